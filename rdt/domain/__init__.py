@@ -1,0 +1,1 @@
+"""The records, their units and the rules that judge them."""

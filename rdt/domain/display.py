@@ -1,0 +1,69 @@
+"""Numbers in sentences. They are written as the input accepts them, and never rounded into a pass."""
+
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, Decimal
+
+
+def number(value: float) -> str:
+    """A number that a user gave, in full."""
+    text = f"{value:.15g}"
+    return f"{Decimal(text):f}" if 1e-6 <= abs(value) < 1e15 else text
+
+
+def rounded(value: float) -> str:
+    """A computed number, to four significant digits."""
+    return number(float(f"{value:.4g}" if abs(value) < 1000 else f"{value:.0f}"))
+
+
+def round_up(time: float) -> float:
+    """A time as it is displayed: up to the next tenth, with four significant digits at least.
+
+    From 100000 it goes up to a whole number. An excess of 1e-14 is rounding error and is dropped.
+    """
+    exact = Decimal(time) * (1 - Decimal("1e-14"))
+    magnitude = exact.adjusted()
+    step = max(0, magnitude - 11) if magnitude >= 5 else min(-1, magnitude - 3)
+    return float(exact.quantize(Decimal(1).scaleb(step), ROUND_CEILING))
+
+
+def duration(time: float, unit: str | None) -> str:
+    """A time with its unit."""
+    return f"{number(time)} {unit}" if unit else number(time)
+
+
+def stated_percent(probability: float) -> str:
+    """A probability that a user gave, in full."""
+    return f"{(Decimal(repr(probability)) * 100).normalize():f}%"
+
+
+def percent(probability: float, beside: float | None = None) -> str:
+    """A computed probability, with enough digits to show on which side of `beside` it lies."""
+    if beside is not None and abs(probability - beside) <= 1e-12 * (1 - beside) + 2e-16:
+        return stated_percent(beside)
+    if probability == 0:
+        return "0%"
+    most = 13 if beside is not None else 4
+    nines = max(4, len(stated_percent(beside or 0.5)) - 3)
+    for digits in range(1, most + 1):
+        text = f"{probability * 100:.{digits}f}"
+        shown = float(Decimal(text) / 100)
+        if shown == 1 and digits >= nines:
+            return f"over 99.{'9' * digits}%"
+        if shown == 0 and digits >= 4:
+            return "under 0.0001%"
+        wrong_side = beside is not None and (shown >= beside) != (probability >= beside)
+        if 0 < shown < 1 and not wrong_side:
+            break
+    return f"{text}%"
+
+
+def plural(count: int, noun: str, many: str | None = None) -> str:
+    """`1 unit`, `30 units`."""
+    return f"{count} {noun if count == 1 else many or noun + 's'}"
+
+
+def listed(words: Sequence[str], most: int = 8) -> str:
+    """`A, B and C`, cut short past `most`."""
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -1,0 +1,43 @@
+"""Recomputing a verdict from its inputs alone."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from rdt.domain.planning import design_plan
+from rdt.domain.readings import Reading
+from rdt.domain.rules import RULES
+from rdt.domain.verdicts import VerdictInputs, digest
+
+RELATIVE_TOLERANCE = 1e-9
+_ABSOLUTE_TOLERANCE = 1e-15  # for chances that are 1 less a number near 1
+
+
+def differences(stored: Mapping[str, Any], recomputed: Mapping[str, Any], path: str = "") -> Iterator[str]:
+    """Each stored value that is not the recomputed one. Words and counts must be equal."""
+    for name, old in stored.items():
+        new = recomputed.get(name)
+        if isinstance(old, dict) and isinstance(new, dict):
+            yield from differences(old, new, f"{path}{name}.")
+        elif old != new and not (
+            isinstance(old, float)
+            and isinstance(new, float)
+            and math.isclose(old, new, rel_tol=RELATIVE_TOLERANCE, abs_tol=_ABSOLUTE_TOLERANCE)
+        ):
+            yield f"{path}{name} is stored as {old!r}, but recomputes as {new!r}."
+
+
+def replay(inputs: VerdictInputs, readings: Sequence[Reading], stored: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    """The faults found in recomputing the plan and the decision, of which `stored` are the copies."""
+    rule = RULES.get((inputs.rule, inputs.rule_version))
+    if rule is None:
+        yield f"This rdt has no rule {inputs.rule!r} version {inputs.rule_version}. Upgrade rdt."
+        return
+    if digest(readings) != inputs.results.sha256:
+        yield "Its results do not match the digest that it holds."
+        return
+    plan = inputs.plan
+    frozen = plan.model_dump(include={"units", "test_time", "displayed_time", "allowed_failures"})
+    yield from differences(frozen, vars(design_plan(plan.basis, plan.request)), "plan.")
+    decision = rule(plan, inputs.campaign, readings).model_dump(mode="json")
+    yield from dict.fromkeys(fault for copy in stored for fault in differences(copy, decision))
