@@ -1,0 +1,1 @@
+"""Storage: tables, the ledger, queries, and opening and migrating a database."""

@@ -1,0 +1,104 @@
+"""Connections and transactions, with the database's errors put into words."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import quote
+
+from sqlalchemy import URL, Connection, Engine, QueuePool, create_engine
+from sqlalchemy.exc import DBAPIError
+
+from rdt.db.location import Location
+from rdt.errors import StorageError
+
+_LOCK_SECONDS = 60
+_WRITE_LOCK = 0x726474  # "rdt"
+
+_MENDS = {
+    "not a database": "It is not an rdt database. Name another file with --db.",
+    "malformed": "The file is damaged. Restore it from a backup.",
+    "locked": "Another program has held it for a minute. Try again when that has finished.",
+    "lock timeout": "Another program has held it for a minute. Try again when that has finished.",
+    "readonly": "Get permission to write to the file and its folder.",
+    "is full": "Free some space and try again.",
+    "unable to open": "Check that its folder exists and that you may use it.",
+    "no such": "Its tables were altered. Run `rdt audit verify`.",
+    "connection": "Check that the server runs, that the database exists on it, and the user and password.",
+}
+
+
+def _sqlite(path: Path, create: bool) -> Engine:
+    absolute = quote(os.fsencode(path.absolute().as_posix()))
+    uri = f"file://{'' if absolute.startswith('/') else '/'}{absolute}?mode={'rwc' if create else 'rw'}"
+
+    def connect() -> sqlite3.Connection:
+        # The default rollback journal is kept on purpose: WAL fails on network shares.
+        connection = sqlite3.connect(
+            uri, uri=True, timeout=_LOCK_SECONDS, isolation_level=None, check_same_thread=False
+        )
+        connection.execute("PRAGMA foreign_keys = ON")
+        return connection
+
+    return create_engine("sqlite://", creator=connect, poolclass=QueuePool)
+
+
+def _postgresql(url: URL) -> Engine:
+    settings = {"connect_timeout": "10", **url.query, "client_encoding": "utf8"}
+    try:
+        return create_engine(url.set(query=settings), isolation_level="READ COMMITTED", pool_pre_ping=True)
+    except ImportError:
+        raise StorageError(
+            'PostgreSQL needs the postgres extra. In a checkout of rdt, run: pip install ".[postgres]"'
+        ) from None
+
+
+class Store:
+    """A pool of connections to one database."""
+
+    def __init__(self, location: Location, *, create: bool = False) -> None:
+        self.location = location
+        if location.url is not None:
+            self._engine = _postgresql(location.url)
+        else:
+            assert location.path is not None
+            if not create and not os.path.exists(location.path):  # noqa: PTH110 - never raises
+                raise StorageError(
+                    f"There is no database at {location.shown}. "
+                    "Create one with `rdt init`, or name yours with --db or RDT_DB."
+                )
+            self._engine = _sqlite(location.path, create)
+
+    def close(self) -> None:
+        """Close every connection."""
+        self._engine.dispose()
+
+    @contextmanager
+    def transaction(self, *, write: bool = False) -> Iterator[Connection]:
+        """One snapshot to read, or the sole right to write. It is rolled back unless it completes.
+
+        Writers take turns from the start of the transaction; anything weaker forks the hash chain.
+        """
+        try:
+            with self._engine.connect() as connection:
+                if self.location.url is None:
+                    connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
+                elif write:
+                    connection.exec_driver_sql(
+                        f"SET LOCAL extra_float_digits = 3; SET LOCAL lock_timeout = '{_LOCK_SECONDS}s'; "
+                        f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
+                    )
+                else:
+                    connection.exec_driver_sql(
+                        "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL extra_float_digits = 3"
+                    )
+                yield connection
+                connection.commit()
+        except DBAPIError as error:
+            raise self._in_words(error) from None
+
+    def _in_words(self, error: DBAPIError) -> StorageError:
+        cause = (str(error.orig).strip().splitlines() or ["no reason given"])[0].rstrip(".")
+        mend = next((mend for sign, mend in _MENDS.items() if sign in cause), "")
+        return StorageError(f"The database {self.location.shown} could not be used: {cause}. {mend}".strip())

@@ -1,0 +1,124 @@
+"""The hash-chained ledger. docs/audit.md gives its format; changing that would break stored databases."""
+
+import hashlib
+import json
+import secrets
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import Connection, Double, Table, func, select
+
+from rdt.db.tables import ledger
+from rdt.domain.text import timestamp
+
+BLOCK = 1000
+"""The most rows that one block of an entry seals."""
+
+_BY_VALUE = 2000  # a column whose text is longer is sealed by its digest
+
+
+def _sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def canonical(value: Any) -> str:
+    """JSON with sorted keys, no spaces and only ASCII; bytes stand as their digest."""
+    return json.dumps(
+        value,
+        sort_keys=True,
+        separators=(",", ":"),
+        allow_nan=False,
+        default=lambda other: {"sha256": _sha256(other)},
+    )
+
+
+def entry_hash(entry: Mapping[Any, Any]) -> str:
+    """The hash of every column that is not empty, except the hash itself."""
+    columns = {str(name): value for name, value in entry.items() if name != "hash" and value is not None}
+    return _sha256(canonical(columns).encode())
+
+
+def seal(values: Sequence[Any]) -> Sequence[Any] | str:
+    """One column of a block as the ledger holds it: its values, or the digest of their text."""
+    text = canonical(values)
+    return values if len(text) <= _BY_VALUE else _sha256(text.encode())
+
+
+class Change:
+    """The rows of one transaction, and the ledger entry that seals them. It needs the write lock."""
+
+    def __init__(self, connection: Connection, user: str) -> None:
+        self.connection = connection
+        self._user = user
+        head = connection.execute(
+            select(ledger.c.entry, ledger.c.hash).order_by(ledger.c.entry.desc()).limit(1)
+        ).first()
+        self.entry: int = head.entry + 1 if head else 1
+        # A chain starts from a random value, which is the database's identity.
+        self._previous_hash: str = head.hash if head else secrets.token_hex(32)
+        self._blocks: dict[str, list[dict[str, Any]]] = {}
+
+    @property
+    def has_unsealed_rows(self) -> bool:
+        """Whether rows were written that no entry covers yet."""
+        return bool(self._blocks)
+
+    def insert(self, table: Table, row: Mapping[str, Any]) -> int:
+        """Write one row, and return its id."""
+        return self.insert_many(table, {name: [value] for name, value in row.items()})
+
+    def insert_many(self, table: Table, columns: Mapping[str, Sequence[Any]]) -> int:
+        """Write rows given column by column, and return the first id."""
+        first: int = (self.connection.scalar(select(func.max(table.c.id))) or 0) + 1
+        for start in range(0, len(next(iter(columns.values()))), BLOCK):
+            block = {name: values[start : start + BLOCK] for name, values in columns.items()}
+            self._write(table, first + start, block)
+        return first
+
+    def _write(self, table: Table, first: int, block: Mapping[str, Sequence[Any]]) -> None:
+        size = len(next(iter(block.values())))
+        columns = {name: values for name, values in block.items() if values.count(None) < size}
+        for name, values in columns.items():
+            if isinstance(table.c[name].type, Double):  # sealed as they read back: no int and no -0.0
+                columns[name] = [None if value is None else value + 0.0 for value in values]
+        mark = "?" if self.connection.dialect.name == "sqlite" else "%s"
+        names = ", ".join(f'"{name}"' for name in ("id", "entry", *columns))
+        self.connection.exec_driver_sql(
+            f"INSERT INTO {table.name} ({names}) VALUES ({', '.join([mark] * (len(columns) + 2))})",
+            list(zip(range(first, first + size), [self.entry] * size, *columns.values(), strict=True)),
+        )
+        sealed = {name: seal(values) for name, values in columns.items()}
+        self._blocks.setdefault(table.name, []).append({"first": first, "rows": size, "columns": sealed})
+
+    def record(self, action: str, subject: str, summary: str, reason: str | None = None) -> None:
+        """Append the entry that seals the rows written."""
+        entry = {
+            "entry": self.entry,
+            "recorded_at": timestamp(datetime.now(UTC)),
+            "recorded_by": self._user,
+            "action": action,
+            "subject": subject,
+            "summary": summary,
+            "reason": reason,
+            "content": canonical(self._blocks),
+            "previous_hash": self._previous_hash,
+        }
+        self.connection.execute(ledger.insert().values(**entry, hash=entry_hash(entry)))
+        self._blocks = {}
+
+
+STAMP = (ledger.c.recorded_at, ledger.c.recorded_by, ledger.c.reason)
+"""The columns that a row takes from its entry."""
+
+
+def entries(
+    connection: Connection, *, by: str | None, limit: int | None, before: int | None
+) -> list[Mapping[Any, Any]]:
+    """The latest entries that match, oldest first, without their content."""
+    query = select(*(column for column in ledger.c if column is not ledger.c.content))
+    if by is not None:
+        query = query.where(func.lower(ledger.c.recorded_by) == func.lower(by))
+    if before is not None:
+        query = query.where(ledger.c.entry < before)
+    return list(reversed(connection.execute(query.order_by(ledger.c.entry.desc()).limit(limit)).mappings().all()))

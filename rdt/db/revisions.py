@@ -1,0 +1,100 @@
+"""Reading and writing the records that have a key and revisions."""
+
+import difflib
+from collections.abc import Mapping
+from typing import Any
+
+from sqlalchemy import Connection, Select, Table, exists, select
+
+from rdt.db.ledger import STAMP, Change
+from rdt.db.tables import ledger
+from rdt.domain import text
+from rdt.domain.model import Event
+from rdt.errors import NotFoundError, RefusedError
+
+Row = Mapping[Any, Any]
+"""A stored row, with who wrote it, when and why."""
+
+
+def noun(table: Table) -> str:
+    """What users call one of the table's records."""
+    return table.name.removesuffix("s")
+
+
+def _stamped(table: Table) -> Select[Any]:
+    return select(table, *STAMP).join(ledger, ledger.c.entry == table.c.entry)
+
+
+def _latest(connection: Connection, table: Table, key: str) -> Row | None:
+    query = _stamped(table).where(table.c.lookup == text.lookup(key)).order_by(table.c.revision.desc())
+    return connection.execute(query.limit(1)).mappings().first()
+
+
+def find(connection: Connection, table: Table, key: str, revision: int | None = None) -> Row:
+    """A record's latest revision, or the one named. The key matches in any letter case."""
+    kind = noun(table)
+    key = text.optional(f"The {kind} key", key) or ""
+    row = _latest(connection, table, key)
+    if row is None:
+        keys = dict(connection.execute(select(table.c.lookup, table.c.key)).tuples().all())
+        near = difflib.get_close_matches(text.lookup(key), keys, n=1, cutoff=0.5)
+        mend = f"Did you mean {keys[near[0]]}?" if near else f"`rdt {kind} list` shows what is on record."
+        raise NotFoundError(f"There is no {kind} {key!r}. {mend}")
+    if revision is None or revision == row["revision"]:
+        return row
+    if not 1 <= revision < row["revision"]:
+        raise NotFoundError(f"{row['key']} has no revision {revision}. Its latest is {row['revision']}.")
+    query = _stamped(table).where(table.c.key == row["key"], table.c.revision == revision)
+    return connection.execute(query).mappings().one()
+
+
+def current(connection: Connection, table: Table, **equal: str | None) -> list[Row]:
+    """The latest revision of each record whose columns equal the values that are not None."""
+    later = table.alias()
+    query = _stamped(table).where(
+        ~exists().where(later.c.key == table.c.key, later.c.revision > table.c.revision),
+        *(table.c[name] == value for name, value in equal.items() if value is not None),
+    )
+    # Sorted here, because the two databases collate differently.
+    return sorted(connection.execute(query).mappings(), key=lambda row: row["lookup"])
+
+
+def key_of(connection: Connection, table: Table, key: str | None) -> str | None:
+    """A filter's key as it is stored."""
+    return None if key is None else str(find(connection, table, key)["key"])
+
+
+def history(connection: Connection, table: Table, key: str) -> list[Event]:
+    """Each revision in words, oldest first."""
+    query = select(ledger.c.entry, ledger.c.summary, *STAMP).join(table, table.c.entry == ledger.c.entry)
+    rows = connection.execute(query.where(table.c.key == key).order_by(table.c.revision))
+    return [Event(**row) for row in rows.mappings()]
+
+
+def reference(name: str, row: Row) -> dict[str, Any]:
+    """The two columns by which another row refers to this revision."""
+    return {name: row["key"], f"{name}_revision": row["revision"]}
+
+
+def unused_key(connection: Connection, table: Table, key: str) -> str:
+    """The key for a new record."""
+    kind = noun(table)
+    key = text.new_key(kind, key)
+    if taken := _latest(connection, table, key):
+        raise RefusedError(f"The {kind} {taken['key']} already exists. Choose another key, or use `rdt {kind} revise`.")
+    return key
+
+
+def add(change: Change, table: Table, key: str, values: Row) -> Row:
+    """Write revision 1."""
+    row = {**values, "key": key, "lookup": text.lookup(key), "revision": 1}
+    change.insert(table, row)
+    return row
+
+
+def revise(change: Change, table: Table, old: Row, values: Row) -> Row:
+    """Write the next revision: the old one with these values changed."""
+    kept = {column.name: old[column.name] for column in table.c if column.name not in ("id", "entry")}
+    row = {**kept, **values, "revision": old["revision"] + 1}
+    change.insert(table, row)
+    return row

@@ -1,0 +1,241 @@
+"""The tables. Migrations create them; a test holds the two together.
+
+A row is written once, and `entry` names the ledger entry that says who wrote it, when and why. Ledger
+digests skip empty columns, so a later format can add nullable columns without touching old entries.
+"""
+
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    Double,
+    ForeignKey,
+    ForeignKeyConstraint,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+    text,
+)
+from sqlalchemy.schema import SchemaItem
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+    }
+)
+
+# On SQLite only a column declared INTEGER can be the row id.
+Whole = BigInteger().with_variant(Integer, "sqlite")
+
+
+def _required(name: str, kind: Any, *more: SchemaItem) -> Column[Any]:
+    return Column(name, kind, *more, nullable=False)
+
+
+def _table(name: str, *items: SchemaItem) -> Table:
+    # Deferred: an entry is appended after the rows that it seals.
+    entry = ForeignKey("ledger.entry", deferrable=True, initially="DEFERRED")
+    return Table(
+        name,
+        metadata,
+        Column("id", Whole, primary_key=True, autoincrement=False),
+        _required("entry", Whole, entry),
+        *items,
+        Index(None, "entry"),
+    )
+
+
+def _revised(name: str, *items: SchemaItem) -> Table:
+    return _table(
+        name,
+        _required("key", Text),
+        _required("lookup", Text),
+        _required("revision", Whole),
+        *items,
+        UniqueConstraint("key", "revision"),
+        UniqueConstraint("lookup", "revision"),
+    )
+
+
+def _refers(name: str, table: str, *, nullable: bool = False) -> list[SchemaItem]:
+    """A reference to the revision of a record that was in force when the row was written."""
+    return [
+        Column(name, Text, nullable=nullable),
+        Column(f"{name}_revision", Whole, nullable=nullable),
+        ForeignKeyConstraint([name, f"{name}_revision"], [f"{table}.key", f"{table}.revision"]),
+    ]
+
+
+def _serial_index(owner: str) -> Index:
+    present = text("serial_lookup IS NOT NULL")
+    return Index(None, owner, "serial_lookup", sqlite_where=present, postgresql_where=present)
+
+
+ledger = Table(
+    "ledger",
+    metadata,
+    Column("entry", Whole, primary_key=True, autoincrement=False),
+    _required("recorded_at", Text),
+    _required("recorded_by", Text),
+    _required("action", Text),
+    _required("subject", Text),
+    _required("summary", Text),
+    Column("reason", Text),
+    _required("content", Text),
+    _required("previous_hash", Text),
+    _required("hash", Text),
+    Index(None, "recorded_at"),
+)
+
+files = _table(
+    "files",
+    _required("name", Text),
+    _required("sha256", Text),
+    _required("content", LargeBinary),
+    Index(None, "sha256"),
+)
+
+products = _revised(
+    "products",
+    Column("name", Text),
+    Column("unit", Text),
+    Column("model", Text),
+    Column("shape", Double),
+)
+
+requirements = _revised(
+    "requirements",
+    *_refers("product", "products"),
+    Column("life", Double),
+    Column("reliability", Double),
+    _required("confidence", Double),
+    Column("description", Text),
+    Index(None, "product"),
+)
+
+evidence = _revised(
+    "evidence",
+    *_refers("product", "products"),
+    _required("state", Text),
+    _required("source", Text),
+    _required("weight", Double),
+    _required("af", Double),
+    Column("stopped", Text),
+    Column("build", Text),
+    Column("file", Whole, ForeignKey("files.id")),
+    Column("campaign", Text),
+    Column("campaign_entry", Whole),
+    Index(None, "product"),
+)
+
+evidence_units = _table(
+    "evidence_units",
+    *_refers("evidence", "evidence"),
+    Column("serial", Text),
+    Column("serial_lookup", Text),
+    Column("time", Double),
+    _required("status", Text),
+    _required("count", Whole),
+    Column("af", Double),
+    Index(None, "evidence", "evidence_revision"),
+    _serial_index("evidence"),
+)
+
+plans = _revised(
+    "plans",
+    *_refers("product", "products"),
+    *_refers("requirement", "requirements"),
+    _required("prior", Text),
+    Column("units", Whole),
+    Column("test_time", Double),
+    Column("allowed_failures", Whole),
+    _required("af", Double),
+    _required("design", Text),
+    Index(None, "requirement"),
+)
+
+plan_evidence = _table(
+    "plan_evidence",
+    *_refers("plan", "plans"),
+    *_refers("evidence", "evidence"),
+    Index(None, "plan", "plan_revision"),
+    Index(None, "evidence"),
+)
+
+campaigns = _revised(
+    "campaigns",
+    *_refers("product", "products"),
+    *_refers("requirement", "requirements"),
+    *_refers("plan", "plans"),
+    _required("state", Text),
+    Column("units", Whole),
+    Column("build", Text),
+    Column("conditions", Text),
+    Column("failure_definition", Text),
+    Index(None, "product"),
+    Index(None, "requirement"),
+)
+
+results = _table(
+    "results",
+    *_refers("campaign", "campaigns"),
+    _required("number", Whole),
+    _required("change", Text),
+    Column("serial", Text),
+    Column("serial_lookup", Text),
+    Column("time", Double),
+    _required("status", Text),
+    _required("count", Whole),
+    Column("af", Double),
+    Column("last_good", Double),
+    Column("previous_time", Double),
+    Column("not_relevant", Text),
+    Column("date", Text),
+    Column("note", Text),
+    Column("file", Whole, ForeignKey("files.id")),
+    Column("line", Whole),
+    Column("other_columns", Text),
+    Index(None, "campaign", "number"),
+    _serial_index("campaign"),
+)
+
+rejections = _table(
+    "rejections",
+    *_refers("campaign", "campaigns"),
+    *_refers("plan", "plans"),
+    _required("state", Text),
+    Index(None, "campaign"),
+)
+
+verdicts = _table(
+    "verdicts",
+    *_refers("product", "products"),
+    *_refers("requirement", "requirements"),
+    *_refers("plan", "plans", nullable=True),
+    *_refers("campaign", "campaigns", nullable=True),
+    _required("outcome", Text),
+    Column("confidence_achieved", Double),
+    Column("reliability_bound", Double),
+    _required("failures", Whole),
+    Column("supersedes", Whole, ForeignKey("verdicts.id")),
+    _required("inputs", Text),
+    _required("decision", Text),
+    _required("wording", Text),
+    _required("versions", Text),
+    Index(None, "product", "id"),
+    Index(None, "requirement", "id"),
+    Index(None, "campaign", "id"),
+    Index(None, "outcome", "id"),
+    Index(None, "supersedes"),
+)
+
+SEALED = [table for table in metadata.tables.values() if table is not ledger]
+"""The tables whose rows the ledger seals."""

@@ -1,0 +1,65 @@
+"""Finding stored verdicts."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sqlalchemy import Connection, Select, func, select
+
+from rdt.db.ledger import STAMP
+from rdt.db.revisions import Row
+from rdt.db.tables import ledger, verdicts
+
+_DOCUMENTS = ("inputs", "decision", "wording", "versions")
+
+
+def _select(*, whole: bool, as_of: str | None = None) -> Select[Any]:
+    later, later_entry = verdicts.alias("later"), ledger.alias("later_entry")
+    successor = select(later.c.id).where(later.c.supersedes == verdicts.c.id)
+    if as_of is not None:
+        successor = successor.join(later_entry, later_entry.c.entry == later.c.entry)
+        successor = successor.where(later_entry.c.recorded_at <= as_of)
+    columns = [column for column in verdicts.c if whole or column.name not in _DOCUMENTS]
+    query = select(*columns, *STAMP, ledger.c.hash, successor.scalar_subquery().label("superseded_by"))
+    return query.join(ledger, ledger.c.entry == verdicts.c.entry)
+
+
+def last_number(connection: Connection, campaign: str | None = None) -> int | None:
+    """The number of the latest verdict, of all or on one campaign."""
+    where = [] if campaign is None else [verdicts.c.campaign == campaign]
+    number: int | None = connection.scalar(select(func.max(verdicts.c.id)).where(*where))
+    return number
+
+
+def get(connection: Connection, number: int) -> Row | None:
+    """One verdict, whole."""
+    return connection.execute(_select(whole=True).where(verdicts.c.id == number)).mappings().first()
+
+
+def after(connection: Connection, number: int, limit: int) -> list[Row]:
+    """The next verdicts, whole, whether or not their ledger entries are there."""
+    query = select(verdicts).where(verdicts.c.id > number).order_by(verdicts.c.id).limit(limit)
+    return list(connection.execute(query).mappings())
+
+
+def search(
+    connection: Connection,
+    equal: Mapping[str, str | None],
+    *,
+    by: str | None,
+    since: str | None,
+    until: str | None,
+    as_of: str | None,
+    before: int | None,
+    limit: int | None,
+) -> list[Row]:
+    """The latest verdicts that match, oldest first. A filter that is None matches all."""
+    where = [verdicts.c[name] == value for name, value in equal.items() if value is not None]
+    where += [ledger.c.recorded_at <= end for end in (until, as_of) if end is not None]
+    if since is not None:
+        where.append(ledger.c.recorded_at >= since)
+    if by is not None:
+        where.append(func.lower(ledger.c.recorded_by) == func.lower(by))
+    if before is not None:
+        where.append(verdicts.c.id < before)
+    query = _select(whole=False, as_of=as_of).where(*where).order_by(verdicts.c.id.desc()).limit(limit)
+    return list(reversed(connection.execute(query).mappings().all()))

@@ -1,0 +1,210 @@
+"""Checking the chain, and every stored row against it, a batch of entries at a time."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection
+
+from rdt.db.engine import Store
+from rdt.db.formats import table_names
+from rdt.db.guards import trigger_faults
+from rdt.db.ledger import BLOCK, canonical, entry_hash, seal
+from rdt.db.tables import SEALED, files, metadata
+from rdt.domain.display import plural
+from rdt.domain.records import Fault, Verification
+
+_BATCH = 200
+_MOST_FAULTS = 1000
+_BELOW_ALL = -(2**63)
+
+Row = Mapping[Any, Any]
+
+
+@dataclass(frozen=True)
+class _Block:
+    entry: int
+    first: int
+    rows: int
+    columns: dict[str, Any]
+
+    @property
+    def end(self) -> int:
+        return self.first + self.rows
+
+
+def _blocks_of(entry: Row) -> dict[str, list[_Block]] | None:
+    """What an entry seals, by table; None if it cannot be trusted."""
+    try:
+        if entry_hash(entry) != entry["hash"]:
+            return None
+        return {
+            table: [
+                _Block(entry["entry"], int(b["first"]), min(int(b["rows"]), BLOCK), dict(b["columns"])) for b in blocks
+            ]
+            for table, blocks in json.loads(entry["content"]).items()
+        }
+    except (ValueError, TypeError, KeyError, AttributeError):
+        return None
+
+
+def _same(values: Sequence[Any], sealed: Any) -> bool:
+    try:
+        return canonical(seal(values)) == canonical(sealed)
+    except (ValueError, TypeError):  # an infinity, or a type that rdt never stores
+        return False
+
+
+def _short(value: Any) -> str:
+    text = "empty" if value is None else repr(value)
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def _name(table: str, row: Row) -> str:
+    label = " ".join(str(row[name]) for name in ("key", "campaign", "serial") if row.get(name))
+    return f"{table} row {row['id']}" + (f" ({label})" if label else "")
+
+
+def _block_faults(table: str, block: _Block, found: Mapping[int, Row]) -> Iterator[Fault]:
+    ids = range(block.first, block.end)
+    if missing := [each for each in ids if each not in found]:
+        for each in missing:
+            yield Fault(where=f"{table} row {each}", message=f"Entry {block.entry} wrote it, but it is gone.")
+        return
+    rows = [found[each] for each in ids]
+    for row in rows:
+        if row.get("entry") != block.entry:
+            message = f"entry is {_short(row.get('entry'))}, but entry {block.entry} wrote it."
+            yield Fault(where=_name(table, row), message=message)
+    for column in sorted((rows[0].keys() | block.columns.keys()) - {"id", "entry"}):
+        values, sealed = [row.get(column) for row in rows], block.columns.get(column)
+        if sealed is None:
+            if values.count(None) == len(values):
+                continue
+            sealed = [None] * len(values)
+        elif _same(values, sealed):
+            continue
+        if isinstance(sealed, list) and len(sealed) == len(rows):
+            for row, value, old in zip(rows, values, sealed, strict=True):
+                if not _same([value], [old]):
+                    message = f"{column} is {_short(value)}, but entry {block.entry} has {_short(old)}."
+                    yield Fault(where=_name(table, row), message=message)
+        else:
+            where = _name(table, rows[0]) if block.rows == 1 else f"{table} rows {ids[0]} to {ids[-1]}"
+            yield Fault(where=where, message=f"{column} does not match its digest in entry {block.entry}.")
+
+
+def _fetches(blocks: Sequence[_Block], most_rows: int) -> Iterator[list[_Block]]:
+    """Runs of neighbouring blocks that are small enough to read at once."""
+    run: list[_Block] = []
+    for block in blocks:
+        if run and (block.first != run[-1].end or block.end - run[0].first > most_rows):
+            yield run
+            run = []
+        run.append(block)
+    if run:
+        yield run
+
+
+@contextmanager
+def _raw(store: Store) -> Iterator[Connection]:
+    """A snapshot in which text that is not UTF-8 shows as changed, and does not stop the check."""
+    with store.transaction() as connection:
+        if connection.dialect.name != "sqlite":
+            yield connection
+            return
+        driver: Any = connection.connection.driver_connection
+        driver.text_factory = lambda data: data.decode(errors="surrogateescape")
+        try:
+            yield connection
+        finally:
+            driver.text_factory = str
+
+
+class _Walk:
+    """A walk along the chain. Ids follow the entries, so each table is read once, in order."""
+
+    def __init__(self, present: set[str]) -> None:
+        self.entries = self.rows = self.last_entry = 0
+        self.head: str | None = None
+        self._unchecked_from = {table.name: _BELOW_ALL for table in SEALED if table.name in present}
+
+    def batch(self, connection: Connection, entries: Sequence[Row]) -> Iterator[Fault]:
+        pending: dict[str, list[_Block]] = {table: [] for table in self._unchecked_from}
+        for entry in entries:
+            where = f"ledger entry {entry['entry']}"
+            if entry["entry"] != self.last_entry + 1:
+                yield Fault(where=where, message=f"Entry {self.last_entry + 1} should stand here.")
+            elif self.entries and entry.get("previous_hash") != self.head:
+                yield Fault(where=where, message="It does not link to the hash of the entry before it.")
+            blocks = _blocks_of(entry)
+            if blocks is None:
+                yield Fault(where=where, message="It does not match its hash: it was altered.")
+            for table, sealed in (blocks or {}).items():
+                pending.get(table, []).extend(sealed)
+            self.entries, self.last_entry, self.head = self.entries + 1, entry["entry"], str(entry.get("hash"))
+        for table, sealed in pending.items():
+            for run in _fetches(sealed, 1 if table == files.name else BLOCK):
+                yield from self._run(connection, table, run)
+
+    def _run(self, connection: Connection, table: str, run: list[_Block]) -> Iterator[Fault]:
+        first, end = run[0].first, run[-1].end
+        if first != self._unchecked_from[table]:
+            yield from self._unsealed(connection, table, first)
+        self._unchecked_from[table] = max(end, self._unchecked_from[table])
+        result = connection.exec_driver_sql(f"SELECT * FROM {table} WHERE id >= {first} AND id < {end}")
+        names = list(result.keys())
+        found = {row.id: dict(zip(names, row, strict=True)) for row in result}
+        self.rows += len(found)
+        for block in run:
+            yield from _block_faults(table, block, found)
+
+    def _unsealed(self, connection: Connection, table: str, end: int | None) -> Iterator[Fault]:
+        span = f"id >= {self._unchecked_from[table]}" + ("" if end is None else f" AND id < {end}")
+        query = f"SELECT count(*), min(id), max(id) FROM {table} WHERE {span}"
+        count, low, high = connection.exec_driver_sql(query).one()
+        if count:
+            where = f"{table} row {low}" if count == 1 else f"{table} rows {low} to {high}"
+            yield Fault(where=where, message=f"No sound ledger entry covers {plural(count, 'row')} here.")
+
+    def leftovers(self, connection: Connection) -> Iterator[Fault]:
+        for table in self._unchecked_from:
+            yield from self._unsealed(connection, table, None)
+
+
+def _faults(store: Store, walk: _Walk) -> Iterator[Fault]:
+    after = ""
+    while True:
+        # Records only grow, so each batch has a transaction of its own and writers are not kept waiting.
+        with _raw(store) as connection:
+            query = f"SELECT * FROM ledger {after} ORDER BY entry LIMIT {_BATCH}"
+            entries = connection.exec_driver_sql(query).mappings().all()
+            yield from walk.batch(connection, entries)
+            if len(entries) < _BATCH:
+                yield from walk.leftovers(connection)
+                return
+            after = f"WHERE entry > {walk.last_entry}"
+
+
+def verify(store: Store) -> Verification:
+    """Check the tables, the triggers, the chain and every row."""
+    with _raw(store) as connection:
+        present = table_names(connection)
+        faults = [Fault(where=f"table {t}", message="It is missing.") for t in metadata.tables if t not in present]
+        faults += trigger_faults(connection)
+    walk, unlisted = _Walk(present), 0
+    for fault in _faults(store, walk) if "ledger" in present else ():
+        if len(faults) < _MOST_FAULTS:
+            faults.append(fault)
+        else:
+            unlisted += 1
+    return Verification(
+        ok=not faults,
+        checked=walk.entries,
+        rows=walk.rows,
+        head=walk.head,
+        faults=tuple(faults),
+        warnings=(f"{plural(unlisted, 'more fault')} not listed.",) if unlisted else (),
+    )
