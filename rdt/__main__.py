@@ -1,0 +1,5 @@
+"""`python -m rdt`."""
+
+from rdt.cli.app import main
+
+main()

@@ -1,0 +1,82 @@
+"""The `rdt` command: its nouns, and the one place where errors become messages and exit codes."""
+
+import io
+import re
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+import rdt
+from rdt.cli.common import Db, Json, Settings, User, group
+from rdt.errors import RdtError, RefusedError
+from rdt.reports.layout import printable
+
+# The first words of a command line, in the order of the job. Each has a module.
+_WORDS = "demo init product requirement evidence plan campaign result verdict audit calc db"
+_DESCRIPTION = """Plan a reliability demonstration test, judge its results, and keep the record for audit.
+
+The job runs in the order of the commands below. `rdt demo` shows it from end to end.
+
+Exit codes: 0 done; 2 refused, with nothing stored; 1 a check found a fault, or the database could not be used.
+"""
+_PASSWORD = re.compile(r"(://[^\s:/@]*:)\S*(?=@)|(password=)[^\s&]*", re.IGNORECASE)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"rdt {rdt.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    context: typer.Context,
+    db: Db = None,
+    user: User = None,
+    as_json: Json = False,
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Print rdt's version.")] = False,
+) -> None:
+    context.obj = Settings(db, user, as_json)
+
+
+def build(first_word: str | None = None) -> typer.Typer:
+    """The command line. If the first word names a command only that is built, which starts faster."""
+    app = group(_DESCRIPTION)
+    app.callback()(_root)
+    words = _WORDS.split()
+    for word in [first_word] if first_word in words else words:
+        commands: typer.Typer = import_module(f"rdt.cli.{word}").app
+        app.add_typer(commands, name=word if commands.info.help else None)
+    return app
+
+
+def _complain(message: str) -> None:
+    # A URL typed in the wrong place comes back in a message, so its password is masked here too.
+    masked = _PASSWORD.sub(lambda match: f"{match[1] or match[2]}***", message)
+    print("\n".join(map(printable, masked.split("\n"))), file=sys.stderr)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line, and return its exit code."""
+    try:
+        code = build(next(iter(arguments), None))(list(arguments), prog_name="rdt", standalone_mode=False)
+    except RdtError as error:
+        _complain(f"Error: {error}")
+        return 2 if isinstance(error, RefusedError) else 1
+    except typer.TyperException as error:
+        message, context = error.format_message(), getattr(error, "ctx", None)
+        if not message.startswith("Usage:"):
+            message = f"Error: {message}\nSee `{context.command_path if context else 'rdt'} --help`."
+        _complain(message)
+        return error.exit_code
+    return code if isinstance(code, int) else 0
+
+
+def main() -> None:
+    """The entry point."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show
+    sys.exit(run(sys.argv[1:]))

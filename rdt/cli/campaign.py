@@ -1,0 +1,71 @@
+"""`rdt campaign`."""
+
+from typing import Annotated
+
+from rdt import services
+from rdt.cli.common import Run, command, group
+from rdt.cli.options import Build, Key, NewKey, OfProduct, OfRequirement, OptionalReason, Reason, Revision, option
+from rdt.reports import records as report
+
+app = group("One run of a plan.")
+
+Started = Annotated[str | None, option("N", "The units put on test; the plan's by default. Each needs a result.")]
+Conditions = Annotated[str | None, option("TEXT", "The test conditions.")]
+FailureDefinition = Annotated[str | None, option("TEXT", "What counts as a failure.")]
+
+
+@command(app, "start")
+def start(
+    run: Run,
+    key: NewKey,
+    plan: Annotated[str, option("KEY", "The plan to run.")],
+    units: Started = None,
+    build: Build = None,
+    conditions: Conditions = None,
+    failure_definition: FailureDefinition = None,
+    reason: OptionalReason = None,
+) -> None:
+    """Start a campaign.
+
+    Example: rdt campaign start DV-1 --plan PLAN-1 --build "Rev C"
+    """
+    run.show(services.start_campaign(run.db, **run.given), report.campaign)
+
+
+@command(app, "revise")
+def revise(
+    run: Run,
+    key: Key,
+    reason: Reason,
+    plan: Annotated[str | None, option("KEY", "Move it to this plan's latest revision.")] = None,
+    units: Started = None,
+    build: Build = None,
+    conditions: Conditions = None,
+    failure_definition: FailureDefinition = None,
+) -> None:
+    """Change a campaign, or move it to a new plan.
+
+    Its verdicts show the change. A rejected campaign cannot move.
+    """
+    run.show(services.revise_campaign(run.db, **run.given), report.campaign)
+
+
+@command(app, "close")
+def close(run: Run, key: Key, reason: Reason) -> None:
+    """End a campaign for good.
+
+    It takes no more results. If it fell short, its verdict is not_shown.
+    """
+    run.show(services.close_campaign(run.db, **run.given), report.campaign)
+
+
+@command(app, "show")
+def show(run: Run, key: Key, revision: Revision = None) -> None:
+    """Show a campaign and its history."""
+    run.show(services.get_campaign(run.db, **run.given), report.campaign)
+
+
+@command(app, "list")
+def list_(run: Run, product: OfProduct = None, requirement: OfRequirement = None) -> None:
+    """List the campaigns."""
+    run.show(services.list_campaigns(run.db, **run.given), report.campaigns)

@@ -1,0 +1,95 @@
+"""What every command shares: --db, --user and --json, and how an answer is printed."""
+
+import dataclasses
+import inspect
+import json
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from rdt import services
+from rdt.reports.layout import printable
+
+Db = Annotated[
+    str | None,
+    typer.Option("--db", metavar="PATH_OR_URL", help="SQLite file or postgresql:// URL. Else RDT_DB, else rdt.db."),
+]
+User = Annotated[
+    str | None, typer.Option("--user", metavar="NAME", help="Who makes a change. Else RDT_USER, else the login name.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, with unrounded numbers.")]
+
+Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options that may stand before or after any command."""
+
+    db: str | None = None
+    user: str | None = None
+    json: bool = False
+
+
+class Run:
+    """One run of a command. `given` has its own arguments, which are named as its service names them."""
+
+    def __init__(self, settings: Settings, given: dict[str, Any], stack: ExitStack) -> None:
+        self.settings = settings
+        self.given = {name: value for name, value in given.items() if value is not None}
+        self._stack = stack
+
+    @cached_property
+    def db(self) -> "services.Database":
+        """The database, opened on first use."""
+        return self._stack.enter_context(services.open_database(self.settings.db, user=self.settings.user))
+
+    def show(self, answer: Answer, in_words: Callable[[Answer], list[str]]) -> None:
+        """Print a service's answer, for people or as JSON."""
+        result: Any = answer
+        if self.settings.json:
+            fields = (
+                dataclasses.asdict(result)
+                if hasattr(result, "__dataclass_fields__")
+                else result.model_dump(mode="json")
+            )
+            print(json.dumps(fields, indent=2, allow_nan=False))
+        else:
+            warnings = [f"Warning: {each}" for each in result.warnings]
+            print("\n".join(map(printable, [*in_words(answer), *[""] * bool(warnings), *warnings])))
+
+
+def group(description: str) -> typer.Typer:
+    """The commands of one noun."""
+    return typer.Typer(help=description, no_args_is_help=True, rich_markup_mode=None, add_completion=False)
+
+
+def command(app: typer.Typer, name: str) -> Callable[[Callable[..., None]], None]:
+    """Register a function whose first argument is the `Run`, adding the options that all commands take."""
+
+    def register(function: Callable[..., None]) -> None:
+        def invoke(*, context: typer.Context, db: str | None, user: str | None, as_json: bool, **given: Any) -> None:
+            outer: Settings = context.obj
+            settings = Settings(
+                outer.db if db is None else db, outer.user if user is None else user, as_json or outer.json
+            )
+            with ExitStack() as stack:
+                function(Run(settings, given, stack), **given)
+
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        parameters = [each.replace(kind=keyword) for each in inspect.signature(function).parameters.values()][1:]
+        parameters += [
+            inspect.Parameter("context", keyword, annotation=typer.Context),
+            inspect.Parameter("db", keyword, annotation=Db, default=None),
+            inspect.Parameter("user", keyword, annotation=User, default=None),
+            inspect.Parameter("as_json", keyword, annotation=Json, default=False),
+        ]
+        vars(invoke)["__signature__"] = inspect.Signature(parameters)
+        invoke.__annotations__ = {each.name: each.annotation for each in parameters}
+        app.command(name, help=inspect.getdoc(function))(invoke)
+
+    return register

@@ -1,0 +1,83 @@
+"""`rdt demo`: Kwon's example, run through the real commands in a database of its own."""
+
+import io
+import json
+import shlex
+import shutil
+import tempfile
+from contextlib import ExitStack, chdir, redirect_stdout
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rdt._resources import shipped_folder
+from rdt.cli.app import run as run_line
+from rdt.cli.common import Run, command
+from rdt.errors import RefusedError
+
+app = typer.Typer()
+
+_RESULTS = "kwon_results.csv"
+_INTRODUCTION = """\
+The example of Kwon (2014): show that 95% survive 1000 hours, at 90% confidence, given 25 units that ran
+800 hours with no failure. The figures of the plan are his; the names and the test results are made up."""
+_STEPS = f"""\
+init
+product add PUMP --unit hours --shape 1.5
+requirement add REQ-1 --product PUMP --life 1000 --reliability 95% --confidence 90%
+evidence add FIELD-24 --product PUMP --units 25 --time 800 --source "Kwon (2014), section 4"
+plan create PLAN-1 --requirement REQ-1 --units 30
+campaign start DV-1 --plan PLAN-1 --build "Rev C" --conditions "Rated load" --failure-definition "Any leak"
+result import DV-1 {_RESULTS}
+verdict decide DV-1
+audit log
+audit verify
+audit replay V-1"""
+
+
+def _step(line: str, options: list[str]) -> None:
+    if code := run_line([*shlex.split(line), *options]):
+        raise typer.Exit(code)
+
+
+def _folder(keep: bool, stack: ExitStack) -> Path:
+    try:
+        if keep:
+            return Path(tempfile.mkdtemp(prefix="rdt-demo-", dir=Path.cwd()))
+        return Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="rdt-demo-")))
+    except OSError as error:
+        raise RefusedError(f"The demo cannot make its folder: {error.strerror}. Run it where you can write.") from None
+
+
+@command(app, "demo")
+def demo(
+    run: Run,
+    keep: Annotated[bool, typer.Option("--keep", help="Keep its database, in a new folder here.")] = False,
+) -> None:
+    """Run a worked example, from product to replayed verdict.
+
+    It uses a new database of its own, whatever --db and RDT_DB say, and prints each command as it goes.
+    """
+    with ExitStack() as stack:
+        folder = _folder(keep, stack)
+        shutil.copyfile(shipped_folder("examples") / _RESULTS, folder / _RESULTS)
+        stack.enter_context(chdir(folder))
+        options = ["--db", "rdt.db", "--user", run.settings.user or "demo"]
+        if run.settings.json:
+            items = []
+            for line in _STEPS.splitlines():
+                with redirect_stdout(io.StringIO()) as output:
+                    _step(line, [*options, "--json"])
+                items.append({"command": f"rdt {line}", "output": json.loads(output.getvalue())})
+            database = str(folder / "rdt.db") if keep else None
+            print(json.dumps({"items": items, "database": database, "warnings": []}, indent=2))
+            return
+        print(_INTRODUCTION)
+        for line in _STEPS.splitlines():
+            print(f"\n$ rdt {line}", flush=True)
+            _step(line, options)
+    if keep:
+        print(f"\nExplore it with, for example: rdt verdict list --db {Path(folder.name, 'rdt.db')}")
+    else:
+        print("\nThe demo's database has been removed. `rdt demo --keep` keeps one to explore.")

@@ -1,0 +1,34 @@
+"""Arguments and options that several commands take. Values stay text: the services read and check them."""
+
+from typing import Annotated, Any
+
+import typer
+
+
+def option(metavar: str, description: str, *names: str) -> Any:
+    """An option that takes a value."""
+    return typer.Option(*names, metavar=metavar, help=description, show_default=False)
+
+
+Key = Annotated[str, typer.Argument(metavar="KEY", help="The record's key, in any letter case.")]
+NewKey = Annotated[str, typer.Argument(metavar="KEY", help="A key of your choice, with no spaces.")]
+CampaignKey = Annotated[str, typer.Argument(metavar="CAMPAIGN", help="The campaign's key.")]
+Reason = Annotated[str, option("TEXT", "Why. It goes into the ledger.")]
+OptionalReason = Annotated[str | None, option("TEXT", "Why. It goes into the ledger.")]
+Revision = Annotated[int | None, option("N", "Show this revision and not the latest.")]
+OfProduct = Annotated[str | None, option("KEY", "Only this product's.")]
+OfRequirement = Annotated[str | None, option("KEY", "Only this requirement's.")]
+By = Annotated[str | None, option("NAME", "Only this person's.")]
+Limit = Annotated[str | None, option("N", "Only the latest N.")]
+Build = Annotated[str | None, option("TEXT", "The build or design revision that was tested.")]
+
+Shape = Annotated[str | None, option("M", "The Weibull shape, taken as known, such as 1.5.")]
+Model = Annotated[str | None, option("NAME", "The life model: weibull, which --shape implies.")]
+LIFE = option("TIME", "The design life, such as 1000 or 1000h.")
+RELIABILITY = option("P", "The share that must survive the design life: 0.95 or 95%.")
+CONFIDENCE = option("P", "The confidence with which to show it: 0.9 or 90%.")
+
+Units = Annotated[str | None, option("N", "The units on test; the plan gives their time.")]
+TestTime = Annotated[str | None, option("TIME", "The time on test; the plan gives the units.")]
+TestAf = Annotated[str | None, option("F", "The test's acceleration factor; 1 by default.")]
+Table = Annotated[str | None, option("FIRST:LAST:STEP", "The units in the table of units against time.")]

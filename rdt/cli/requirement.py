@@ -1,0 +1,70 @@
+"""`rdt requirement`."""
+
+from typing import Annotated
+
+from rdt import services
+from rdt.cli.common import Run, command, group
+from rdt.cli.options import (
+    CONFIDENCE,
+    LIFE,
+    RELIABILITY,
+    Key,
+    NewKey,
+    OfProduct,
+    OptionalReason,
+    Reason,
+    Revision,
+    option,
+)
+from rdt.reports import records as report
+
+app = group("What a product must be shown to do.")
+
+Description = Annotated[str | None, option("TEXT", "Its wording, or where it comes from.")]
+
+
+@command(app, "add")
+def add(
+    run: Run,
+    key: NewKey,
+    product: Annotated[str, option("KEY", "The product that must meet it.")],
+    life: Annotated[str, LIFE],
+    reliability: Annotated[str, RELIABILITY],
+    confidence: Annotated[str, CONFIDENCE],
+    description: Description = None,
+    reason: OptionalReason = None,
+) -> None:
+    """Record a requirement.
+
+    Example: rdt requirement add REQ-1 --product PUMP --life 1000 --reliability 95% --confidence 90%
+    """
+    run.show(services.add_requirement(run.db, **run.given), report.requirement)
+
+
+@command(app, "revise")
+def revise(
+    run: Run,
+    key: Key,
+    reason: Reason,
+    life: Annotated[str | None, LIFE] = None,
+    reliability: Annotated[str | None, RELIABILITY] = None,
+    confidence: Annotated[str | None, CONFIDENCE] = None,
+    description: Description = None,
+) -> None:
+    """Change a requirement, as a new revision.
+
+    Its plans then give no new accept until they are revised.
+    """
+    run.show(services.revise_requirement(run.db, **run.given), report.requirement)
+
+
+@command(app, "show")
+def show(run: Run, key: Key, revision: Revision = None) -> None:
+    """Show a requirement and its history."""
+    run.show(services.get_requirement(run.db, **run.given), report.requirement)
+
+
+@command(app, "list")
+def list_(run: Run, product: OfProduct = None) -> None:
+    """List the requirements."""
+    run.show(services.list_requirements(run.db, **run.given), report.requirements)

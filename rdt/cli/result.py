@@ -1,0 +1,118 @@
+"""`rdt result`."""
+
+from typing import Annotated
+
+import typer
+
+from rdt import services
+from rdt.cli.common import Run, command, group
+from rdt.cli.options import CampaignKey, OptionalReason, Reason, option
+from rdt.reports import records as report
+
+app = group("What happened to the units of a campaign.")
+
+TIME = option("TIME", "The unit's time on test, in all.")
+STATUS = option("failed|survived|running", "survived is off test and unfailed; running is an interim reading.")
+Serial = Annotated[str | None, option("TEXT", "The unit's serial number.")]
+Numbers = Annotated[str | None, option("N|FIRST-LAST", "The result's number in `rdt result list`, or a range.")]
+Count = Annotated[str | None, option("N", "How many units alike, where they have no serials.")]
+Date = Annotated[str | None, option("DATE", "When it happened, such as 2026-03-31.")]
+Af = Annotated[str | None, option("F", "Its own acceleration factor, in place of the plan's.")]
+LastGood = Annotated[str | None, option("TIME", "When a failed unit was last seen working.")]
+Note = Annotated[str | None, option("TEXT", "A remark, such as the failure mode.")]
+MoreUnits = Annotated[
+    bool, typer.Option("--more-units", help="Confirm that these are other units, not the same ones again.")
+]
+
+
+@command(app, "add")
+def add(
+    run: Run,
+    campaign: CampaignKey,
+    time: Annotated[str, TIME],
+    status: Annotated[str, STATUS],
+    serial: Serial = None,
+    count: Count = None,
+    date: Date = None,
+    af: Af = None,
+    last_good: LastGood = None,
+    note: Note = None,
+    more_units: MoreUnits = False,
+    reason: OptionalReason = None,
+) -> None:
+    """Record a result.
+
+    A later, longer reading of an unfailed unit replaces its earlier one, by serial number.
+
+    Example: rdt result add DV-1 --serial SN01 --time 940 --status survived
+    """
+    run.show(services.add_result(run.db, **run.given), report.results_changed)
+
+
+@command(app, "import")
+def import_(
+    run: Run,
+    campaign: CampaignKey,
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A CSV file.")],
+    more_units: MoreUnits = False,
+    reason: OptionalReason = None,
+) -> None:
+    """Record the results in a CSV file, all or none.
+
+    It has the columns time and status, and may have count, serial, date, af, last_good and note.
+    """
+    run.show(services.import_results(run.db, **run.given), report.results_changed)
+
+
+@command(app, "correct")
+def correct(
+    run: Run,
+    campaign: CampaignKey,
+    reason: Reason,
+    serial: Serial = None,
+    number: Numbers = None,
+    time: Annotated[str | None, TIME] = None,
+    status: Annotated[str | None, STATUS] = None,
+    count: Count = None,
+    date: Date = None,
+    af: Af = None,
+    last_good: LastGood = None,
+    note: Note = None,
+    new_serial: Annotated[str | None, option("TEXT", "The serial that it should have had.")] = None,
+    relevant: Annotated[
+        bool | None,
+        typer.Option("--relevant/--not-relevant", help="A failure that is not relevant counts as a survivor."),
+    ] = None,
+) -> None:
+    """Correct a result, named by --serial or --number.
+
+    The old values stay on record, and verdicts show them. An empty value, such as --last-good "", clears.
+
+    Example: rdt result correct DV-1 --serial SN07 --not-relevant --reason "The rig's seal burst"
+    """
+    run.show(services.correct_result(run.db, **run.given), report.results_changed)
+
+
+@command(app, "void")
+def void(run: Run, campaign: CampaignKey, reason: Reason, serial: Serial = None, number: Numbers = None) -> None:
+    """Withdraw a result, named by --serial or --number.
+
+    It stays on record, and verdicts show it.
+    """
+    run.show(services.void_result(run.db, **run.given), report.results_changed)
+
+
+@command(app, "show")
+def show(run: Run, campaign: CampaignKey, serial: Serial = None, number: Numbers = None) -> None:
+    """Show one result with every change to it."""
+    run.show(services.get_result(run.db, **run.given), report.result_history)
+
+
+@command(app, "list")
+def list_(
+    run: Run,
+    campaign: CampaignKey,
+    history: Annotated[bool, typer.Option("--history", help="Also the replaced, corrected and voided.")] = False,
+) -> None:
+    """List a campaign's results."""
+    run.show(services.list_results(run.db, **run.given), report.result_history if history else report.results)

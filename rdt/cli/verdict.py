@@ -1,0 +1,56 @@
+"""`rdt verdict`."""
+
+from typing import Annotated
+
+import typer
+
+from rdt import services
+from rdt.cli.common import Run, command, group
+from rdt.cli.options import By, CampaignKey, Limit, OfProduct, OfRequirement, option
+from rdt.reports import verdicts as report
+
+app = group("Whether a campaign showed its requirement.")
+
+_EXIT_CODES = {"accept": 0, "reject": 3, "continue": 4, "not_shown": 5}
+
+
+@command(app, "decide")
+def decide(
+    run: Run,
+    campaign: CampaignKey,
+    check: Annotated[
+        bool, typer.Option("--check", help="Exit 0 for accept, 3 for reject, 4 for continue, 5 for not_shown.")
+    ] = False,
+) -> None:
+    """Judge a campaign, and store the verdict with its inputs.
+
+    If nothing has changed since its last verdict, that one is shown again.
+    """
+    verdict = services.decide_verdict(run.db, campaign)
+    run.show(verdict, report.verdict)
+    if check:
+        raise typer.Exit(_EXIT_CODES[verdict.outcome])
+
+
+@command(app, "show")
+def show(run: Run, verdict: Annotated[str, typer.Argument(metavar="VERDICT", help="Such as V-1.")]) -> None:
+    """Show a stored verdict; --json has all of its inputs."""
+    run.show(services.get_verdict(run.db, verdict), report.verdict)
+
+
+@command(app, "list")
+def list_(
+    run: Run,
+    product: OfProduct = None,
+    requirement: OfRequirement = None,
+    campaign: Annotated[str | None, option("KEY", "Only this campaign's.")] = None,
+    outcome: Annotated[str | None, option("WORD", "Only accept, reject, continue or not_shown.")] = None,
+    by: By = None,
+    since: Annotated[str | None, option("DATE", "From this day on (UTC).")] = None,
+    until: Annotated[str | None, option("DATE", "Up to and including this day (UTC).")] = None,
+    as_of: Annotated[str | None, option("TIME", "As they stood, superseded or not, at this moment.")] = None,
+    limit: Limit = None,
+    before: Annotated[str | None, option("VERDICT", "Only those before this one, to page back.")] = None,
+) -> None:
+    """Find verdicts."""
+    run.show(services.list_verdicts(run.db, **run.given), report.verdicts)

@@ -1,0 +1,1 @@
+"""Service results as text for people."""

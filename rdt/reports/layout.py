@@ -1,0 +1,58 @@
+"""Lines and tables for a terminal, in which text from users stays text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from rich.cells import cell_len
+
+from rdt.domain import display
+
+if TYPE_CHECKING:
+    from rdt.domain.model import Stamp
+
+# Control characters, line separators and the marks that reverse the direction of text.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """The text with anything that could steer a terminal, or fake a line, spelled out."""
+    return _UNSAFE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return ""
+    return display.number(value) if isinstance(value, float) else printable(str(value))
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "".join(f"  {cell}{' ' * (width - cell_len(cell))}" for cell, width in zip(row, widths, strict=True)).rstrip()
+        for row in rows
+    ]
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
+    """A blank line and a table, without the columns that are empty; nothing if there are no rows."""
+    body = [[_cell(value) for value in row] for row in rows]
+    kept = [index for index in range(len(headings)) if any(row[index] for row in body)]
+    return ["", *_aligned([[row[index] for index in kept] for row in [headings, *body]])] if body else []
+
+
+def facts(pairs: Iterable[tuple[str, object]]) -> list[str]:
+    """A blank line and a label beside each value that is not None."""
+    return ["", *_aligned([(label, _cell(value)) for label, value in pairs if value is not None])]
+
+
+def moment(timestamp: str) -> str:
+    """A stored timestamp, to the second."""
+    return f"{timestamp[:10]} {timestamp[11:19]}"
+
+
+def signed(stamp: Stamp) -> str:
+    """When, by whom, and in which ledger entry."""
+    return f"{moment(stamp.recorded_at)} UTC by {stamp.recorded_by} (ledger entry {stamp.entry})"

@@ -1,0 +1,173 @@
+"""Products, requirements, evidence, campaigns and results in words."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from rdt.domain.basis import claim
+from rdt.domain.display import number, plural
+from rdt.reports.layout import facts, moment, signed, table
+
+if TYPE_CHECKING:
+    from rdt.domain.records import Record
+    from rdt.services import Campaign, Evidence, Listing, Product, Requirement, Result, ResultsChanged
+
+_MOST_GROUPS = 20
+
+
+def listing(noun: str, headings: Sequence[str], rows: Sequence[Sequence[object]], many: str | None = None) -> list[str]:
+    """A count and a table."""
+    return [f"{plural(len(rows), noun, many)}.", *table(headings, rows)]
+
+
+def history(record: Record) -> list[str]:
+    """Who made each revision, when and why."""
+    if len(record.history) == 1:
+        return ["", f"Recorded {signed(record)}{f': {record.reason}' if record.reason else '.'}"]
+    rows = [
+        (revision, moment(each.recorded_at), each.recorded_by, each.summary, each.reason)
+        for revision, each in enumerate(record.history, 1)
+    ]
+    return table(["Revision", "When (UTC)", "Who", "What", "Why"], rows)
+
+
+def title(record: Record) -> str:
+    """The key, and the revision if there are several."""
+    return record.key if len(record.history) == 1 else f"{record.key} (revision {record.revision})"
+
+
+def _life_model(product: Product) -> str:
+    return f"Weibull life in {product.unit}, shape {number(product.shape)}"
+
+
+def product(product: Product) -> list[str]:
+    """A product."""
+    name = f", {product.name}," if product.name else ""
+    return [f"{title(product)}{name} has a {_life_model(product)}.", *history(product)]
+
+
+def products(found: Listing[Product]) -> list[str]:
+    """A list of products."""
+    rows = [(each.key, each.revision, _life_model(each), each.name) for each in found.items]
+    return listing("product", ["Product", "Revision", "Model", "Name"], rows)
+
+
+def _claim(requirement: Requirement) -> str:
+    return claim(requirement.life, requirement.unit, requirement.reliability, requirement.confidence)
+
+
+def requirement(requirement: Requirement) -> list[str]:
+    """A requirement."""
+    answer = f"{title(requirement)} requires of {requirement.product} that {_claim(requirement)}."
+    return [answer, *filter(None, [requirement.description]), *history(requirement)]
+
+
+def requirements(found: Listing[Requirement]) -> list[str]:
+    """A list of requirements."""
+    rows = [(each.key, each.revision, each.product, _claim(each), each.description) for each in found.items]
+    return listing("requirement", ["Requirement", "Revision", "Product", "To show", "Description"], rows)
+
+
+def evidence(evidence: Evidence) -> list[str]:
+    """A piece of evidence."""
+    groups = [(g.count, "failed" if g.failed else "survived", g.time, g.af) for g in evidence.groups]
+    cut = [f"  and {len(groups) - _MOST_GROUPS} more rows; --json has them all"] * (len(groups) > _MOST_GROUPS)
+    return [
+        f"{title(evidence)} is {'VOID ' * (evidence.state == 'void')}evidence on {evidence.product}: "
+        f"{plural(evidence.units, 'unit')} with {plural(evidence.failures, 'failure')}.",
+        *facts(
+            [
+                ("Source", evidence.source),
+                ("Weight", evidence.weight),
+                ("Acceleration factor", None if evidence.campaign else evidence.af),
+                ("Stopped at a", evidence.stopped),
+                ("Build", evidence.build),
+                ("File", evidence.file),
+                ("Campaign", evidence.campaign),
+            ]
+        ),
+        *table(["Units", "Status", f"Time ({evidence.unit})", "AF"], groups[:_MOST_GROUPS]),
+        *cut,
+        *history(evidence),
+    ]
+
+
+def evidence_list(found: Listing[Evidence]) -> list[str]:
+    """A list of evidence."""
+    rows = [
+        (e.key, e.revision, e.product, e.units, e.failures, e.weight, e.state.replace("_", " "), e.source)
+        for e in found.items
+    ]
+    headings = ["Evidence", "Revision", "Product", "Units", "Failures", "Weight", "State", "Source"]
+    return listing("piece of evidence", headings, rows, "pieces of evidence")
+
+
+def _state(campaign: Campaign) -> str:
+    return campaign.state + " and rejected" * campaign.rejected
+
+
+def campaign(campaign: Campaign) -> list[str]:
+    """A campaign."""
+    return [
+        f"{title(campaign)} is {_state(campaign)}: {plural(campaign.units, 'unit')} started, "
+        f"{campaign.units_on_record} on record, {plural(campaign.failures, 'failure')}.",
+        *facts(
+            [
+                ("Plan", f"{campaign.plan} revision {campaign.plan_revision}"),
+                ("Requirement", f"{campaign.requirement} on {campaign.product}"),
+                ("Build", campaign.build),
+                ("Conditions", campaign.conditions),
+                ("A failure is", campaign.failure_definition),
+                ("Latest verdict", campaign.latest_verdict),
+            ]
+        ),
+        *history(campaign),
+    ]
+
+
+def campaigns(found: Listing[Campaign]) -> list[str]:
+    """A list of campaigns."""
+    rows = [
+        (c.key, c.requirement, c.plan, _state(c), c.units, c.units_on_record, c.failures, c.latest_verdict)
+        for c in found.items
+    ]
+    headings = ["Campaign", "Requirement", "Plan", "State", "Started", "On record", "Failures", "Verdict"]
+    return listing("campaign", headings, rows)
+
+
+def results_changed(change: ResultsChanged) -> list[str]:
+    """What a change to the results did."""
+    return [
+        f"{change.summary}.",
+        f"{change.campaign} has {plural(change.units_on_record, 'unit')} on record, with "
+        f"{plural(change.failures, 'failure')}{', and stands rejected' * change.rejected}.",
+    ]
+
+
+def _result_table(found: Listing[Result], more_headings: Sequence[str], more: Sequence[Sequence[object]]) -> list[str]:
+    unit = found.items[0].unit if found.items else ""
+    rows = [
+        (
+            *(r.number, r.serial, r.status + ", not relevant" * bool(r.not_relevant), r.time, r.count),
+            *(r.last_good, r.af, r.date, r.note, "; ".join(f"{k}: {v}" for k, v in r.other_columns.items())),
+            *extra,
+        )
+        for r, extra in zip(found.items, more, strict=True)
+    ]
+    headings = ["Number", "Serial", "Status", f"Time ({unit})", "Count", "Last good", "AF", "Date", "Note", "Other"]
+    return listing("row", [*headings, *more_headings], rows)
+
+
+def results(found: Listing[Result]) -> list[str]:
+    """The results in force."""
+    return _result_table(found, [], [()] * len(found.items))
+
+
+def result_history(found: Listing[Result]) -> list[str]:
+    """Results with every change to them."""
+    more = [
+        (r.change, r.file and f"{r.file} line {r.line}", moment(r.recorded_at), r.recorded_by, r.reason)
+        for r in found.items
+    ]
+    return _result_table(found, ["Change", "From", "When (UTC)", "Who", "Why"], more)

@@ -1,0 +1,90 @@
+"""What has changed since a plan froze its inputs."""
+
+from dataclasses import dataclass
+
+from sqlalchemy import Connection
+
+from rdt.db import evidence as evidence_store
+from rdt.db import results, revisions
+from rdt.db.revisions import Row
+from rdt.db.tables import evidence, plans, products, requirements
+from rdt.domain.display import listed
+from rdt.domain.verdicts import UnusedEvidence
+from rdt.errors import RefusedError
+
+_LIFE_MODEL = ("unit", "model", "shape")
+
+
+@dataclass(frozen=True)
+class Staleness:
+    """Each change in words. A `blocking` one bars a new accept."""
+
+    blocking: tuple[str, ...]
+    harmless: tuple[str, ...]
+
+    @property
+    def reasons(self) -> tuple[str, ...]:
+        return self.blocking + self.harmless
+
+
+def lags_its_campaign(connection: Connection, row: Row) -> bool:
+    """Whether evidence was taken from a campaign whose results have changed since."""
+    return bool(row["campaign"]) and results.last_entry(connection, row["campaign"]) != row["campaign_entry"]
+
+
+def evidence_in_force(connection: Connection, product: str) -> list[Row]:
+    """The latest revision of each piece of a product's evidence that is not void."""
+    return revisions.current(connection, evidence, product=product, state="in_force")
+
+
+def staleness(connection: Connection, plan: Row) -> Staleness:
+    """Compare a plan's frozen inputs with today's."""
+    blocking, harmless = [], []
+    if revisions.find(connection, requirements, plan["requirement"])["revision"] != plan["requirement_revision"]:
+        blocking.append(f"requirement {plan['requirement']} was revised")
+    product = revisions.find(connection, products, plan["product"])
+    if product["revision"] != plan["product_revision"]:
+        frozen = revisions.find(connection, products, plan["product"], plan["product_revision"])
+        if any(product[name] != frozen[name] for name in _LIFE_MODEL):
+            blocking.append(f"the life model of {plan['product']} was revised")
+        else:
+            harmless.append(f"product {plan['product']} was revised, though not its life model")
+    for used in evidence_store.of_plan(connection, plan):
+        latest = revisions.find(connection, evidence, used["key"])
+        if latest["revision"] != used["revision"]:
+            blocking.append(f"evidence {used['key']} was {'voided' if latest['state'] == 'void' else 'revised'}")
+        elif lags_its_campaign(connection, used):
+            blocking.append(f"the results of {used['campaign']} changed after they became {used['key']}")
+    if revisions.find(connection, plans, plan["key"])["revision"] != plan["revision"]:
+        harmless.append(f"{plan['key']} has a later revision")
+    return Staleness(tuple(blocking), tuple(harmless))
+
+
+def require_fresh(connection: Connection, plan: Row) -> None:
+    """Refuse a plan that could never give an accept."""
+    if blocking := staleness(connection, plan).blocking:
+        raise RefusedError(
+            f"The plan {plan['key']} is stale: {listed(blocking)}. "
+            f"Bring it up to date with `rdt plan revise {plan['key']} --reason TEXT`."
+        )
+
+
+def unused_evidence(connection: Connection, plan: Row, campaign: str | None = None) -> list[UnusedEvidence]:
+    """Evidence in force that the plan leaves out, other than what was made from `campaign`."""
+    used = {row["key"] for row in evidence_store.of_plan(connection, plan)}
+    return [
+        UnusedEvidence(
+            key=row["key"],
+            revision=row["revision"],
+            failures=sum(each.units for each in evidence_store.units(connection, row) if each.is_failure),
+        )
+        for row in evidence_in_force(connection, plan["product"])
+        if row["key"] not in used and (campaign is None or row["campaign"] != campaign)
+    ]
+
+
+def plans_made_stale(connection: Connection, **equal: str) -> list[str]:
+    """A caution that names the plans, among those selected, that give no new accept."""
+    rows = revisions.current(connection, plans, **equal)
+    stale = [row["key"] for row in rows if staleness(connection, row).blocking]
+    return [f"Now stale, and giving no new accept until revised: plan {listed(stale)}."] if stale else []
