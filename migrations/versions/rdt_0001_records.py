@@ -106,9 +106,7 @@ def upgrade() -> None:
             ["entry"], ["ledger.entry"], name="fk_requirements_entry", initially="DEFERRED", deferrable=True
         ),
         sa.ForeignKeyConstraint(
-            ["product", "product_revision"],
-            ["products.key", "products.revision"],
-            name="fk_requirements_product",
+            ["product", "product_revision"], ["products.key", "products.revision"], name="fk_requirements_product"
         ),
         sa.PrimaryKeyConstraint("id", name="pk_requirements"),
         sa.UniqueConstraint("key", "revision", name="uq_requirements_key"),
@@ -132,9 +130,7 @@ def upgrade() -> None:
             ["entry"], ["ledger.entry"], name="fk_evidence_units_entry", initially="DEFERRED", deferrable=True
         ),
         sa.ForeignKeyConstraint(
-            ["evidence", "evidence_revision"],
-            ["evidence.key", "evidence.revision"],
-            name="fk_evidence_units_evidence",
+            ["evidence", "evidence_revision"], ["evidence.key", "evidence.revision"], name="fk_evidence_units_evidence"
         ),
         sa.PrimaryKeyConstraint("id", name="pk_evidence_units"),
     )
@@ -145,7 +141,6 @@ def upgrade() -> None:
         "evidence_units",
         ["evidence", "serial_lookup"],
         sqlite_where=sa.text("serial_lookup IS NOT NULL"),
-        postgresql_where=sa.text("serial_lookup IS NOT NULL"),
     )
     op.create_table(
         "plans",
@@ -204,9 +199,7 @@ def upgrade() -> None:
         ),
         sa.ForeignKeyConstraint(["plan", "plan_revision"], ["plans.key", "plans.revision"], name="fk_campaigns_plan"),
         sa.ForeignKeyConstraint(
-            ["product", "product_revision"],
-            ["products.key", "products.revision"],
-            name="fk_campaigns_product",
+            ["product", "product_revision"], ["products.key", "products.revision"], name="fk_campaigns_product"
         ),
         sa.ForeignKeyConstraint(
             ["requirement", "requirement_revision"],
@@ -232,9 +225,7 @@ def upgrade() -> None:
             ["entry"], ["ledger.entry"], name="fk_plan_evidence_entry", initially="DEFERRED", deferrable=True
         ),
         sa.ForeignKeyConstraint(
-            ["evidence", "evidence_revision"],
-            ["evidence.key", "evidence.revision"],
-            name="fk_plan_evidence_evidence",
+            ["evidence", "evidence_revision"], ["evidence.key", "evidence.revision"], name="fk_plan_evidence_evidence"
         ),
         sa.ForeignKeyConstraint(
             ["plan", "plan_revision"], ["plans.key", "plans.revision"], name="fk_plan_evidence_plan"
@@ -254,9 +245,7 @@ def upgrade() -> None:
         sa.Column("plan_revision", WHOLE, nullable=False),
         sa.Column("state", sa.Text(), nullable=False),
         sa.ForeignKeyConstraint(
-            ["campaign", "campaign_revision"],
-            ["campaigns.key", "campaigns.revision"],
-            name="fk_rejections_campaign",
+            ["campaign", "campaign_revision"], ["campaigns.key", "campaigns.revision"], name="fk_rejections_campaign"
         ),
         sa.ForeignKeyConstraint(
             ["entry"], ["ledger.entry"], name="fk_rejections_entry", initially="DEFERRED", deferrable=True
@@ -289,9 +278,7 @@ def upgrade() -> None:
         sa.Column("line", WHOLE),
         sa.Column("other_columns", sa.Text()),
         sa.ForeignKeyConstraint(
-            ["campaign", "campaign_revision"],
-            ["campaigns.key", "campaigns.revision"],
-            name="fk_results_campaign",
+            ["campaign", "campaign_revision"], ["campaigns.key", "campaigns.revision"], name="fk_results_campaign"
         ),
         sa.ForeignKeyConstraint(
             ["entry"], ["ledger.entry"], name="fk_results_entry", initially="DEFERRED", deferrable=True
@@ -305,7 +292,6 @@ def upgrade() -> None:
         "results",
         ["campaign", "serial_lookup"],
         sqlite_where=sa.text("serial_lookup IS NOT NULL"),
-        postgresql_where=sa.text("serial_lookup IS NOT NULL"),
     )
     op.create_index("ix_results_entry", "results", ["entry"])
     op.create_table(
@@ -330,9 +316,7 @@ def upgrade() -> None:
         sa.Column("wording", sa.Text(), nullable=False),
         sa.Column("versions", sa.Text(), nullable=False),
         sa.ForeignKeyConstraint(
-            ["campaign", "campaign_revision"],
-            ["campaigns.key", "campaigns.revision"],
-            name="fk_verdicts_campaign",
+            ["campaign", "campaign_revision"], ["campaigns.key", "campaigns.revision"], name="fk_verdicts_campaign"
         ),
         sa.ForeignKeyConstraint(
             ["entry"], ["ledger.entry"], name="fk_verdicts_entry", initially="DEFERRED", deferrable=True

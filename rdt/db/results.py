@@ -148,7 +148,7 @@ def campaigns_with_file(connection: Connection, sha256: str) -> list[tuple[str, 
         .join(campaigns, and_(campaigns.c.key == origin.c.campaign, campaigns.c.revision == 1))
         .where(files.c.sha256 == sha256, _in_force())
     )
-    return sorted(connection.execute(query.distinct()).tuples())
+    return sorted((key, product) for key, product in connection.execute(query.distinct()))
 
 
 def rejected_at(connection: Connection, campaign: str) -> int | None:

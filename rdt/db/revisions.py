@@ -36,7 +36,7 @@ def find(connection: Connection, table: Table, key: str, revision: int | None = 
     key = text.optional(f"The {kind} key", key) or ""
     row = _latest(connection, table, key)
     if row is None:
-        keys = dict(connection.execute(select(table.c.lookup, table.c.key)).tuples().all())
+        keys = {each.lookup: each.key for each in connection.execute(select(table.c.lookup, table.c.key))}
         near = difflib.get_close_matches(text.lookup(key), keys, n=1, cutoff=0.5)
         mend = f"Did you mean {keys[near[0]]}?" if near else f"`rdt {kind} list` shows what is on record."
         raise NotFoundError(f"There is no {kind} {key!r}. {mend}")

@@ -75,8 +75,8 @@ def _refers(name: str, table: str, *, nullable: bool = False) -> list[SchemaItem
 
 
 def _serial_index(owner: str) -> Index:
-    present = text("serial_lookup IS NOT NULL")
-    return Index(None, owner, "serial_lookup", sqlite_where=present, postgresql_where=present)
+    # Partial on SQLite only: a PostgreSQL option here would load that dialect in every command.
+    return Index(None, owner, "serial_lookup", sqlite_where=text("serial_lookup IS NOT NULL"))
 
 
 ledger = Table(

@@ -1,7 +1,4 @@
-"""What a plan is computed from: the requirement, the life model and the evidence, by value.
-
-These are plain dataclasses so that `calc plan` starts without loading pydantic.
-"""
+"""What a plan is computed from: the requirement, the life model and the evidence, by value."""
 
 import math
 from dataclasses import dataclass

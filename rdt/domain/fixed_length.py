@@ -48,7 +48,9 @@ def _to_finish(test: Demonstration, plan: PlanInput, runs: Sequence[Run], awaite
     groups = [(min(run.time, tau), run.units) for run in extended] + [(0.0, awaited)] * bool(awaited)
     time = math.inf
     if groups:
-        time = max(planned, test.time_to_extend(groups, test.exposure_needed() - _exposure(test, rest, tau)))
+        time = test.time_to_extend(groups, test.exposure_needed() - _exposure(test, rest, tau))
+        if awaited or any(run.fate == "running" for run in extended):
+            time = max(time, planned)
     fresh = test.units_for(planned, MAX_UNITS, _exposure(test, runs, tau))
     return ToFinish(
         # No unit earns credit past the deciding failure, so an extension beyond it cannot help.

@@ -27,6 +27,7 @@ _UNITS = {
 }
 _NAMES = {spelling: name for name, (_, _, others) in _UNITS.items() for spelling in (name, *others.split())}
 _WORD = r"[^\W\d_]+(?:[ -][^\W\d_]+)*"
+_ORDINARY = re.compile(r"[1-9]\d{0,14}(\.\d+)?", re.ASCII)
 _WITH_UNIT = re.compile(rf"([+-]?[\d.,]+(?:[eE][+-]?\d+)?)\s*({_WORD})")
 
 
@@ -65,6 +66,8 @@ def factor(name: str, source: str, target: str) -> Decimal:
 
 def time(name: str, value: Number, unit: str | None, *, may_be_zero: bool = False) -> float:
     """A time in `unit`, from a bare number or one such as `800h` or `2 days`."""
+    if isinstance(value, str) and _ORDINARY.fullmatch(value):  # most cells of a large file
+        return float(value)
     text, given = split(value)
     number = numbers.decimal(name, text)
     if given is not None:

@@ -61,6 +61,7 @@ class ResultsFile:
         line, _, cells = next(self._rows, (0, 0, []))
         if not cells:
             raise RefusedError(f"{self.name} is empty. It needs a header row with time and status.")
+        telling = []
         for index, cell in enumerate(cells):
             heading = " ".join(re.sub(r"[_.-]", " ", cell.casefold()).split())
             match = _WITH_UNIT.fullmatch(heading)
@@ -72,18 +73,19 @@ class ResultsFile:
                 if match and field in _TIMES:
                     self._heading_units[field] = units.unit_name(match[2])
                     units.factor(f"The column {cell!r}", self._heading_units[field], self._unit)
-            elif _TELLING.fullmatch(heading) and {"time", "status"} <= {c.casefold() for c in cells}:
-                raise RefusedError(
-                    f"{self.name} has a column {cell!r}, which may change what its rows mean. Rename it: "
-                    "to count, serial or last_good if it is one of those, or to note if it does not matter."
-                )
             elif cell:
                 self._others[cell] = index
+                telling += [cell] * bool(_TELLING.fullmatch(match[1] if match else heading))
         if missing := [field for field in ("time", "status") if field not in self._columns]:
             raise RefusedError(
                 f"{self.name} has no column {' or '.join(missing)}: line {line} has "
                 f"{listed([repr(cell[:40]) for cell in cells])}. The first row must name the columns "
                 "time and status, and may name count and serial."
+            )
+        if telling:
+            raise RefusedError(
+                f"{self.name} has a column {telling[0]!r}, which may change what its rows mean. Rename it: "
+                "to count, serial or last_good if it is one of those, or to note if it does not matter."
             )
         if "last_good" in self._columns and "time" in self._heading_units:
             self._heading_units.setdefault("last_good", self._heading_units["time"])

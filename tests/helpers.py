@@ -1,0 +1,65 @@
+"""Access to a database behind rdt's back, and other small aids."""
+
+import sqlite3
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import psycopg
+
+from rdt.db.tables import metadata
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def is_postgres(location):
+    return location.startswith("postgresql://")
+
+
+@contextmanager
+def raw(location):
+    """A connection of the plain driver, which commits each statement."""
+    if is_postgres(location):
+        connection = psycopg.connect(location, autocommit=True)
+    else:
+        connection = sqlite3.connect(location, isolation_level=None)
+    with closing(connection):
+        yield connection
+
+
+def tamper(location, table, statement, values=()):
+    """Run a statement with the table's triggers off, and put them back as they were."""
+    with raw(location) as connection:
+        if is_postgres(location):
+            connection.execute(f"ALTER TABLE {table} DISABLE TRIGGER ALL")
+            try:
+                connection.execute(statement.replace("?", "%s"), values or None)
+            finally:
+                connection.execute(f"ALTER TABLE {table} ENABLE TRIGGER ALL")
+                connection.execute(f"ALTER TABLE {table} ENABLE ALWAYS TRIGGER {table}_no_change")
+            return
+        connection.execute("PRAGMA synchronous = OFF")
+        query = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
+        triggers = connection.execute(query, [table]).fetchall()
+        for name, _ in triggers:
+            connection.execute(f"DROP TRIGGER {name}")
+        try:
+            connection.execute(statement, values)
+        finally:
+            for _, sql in triggers:
+                connection.execute(sql)
+
+
+def everything(location):
+    """Every stored row, to show that a refusal stored nothing."""
+    with raw(location) as connection:
+        return {name: connection.execute(f"SELECT * FROM {name} ORDER BY 1").fetchall() for name in metadata.tables}
+
+
+def write(name, text):
+    Path(name).write_bytes(text.encode() if isinstance(text, str) else text)
+    return name
+
+
+def said(answer, words):
+    """Whether one of an answer's warnings has these words."""
+    return any(words in warning for warning in answer.warnings)

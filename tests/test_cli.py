@@ -1,0 +1,213 @@
+"""The command line: exit codes, JSON, refusals, and what it loads."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+
+from rdt import services
+from rdt.cli.app import build
+from tests.helpers import everything, write
+
+pytestmark = pytest.mark.parametrize("backend", ["sqlite"])
+
+PLAN = "calc plan --life 1000 --reliability 0.95 --confidence 0.9 --shape 1.5 --units 30"
+EVERY_COMMAND = f"""\
+init
+db upgrade
+product add FAN --unit cycles --shape 2 --model weibull --name Fan --reason new
+product revise FAN --shape 3 --unit km --name Blower --reason refit
+product show FAN --revision 1
+product list
+requirement add R --product FAN --life 100 --reliability 90 --confidence 90 --description spec --reason new
+requirement revise R --life 200 --reliability 0.8 --confidence 0.8 --description other --reason change
+requirement show R --revision 2
+requirement list --product FAN
+evidence add E --product FAN --units 5 --time 90 --failed-at 9 --failures 1 --weight 0.5 --af 2 --source x --build A
+evidence revise E --units 6 --time 80 --failed-at 8 --weight 1 --af 1 --stopped failure --source y --reason typo
+evidence add E2 --product FAN --file old.csv --source x
+evidence void E2 --reason wrong
+evidence show E --revision 1
+evidence list --product FAN
+plan create L --requirement R --time 200 --af 2 --no-prior --table 1:3:1 --reason first
+plan revise L --units 3 --af 1 --prior --reason second
+plan show L --revision 1
+plan list --product FAN --requirement R
+campaign start C --plan L --units 4 --build A --conditions hot --failure-definition stops --reason go
+campaign revise C --units 3 --build B --reason typo
+result add C --serial A --time 500 --status failed --last-good 1 --af 2 --date 2026-01-01 --note n --reason late
+result import C new.csv --more-units --reason weekly
+result correct C --serial A --not-relevant --new-serial Z --reason rig
+result void C --number 2 --reason wrong
+result show C --number 1
+result list C --history
+result list C
+campaign close C --reason done
+campaign show C --revision 1
+campaign list --product FAN --requirement R
+verdict decide C
+verdict show V-1
+verdict list --product FAN --outcome not_shown --by tester --since 2020-01-01 --until 2999-01-01 --as-of 2999-01-01
+audit log --by tester --limit 3 --before 9
+audit verify
+audit replay
+{PLAN} --prior-test 25:800 --af 2 --unit hours --table 1:5:2 --model weibull
+demo""".splitlines()
+
+
+@pytest.fixture(autouse=True)
+def _database(kwon, location, monkeypatch):
+    monkeypatch.setenv("RDT_DB", location)
+
+
+def commands(command, words=()):
+    if not hasattr(command, "commands"):
+        return [" ".join(words)]
+    return [each for name, sub in command.commands.items() for each in commands(sub, (*words, name))]
+
+
+@pytest.mark.parametrize("flag", ["", " --json"])
+def test_every_command_answers_for_people_and_as_json(rdt, flag):
+    write("old.csv", "time,status\n5,failed\n")
+    write("new.csv", "time,status\n6,survived\n")
+    for line in EVERY_COMMAND:
+        output = rdt(line + flag)
+        assert (output.code, output.err) == (0, ""), line
+        assert "warnings" in output.json if flag else not output.out.startswith("{")
+
+
+def test_every_command_is_tried_above_and_has_help(rdt):
+    for words in commands(typer.main.get_command(build())):
+        assert any(line.startswith(words) for line in EVERY_COMMAND), words
+        output = rdt(f"{words} --help")
+        assert (output.code, "--json" in output.out) == (0, True)
+
+
+def test_the_fixed_json_keys(rdt):
+    keys = {"units", "test_time", "allowed_failures", "confidence_achieved", "consumer_risk", "prior_only", "classical"}
+    stored, calculated = rdt("plan show plan-1 --json").json, rdt(f"--json {PLAN} --prior-test 25:800").json
+    assert {key: stored[key] for key in keys} == {key: calculated[key] for key in keys}
+    assert stored["classical"] == {"units": 30, "test_time": pytest.approx(1308.245, abs=1e-3)}
+    verdict = rdt("verdict decide DV-1 --json").json
+    assert {"id", "outcome", "confidence_achieved", "reliability_bound", "failures", "inputs"} <= verdict.keys()
+    assert (verdict["to_finish"]["test_time"], verdict["to_finish"]["extra_units"]) == (stored["test_time"], 30)
+    for check in ("verify", "replay"):
+        assert {"ok", "checked", "faults"} <= rdt(f"audit {check} --json").json.keys()
+
+
+@pytest.mark.parametrize(
+    ("line", "code", "answer"),
+    [
+        ("result add DV-1 --time 940 --status survived --count 30", 0, "ACCEPT  V-1  PUMP meets REQ-1"),
+        ("result add DV-1 --time 611 --status failed", 3, "REJECT"),
+        (
+            "result add DV-1 --time 700 --status survived --count 30",
+            4,
+            "take 30 units to 932.3 hours in all, or run 11",
+        ),
+        ("campaign close DV-1 --reason budget", 5, "NOT SHOWN"),
+    ],
+)
+def test_check_gives_the_outcome_as_the_exit_code(rdt, line, code, answer):
+    rdt(line)
+    checked = rdt("verdict decide DV-1 --check")
+    assert (checked.code, answer in checked.out, rdt("verdict decide DV-1").code) == (code, True, 0)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("requirement add R --product PUMP --life 1 --reliability 1 --confidence 0.9", "reliability 1 means 100%"),
+        ("requirement add R --product PUMP --life 1 --reliability 0.9 --confidence nan", "confidence 'nan'"),
+        ("requirement add R --product PUMP --life 1,000 --reliability 0.9 --confidence 0.9", "ambiguous"),
+        ("requirement add R --product PUMB --life 1 --reliability 0.9 --confidence 0.9", "Did you mean PUMP"),
+        ("requirement add R --product PUMP --life 1", "--reliability"),
+        ("product add pump --unit hours --shape 2", "already exists"),
+        ("product add 'A B' --unit hours --shape 2", "no spaces"),
+        ("product add X --unit hours --shape inf", "shape"),
+        ("product add X --unit hours", "--shape"),
+        ("product add X --shape 2", "--unit"),
+        ("product add X --unit hours --shape 2 --name 'a\0b'", "NUL"),
+        ("product add X --unit hours --shape 2 --user ' '", "user is blank"),
+        ("product revise PUMP --shape 2 --reason ' '", "reason is blank"),
+        ("product show PUMP --revision 7", "no revision 7"),
+        ("product show '\udcff'", "not text"),
+        ("evidence add E --product PUMP --units 1 --time 5 --failures 2 --source x", "more than --units"),
+        ("evidence add E --product PUMP --units 2 --time 5 --weight 1.5 --source x", "weight"),
+        ("evidence add E --product PUMP --units 2 --time 5 --stopped failure --source x", "no failure"),
+        ("evidence add E --product PUMP --units 2 --file bad.csv --source x", "one way"),
+        ("plan create P --requirement REQ-1 --units 0", "units"),
+        ("result add DV-1 --time -5 --status failed", "negative"),
+        ("result add DV-1 --time '500 cycles' --status failed", "cycles to hours"),
+        ("result add DV-1 --time 5 --status broken", "status 'broken'"),
+        ("result add DV-1 --time 5 --status failed --last-good 6", "after the failure"),
+        ("result add DV-1 --time 600 --status running --serial SN1", "contradicts"),
+        ("result import DV-1 first.csv", "already imported"),
+        ("result import DV-1 bad.csv", "line 3: time 'soon'"),
+        ("result import DV-1 absent.csv", "cannot be read"),
+        ("result import DV-1 .", "cannot be read"),
+        ("result void DV-1 --serial SN9 --reason x", "no result in force"),
+        ("result void DV-1 --reason x", "--serial or --number"),
+        ("result correct DV-1 --serial SN1 --not-relevant --reason x", "Only a failure"),
+        ("verdict show V-9", "no verdict"),
+        ("verdict show DV-1", "V-1"),
+        ("verdict list --since yesterday", "not a date"),
+    ],
+)
+def test_bad_input_exits_2_names_the_cause_and_stores_nothing(rdt, location, line, cause):
+    rdt(f"result import DV-1 {write('first.csv', 'serial,time,status' + chr(10) + 'SN1,700,running')}")
+    write("bad.csv", "time,status\n940,survived\nsoon,failed\n")
+    before = everything(location)
+    output = rdt(f"{line} --json")
+    assert (output.code, output.out) == (2, "")
+    assert cause in output.err
+    assert everything(location) == before
+
+
+def test_text_from_users_stays_text(rdt):
+    name = "[bold]x[/bold] '; DROP TABLE products; -- %s \x1b[2J\nACCEPT"
+    shown = rdt(["product", "add", "X", "--unit", "h", "--shape", "1", "--name", name, "--reason", name]).out
+    for text in (shown, rdt("product list").out, rdt("audit log").out):
+        assert "[bold]x[/bold] '; DROP TABLE products; -- %s \\x1b[2J\\nACCEPT" in text
+    assert rdt("product show X --json").json["name"] == name
+
+
+def test_options_win_over_the_environment_before_or_after_the_command(rdt):
+    rdt("--db other.db --user first init")
+    rdt("product add X --unit h --shape 1 --db other.db --user second")
+    assert [each["recorded_by"] for each in rdt("audit log --db other.db --json").json["items"]] == ["first", "second"]
+
+
+def test_the_demo_runs_twice_and_touches_no_other_database(rdt, location):
+    before, files = everything(location), set(Path().iterdir())
+    for _ in range(2):
+        output = rdt("demo")
+        assert (output.code, "$ rdt verdict decide DV-1\nACCEPT" in output.out) == (0, True)
+    assert (everything(location), set(Path().iterdir())) == (before, files)
+    with services.open_database(rdt("demo --keep --json").json["database"]) as kept:
+        assert services.get_verdict(kept, "V-1").outcome == "accept"
+
+
+LOADER = """
+import shlex, sys
+from rdt.cli.app import run
+assert not any(run(shlex.split(line)) for line in sys.argv[1:])
+print(*sys.modules, file=sys.stderr)
+"""
+
+
+@pytest.mark.parametrize(
+    ("lines", "unwanted"),
+    [
+        (["--help", "plan create --help", f"{PLAN} --prior-test 25:800"], {"sqlalchemy", "scipy", "numpy"}),
+        (["result add DV-1 --time 940 --status survived --count 30", "verdict decide DV-1"], {"scipy", "numpy"}),
+        (EVERY_COMMAND[:-1], {"scipy.stats", "scipy.optimize", "alembic"}),
+    ],
+)
+def test_commands_load_only_what_they_need(lines, unwanted):
+    write("old.csv", "time,status\n5,failed\n")
+    write("new.csv", "time,status\n6,survived\n")
+    done = subprocess.run([sys.executable, "-c", LOADER, *lines], capture_output=True, text=True, check=True)
+    assert unwanted & set(done.stderr.split()) == set()
