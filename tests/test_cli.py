@@ -54,6 +54,20 @@ audit log --by tester --limit 3 --before 9
 audit verify
 audit replay
 {PLAN} --prior-test 25:800 --af 2 --unit hours --table 1:5:2 --model weibull
+calc plan --life 1000h --reliability 95 --confidence 90 --shape-range 1:4 --units 9 --failures 1 --details
+calc plan --b-life 10:5000km --confidence 90 --model normal --spread 800 --unit-cost 9 --rig-cost 1 --stations 4
+calc plan --mtbf 1000 --confidence 90 --good-mtbf 3000 --sequential --prior-gamma 2:4000 --details --at 2000
+calc plan --model pass-fail --reliability 0.9 --confidence 0.8 --prior-subsystem 20:0 --prior-subsystem 30:1
+product add ECU --unit h --model exponential --rate "2 cycles/h"
+requirement add M --product ECU --mtbf "2000 cycles" --confidence 0.8
+evidence add G --product ECU --prior-scale 500:0.9 --prior-scale 4000:0.1 --source x
+evidence add T --product ECU --units 2 --time 10 --failures 3 --arrhenius 0.7:55:85 --source x
+evidence list
+plan create MP --requirement M --units 3 --failures 2 --peck 0.7:3:30:85:60:85 --details
+plan show MP --at 3000
+campaign start MC --plan MP
+result add MC --serial A --time 1 --status failed
+verdict decide MC --requirement M
 demo""".splitlines()
 
 
@@ -87,9 +101,10 @@ def test_every_command_is_tried_above_and_has_help(rdt):
 
 def test_the_fixed_json_keys(rdt):
     keys = {"units", "test_time", "allowed_failures", "confidence_achieved", "consumer_risk", "prior_only", "classical"}
+    keys |= {"total_time", "producer_risk"}
     stored, calculated = rdt("plan show plan-1 --json").json, rdt(f"--json {PLAN} --prior-test 25:800").json
     assert {key: stored[key] for key in keys} == {key: calculated[key] for key in keys}
-    assert stored["classical"] == {"units": 30, "test_time": pytest.approx(1308.245, abs=1e-3)}
+    assert (stored["classical"]["units"], stored["classical"]["test_time"]) == (30, pytest.approx(1308.245, abs=1e-3))
     verdict = rdt("verdict decide DV-1 --json").json
     assert {"id", "outcome", "confidence_achieved", "reliability_bound", "failures", "inputs"} <= verdict.keys()
     assert (verdict["to_finish"]["test_time"], verdict["to_finish"]["extra_units"]) == (stored["test_time"], 30)
@@ -123,7 +138,8 @@ def test_check_gives_the_outcome_as_the_exit_code(rdt, line, code, answer):
         ("requirement add R --product PUMP --life 1 --reliability 0.9 --confidence nan", "confidence 'nan'"),
         ("requirement add R --product PUMP --life 1,000 --reliability 0.9 --confidence 0.9", "ambiguous"),
         ("requirement add R --product PUMB --life 1 --reliability 0.9 --confidence 0.9", "Did you mean PUMP"),
-        ("requirement add R --product PUMP --life 1", "--reliability"),
+        ("requirement add R --product PUMP --life 1 --confidence 0.9", "--reliability"),
+        ("requirement add R --product PUMP --mtbf 1", "--confidence"),
         ("product add pump --unit hours --shape 2", "already exists"),
         ("product add 'A B' --unit hours --shape 2", "no spaces"),
         ("product add X --unit hours --shape inf", "shape"),
@@ -203,7 +219,7 @@ print(*sys.modules, file=sys.stderr)
     [
         (["--help", "plan create --help", f"{PLAN} --prior-test 25:800"], {"sqlalchemy", "scipy", "numpy"}),
         (["result add DV-1 --time 940 --status survived --count 30", "verdict decide DV-1"], {"scipy", "numpy"}),
-        (EVERY_COMMAND[:-1], {"scipy.stats", "scipy.optimize", "alembic"}),
+        (EVERY_COMMAND[:-1], {"scipy.stats", "alembic"}),
     ],
 )
 def test_commands_load_only_what_they_need(lines, unwanted):

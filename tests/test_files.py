@@ -2,6 +2,7 @@
 
 import pytest
 
+from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
 from tests.helpers import write
@@ -10,7 +11,7 @@ CLEAN = "time,status,count\n940.5,survived,29\n611,failed,1\n"
 
 
 def read(content):
-    file = ResultsFile(write("results.csv", content), "hours")
+    file = ResultsFile(write("results.csv", content), Clock("hours"), needs_time=True)
     rows = [row.reading[:3] for row in file]
     file.finish()
     return rows, file.warnings
@@ -44,7 +45,11 @@ def test_ordinary_forms_of_a_file_read_alike(content):
         ("time,status,time\n1,failed,2\n", "two columns"),
         ("time,status,units\n1,failed,2\n", "'units', which may change"),
         ("Time (h),status,censored\n1,failed,1\n", "'censored', which may change"),
+        ("time,status,last known good\n9,failed,1\n", "'last known good', which may change"),
+        ("time,status,qty failed\n9,passed,1\n", "'qty failed', which may change"),
+        ("time,status,Unit ID\n9,passed,1\n", "'Unit ID', which may change"),
         ("time (cycles),status\n1,failed\n", "no rate converts"),
+        ("time,status\n,failed\n", "line 2: The time is missing"),
         ("time,status\n940,1\n", "line 2: status '1'"),
         ("time,status\n940,\n", "line 2: status ''"),
         ("status,time\nsurvived,940,5\n", "'5' has no heading"),
@@ -71,3 +76,12 @@ def test_every_bad_row_is_listed_by_line_and_value():
 def test_quotation_marks_that_swallow_a_row_get_a_warning():
     rows, warnings = read('time,status,note\n940,survived,"a\n611,failed,b"\n')
     assert (len(rows), "lines 2 to 3" in warnings[0]) == (1, True)
+
+
+def test_a_file_saved_again_has_the_same_fingerprint_and_other_rows_do_not():
+    def fingerprint(content):
+        return ResultsFile(write("results.csv", content), Clock("hours"), needs_time=True).fingerprint
+
+    again = [CLEAN.replace("\n", ",\r\n"), CLEAN.encode("utf-16"), CLEAN.replace(",", "; ").upper().strip()]
+    assert set(map(fingerprint, again)) == {fingerprint(CLEAN)}
+    assert fingerprint(CLEAN.replace("29", "28")) != fingerprint(CLEAN)

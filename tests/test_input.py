@@ -38,7 +38,7 @@ def test_what_is_no_probability(typed):
     ],
 )
 def test_spellings_of_a_time(typed, unit, expected):
-    assert units.time("time", typed, unit) == expected
+    assert units.Clock(unit).time("time", typed) == expected
 
 
 @pytest.mark.parametrize(
@@ -57,12 +57,15 @@ def test_spellings_of_a_time(typed, unit, expected):
 )
 def test_what_is_no_time(typed, cause):
     with pytest.raises(RefusedError, match=cause):
-        units.time("time", typed, "hours")
+        units.Clock("hours").time("time", typed)
 
 
 @given(st.text() | st.from_regex(r"[-+]?[0-9.,]{0,9}(e-?[0-9]{1,5})? ?(h|%|km)?", fullmatch=True))
 def test_any_text_is_read_or_refused(typed):
-    for read, limit in [(lambda: units.time("t", typed, "hours"), 1e18), (lambda: numbers.probability("p", typed), 1)]:
+    for read, limit in [
+        (lambda: units.Clock("hours").time("t", typed), 1e18),
+        (lambda: numbers.probability("p", typed), 1),
+    ]:
         try:
             value = read()
         except RefusedError:
@@ -74,7 +77,7 @@ def test_any_text_is_read_or_refused(typed):
 def test_a_displayed_time_is_rounded_up_and_reads_back(time):
     shown = display.round_up(time)
     assert time * (1 - 2e-14) <= shown <= time * 1.001
-    assert units.time("time", display.duration(shown, "hours"), "hours") == shown
+    assert units.Clock("hours").time("time", display.duration(shown, "hours")) == shown
 
 
 @pytest.mark.parametrize(
@@ -100,3 +103,25 @@ def test_dates():
     for typed in ["01/03/2026", "2026-02-30", "20260301", "0001-01-01"]:
         with pytest.raises(RefusedError, match="year first"):
             text.result_date(typed)
+
+
+def test_a_rate_converts_between_kinds_in_both_directions():
+    hours = units.Clock("hours", units.parse_rates(["2 cycles per min", "15000 km/year"], "hours"))
+    assert hours.time("t", "6 kilocycles") == pytest.approx(50)
+    assert hours.time("t", "30000 km") == pytest.approx(17520)
+    assert units.Clock("cycles", units.parse_rates(["120 cycles/h"], "cycles")).time("t", "2 days") == 5760
+
+
+@pytest.mark.parametrize(
+    ("rates", "cause"),
+    [
+        (["120"], "cannot be read"),
+        (["8 hours/day"], "another kind"),
+        (["3 cycles/km"], "another kind"),
+        (["2 cycles/h", "5 cycles/day"], "Two rates"),
+        (["0 cycles/h"], "out of range"),
+    ],
+)
+def test_what_is_no_rate(rates, cause):
+    with pytest.raises(RefusedError, match=cause):
+        units.parse_rates(rates, "hours")

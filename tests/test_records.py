@@ -118,7 +118,7 @@ def test_a_plan_revision_leaves_the_old_one_and_its_campaigns(kwon):
     assert (revised.revision, revised.design.units) == (2, 19)
     assert said(revised, "DV-1")
     assert s.get_plan(kwon, "PLAN-1", revision=1).design.units == 30
-    assert s.get_campaign(kwon, "DV-1").plan_revision == 1
+    assert s.get_campaign(kwon, "DV-1").plans[0].plan_revision == 1
     assert s.revise_campaign(kwon, "DV-1", plan="PLAN-1", reason="not begun").units == 19
 
 

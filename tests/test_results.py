@@ -143,3 +143,30 @@ def test_a_closed_campaign_takes_corrections_but_no_results(kwon):
         s.add_result(kwon, "DV-1", time=940, status="survived", serial="A")
     s.correct_result(kwon, "DV-1", number=1, time=940, reason="typo")
     assert s.decide_verdict(kwon, "DV-1").outcome == "accept"
+
+
+def test_a_file_counts_once_when_it_passes_through_a_campaign_into_evidence(kwon):
+    file = write("f.csv", "time,status,count\n1000,survived,3\n")
+    s.add_evidence(kwon, "E1", product="PUMP", file=file, source="x")
+    s.import_results(kwon, "DV-1", file)  # PLAN-1 does not rest on E1
+    s.close_campaign(kwon, "DV-1", reason="done")
+    with pytest.raises(RefusedError, match="evidence E1"):
+        s.add_evidence(kwon, "E2", product="PUMP", from_campaign="DV-1", source="x")
+    s.void_evidence(kwon, "E1", reason="twice")
+    s.add_evidence(kwon, "E2", product="PUMP", from_campaign="DV-1", source="x")
+    s.create_plan(kwon, "PLAN-2", requirement="REQ-1", units=30)
+    s.start_campaign(kwon, "DV-2", plan="PLAN-2")
+    with pytest.raises(RefusedError, match="evidence E2"):
+        s.import_results(kwon, "DV-2", write("again.csv", "time,status,count\r\n1000,survived,3"), more_units=True)
+
+
+@pytest.mark.parametrize("serials_first", [True, False])
+def test_the_whole_test_entered_with_serials_and_again_without_needs_confirming(kwon, serials_first):
+    file = write("a.csv", "serial,time,status\n" + "".join(f"S{n},700,survived\n" for n in range(30)))
+    ways = [
+        lambda: s.import_results(kwon, "DV-1", file),
+        lambda: s.add_result(kwon, "DV-1", time=700, status="survived", count=30),
+    ]
+    ways[not serials_first]()
+    with pytest.raises(RefusedError, match="--more-units"):
+        ways[serials_first]()

@@ -7,37 +7,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rdt import services
 from rdt.domain.display import round_up
-from rdt.domain.fixed_length import decide
 from rdt.domain.readings import Reading
-from rdt.domain.verdicts import CampaignInput, PlanInput
-
-
-def planned(**design):
-    return PlanInput.model_validate({"key": "P", "revision": 1, **vars(services.calc_plan(**design))})
-
+from tests.judging import failed, judge, planned, running, survived
 
 KWON = planned(life=1000, reliability=0.95, confidence=0.9, shape=1.5, units=30, prior_tests=[(25, 800)])
 TEN = planned(life=1000, reliability=0.9, confidence=0.9, shape=2, units=10)  # 10 x 1478.4
 PRIOR_ONLY = planned(life=1000, reliability=0.95, confidence=0.9, shape=1.5, units=30, prior_tests=[(100, 1000)])
-
-
-def judge(plan, *readings, **campaign):
-    state = CampaignInput(**{"key": "C", "revision": 1, "units": plan.units, "closed": False, **campaign})
-    return decide(plan, state, readings)
-
-
-def survived(time, units=1, **more):
-    return Reading(time, "survived", units, **more)
-
-
-def running(time, units=1):
-    return Reading(time, "running", units)
-
-
-def failed(time, units=1, **more):
-    return Reading(time, "failed", units, **more)
 
 
 def kwon_confidence(*groups):
@@ -62,7 +38,7 @@ def kwon_confidence(*groups):
         (KWON, [survived(2000, 15)], "continue", "test_incomplete"),
         (KWON, [running(700, 60)], "continue", "test_incomplete"),
         (KWON, [survived(932.3, 30)], "accept", "exposure_reached"),
-        (KWON, [survived(KWON.test_time, 30)], "accept", "exposure_reached"),
+        (KWON, [survived(KWON.schedule.test_time, 30)], "accept", "exposure_reached"),
         (KWON, [running(940, 30)], "accept", "exposure_reached"),
         (KWON, [survived(470, 30, af=2)], "accept", "exposure_reached"),
         (KWON, [survived(1500, 28), failed(1210), failed(1440)], "accept", "exposure_reached"),
@@ -109,7 +85,7 @@ def test_what_the_prior_and_the_factor_contributed():
 
 def test_with_no_results_the_way_to_finish_is_the_plan_and_the_bound_is_zero():
     decision = judge(TEN)
-    assert decision.to_finish.test_time == pytest.approx(TEN.test_time)
+    assert decision.to_finish.test_time == pytest.approx(TEN.schedule.test_time)
     assert (decision.to_finish.extra_units, decision.reliability_bound) == (10, 0)
 
 
@@ -129,16 +105,16 @@ def test_each_way_to_finish_passes_and_nothing_less_does(times):
     readings = [survived(time) for time in times]
     finish = judge(TEN, *readings).to_finish
     if finish is None:
-        assert sum(time**2 for time in times) >= 10 * TEN.test_time**2 * (1 - 1e-11)
+        assert sum(time**2 for time in times) >= 10 * TEN.schedule.test_time**2 * (1 - 1e-11)
         return
-    floor = TEN.test_time if max(times) >= TEN.test_time else 0
+    floor = TEN.schedule.test_time if max(times) >= TEN.schedule.test_time else 0
 
     def extended(to):
         return judge(TEN, *[survived(max(time, to) if time >= floor else time) for time in times]).outcome
 
     assert (extended(round_up(finish.test_time)), extended(finish.test_time * 0.9999)) == ("accept", "continue")
-    assert judge(TEN, *readings, survived(TEN.test_time, finish.extra_units)).outcome == "accept"
-    assert judge(TEN, *readings, *[survived(TEN.test_time)] * (finish.extra_units - 1)).outcome == "continue"
+    assert judge(TEN, *readings, survived(TEN.schedule.test_time, finish.extra_units)).outcome == "accept"
+    assert judge(TEN, *readings, *[survived(TEN.schedule.test_time)] * (finish.extra_units - 1)).outcome == "continue"
 
 
 @given(st.lists(st.tuples(st.floats(0, 3000), st.sampled_from(["failed", "survived", "running"]), st.integers(1, 6))))
@@ -154,7 +130,7 @@ def at(lives, time):
 
 
 def as_written(lives):
-    yield at(lives[:10], TEN.displayed_time)
+    yield at(lives[:10], TEN.schedule.displayed_time)
 
 
 def overrun(lives):
@@ -203,3 +179,72 @@ def test_a_product_just_at_the_requirement_is_accepted_at_most_a_tenth_of_the_ti
         outcomes = (judge(TEN, *readings).outcome for readings in conduct(row))
         accepted += next((each for each in outcomes if each != "continue"), None) == "accept"
     assert least <= accepted / trials <= 0.1 + 3 * math.sqrt(0.09 / trials)
+
+
+ONE = planned(life=500, reliability=0.9, confidence=0.9, shape=1, units=20, failures=1)  # 20 x 947.4
+
+
+@pytest.mark.parametrize(
+    ("readings", "outcome", "ground"),
+    [
+        ([survived(948, 18), failed(3), failed(900)], "reject", "failure_within_test"),
+        ([survived(948, 18), failed(3), failed(948)], "reject", "failure_within_test"),
+        ([running(900, 20)], "continue", "test_incomplete"),
+        ([survived(948, 20)], "accept", "exposure_reached"),
+        ([survived(948, 19), failed(3)], "accept", "plan_completed"),
+        ([survived(990, 18), failed(3), failed(960)], "accept", "plan_completed"),
+        ([survived(990, 17), survived(5), failed(3), failed(960)], "reject", "extension_failed"),
+        ([survived(930, 20)], "continue", "exposure_short"),
+    ],
+)
+def test_which_line_decides_with_a_failure_allowed(readings, outcome, ground):
+    decision = judge(ONE, *readings)
+    assert (decision.outcome, decision.decided_by) == (outcome, ground)
+
+
+def test_line_4_reports_kwons_equation_9():
+    decision = judge(ONE, survived(948, 19), failed(3))
+    assert (decision.confidence_achieved, decision.reliability_bound) == pytest.approx((0.9, 0.9))
+
+
+def test_with_a_failure_allowed_finishing_the_plan_as_written_is_enough():
+    finish = judge(ONE, running(500, 19), failed(3)).to_finish
+    assert finish.test_time == ONE.schedule.test_time
+    assert judge(ONE, survived(948, 18), failed(3), survived(10)).to_finish.extra_units == 1
+
+
+def test_an_accept_holds_for_every_shape_in_the_range():
+    goal = {"life": 1000, "reliability": 0.95, "confidence": 0.9, "units": 23, "prior_tests": ["25:800"]}
+    plan = planned(**goal, shape_range="1:4")
+    short = judge(plan, survived(1115, 23))  # enough at both ends of the range, and not inside it
+    worst = min(1 - 0.95 ** (25 * 0.8**m + 23 * 1.115**m) for m in np.linspace(1, 4, 3001))
+    assert (short.outcome, short.confidence_achieved) == ("continue", pytest.approx(worst))
+    assert short.to_finish.test_time == pytest.approx(plan.schedule.test_time)
+    assert 2 < short.worst_shape < 2.6
+    assert judge(plan, survived(1121.4, 23)).outcome == "accept"
+
+
+def test_a_test_fixed_larger_than_needed_must_be_run_in_full():
+    plan = planned(life=1000, reliability=0.9, confidence=0.9, shape=2, units=10, time=2000)
+    assert (judge(plan, survived(1900, 10)).outcome, judge(plan, survived(2000, 10)).outcome) == ("continue", "accept")
+
+
+@pytest.mark.parametrize("allowed", [1, 2])
+def test_with_failures_allowed_the_rule_holds_its_risk_through_removals_extensions_and_top_ups(allowed):
+    plan = planned(life=1000, reliability=0.9, confidence=0.9, shape=2, units=10, failures=allowed)
+    time, trials = plan.schedule.displayed_time, 3000
+
+    def overrun(lives):
+        return (at(lives[:10], time * share) for share in (1, 1.1, 1.5))
+
+    def extended(lives):
+        return (at(lives[:1], time / 3) + at(lives[1:10], time * share) for share in (1, 1.05, 1.1, 1.2, 1.5))
+
+    def topped(lives):
+        return (at(lives[:1], time / 3) + at(lives[1:units], time) for units in (10, 11, 12))
+
+    lives = 1000 / math.sqrt(-math.log(0.9)) * np.random.default_rng(8).weibull(2, (trials, 12))
+    for conduct in (overrun, extended, topped):
+        outcomes = ((judge(plan, *readings).outcome for readings in conduct(row)) for row in lives.tolist())
+        accepted = sum(next((each for each in asked if each != "continue"), None) == "accept" for asked in outcomes)
+        assert 0.05 <= accepted / trials <= 0.1 + 3 * math.sqrt(0.09 / trials)

@@ -79,7 +79,7 @@ def test_a_stale_plan_gives_no_new_accept_until_the_campaign_moves(kwon, change,
     moved = decide(kwon)
     assert (moved.outcome, moved.stale) == ("accept", False)
     assert said(moved, "follow the plan")
-    assert said(moved, "1 result already on record")
+    assert said(moved, "30 units already on record")
 
 
 def test_a_stale_plan_still_rejects_and_a_new_name_blocks_nothing(kwon):
@@ -224,3 +224,56 @@ def test_an_auditor_finds_verdicts(kwon, location):
     )
     assert found(before="V-2") == found(until=first.recorded_at) == both[:1]
     assert found(as_of=first.recorded_at) == [("V-1", None)]
+
+
+def test_a_note_on_a_failure_does_not_lift_a_reject(kwon):
+    survive(kwon, 28)
+    s.add_result(kwon, "DV-1", serial="A", time=940, status="survived")
+    fail(kwon, 940)
+    s.add_result(kwon, "DV-1", serial="A", time=941, status="survived")
+    change = s.correct_result(
+        kwon, "DV-1", serial="F", note="seal", date="2026-01-01", new_serial="G", reason="analysed"
+    )
+    assert "as G, with the note 'seal'" in change.summary
+    assert decide(kwon).outcome == "reject"
+
+
+def test_an_old_accept_says_that_its_campaign_now_stands_rejected(kwon):
+    survive(kwon)
+    decide(kwon)
+    fail(kwon, 1400, last_good=900)
+    assert "NOW STANDS REJECTED" in s.get_verdict(kwon, "V-1").stale_reasons[0]
+    assert "taken at its last-good time, 900" in decide(kwon).explanation[0]
+
+
+def test_failures_taken_out_of_the_evidence_are_disclosed(kwon):
+    s.add_evidence(kwon, "BAD", product="PUMP", units=10, time=500, failures=6, source="x")
+    s.add_evidence(kwon, "SOME", product="PUMP", units=10, time=500, failures=3, source="x")
+    assert s.revise_evidence(kwon, "SOME", failed_at=[400], reason="found one time").failures == 3
+    s.void_evidence(kwon, "BAD", reason="disliked")
+    s.revise_evidence(kwon, "SOME", failures=0, reason="the rig")
+    survive(kwon)
+    verdict = decide(kwon)
+    assert (said(verdict, "disliked"), said(verdict, "the rig"), said(verdict, "found one time")) == (True, True, False)
+
+
+def test_a_campaign_used_as_evidence_brings_its_corrected_failures_and_its_factor(kwon):
+    s.create_plan(kwon, "FAST", requirement="REQ-1", units=30, af=10)
+    s.revise_campaign(kwon, "DV-1", plan="FAST", reason="oven")
+    fail(kwon, 50)
+    s.correct_result(kwon, "DV-1", serial="F", relevant=False, reason="a power cut")
+    survive(kwon, 29, 60)
+    s.close_campaign(kwon, "DV-1", reason="done")
+    s.add_evidence(kwon, "E", product="PUMP", from_campaign="DV-1", source="x")
+    s.create_plan(kwon, "NEXT", requirement="REQ-1", units=15)
+    s.start_campaign(kwon, "DV-2", plan="NEXT")
+    survive(kwon, 15, 1000, "DV-2")
+    verdict = decide(kwon, "DV-2")
+    assert (verdict.outcome, said(verdict, "a power cut"), said(verdict, "once rejected")) == ("accept", True, True)
+    assert "The times of E count at an acceleration factor of 10." in verdict.explanation
+    slower = s.revise_plan(kwon, "FAST", af=2, reason="the factor was wrong")
+    assert [each.key for each in slower.design.basis.evidence] == ["FIELD"]  # not its own campaign
+    s.revise_campaign(kwon, "DV-1", plan="FAST", reason="the factor was wrong")
+    with pytest.raises(RefusedError, match="DV-1 changed after it became the evidence E"):
+        decide(kwon, "DV-2")
+    assert s.revise_evidence(kwon, "E", reason="afresh").groups[0].af == 2

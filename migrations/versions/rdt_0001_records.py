@@ -31,6 +31,8 @@ def upgrade() -> None:
         sa.Column("entry", WHOLE, nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("sha256", sa.Text(), nullable=False),
+        sa.Column("fingerprint", sa.Text()),
+        sa.Column("unused_columns", sa.Text()),
         sa.Column("content", sa.LargeBinary(), nullable=False),
         sa.ForeignKeyConstraint(
             ["entry"], ["ledger.entry"], name="fk_files_entry", initially="DEFERRED", deferrable=True
@@ -38,7 +40,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_files"),
     )
     op.create_index("ix_files_entry", "files", ["entry"])
-    op.create_index("ix_files_sha256", "files", ["sha256"])
+    op.create_index("ix_files_fingerprint", "files", ["fingerprint"])
     op.create_table(
         "products",
         sa.Column("id", WHOLE, autoincrement=False, nullable=False),
@@ -50,6 +52,10 @@ def upgrade() -> None:
         sa.Column("unit", sa.Text()),
         sa.Column("model", sa.Text()),
         sa.Column("shape", sa.Double()),
+        sa.Column("shape_low", sa.Double()),
+        sa.Column("shape_high", sa.Double()),
+        sa.Column("spread", sa.Double()),
+        sa.Column("rates", sa.Text()),
         sa.ForeignKeyConstraint(
             ["entry"], ["ledger.entry"], name="fk_products_entry", initially="DEFERRED", deferrable=True
         ),
@@ -59,7 +65,7 @@ def upgrade() -> None:
     )
     op.create_index("ix_products_entry", "products", ["entry"])
     op.create_table(
-        "evidence",
+        "campaigns",
         sa.Column("id", WHOLE, autoincrement=False, nullable=False),
         sa.Column("entry", WHOLE, nullable=False),
         sa.Column("key", sa.Text(), nullable=False),
@@ -68,27 +74,23 @@ def upgrade() -> None:
         sa.Column("product", sa.Text(), nullable=False),
         sa.Column("product_revision", WHOLE, nullable=False),
         sa.Column("state", sa.Text(), nullable=False),
-        sa.Column("source", sa.Text(), nullable=False),
-        sa.Column("weight", sa.Double(), nullable=False),
+        sa.Column("units", WHOLE),
         sa.Column("af", sa.Double(), nullable=False),
-        sa.Column("stopped", sa.Text()),
         sa.Column("build", sa.Text()),
-        sa.Column("file", WHOLE),
-        sa.Column("campaign", sa.Text()),
-        sa.Column("campaign_entry", WHOLE),
+        sa.Column("conditions", sa.Text()),
+        sa.Column("failure_definition", sa.Text()),
         sa.ForeignKeyConstraint(
-            ["entry"], ["ledger.entry"], name="fk_evidence_entry", initially="DEFERRED", deferrable=True
+            ["entry"], ["ledger.entry"], name="fk_campaigns_entry", initially="DEFERRED", deferrable=True
         ),
-        sa.ForeignKeyConstraint(["file"], ["files.id"], name="fk_evidence_file"),
         sa.ForeignKeyConstraint(
-            ["product", "product_revision"], ["products.key", "products.revision"], name="fk_evidence_product"
+            ["product", "product_revision"], ["products.key", "products.revision"], name="fk_campaigns_product"
         ),
-        sa.PrimaryKeyConstraint("id", name="pk_evidence"),
-        sa.UniqueConstraint("key", "revision", name="uq_evidence_key"),
-        sa.UniqueConstraint("lookup", "revision", name="uq_evidence_lookup"),
+        sa.PrimaryKeyConstraint("id", name="pk_campaigns"),
+        sa.UniqueConstraint("key", "revision", name="uq_campaigns_key"),
+        sa.UniqueConstraint("lookup", "revision", name="uq_campaigns_lookup"),
     )
-    op.create_index("ix_evidence_entry", "evidence", ["entry"])
-    op.create_index("ix_evidence_product", "evidence", ["product"])
+    op.create_index("ix_campaigns_entry", "campaigns", ["entry"])
+    op.create_index("ix_campaigns_product", "campaigns", ["product"])
     op.create_table(
         "requirements",
         sa.Column("id", WHOLE, autoincrement=False, nullable=False),
@@ -98,6 +100,7 @@ def upgrade() -> None:
         sa.Column("revision", WHOLE, nullable=False),
         sa.Column("product", sa.Text(), nullable=False),
         sa.Column("product_revision", WHOLE, nullable=False),
+        sa.Column("form", sa.Text(), nullable=False),
         sa.Column("life", sa.Double()),
         sa.Column("reliability", sa.Double()),
         sa.Column("confidence", sa.Double(), nullable=False),
@@ -115,33 +118,41 @@ def upgrade() -> None:
     op.create_index("ix_requirements_entry", "requirements", ["entry"])
     op.create_index("ix_requirements_product", "requirements", ["product"])
     op.create_table(
-        "evidence_units",
+        "evidence",
         sa.Column("id", WHOLE, autoincrement=False, nullable=False),
         sa.Column("entry", WHOLE, nullable=False),
-        sa.Column("evidence", sa.Text(), nullable=False),
-        sa.Column("evidence_revision", WHOLE, nullable=False),
-        sa.Column("serial", sa.Text()),
-        sa.Column("serial_lookup", sa.Text()),
-        sa.Column("time", sa.Double()),
-        sa.Column("status", sa.Text(), nullable=False),
-        sa.Column("count", WHOLE, nullable=False),
-        sa.Column("af", sa.Double()),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("lookup", sa.Text(), nullable=False),
+        sa.Column("revision", WHOLE, nullable=False),
+        sa.Column("product", sa.Text(), nullable=False),
+        sa.Column("product_revision", WHOLE, nullable=False),
+        sa.Column("state", sa.Text(), nullable=False),
+        sa.Column("source", sa.Text(), nullable=False),
+        sa.Column("weight", sa.Double(), nullable=False),
+        sa.Column("af", sa.Double(), nullable=False),
+        sa.Column("stresses", sa.Text()),
+        sa.Column("stated", sa.Text()),
+        sa.Column("stopped", sa.Text()),
+        sa.Column("build", sa.Text()),
+        sa.Column("file", WHOLE),
+        sa.Column("campaign", sa.Text()),
+        sa.Column("campaign_revision", WHOLE),
         sa.ForeignKeyConstraint(
-            ["entry"], ["ledger.entry"], name="fk_evidence_units_entry", initially="DEFERRED", deferrable=True
+            ["campaign", "campaign_revision"], ["campaigns.key", "campaigns.revision"], name="fk_evidence_campaign"
         ),
         sa.ForeignKeyConstraint(
-            ["evidence", "evidence_revision"], ["evidence.key", "evidence.revision"], name="fk_evidence_units_evidence"
+            ["entry"], ["ledger.entry"], name="fk_evidence_entry", initially="DEFERRED", deferrable=True
         ),
-        sa.PrimaryKeyConstraint("id", name="pk_evidence_units"),
+        sa.ForeignKeyConstraint(["file"], ["files.id"], name="fk_evidence_file"),
+        sa.ForeignKeyConstraint(
+            ["product", "product_revision"], ["products.key", "products.revision"], name="fk_evidence_product"
+        ),
+        sa.PrimaryKeyConstraint("id", name="pk_evidence"),
+        sa.UniqueConstraint("key", "revision", name="uq_evidence_key"),
+        sa.UniqueConstraint("lookup", "revision", name="uq_evidence_lookup"),
     )
-    op.create_index("ix_evidence_units_entry", "evidence_units", ["entry"])
-    op.create_index("ix_evidence_units_evidence_evidence_revision", "evidence_units", ["evidence", "evidence_revision"])
-    op.create_index(
-        "ix_evidence_units_evidence_serial_lookup",
-        "evidence_units",
-        ["evidence", "serial_lookup"],
-        sqlite_where=sa.text("serial_lookup IS NOT NULL"),
-    )
+    op.create_index("ix_evidence_entry", "evidence", ["entry"])
+    op.create_index("ix_evidence_product", "evidence", ["product"])
     op.create_table(
         "plans",
         sa.Column("id", WHOLE, autoincrement=False, nullable=False),
@@ -154,10 +165,13 @@ def upgrade() -> None:
         sa.Column("requirement", sa.Text(), nullable=False),
         sa.Column("requirement_revision", WHOLE, nullable=False),
         sa.Column("prior", sa.Text(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
         sa.Column("units", WHOLE),
         sa.Column("test_time", sa.Double()),
+        sa.Column("total_time", sa.Double()),
         sa.Column("allowed_failures", WHOLE),
         sa.Column("af", sa.Double(), nullable=False),
+        sa.Column("options", sa.Text(), nullable=False),
         sa.Column("design", sa.Text(), nullable=False),
         sa.ForeignKeyConstraint(
             ["entry"], ["ledger.entry"], name="fk_plans_entry", initially="DEFERRED", deferrable=True
@@ -176,85 +190,6 @@ def upgrade() -> None:
     )
     op.create_index("ix_plans_entry", "plans", ["entry"])
     op.create_index("ix_plans_requirement", "plans", ["requirement"])
-    op.create_table(
-        "campaigns",
-        sa.Column("id", WHOLE, autoincrement=False, nullable=False),
-        sa.Column("entry", WHOLE, nullable=False),
-        sa.Column("key", sa.Text(), nullable=False),
-        sa.Column("lookup", sa.Text(), nullable=False),
-        sa.Column("revision", WHOLE, nullable=False),
-        sa.Column("product", sa.Text(), nullable=False),
-        sa.Column("product_revision", WHOLE, nullable=False),
-        sa.Column("requirement", sa.Text(), nullable=False),
-        sa.Column("requirement_revision", WHOLE, nullable=False),
-        sa.Column("plan", sa.Text(), nullable=False),
-        sa.Column("plan_revision", WHOLE, nullable=False),
-        sa.Column("state", sa.Text(), nullable=False),
-        sa.Column("units", WHOLE),
-        sa.Column("build", sa.Text()),
-        sa.Column("conditions", sa.Text()),
-        sa.Column("failure_definition", sa.Text()),
-        sa.ForeignKeyConstraint(
-            ["entry"], ["ledger.entry"], name="fk_campaigns_entry", initially="DEFERRED", deferrable=True
-        ),
-        sa.ForeignKeyConstraint(["plan", "plan_revision"], ["plans.key", "plans.revision"], name="fk_campaigns_plan"),
-        sa.ForeignKeyConstraint(
-            ["product", "product_revision"], ["products.key", "products.revision"], name="fk_campaigns_product"
-        ),
-        sa.ForeignKeyConstraint(
-            ["requirement", "requirement_revision"],
-            ["requirements.key", "requirements.revision"],
-            name="fk_campaigns_requirement",
-        ),
-        sa.PrimaryKeyConstraint("id", name="pk_campaigns"),
-        sa.UniqueConstraint("key", "revision", name="uq_campaigns_key"),
-        sa.UniqueConstraint("lookup", "revision", name="uq_campaigns_lookup"),
-    )
-    op.create_index("ix_campaigns_entry", "campaigns", ["entry"])
-    op.create_index("ix_campaigns_product", "campaigns", ["product"])
-    op.create_index("ix_campaigns_requirement", "campaigns", ["requirement"])
-    op.create_table(
-        "plan_evidence",
-        sa.Column("id", WHOLE, autoincrement=False, nullable=False),
-        sa.Column("entry", WHOLE, nullable=False),
-        sa.Column("plan", sa.Text(), nullable=False),
-        sa.Column("plan_revision", WHOLE, nullable=False),
-        sa.Column("evidence", sa.Text(), nullable=False),
-        sa.Column("evidence_revision", WHOLE, nullable=False),
-        sa.ForeignKeyConstraint(
-            ["entry"], ["ledger.entry"], name="fk_plan_evidence_entry", initially="DEFERRED", deferrable=True
-        ),
-        sa.ForeignKeyConstraint(
-            ["evidence", "evidence_revision"], ["evidence.key", "evidence.revision"], name="fk_plan_evidence_evidence"
-        ),
-        sa.ForeignKeyConstraint(
-            ["plan", "plan_revision"], ["plans.key", "plans.revision"], name="fk_plan_evidence_plan"
-        ),
-        sa.PrimaryKeyConstraint("id", name="pk_plan_evidence"),
-    )
-    op.create_index("ix_plan_evidence_entry", "plan_evidence", ["entry"])
-    op.create_index("ix_plan_evidence_evidence", "plan_evidence", ["evidence"])
-    op.create_index("ix_plan_evidence_plan_plan_revision", "plan_evidence", ["plan", "plan_revision"])
-    op.create_table(
-        "rejections",
-        sa.Column("id", WHOLE, autoincrement=False, nullable=False),
-        sa.Column("entry", WHOLE, nullable=False),
-        sa.Column("campaign", sa.Text(), nullable=False),
-        sa.Column("campaign_revision", WHOLE, nullable=False),
-        sa.Column("plan", sa.Text(), nullable=False),
-        sa.Column("plan_revision", WHOLE, nullable=False),
-        sa.Column("state", sa.Text(), nullable=False),
-        sa.ForeignKeyConstraint(
-            ["campaign", "campaign_revision"], ["campaigns.key", "campaigns.revision"], name="fk_rejections_campaign"
-        ),
-        sa.ForeignKeyConstraint(
-            ["entry"], ["ledger.entry"], name="fk_rejections_entry", initially="DEFERRED", deferrable=True
-        ),
-        sa.ForeignKeyConstraint(["plan", "plan_revision"], ["plans.key", "plans.revision"], name="fk_rejections_plan"),
-        sa.PrimaryKeyConstraint("id", name="pk_rejections"),
-    )
-    op.create_index("ix_rejections_campaign", "rejections", ["campaign"])
-    op.create_index("ix_rejections_entry", "rejections", ["entry"])
     op.create_table(
         "results",
         sa.Column("id", WHOLE, autoincrement=False, nullable=False),
@@ -294,6 +229,114 @@ def upgrade() -> None:
         sqlite_where=sa.text("serial_lookup IS NOT NULL"),
     )
     op.create_index("ix_results_entry", "results", ["entry"])
+    op.create_table(
+        "campaign_plans",
+        sa.Column("id", WHOLE, autoincrement=False, nullable=False),
+        sa.Column("entry", WHOLE, nullable=False),
+        sa.Column("campaign", sa.Text(), nullable=False),
+        sa.Column("campaign_revision", WHOLE, nullable=False),
+        sa.Column("requirement", sa.Text(), nullable=False),
+        sa.Column("requirement_revision", WHOLE, nullable=False),
+        sa.Column("plan", sa.Text(), nullable=False),
+        sa.Column("plan_revision", WHOLE, nullable=False),
+        sa.ForeignKeyConstraint(
+            ["campaign", "campaign_revision"],
+            ["campaigns.key", "campaigns.revision"],
+            name="fk_campaign_plans_campaign",
+        ),
+        sa.ForeignKeyConstraint(
+            ["entry"], ["ledger.entry"], name="fk_campaign_plans_entry", initially="DEFERRED", deferrable=True
+        ),
+        sa.ForeignKeyConstraint(
+            ["plan", "plan_revision"], ["plans.key", "plans.revision"], name="fk_campaign_plans_plan"
+        ),
+        sa.ForeignKeyConstraint(
+            ["requirement", "requirement_revision"],
+            ["requirements.key", "requirements.revision"],
+            name="fk_campaign_plans_requirement",
+        ),
+        sa.PrimaryKeyConstraint("id", name="pk_campaign_plans"),
+    )
+    op.create_index("ix_campaign_plans_campaign_campaign_revision", "campaign_plans", ["campaign", "campaign_revision"])
+    op.create_index("ix_campaign_plans_entry", "campaign_plans", ["entry"])
+    op.create_index("ix_campaign_plans_requirement", "campaign_plans", ["requirement"])
+    op.create_table(
+        "evidence_units",
+        sa.Column("id", WHOLE, autoincrement=False, nullable=False),
+        sa.Column("entry", WHOLE, nullable=False),
+        sa.Column("evidence", sa.Text(), nullable=False),
+        sa.Column("evidence_revision", WHOLE, nullable=False),
+        sa.Column("serial", sa.Text()),
+        sa.Column("serial_lookup", sa.Text()),
+        sa.Column("time", sa.Double()),
+        sa.Column("status", sa.Text(), nullable=False),
+        sa.Column("count", WHOLE, nullable=False),
+        sa.Column("af", sa.Double()),
+        sa.ForeignKeyConstraint(
+            ["entry"], ["ledger.entry"], name="fk_evidence_units_entry", initially="DEFERRED", deferrable=True
+        ),
+        sa.ForeignKeyConstraint(
+            ["evidence", "evidence_revision"], ["evidence.key", "evidence.revision"], name="fk_evidence_units_evidence"
+        ),
+        sa.PrimaryKeyConstraint("id", name="pk_evidence_units"),
+    )
+    op.create_index("ix_evidence_units_entry", "evidence_units", ["entry"])
+    op.create_index("ix_evidence_units_evidence_evidence_revision", "evidence_units", ["evidence", "evidence_revision"])
+    op.create_index(
+        "ix_evidence_units_evidence_serial_lookup",
+        "evidence_units",
+        ["evidence", "serial_lookup"],
+        sqlite_where=sa.text("serial_lookup IS NOT NULL"),
+    )
+    op.create_table(
+        "plan_evidence",
+        sa.Column("id", WHOLE, autoincrement=False, nullable=False),
+        sa.Column("entry", WHOLE, nullable=False),
+        sa.Column("plan", sa.Text(), nullable=False),
+        sa.Column("plan_revision", WHOLE, nullable=False),
+        sa.Column("evidence", sa.Text(), nullable=False),
+        sa.Column("evidence_revision", WHOLE, nullable=False),
+        sa.ForeignKeyConstraint(
+            ["entry"], ["ledger.entry"], name="fk_plan_evidence_entry", initially="DEFERRED", deferrable=True
+        ),
+        sa.ForeignKeyConstraint(
+            ["evidence", "evidence_revision"], ["evidence.key", "evidence.revision"], name="fk_plan_evidence_evidence"
+        ),
+        sa.ForeignKeyConstraint(
+            ["plan", "plan_revision"], ["plans.key", "plans.revision"], name="fk_plan_evidence_plan"
+        ),
+        sa.PrimaryKeyConstraint("id", name="pk_plan_evidence"),
+    )
+    op.create_index("ix_plan_evidence_entry", "plan_evidence", ["entry"])
+    op.create_index("ix_plan_evidence_evidence", "plan_evidence", ["evidence"])
+    op.create_index("ix_plan_evidence_plan_plan_revision", "plan_evidence", ["plan", "plan_revision"])
+    op.create_table(
+        "rejections",
+        sa.Column("id", WHOLE, autoincrement=False, nullable=False),
+        sa.Column("entry", WHOLE, nullable=False),
+        sa.Column("campaign", sa.Text(), nullable=False),
+        sa.Column("campaign_revision", WHOLE, nullable=False),
+        sa.Column("requirement", sa.Text(), nullable=False),
+        sa.Column("requirement_revision", WHOLE, nullable=False),
+        sa.Column("plan", sa.Text(), nullable=False),
+        sa.Column("plan_revision", WHOLE, nullable=False),
+        sa.Column("state", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["campaign", "campaign_revision"], ["campaigns.key", "campaigns.revision"], name="fk_rejections_campaign"
+        ),
+        sa.ForeignKeyConstraint(
+            ["entry"], ["ledger.entry"], name="fk_rejections_entry", initially="DEFERRED", deferrable=True
+        ),
+        sa.ForeignKeyConstraint(["plan", "plan_revision"], ["plans.key", "plans.revision"], name="fk_rejections_plan"),
+        sa.ForeignKeyConstraint(
+            ["requirement", "requirement_revision"],
+            ["requirements.key", "requirements.revision"],
+            name="fk_rejections_requirement",
+        ),
+        sa.PrimaryKeyConstraint("id", name="pk_rejections"),
+    )
+    op.create_index("ix_rejections_campaign", "rejections", ["campaign"])
+    op.create_index("ix_rejections_entry", "rejections", ["entry"])
     op.create_table(
         "verdicts",
         sa.Column("id", WHOLE, autoincrement=False, nullable=False),

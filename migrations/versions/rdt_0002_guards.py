@@ -7,7 +7,17 @@ down_revision = "rdt_0001"
 
 REFUSAL = "rdt records are never changed or deleted"
 REVISED = ("products", "requirements", "evidence", "plans", "campaigns")
-TABLES = ("ledger", *REVISED, "files", "evidence_units", "plan_evidence", "results", "rejections", "verdicts")
+TABLES = (
+    "ledger",
+    *REVISED,
+    "files",
+    "evidence_units",
+    "plan_evidence",
+    "campaign_plans",
+    "results",
+    "rejections",
+    "verdicts",
+)
 
 
 def guard_sqlite(table: str) -> None:

@@ -79,4 +79,12 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show
-    sys.exit(run(sys.argv[1:]))
+    try:
+        code = run(sys.argv[1:])
+    except Exception as error:  # such as a stored value that was altered into nonsense
+        _complain(
+            f"Error: rdt could not finish ({type(error).__name__}: {error}). If the database may have been altered, "
+            "run `rdt audit verify`. Otherwise this is a fault in rdt: please report the command."
+        )
+        code = 1
+    sys.exit(code)

@@ -7,7 +7,7 @@ from rdt.cli.common import Run, command, group
 from rdt.cli.options import Build, Key, NewKey, OfProduct, OfRequirement, OptionalReason, Reason, Revision, option
 from rdt.reports import records as report
 
-app = group("One run of a plan.")
+app = group("A physical test that runs a plan.")
 
 Started = Annotated[str | None, option("N", "The units put on test; the plan's by default. Each needs a result.")]
 Conditions = Annotated[str | None, option("TEXT", "The test conditions.")]
@@ -18,7 +18,7 @@ FailureDefinition = Annotated[str | None, option("TEXT", "What counts as a failu
 def start(
     run: Run,
     key: NewKey,
-    plan: Annotated[str, option("KEY", "The plan to run.")],
+    plan: Annotated[list[str], option("KEY", "The plan to run. Repeat it if one test serves several requirements.")],
     units: Started = None,
     build: Build = None,
     conditions: Conditions = None,
@@ -37,7 +37,10 @@ def revise(
     run: Run,
     key: Key,
     reason: Reason,
-    plan: Annotated[str | None, option("KEY", "Move it to this plan's latest revision.")] = None,
+    plan: Annotated[list[str] | None, option("KEY", "Move it to this plan's latest revision.")] = None,
+    add_plan: Annotated[
+        list[str] | None, option("KEY", "Let its results serve another requirement's plan too.")
+    ] = None,
     units: Started = None,
     build: Build = None,
     conditions: Conditions = None,

@@ -3,7 +3,7 @@
 import dataclasses
 import inspect
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
@@ -43,6 +43,10 @@ class Run:
         self.given = {name: value for name, value in given.items() if value is not None}
         self._stack = stack
 
+    def without(self, *names: str) -> dict[str, Any]:
+        """The arguments, less those that only choose what is printed."""
+        return {name: value for name, value in self.given.items() if name not in names}
+
     @cached_property
     def db(self) -> "services.Database":
         """The database, opened on first use."""
@@ -68,8 +72,8 @@ def group(description: str) -> typer.Typer:
     return typer.Typer(help=description, no_args_is_help=True, rich_markup_mode=None, add_completion=False)
 
 
-def command(app: typer.Typer, name: str) -> Callable[[Callable[..., None]], None]:
-    """Register a function whose first argument is the `Run`, adding the options that all commands take."""
+def command(app: typer.Typer, name: str, *bundles: Mapping[str, Any]) -> Callable[[Callable[..., None]], None]:
+    """Register a function whose first argument is the `Run`, adding the bundles and the options of all commands."""
 
     def register(function: Callable[..., None]) -> None:
         def invoke(*, context: typer.Context, db: str | None, user: str | None, as_json: bool, **given: Any) -> None:
@@ -78,11 +82,17 @@ def command(app: typer.Typer, name: str) -> Callable[[Callable[..., None]], None
                 outer.db if db is None else db, outer.user if user is None else user, as_json or outer.json
             )
             with ExitStack() as stack:
-                function(Run(settings, given, stack), **given)
+                function(Run(settings, given, stack), **{each.name: given[each.name] for each in own})
 
         keyword = inspect.Parameter.KEYWORD_ONLY
-        parameters = [each.replace(kind=keyword) for each in inspect.signature(function).parameters.values()][1:]
-        parameters += [
+        own = [each.replace(kind=keyword) for each in inspect.signature(function).parameters.values()][1:]
+        parameters = [
+            *own,
+            *(
+                inspect.Parameter(n, keyword, annotation=a, default=None)
+                for bundle in bundles
+                for n, a in bundle.items()
+            ),
             inspect.Parameter("context", keyword, annotation=typer.Context),
             inspect.Parameter("db", keyword, annotation=Db, default=None),
             inspect.Parameter("user", keyword, annotation=User, default=None),

@@ -3,11 +3,12 @@
 from typing import Annotated
 
 from rdt import services
+from rdt.cli.bundles import ACCELERATION, PRIOR
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import Build, Key, NewKey, OfProduct, OptionalReason, Reason, Revision, option
 from rdt.reports import records as report
 
-app = group("Earlier tests and field trials, which plans build on.")
+app = group("Earlier tests, field trials and stated priors, which plans build on.")
 
 SOURCE = option("TEXT", "Where it comes from, so that an auditor can find it.")
 Units = Annotated[str | None, option("N", "All of its units, the failed ones too.")]
@@ -16,11 +17,10 @@ FailedAt = Annotated[list[str] | None, option("TIME", "The time of a failure. Re
 Failures = Annotated[str | None, option("N", "Failures in all; those without --failed-at count at --time.")]
 File = Annotated[str | None, option("FILE", "A CSV file of its results, in place of --units and --time.")]
 Weight = Annotated[str | None, option("W", "The share of it that counts: above 0, up to 1 (the default).")]
-Af = Annotated[str | None, option("F", "That test's acceleration factor; 1 by default.")]
 Stopped = Annotated[str | None, option("time|failure", "What ended that test; time, if any unit survived.")]
 
 
-@command(app, "add")
+@command(app, "add", PRIOR, ACCELERATION)
 def add(
     run: Run,
     key: NewKey,
@@ -33,7 +33,6 @@ def add(
     file: File = None,
     from_campaign: Annotated[str | None, option("KEY", "A finished campaign, whose results it takes.")] = None,
     weight: Weight = None,
-    af: Af = None,
     stopped: Stopped = None,
     build: Build = None,
     reason: OptionalReason = None,
@@ -47,7 +46,7 @@ def add(
     run.show(services.add_evidence(run.db, **run.given), report.evidence)
 
 
-@command(app, "revise")
+@command(app, "revise", PRIOR, ACCELERATION)
 def revise(
     run: Run,
     key: Key,
@@ -59,13 +58,12 @@ def revise(
     failures: Failures = None,
     file: File = None,
     weight: Weight = None,
-    af: Af = None,
     stopped: Stopped = None,
     build: Build = None,
 ) -> None:
     """Correct evidence, as a new revision.
 
-    --failed-at replaces all of its failures, and --failures 0 removes them. Evidence from a campaign takes
+    --failed-at replaces the times of its failures; only --failures lowers their number. Evidence from a campaign takes
     its results afresh. Plans that rest on it then give no new accept until they are revised.
     """
     run.show(services.revise_evidence(run.db, **run.given), report.evidence)

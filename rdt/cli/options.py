@@ -21,14 +21,7 @@ OfRequirement = Annotated[str | None, option("KEY", "Only this requirement's.")]
 By = Annotated[str | None, option("NAME", "Only this person's.")]
 Limit = Annotated[str | None, option("N", "Only the latest N.")]
 Build = Annotated[str | None, option("TEXT", "The build or design revision that was tested.")]
-
-Shape = Annotated[str | None, option("M", "The Weibull shape, taken as known, such as 1.5.")]
-Model = Annotated[str | None, option("NAME", "The life model: weibull, which --shape implies.")]
-LIFE = option("TIME", "The design life, such as 1000 or 1000h.")
-RELIABILITY = option("P", "The share that must survive the design life: 0.95 or 95%.")
 CONFIDENCE = option("P", "The confidence with which to show it: 0.9 or 90%.")
-
-Units = Annotated[str | None, option("N", "The units on test; the plan gives their time.")]
-TestTime = Annotated[str | None, option("TIME", "The time on test; the plan gives the units.")]
-TestAf = Annotated[str | None, option("F", "The test's acceleration factor; 1 by default.")]
-Table = Annotated[str | None, option("FIRST:LAST:STEP", "The units in the table of units against time.")]
+Details = Annotated[
+    bool, typer.Option("--details", help="Also print the operating characteristic, and a rationale for a protocol.")
+]

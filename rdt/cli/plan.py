@@ -1,28 +1,17 @@
 """`rdt plan`."""
 
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from rdt import services
+from rdt.cli.bundles import AT, DESIGN
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import (
-    Key,
-    NewKey,
-    OfProduct,
-    OfRequirement,
-    OptionalReason,
-    Reason,
-    Revision,
-    Table,
-    TestAf,
-    TestTime,
-    Units,
-    option,
-)
+from rdt.cli.options import Details, Key, NewKey, OfProduct, OfRequirement, OptionalReason, Reason, Revision, option
 from rdt.reports import plans as report
 
-app = group("How many units to test, and for how long.")
+app = group("How many units to test, for how long, and with how many failures allowed.")
 
 UsePrior = Annotated[
     bool | None,
@@ -30,49 +19,39 @@ UsePrior = Annotated[
 ]
 
 
-@command(app, "create")
+@command(app, "create", DESIGN)
 def create(
     run: Run,
     key: NewKey,
     requirement: Annotated[str, option("KEY", "The requirement to be shown.")],
-    units: Units = None,
-    time: TestTime = None,
-    af: TestAf = None,
     use_prior: UsePrior = None,
-    table: Table = None,
+    details: Details = False,
     reason: OptionalReason = None,
 ) -> None:
-    """Design and store a zero-failure plan.
+    """Design and store a plan.
 
-    Give --units or --time. The plan freezes the requirement, the product and its evidence as they are now.
+    It freezes the requirement, the product and its evidence as they are now. Give --units or --time, unless
+    the product is exponential or pass/fail. Try a design first with `rdt calc plan`.
 
     Example: rdt plan create PLAN-1 --requirement REQ-1 --units 30
     """
-    run.show(services.create_plan(run.db, **run.given), report.plan)
+    run.show(services.create_plan(run.db, **run.without("details")), partial(report.plan, details=details))
 
 
-@command(app, "revise")
-def revise(
-    run: Run,
-    key: Key,
-    reason: Reason,
-    units: Units = None,
-    time: TestTime = None,
-    af: TestAf = None,
-    use_prior: UsePrior = None,
-    table: Table = None,
-) -> None:
+@command(app, "revise", DESIGN)
+def revise(run: Run, key: Key, reason: Reason, use_prior: UsePrior = None, details: Details = False) -> None:
     """Design a plan again from today's inputs, as a new revision.
 
-    Its campaigns stay on the old revision until `rdt campaign revise --plan` moves them.
+    Its options are kept unless you replace them, or clear one with an empty value, such as --deadline "". Its
+    campaigns stay on the old revision until `rdt campaign revise --plan` moves them.
     """
-    run.show(services.revise_plan(run.db, **run.given), report.plan)
+    run.show(services.revise_plan(run.db, **run.without("details")), partial(report.plan, details=details))
 
 
-@command(app, "show")
-def show(run: Run, key: Key, revision: Revision = None) -> None:
+@command(app, "show", AT)
+def show(run: Run, key: Key, revision: Revision = None, details: Details = False) -> None:
     """Show a plan and its history."""
-    run.show(services.get_plan(run.db, **run.given), report.plan)
+    run.show(services.get_plan(run.db, **run.without("details")), partial(report.plan, details=details))
 
 
 @command(app, "list")

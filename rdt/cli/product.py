@@ -3,26 +3,18 @@
 from typing import Annotated
 
 from rdt import services
+from rdt.cli.bundles import LIFE_MODEL
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import Key, Model, NewKey, OptionalReason, Reason, Revision, Shape, option
+from rdt.cli.options import Key, NewKey, OptionalReason, Reason, Revision, option
 from rdt.reports import records as report
 
 app = group("What is tested, and its life model.")
 
-Unit = Annotated[str | None, option("WORD", "What its life is measured in: hours, cycles, km or your own.")]
 Name = Annotated[str | None, option("TEXT", "Its full name.")]
 
 
-@command(app, "add")
-def add(
-    run: Run,
-    key: NewKey,
-    unit: Unit = None,
-    shape: Shape = None,
-    model: Model = None,
-    name: Name = None,
-    reason: OptionalReason = None,
-) -> None:
+@command(app, "add", LIFE_MODEL)
+def add(run: Run, key: NewKey, name: Name = None, reason: OptionalReason = None) -> None:
     """Record a product.
 
     Example: rdt product add PUMP --unit hours --shape 1.5
@@ -30,11 +22,12 @@ def add(
     run.show(services.add_product(run.db, **run.given), report.product)
 
 
-@command(app, "revise")
-def revise(run: Run, key: Key, reason: Reason, unit: Unit = None, shape: Shape = None, name: Name = None) -> None:
+@command(app, "revise", LIFE_MODEL)
+def revise(run: Run, key: Key, reason: Reason, name: Name = None) -> None:
     """Change a product, as a new revision.
 
-    After a new shape, its plans give no new accept until they are revised.
+    After a new life model, its plans give no new accept until they are revised. An empty value, such as
+    --shape-range "", clears.
     """
     run.show(services.revise_product(run.db, **run.given), report.product)
 

@@ -3,11 +3,10 @@
 from typing import Annotated
 
 from rdt import services
+from rdt.cli.bundles import GOAL
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import (
     CONFIDENCE,
-    LIFE,
-    RELIABILITY,
     Key,
     NewKey,
     OfProduct,
@@ -23,13 +22,11 @@ app = group("What a product must be shown to do.")
 Description = Annotated[str | None, option("TEXT", "Its wording, or where it comes from.")]
 
 
-@command(app, "add")
+@command(app, "add", GOAL)
 def add(
     run: Run,
     key: NewKey,
     product: Annotated[str, option("KEY", "The product that must meet it.")],
-    life: Annotated[str, LIFE],
-    reliability: Annotated[str, RELIABILITY],
     confidence: Annotated[str, CONFIDENCE],
     description: Description = None,
     reason: OptionalReason = None,
@@ -41,13 +38,11 @@ def add(
     run.show(services.add_requirement(run.db, **run.given), report.requirement)
 
 
-@command(app, "revise")
+@command(app, "revise", GOAL)
 def revise(
     run: Run,
     key: Key,
     reason: Reason,
-    life: Annotated[str | None, LIFE] = None,
-    reliability: Annotated[str | None, RELIABILITY] = None,
     confidence: Annotated[str | None, CONFIDENCE] = None,
     description: Description = None,
 ) -> None:

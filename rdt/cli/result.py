@@ -11,8 +11,10 @@ from rdt.reports import records as report
 
 app = group("What happened to the units of a campaign.")
 
-TIME = option("TIME", "The unit's time on test, in all.")
-STATUS = option("failed|survived|running", "survived is off test and unfailed; running is an interim reading.")
+TIME = option("TIME", "The unit's time on test in all, through any repairs. Pass/fail needs none.")
+STATUS = option(
+    "failed|survived|running", "survived (or passed) is off test and unfailed; running is an interim reading."
+)
 Serial = Annotated[str | None, option("TEXT", "The unit's serial number.")]
 Numbers = Annotated[str | None, option("N|FIRST-LAST", "The result's number in `rdt result list`, or a range.")]
 Count = Annotated[str | None, option("N", "How many units alike, where they have no serials.")]
@@ -29,8 +31,8 @@ MoreUnits = Annotated[
 def add(
     run: Run,
     campaign: CampaignKey,
-    time: Annotated[str, TIME],
     status: Annotated[str, STATUS],
+    time: Annotated[str | None, TIME] = None,
     serial: Serial = None,
     count: Count = None,
     date: Date = None,

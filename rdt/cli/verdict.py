@@ -18,6 +18,7 @@ _EXIT_CODES = {"accept": 0, "reject": 3, "continue": 4, "not_shown": 5}
 def decide(
     run: Run,
     campaign: CampaignKey,
+    requirement: Annotated[str | None, option("KEY", "Which to judge, where the campaign tests several.")] = None,
     check: Annotated[
         bool, typer.Option("--check", help="Exit 0 for accept, 3 for reject, 4 for continue, 5 for not_shown.")
     ] = False,
@@ -26,7 +27,7 @@ def decide(
 
     If nothing has changed since its last verdict, that one is shown again.
     """
-    verdict = services.decide_verdict(run.db, campaign)
+    verdict = services.decide_verdict(run.db, campaign, requirement=requirement)
     run.show(verdict, report.verdict)
     if check:
         raise typer.Exit(_EXIT_CODES[verdict.outcome])

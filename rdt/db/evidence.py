@@ -1,8 +1,10 @@
 """Reading and writing the units of a piece of evidence, and the files that data came from."""
 
 import hashlib
+import json
 from collections import Counter
 from collections.abc import Collection, Sequence
+from typing import Literal, NamedTuple
 
 from sqlalchemy import Connection, and_, select
 
@@ -11,45 +13,55 @@ from rdt.db.revisions import Row
 from rdt.db.tables import evidence, evidence_units, files, plan_evidence
 from rdt.domain import text
 from rdt.domain.basis import EvidenceGroup
-from rdt.domain.readings import Reading
 
 
-def write_units(change: Change, row: Row, readings: Sequence[Reading]) -> None:
-    """Store the units of one revision, each at the time and with the fate that count."""
-    change.insert_many(
-        evidence_units,
-        {
-            "evidence": [row["key"]] * len(readings),
-            "evidence_revision": [row["revision"]] * len(readings),
-            "serial": [each.serial for each in readings],
-            "serial_lookup": [each.serial and text.lookup(each.serial) for each in readings],
-            "time": [each.good_until for each in readings],
-            "status": ["failed" if each.is_failure else "survived" for each in readings],
-            "count": [each.units for each in readings],
-            "af": [each.af for each in readings],
-        },
-    )
+class Units(NamedTuple):
+    """Units alike, at the time that counts. `repaired` is a failure of a unit that has a later row."""
+
+    time: float | None
+    status: Literal["failed", "survived", "repaired"]
+    units: int = 1
+    af: float | None = None
+    serial: str | None = None
 
 
-def units(connection: Connection, row: Row) -> list[Reading]:
+def write_units(change: Change, row: Row, given: Sequence[Units]) -> None:
+    """Store the units of one revision."""
+    if given:
+        columns = dict(zip(("time", "status", "count", "af", "serial"), zip(*given, strict=True), strict=True))
+        owner = {"evidence": [row["key"]] * len(given), "evidence_revision": [row["revision"]] * len(given)}
+        lookups = [each.serial and text.lookup(each.serial) for each in given]
+        change.insert_many(evidence_units, {**columns, **owner, "serial_lookup": lookups})
+
+
+def units(connection: Connection, row: Row) -> list[Units]:
     """The units of one revision."""
     c = evidence_units.c
     query = select(c.time, c.status, c["count"], c.af, c.serial)
     query = query.where(c.evidence == row["key"], c.evidence_revision == row["revision"]).order_by(c.id)
-    return [Reading(*found[:4], serial=found[4]) for found in connection.execute(query)]
+    return list(map(Units._make, connection.execute(query)))
+
+
+def failures(given: Sequence[Units]) -> int:
+    """How many failures these are."""
+    return sum(each.units for each in given if each.status != "survived")
 
 
 def groups(connection: Connection, row: Row) -> tuple[EvidenceGroup, ...]:
     """The units of one revision, those alike counted together."""
-    counts: Counter[tuple[float, bool, float | None]] = Counter()
+    counts: Counter[tuple[float | None, str, float | None]] = Counter()
     for each in units(connection, row):
-        counts[each.time, each.is_failure, each.af] += each.units
-    return tuple(EvidenceGroup(time=t, failed=f, af=af, count=n) for (t, f, af), n in counts.items())
+        counts[each.time, each.status, each.af] += each.units
+    return tuple(
+        EvidenceGroup(time=time, failed=status != "survived", repaired=status == "repaired", af=af, count=count)
+        for (time, status, af), count in counts.items()
+    )
 
 
 def shared_serial(connection: Connection, row: Row, lookups: Collection[str]) -> str | None:
     """One of these serials, given in lookup form, that the revision also has."""
     c = evidence_units.c
+    # The "+ 0" keeps the query planner on the index of serials.
     query = select(c.serial).where(
         c.evidence == row["key"], c.serial_lookup.in_(lookups), c.evidence_revision + 0 == row["revision"]
     )
@@ -66,17 +78,13 @@ def of_plan(connection: Connection, plan: Row) -> list[Row]:
     return list(connection.execute(query).mappings())
 
 
-def file_digest(content: bytes) -> str:
-    """What identifies a file, whatever it is called."""
-    return hashlib.sha256(content).hexdigest()
-
-
-def keep_file(change: Change, name: str, content: bytes) -> int:
+def keep_file(change: Change, name: str, content: bytes, fingerprint: str, unused_columns: Sequence[str]) -> int:
     """Store a file's original bytes, and return its id."""
-    return change.insert(files, {"name": name, "sha256": file_digest(content), "content": content})
+    row = {"name": name, "sha256": hashlib.sha256(content).hexdigest(), "content": content, "fingerprint": fingerprint}
+    return change.insert(files, {**row, "unused_columns": json.dumps(unused_columns) if unused_columns else None})
 
 
 def file_of(connection: Connection, row: Row) -> Row | None:
-    """The name and digest of the file that a revision was read from."""
-    query = select(files.c.name, files.c.sha256).where(files.c.id == row["file"])
+    """The name and fingerprint of the file that a revision was read from."""
+    query = select(files.c.name, files.c.fingerprint).where(files.c.id == row["file"])
     return connection.execute(query).mappings().first() if row["file"] else None

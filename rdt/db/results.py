@@ -1,4 +1,4 @@
-"""Reading and writing a campaign's results, and whether they have rejected it.
+"""Reading and writing a campaign's results.
 
 A result keeps its number through later readings, corrections and a void; its latest row is in force.
 """
@@ -7,13 +7,12 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, and_, case, exists, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Select, and_, case, exists, func, select
 
 from rdt.db.ledger import STAMP, Change
 from rdt.db.revisions import Row
-from rdt.db.tables import campaigns, files, ledger, rejections, results
+from rdt.db.tables import campaigns, files, ledger, results
 from rdt.domain import text
-from rdt.domain.model import Event
 from rdt.domain.readings import Reading
 
 _COLUMN_OF = {field: "count" if field == "units" else field for field in Reading._fields}
@@ -43,14 +42,38 @@ def readings(connection: Connection, campaign: str, through_entry: int | None = 
     return list(map(Reading._make, connection.execute(query.order_by(results.c.number))))
 
 
-def by_serial(connection: Connection, campaign: str, lookups: Collection[str]) -> dict[str, Reading]:
+def checkpoints(connection: Connection, campaign: str, current: Sequence[Reading], through_entry: int) -> list[Reading]:
+    """The dated readings that later ones replaced. They tell how far a unit had run by a given day."""
+    successor = select(_LATER.c.change).where(
+        _LATER.c.campaign == campaign,
+        _LATER.c.number == results.c.number,
+        _LATER.c.id > results.c.id,
+        _LATER.c.entry <= through_entry,
+    )
+    query = select(results.c.number, results.c.time, results.c.date).where(
+        results.c.campaign == campaign,
+        results.c.date.is_not(None),
+        successor.order_by(_LATER.c.id).limit(1).scalar_subquery() == "replaced",
+    )
+    units = {each.number: each for each in current if each.serial}
+    return [
+        Reading(time, "running", af=unit.af, date=date, serial=unit.serial, number=number)
+        for number, time, date in connection.execute(query.order_by(results.c.id))
+        if (unit := units.get(number)) and time <= unit.good_until
+    ]
+
+
+def by_serial(connection: Connection, campaign: str, lookups: Collection[str]) -> dict[str, list[Reading]]:
     """The results in force that have these serials, given in lookup form."""
     if not lookups:
         return {}
     query = select(results.c.serial_lookup, *_READING).where(
         results.c.campaign == campaign, results.c.serial_lookup.in_(lookups), _in_force()
     )
-    return {row[0]: Reading._make(row[1:]) for row in connection.execute(query)}
+    found: dict[str, list[Reading]] = {}
+    for row in connection.execute(query.order_by(results.c.number)):
+        found.setdefault(row[0], []).append(Reading._make(row[1:]))
+    return found
 
 
 def _rows(connection: Connection, campaign: str, *where: ColumnElement[bool]) -> list[Row]:
@@ -89,10 +112,10 @@ def amended(connection: Connection, campaign: str) -> list[Row]:
     return _rows(connection, campaign, results.c.number.in_(numbers))
 
 
-def count_before(connection: Connection, campaign: str, entry: int) -> int:
-    """How many results were first recorded before a ledger entry."""
+def units_before(connection: Connection, campaign: str, entry: int) -> int:
+    """How many units were first recorded before a ledger entry."""
     where = (results.c.campaign == campaign, results.c.change == "added", results.c.entry < entry)
-    return connection.execute(select(func.count()).where(*where)).scalar_one()
+    return int(connection.scalar(select(func.sum(results.c["count"])).where(*where)) or 0)
 
 
 @dataclass(frozen=True)
@@ -109,9 +132,10 @@ def tally(connection: Connection, campaign: str) -> Tally:
     """Count a campaign's units."""
     count = results.c["count"]
     parts = (_IS_FAILURE, results.c.serial.is_(None), results.c.af.is_(None))
-    query = select(func.sum(count), *(func.sum(case((part, count))) for part in parts))
+    query = select(func.count(results.c.serial_lookup.distinct()), *(func.sum(case((part, count))) for part in parts))
     sums = connection.execute(query.where(results.c.campaign == campaign, _in_force())).one()
-    return Tally(*(int(each or 0) for each in sums))
+    serials, failures, without_serial, at_plan_af = (int(each or 0) for each in sums)
+    return Tally(serials + without_serial, failures, without_serial, at_plan_af)
 
 
 def last_number(connection: Connection, campaign: str) -> int:
@@ -137,40 +161,27 @@ def write(change: Change, campaign: Row, batch: Sequence[Reading], more: Mapping
     change.insert_many(results, {**columns, **more})
 
 
-def campaigns_with_file(connection: Connection, sha256: str) -> list[tuple[str, str]]:
-    """Each (campaign, product) with a result in force that came from this file, or replaced one that did."""
+def _from_files(*columns: ColumnElement[Any]) -> Select[Any]:
+    """Joins each file to the results in force that came from it, or replaced one that did."""
     origin = results.alias("origin")
-    query = (
-        select(campaigns.c.key, campaigns.c.product)
+    return (
+        select(*columns)
         .select_from(files)
         .join(origin, and_(origin.c.entry == files.c.entry, origin.c.file == files.c.id))
         .join(results, and_(results.c.campaign == origin.c.campaign, results.c.number == origin.c.number))
-        .join(campaigns, and_(campaigns.c.key == origin.c.campaign, campaigns.c.revision == 1))
-        .where(files.c.sha256 == sha256, _in_force())
+        .where(_in_force())
+        .distinct()
     )
-    return sorted((key, product) for key, product in connection.execute(query.distinct()))
 
 
-def rejected_at(connection: Connection, campaign: str) -> int | None:
-    """The ledger entry since which the campaign stands rejected."""
-    query = select(rejections).where(rejections.c.campaign == campaign).order_by(rejections.c.id.desc())
-    latest = connection.execute(query.limit(1)).first()
-    return latest.entry if latest and latest.state == "rejected" else None
+def campaigns_with_file(connection: Connection, fingerprint: str) -> dict[str, str]:
+    """The product of each campaign that counts results from this file."""
+    query = _from_files(campaigns.c.key, campaigns.c.product).where(files.c.fingerprint == fingerprint)
+    query = query.join(campaigns, and_(campaigns.c.key == results.c.campaign, campaigns.c.revision == 1))
+    return dict(sorted((key, product) for key, product in connection.execute(query)))
 
 
-def lifted_rejects(connection: Connection, campaign: str) -> list[Event]:
-    """The changes that ended a reject."""
-    query = select(ledger.c.entry, ledger.c.summary, *STAMP).join(rejections, rejections.c.entry == ledger.c.entry)
-    query = query.where(rejections.c.campaign == campaign, rejections.c.state == "lifted")
-    return [Event(**row) for row in connection.execute(query.order_by(rejections.c.id)).mappings()]
-
-
-def rival_campaigns(connection: Connection, product: str, requirement: str) -> list[Row]:
-    """The first revision of each campaign on the requirement, and of any on the product that was ever rejected."""
-    ever_rejected = exists().where(rejections.c.campaign == campaigns.c.key)
-    query = select(campaigns).where(
-        campaigns.c.product == product,
-        campaigns.c.revision == 1,
-        or_(campaigns.c.requirement == requirement, ever_rejected),
-    )
-    return list(connection.execute(query.order_by(campaigns.c.id)).mappings())
+def files_of(connection: Connection, campaign: str) -> list[Row]:
+    """The name, fingerprint and unused columns of each file whose results a campaign counts."""
+    query = _from_files(files.c.id, files.c.name, files.c.fingerprint, files.c.unused_columns)
+    return list(connection.execute(query.where(results.c.campaign == campaign).order_by(files.c.id)).mappings())

@@ -99,8 +99,10 @@ files = _table(
     "files",
     _required("name", Text),
     _required("sha256", Text),
+    Column("fingerprint", Text),
+    Column("unused_columns", Text),
     _required("content", LargeBinary),
-    Index(None, "sha256"),
+    Index(None, "fingerprint"),
 )
 
 products = _revised(
@@ -109,11 +111,16 @@ products = _revised(
     Column("unit", Text),
     Column("model", Text),
     Column("shape", Double),
+    Column("shape_low", Double),
+    Column("shape_high", Double),
+    Column("spread", Double),
+    Column("rates", Text),
 )
 
 requirements = _revised(
     "requirements",
     *_refers("product", "products"),
+    _required("form", Text),
     Column("life", Double),
     Column("reliability", Double),
     _required("confidence", Double),
@@ -128,11 +135,12 @@ evidence = _revised(
     _required("source", Text),
     _required("weight", Double),
     _required("af", Double),
+    Column("stresses", Text),
+    Column("stated", Text),
     Column("stopped", Text),
     Column("build", Text),
     Column("file", Whole, ForeignKey("files.id")),
-    Column("campaign", Text),
-    Column("campaign_entry", Whole),
+    *_refers("campaign", "campaigns", nullable=True),
     Index(None, "product"),
 )
 
@@ -154,10 +162,13 @@ plans = _revised(
     *_refers("product", "products"),
     *_refers("requirement", "requirements"),
     _required("prior", Text),
+    _required("kind", Text),
     Column("units", Whole),
     Column("test_time", Double),
+    Column("total_time", Double),
     Column("allowed_failures", Whole),
     _required("af", Double),
+    _required("options", Text),
     _required("design", Text),
     Index(None, "requirement"),
 )
@@ -173,14 +184,21 @@ plan_evidence = _table(
 campaigns = _revised(
     "campaigns",
     *_refers("product", "products"),
-    *_refers("requirement", "requirements"),
-    *_refers("plan", "plans"),
     _required("state", Text),
     Column("units", Whole),
+    _required("af", Double),
     Column("build", Text),
     Column("conditions", Text),
     Column("failure_definition", Text),
     Index(None, "product"),
+)
+
+campaign_plans = _table(
+    "campaign_plans",
+    *_refers("campaign", "campaigns"),
+    *_refers("requirement", "requirements"),
+    *_refers("plan", "plans"),
+    Index(None, "campaign", "campaign_revision"),
     Index(None, "requirement"),
 )
 
@@ -210,6 +228,7 @@ results = _table(
 rejections = _table(
     "rejections",
     *_refers("campaign", "campaigns"),
+    *_refers("requirement", "requirements"),
     *_refers("plan", "plans"),
     _required("state", Text),
     Index(None, "campaign"),

@@ -23,9 +23,9 @@ def _select(*, whole: bool, as_of: str | None = None) -> Select[Any]:
     return query.join(ledger, ledger.c.entry == verdicts.c.entry)
 
 
-def last_number(connection: Connection, campaign: str | None = None) -> int | None:
-    """The number of the latest verdict, of all or on one campaign."""
-    where = [] if campaign is None else [verdicts.c.campaign == campaign]
+def last_number(connection: Connection, **equal: str) -> int | None:
+    """The number of the latest verdict whose columns have these values."""
+    where = [verdicts.c[name] == value for name, value in equal.items()]
     number: int | None = connection.scalar(select(func.max(verdicts.c.id)).where(*where))
     return number
 

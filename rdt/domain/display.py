@@ -1,7 +1,7 @@
 """Numbers in sentences. They are written as the input accepts them, and never rounded into a pass."""
 
 from collections.abc import Sequence
-from decimal import ROUND_CEILING, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 
 def number(value: float) -> str:
@@ -26,6 +26,20 @@ def round_up(time: float) -> float:
     return float(exact.quantize(Decimal(1).scaleb(step), ROUND_CEILING))
 
 
+def round_down(value: float) -> float:
+    """A bound as it is displayed: down to four significant digits, or to a whole number from 10000."""
+    exact = Decimal(value) * (1 + Decimal("1e-12"))
+    step = max(0, exact.adjusted() - 11) if exact.adjusted() >= 4 else exact.adjusted() - 3
+    return float(exact.quantize(Decimal(1).scaleb(step), ROUND_FLOOR))
+
+
+def round_down_probability(probability: float, digits: int = 4) -> float:
+    """The same for a probability, keeping so many significant digits of its distance from 0 or 1."""
+    inside = min(max(probability, 1e-12), 1 - 1e-12)
+    step = Decimal(min(inside, 1 - inside)).adjusted() + 1 - digits
+    return float((Decimal(inside) + Decimal("1e-15")).quantize(Decimal(1).scaleb(step), ROUND_FLOOR))
+
+
 def duration(time: float, unit: str | None) -> str:
     """A time with its unit."""
     return f"{number(time)} {unit}" if unit else number(time)
@@ -40,8 +54,8 @@ def percent(probability: float, beside: float | None = None) -> str:
     """A computed probability, with enough digits to show on which side of `beside` it lies."""
     if beside is not None and abs(probability - beside) <= 1e-12 * (1 - beside) + 2e-16:
         return stated_percent(beside)
-    if probability == 0:
-        return "0%"
+    if probability == 0 or (probability == 1 and beside is None):
+        return f"{probability:.0%}"
     most = 13 if beside is not None else 4
     nines = max(4, len(stated_percent(beside or 0.5)) - 3)
     for digits in range(1, most + 1):

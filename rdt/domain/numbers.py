@@ -1,6 +1,7 @@
 """Numbers and probabilities as people type them."""
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 
 from rdt.errors import RefusedError
@@ -8,7 +9,7 @@ from rdt.errors import RefusedError
 Number = float | str
 """A number, or its spelling on a command line."""
 
-Parts = str | tuple[Number, ...]
+Parts = Number | Sequence[Number]
 """Several numbers, or their spelling with colons: (25, 800) or "25:800"."""
 
 MAX_UNITS = 10**10
@@ -75,6 +76,14 @@ def probability(name: str, value: Number) -> float:
     return float(number)
 
 
+def risk(name: str, value: Number) -> float:
+    """A chance that is usually small, and so may not be a bare percentage: 0.1 or 10%."""
+    number = float(_fraction(name, value)[0])
+    if not 1e-9 <= number <= 1 - 1e-9:
+        raise RefusedError(f"{name} {value} is not a chance above 0 and below 1. Write it as 0.1 or 10%.")
+    return number
+
+
 def weight(value: Number) -> float:
     """The share of a piece of evidence that counts: above 0, up to 1."""
     number = float(_fraction("weight", value)[0])
@@ -93,9 +102,9 @@ def acceleration_factor(value: Number) -> float:
     return in_range("acceleration factor (af)", value, 1e-6, 1e9)
 
 
-def parts(name: str, value: Parts, form: str) -> list[Number]:
-    """The parts of a value such as `25:800`; `form` is its pattern, such as UNITS:TIME."""
+def parts(name: str, value: Parts, form: str | None = None) -> list[Number]:
+    """The parts of a value such as `25:800`; `form` is its pattern, such as UNITS:TIME, if their number is fixed."""
     found: list[Number] = list(value) if isinstance(value, tuple | list) else list(str(value).split(":"))
-    if len(found) != form.count(":") + 1:
+    if form is not None and len(found) != form.count(":") + 1:
         raise RefusedError(f"{name} {value!r} must have the form {form}.")
     return found

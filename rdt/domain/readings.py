@@ -1,10 +1,11 @@
 """One test result, and the rules by which a later reading replaces an earlier one."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-from rdt.domain import display, numbers, text, units
+from rdt.domain import display, numbers, text
 from rdt.domain.numbers import Number
+from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 
 Status = Literal["failed", "survived", "running"]
@@ -20,7 +21,7 @@ _STATUSES: dict[str, Status] = {
 class Reading(NamedTuple):
     """What is known of one unit, or of `units` alike. A tuple, because imports make millions."""
 
-    time: float
+    time: float | None
     status: Status
     units: int = 1
     af: float | None = None
@@ -42,7 +43,7 @@ class Reading(NamedTuple):
     @property
     def good_until(self) -> float:
         """The time at which it is taken: a failure's last-good time, where it has one."""
-        return self.time if self.last_good is None else self.last_good
+        return (self.time or 0.0) if self.last_good is None else self.last_good
 
     @property
     def label(self) -> str:
@@ -57,7 +58,7 @@ class Reading(NamedTuple):
             "not relevant" if self.not_relevant else "",
             f"dated {self.date}" if self.date else "",
         ]
-        words = f"{self.status} at {display.number(self.time)}"
+        words = self.status if self.time is None else f"{self.status} at {display.number(self.time)}"
         if self.units > 1:
             words = f"{self.units} units {words}"
         return f"{words} ({', '.join(filter(None, details))})" if any(details) else words
@@ -72,10 +73,11 @@ def parse_status(value: str) -> Status:
 
 
 def parse_reading(
-    unit: str,
+    clock: Clock,
     *,
-    time: Number,
     status: str,
+    needs_time: bool = True,
+    time: Number | None = None,
     count: Number | None = None,
     serial: str | None = None,
     date: text.When | None = None,
@@ -83,13 +85,15 @@ def parse_reading(
     last_good: Number | None = None,
     note: str | None = None,
 ) -> Reading:
-    """A checked reading, with its times in `unit`."""
+    """A checked reading, with its times on the clock. Only a pass/fail result can do without one."""
+    if time is None and (needs_time or last_good is not None):
+        raise RefusedError("The time is missing. Give the unit's time on test.")
     reading = Reading(
-        time=units.time("time", time, unit, may_be_zero=True),
+        time=None if time is None else clock.time("time", time, may_be_zero=True),
         status=parse_status(status),
         units=1 if count is None else numbers.count("count", count),
         af=None if af is None else numbers.acceleration_factor(af),
-        last_good=None if last_good is None else units.time("last-good", last_good, unit, may_be_zero=True),
+        last_good=None if last_good is None else clock.time("last-good", last_good, may_be_zero=True),
         date=None if date is None else text.result_date(date),
         serial=text.optional("serial", serial, 200) if serial else None,
         note=text.optional("note", note) if note else None,
@@ -106,7 +110,7 @@ def parse_reading(
         )
     if reading.last_good is not None and reading.status != "failed":
         raise RefusedError(f"Only a failure has a last-good time, and this unit is {reading.status}. Drop it.")
-    if reading.good_until > reading.time:
+    if reading.good_until > (reading.time or 0):
         raise RefusedError(
             f"last-good {last_good} is after the failure at {time}. "
             "Give the last time before it at which the unit worked."
@@ -114,7 +118,7 @@ def parse_reading(
     return reading
 
 
-def repeats(earlier: Reading, later: Reading) -> bool:
+def _repeats(earlier: Reading, later: Reading) -> bool:
     """Whether `later` says nothing that `earlier` does not."""
     return (later.time, later.status) == (earlier.time, earlier.status) and all(
         getattr(later, field) in (None, getattr(earlier, field)) for field in ("af", "last_good", "date")
@@ -125,9 +129,12 @@ def _contradiction(earlier: Reading, later: Reading) -> str | None:
     taken_off = (earlier.status, later.status) == ("running", "survived")
     if earlier.is_failure:
         return "a failed unit takes no later reading"
-    if later.time < earlier.time or (later.time == earlier.time and not taken_off):
+    if later.time is None or earlier.time is None:
+        if earlier.status != "running" or later.status == "running":
+            return "a trial has one outcome"
+    elif later.time < earlier.time or (later.time == earlier.time and not taken_off):
         return "a later reading must be longer"
-    if later.good_until < earlier.good_until:
+    elif later.good_until < earlier.good_until:
         return "it was seen working after that last-good time"
     if later.af not in (None, earlier.af):
         return "a unit has one acceleration factor"
@@ -136,17 +143,48 @@ def _contradiction(earlier: Reading, later: Reading) -> str | None:
     return None
 
 
-def replace_reading(earlier: Reading, later: Reading) -> Reading:
-    """The unit's state after a later reading, which must not contradict the earlier one."""
-    if why := _contradiction(earlier, later):
+def _refuse(earlier: Reading, later: Reading, why: str | None) -> None:
+    if why:
         raise RefusedError(
             f"serial {earlier.serial!r} is on record as {earlier.describe()}, which contradicts "
             f"{later.describe()}: {why}. If the record is wrong, use `rdt result correct`."
         )
-    return later._replace(serial=earlier.serial, number=earlier.number, af=earlier.af, previous_time=earlier.good_until)
 
 
-def corrected(old: Reading, unit: str, given: Mapping[str, Any], relevant: bool | None, reason: str) -> Reading:
+def merge(known: Sequence[Reading], later: Reading, *, repairable: bool) -> Reading | None:
+    """A reading, given those in force for its serial: None if it repeats one, and numbered if it replaces one.
+
+    A repairable unit keeps each failure as a result of its own, at its cumulative time.
+    """
+    if not known:
+        return later
+    if any(_repeats(each, later) for each in known):
+        return None
+    earlier = max(known, key=lambda each: (each.time or 0, each.status != "failed"))
+    same_unit = later._replace(serial=earlier.serial, af=earlier.af)
+    if repairable:
+        twin = next(
+            (each for each in known if each.status == later.status == "failed" and each.time == later.time), None
+        )
+        _refuse(twin or earlier, later, twin and "it is the same failure, told differently")
+        _refuse(earlier, later, None if later.af in (None, earlier.af) else "a unit has one acceleration factor")
+        if later.status == "failed" and (earlier.status == "failed" or later.good_until <= earlier.good_until):
+            return same_unit
+        if earlier.status == "failed":
+            is_longer = later.good_until > (earlier.time or 0)
+            _refuse(earlier, later, None if is_longer else "a repaired unit's time is cumulative, so it must be longer")
+            return same_unit
+    _refuse(earlier, later, _contradiction(earlier, later))
+    return same_unit._replace(number=earlier.number, previous_time=earlier.time and earlier.good_until)
+
+
+def changes_the_failure(old: Reading, new: Reading, *, dates_count: bool) -> bool:
+    """Whether a correction alters a failure in a way that the rule sees, and not only its note or name."""
+    cosmetic: dict[str, Any] = {"note": None, "serial": None, **({} if dates_count else {"date": None})}
+    return old.is_failure and old._replace(**cosmetic) != new._replace(**cosmetic)
+
+
+def corrected(old: Reading, clock: Clock, given: Mapping[str, Any], relevant: bool | None, reason: str) -> Reading:
     """`old` with each value of `given` that is not None. A blank one clears what is optional."""
     values: dict[str, Any] = {"time": old.time, "status": old.status, "count": old.units}
     values |= {name: getattr(old, name) for name in ("serial", "date", "af", "last_good", "note")}
@@ -155,7 +193,7 @@ def corrected(old: Reading, unit: str, given: Mapping[str, Any], relevant: bool 
     for name, value in given.items():
         if value is not None:
             values[name] = None if value == "" and name not in ("time", "status", "count") else value
-    new = parse_reading(unit, **values)
+    new = parse_reading(clock, needs_time=old.time is not None, **values)
     if relevant is False and new.status != "failed":
         raise RefusedError(f"Only a failure can be not relevant, and {old.label} is {new.status}. Name a failure.")
     not_relevant = {None: old.not_relevant, True: None, False: old.not_relevant or reason}[relevant]
@@ -166,3 +204,10 @@ def corrected(old: Reading, unit: str, given: Mapping[str, Any], relevant: bool 
         previous_time=old.previous_time if still_earlier else None,
         not_relevant=not_relevant if new.status == "failed" else None,
     )
+
+
+def describe_correction(old: Reading, new: Reading) -> str:
+    """The new state in words, with a changed serial or note, which `describe` leaves out."""
+    renamed = f", as {new.label}" * (new.serial != old.serial)
+    noted = (f", with the note {new.note!r}" if new.note else ", with no note") * (new.note != old.note)
+    return new.describe() + renamed + noted

@@ -4,10 +4,15 @@ from typing import Any, Literal
 
 from pydantic import SerializerFunctionWrapHandler, model_serializer
 
+from rdt.domain.acceleration import Stress
 from rdt.domain.basis import EvidenceGroup
+from rdt.domain.goal import Form, Goal
+from rdt.domain.life_model import LifeModel
 from rdt.domain.model import Answer, Event, Model, Stamp
-from rdt.domain.planning import PlanDesign
+from rdt.domain.planning.design import PlanDesign
+from rdt.domain.priors import StatedPrior
 from rdt.domain.readings import Status
+from rdt.domain.units import Rate
 
 
 class Record(Stamp, Answer):
@@ -22,32 +27,49 @@ class Product(Record):
     """A product and its life model."""
 
     name: str | None
-    unit: str
+    unit: str | None
     model: str
-    shape: float
+    shape: float | None
+    shape_range: tuple[float, float] | None
+    spread: float | None
+    rates: tuple[Rate, ...]
+
+    def describe(self) -> str:
+        """Its life model in words."""
+        model = LifeModel(model=self.model, shape=self.shape, shape_range=self.shape_range, spread=self.spread)
+        return model.describe(self.unit)
 
 
 class Requirement(Record):
-    """Reliability at a design life, with a confidence."""
+    """What must be shown. For the forms mtbf, mttf and scale, `life` is that value and `reliability` is None."""
 
     product: str
-    unit: str
-    life: float
-    reliability: float
+    unit: str | None
+    form: Form
+    life: float | None
+    reliability: float | None
     confidence: float
     description: str | None
 
+    def claim(self) -> str:
+        """The requirement in words."""
+        return Goal(form=self.form, life=self.life, reliability=self.reliability, confidence=self.confidence).claim(
+            self.unit
+        )
+
 
 class Evidence(Record):
-    """An earlier test or field trial."""
+    """An earlier test or field trial, or a stated prior."""
 
     product: str
-    unit: str
+    unit: str | None
     state: Literal["in_force", "void"]
     source: str
     weight: float
     af: float
-    stopped: Literal["time", "failure"]
+    stresses: tuple[Stress, ...]
+    stated: StatedPrior | None
+    stopped: Literal["time", "failure"] | None
     build: str | None
     units: int
     failures: int
@@ -74,22 +96,29 @@ class Plan(Record):
         return {**fields.pop("design", {}), **fields}
 
 
-class Campaign(Record):
-    """One run of a plan."""
+class ServedPlan(Model):
+    """A plan that a campaign runs, and where that stands today."""
 
-    product: str
     requirement: str
     plan: str
     plan_revision: int
+    rejected: bool
+    latest_verdict: str | None
+
+
+class Campaign(Record):
+    """One physical test. It serves one plan, or the plans of several requirements."""
+
+    product: str
+    plans: tuple[ServedPlan, ...]
     state: Literal["open", "closed"]
-    units: int
+    units: int | None
     build: str | None
     conditions: str | None
     failure_definition: str | None
     units_on_record: int
     failures: int
     rejected: bool
-    latest_verdict: str | None
 
 
 class Result(Stamp):
@@ -99,8 +128,8 @@ class Result(Stamp):
     number: int
     change: Literal["added", "replaced", "corrected", "voided"]
     serial: str | None
-    time: float
-    unit: str
+    time: float | None
+    unit: str | None
     status: Status
     count: int
     date: str | None

@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 from rdt.domain.basis import Basis
 from rdt.domain.model import Answer, Event, Model, Stamp
-from rdt.domain.planning import PlanRequest
+from rdt.domain.planning.design import Schedule
+from rdt.domain.planning.request import PlanRequest
 from rdt.domain.readings import Reading
 
 Outcome = Literal["accept", "reject", "continue", "not_shown"]
@@ -18,6 +19,12 @@ Ground = Literal[
     "plan_completed",
     "extension_failed",
     "exposure_short",
+    "total_reached",
+    "too_many_failures",
+    "total_short",
+    "accept_boundary",
+    "reject_boundary",
+    "between_boundaries",
     "prior_only",
     "standing_reject",
 ]
@@ -50,10 +57,10 @@ class Reference(Model):
 class PlanInput(Reference):
     """The plan as it was frozen."""
 
-    units: int
-    test_time: float | None
-    displayed_time: float | None
-    allowed_failures: int
+    schedule: Schedule
+    confidence_achieved: float
+    consumer_risk: float
+    meets_confidence: bool
     request: PlanRequest
     basis: Basis
 
@@ -61,7 +68,7 @@ class PlanInput(Reference):
 class CampaignInput(Reference):
     """The campaign when it was judged. `rejected_at` is the ledger entry since which it stands rejected."""
 
-    units: int
+    units: int | None
     closed: bool
     rejected_at: int | None = None
     build: str | None = None
@@ -104,6 +111,8 @@ class Amendment(Stamp):
     before: str
     after: str | None
     touches_failure: bool
+    in_evidence: str | None = None
+    """The evidence that was taken from the result's campaign, if that is not the one judged."""
 
 
 class OtherCampaign(Model):
@@ -114,6 +123,7 @@ class OtherCampaign(Model):
     units: int
     failures: int
     rejected: bool
+    once_rejected: bool
 
 
 class UnusedEvidence(Reference):
@@ -126,7 +136,10 @@ class Circumstances(Model):
     """What the rule does not use, but a reader must be told."""
 
     plan_recorded_at: str
-    results_before_plan: int = 0
+    units_before_plan: int = 0
+    shared_with: tuple[str, ...] = ()
+    unused_columns: tuple[str, ...] = ()
+    evidence_changes: tuple[Event, ...] = ()
     amendments: tuple[Amendment, ...] = ()
     campaign_changes: tuple[Event, ...] = ()
     lifted_rejects: tuple[Event, ...] = ()
@@ -149,11 +162,12 @@ class VerdictInputs(Model):
 
 
 class ToFinish(Model):
-    """Two ways to finish an incomplete test. Either is None where it cannot succeed."""
+    """The ways to finish an incomplete test. One is None where it does not apply or cannot succeed."""
 
-    test_time: float | None
-    units_to_extend: int
-    extra_units: int | None
+    test_time: float | None = None
+    units_to_extend: int = 0
+    extra_units: int | None = None
+    extra_total_time: float | None = None
 
 
 class Figures(Model):
@@ -161,6 +175,7 @@ class Figures(Model):
 
     confidence_achieved: float
     reliability_bound: float
+    life_bound: float | None = None
 
 
 class Decision(Figures):
@@ -172,15 +187,6 @@ class Decision(Figures):
     failures: int
     units_on_record: int
     units_awaited: int
-    units_running_short: int
-    units_pulled_early: int
-    shortest_time: float | None
-    longest_time: float | None
-    deciding_failure_time: float | None
-    failures_at_final_inspection: int
-    late_failures_without_last_good: int
-    credited_exposure: float
-    required_exposure: float
     all_data: Figures
     prior_share: float
     confidence_without_prior: float
@@ -188,12 +194,32 @@ class Decision(Figures):
     prior_agreement: float | None
     to_finish: ToFinish | None
 
+    # Of a plan in which each unit runs for one time.
+    units_running_short: int = 0
+    units_pulled_early: int = 0
+    shortest_time: float | None = None
+    longest_time: float | None = None
+    deciding_failure_time: float | None = None
+    failures_at_final_inspection: int = 0
+    late_failures_without_last_good: int = 0
+    credited_exposure: float | None = None
+    required_exposure: float | None = None
+    worst_shape: float | None = None
 
-class VerdictSummary(Figures, Stamp):
+    # Of a plan that counts failures in a total of time or trials.
+    total: float | None = None
+    total_when_decided: float | None = None
+    failures_when_decided: int | None = None
+    order_was_assumed: bool = False
+
+
+class VerdictSummary(Stamp):
     """A verdict as a list shows it."""
 
     id: str
     outcome: Outcome
+    confidence_achieved: float
+    reliability_bound: float
     failures: int
     product: str
     requirement: str

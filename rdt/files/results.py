@@ -9,6 +9,7 @@ from typing import NamedTuple
 from rdt.domain import units
 from rdt.domain.display import listed, plural
 from rdt.domain.readings import Reading, parse_reading
+from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 from rdt.files.table import open_table
 
@@ -16,7 +17,7 @@ _HEADINGS = {
     "time": ["time"],
     "status": ["status"],
     "count": ["count", "qty", "quantity", "freq", "frequency", "n"],
-    "serial": ["serial", "serial number", "serial no", "sn", "s/n"],
+    "serial": ["serial", "serial number", "serial no", "serial #", "sn", "s/n"],
     "date": ["date"],
     "af": ["af", "acceleration factor"],
     "last_good": ["last good", "last good time"],
@@ -26,8 +27,10 @@ _FIELDS = {heading: field for field, headings in _HEADINGS.items() for heading i
 _TIMES = ("time", "last_good")
 # Passing over one of these could change a count, a unit of time or a fate.
 _TELLING = re.compile(
-    r"(time )?units?|uom|censor(ed|ing)?|suspended|fail(s|ed|ures?)?|event|state|result|outcome|last \w+"
+    r"\b(units?|uom|serial\w*|s/?n|id|count|qty|quantity|freq\w*|censor\w*|suspen\w*|fail\w*|surviv\w*|pass\w*"
+    r"|events?|state|status|result|outcome|last|good|af|accel\w*)\b"
 )
+_HARMLESS = re.compile(r"failure (mode|cause|type|code|description|mechanism|analysis)|(rig|station|test|lot|batch) id")
 _WITH_UNIT = re.compile(r"(.*?)\s*[(\[](.+)[)\]]")
 _POINT_OR_THOUSANDS = re.compile(r"([1-9]\d{0,2})\.(\d{3})(?!\d|[,.eE])")
 _MOST_LISTED = 50
@@ -44,11 +47,11 @@ class FileRow(NamedTuple):
 class ResultsFile:
     """A file of results. Bad rows are collected, so that one refusal can list them all."""
 
-    def __init__(self, path: str | os.PathLike[str], unit: str) -> None:
+    def __init__(self, path: str | os.PathLike[str], clock: Clock, *, needs_time: bool) -> None:
         self._table = open_table(path)
-        self.name, self.content = self._table.name, self._table.content
+        self.name, self.content, self.fingerprint = self._table.name, self._table.content, self._table.fingerprint
         self.warnings: list[str] = []
-        self._unit = unit
+        self._clock, self._needs_time = clock, needs_time
         self._faults: list[str] = []
         self._fault_count = 0
         self._columns: dict[str, int] = {}
@@ -72,11 +75,11 @@ class ResultsFile:
                 self._columns[field] = index
                 if match and field in _TIMES:
                     self._heading_units[field] = units.unit_name(match[2])
-                    units.factor(f"The column {cell!r}", self._heading_units[field], self._unit)
+                    self._clock.size_of(f"The column {cell!r}", self._heading_units[field])
             elif cell:
                 self._others[cell] = index
-                telling += [cell] * bool(_TELLING.fullmatch(match[1] if match else heading))
-        if missing := [field for field in ("time", "status") if field not in self._columns]:
+                telling += [cell] * bool(_TELLING.search(heading) and not _HARMLESS.fullmatch(heading))
+        if missing := [field for field in ["time"] * self._needs_time + ["status"] if field not in self._columns]:
             raise RefusedError(
                 f"{self.name} has no column {' or '.join(missing)}: line {line} has "
                 f"{listed([repr(cell[:40]) for cell in cells])}. The first row must name the columns "
@@ -85,11 +88,13 @@ class ResultsFile:
         if telling:
             raise RefusedError(
                 f"{self.name} has a column {telling[0]!r}, which may change what its rows mean. Rename it: "
-                "to count, serial or last_good if it is one of those, or to note if it does not matter."
+                "to count, serial or last_good if it is one of those, or to a word such as note or remark "
+                "if it does not matter."
             )
         if "last_good" in self._columns and "time" in self._heading_units:
             self._heading_units.setdefault("last_good", self._heading_units["time"])
         self._named = {*self._columns.values(), *self._others.values()}
+        self.unused_columns = list(self._others)
         if self._others:
             self.warnings.append(f"Kept, but not used: the columns {listed([*map(repr, self._others)])}.")
 
@@ -110,7 +115,7 @@ class ResultsFile:
         for name, unit in self._heading_units.items():
             if name in values and units.split(values[name])[1] is None:
                 values[name] += f" {unit}"
-        reading = parse_reading(self._unit, **{"time": "", "status": "", **values})
+        reading = parse_reading(self._clock, needs_time=self._needs_time, **{"status": "", **values})
         others = {name: cells[i] for name, i in self._others.items() if i < len(cells) and cells[i]}
         return reading, json.dumps(others) if others else None
 

@@ -2,8 +2,10 @@
 
 import codecs
 import csv
+import hashlib
 import io
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +25,8 @@ class TextTable:
     content: bytes
     encoding: str
     delimiter: str
+    fingerprint: str
+    """A digest that survives saving the file again with other line ends, marks, case or padding."""
 
     def rows(self) -> Iterator[tuple[int, int, list[str]]]:
         """The first line, last line and trimmed cells of each row that is not blank."""
@@ -68,4 +72,7 @@ def open_table(path: str | os.PathLike[str]) -> TextTable:
     if "\0" in text:
         raise RefusedError(f"{name} is binary, or UTF-16 without a byte-order mark. {_SAVE_AS}")
     header = next(iter(text[:100_000].lstrip().splitlines()), "")
-    return TextTable(name, content, encoding, max(",;\t", key=header.count))
+    delimiter = max(",;\t", key=header.count)
+    plain = text.casefold().replace(delimiter, "|").translate({ord(each): None for each in ' "\xa0'})
+    lines = re.sub(r"(?:(?<!\|)\|++)?[\r\n][|\r\n]*", "\n", f"\n{plain}\n")
+    return TextTable(name, content, encoding, delimiter, hashlib.sha256(lines.encode()).hexdigest())

@@ -45,7 +45,8 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str
 
 def facts(pairs: Iterable[tuple[str, object]]) -> list[str]:
     """A blank line and a label beside each value that is not None."""
-    return ["", *_aligned([(label, _cell(value)) for label, value in pairs if value is not None])]
+    rows = [(label, _cell(value)) for label, value in pairs if value is not None]
+    return ["", *_aligned(rows)] if rows else []
 
 
 def moment(timestamp: str) -> str:

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import textwrap
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import duration, listed, number, percent, plural, round_up, rounded
-from rdt.reports.layout import facts, table
+from rdt.domain.planning.wording import instruction
+from rdt.reports.layout import facts, printable, table
 from rdt.reports.records import history, listing, title
 
 if TYPE_CHECKING:
+    from rdt.domain.planning.design import Chance
     from rdt.services import Listing, Plan, PlanDesign
+
+_LIKELY = 0.8
 
 
 def _shown(time: float | None) -> float | None:
@@ -18,63 +24,105 @@ def _shown(time: float | None) -> float | None:
 
 def _answer(design: PlanDesign) -> str:
     basis = design.basis
-    if design.displayed_time is None:
+    if design.prior_only:
         return f"NO TEST: the prior evidence alone shows that {basis.claim()}."
-    factor = f" at acceleration factor {number(design.request.af)}" * (design.request.af != 1)
-    return (
-        f"Test {plural(design.units, 'unit')} for {duration(design.displayed_time, basis.unit)}{factor} "
-        f"with no failure, to show that {basis.claim()}."
-    )
+    if design.meets_confidence:
+        return f"{instruction(design)}, to show that {basis.claim()}."
+    given = percent(design.confidence_achieved, basis.goal.confidence)
+    return f"{instruction(design)}. A pass shows that {basis.goal.statement(basis.unit)}, at only {given} confidence."
 
 
 def _beside_classical(design: PlanDesign) -> list[str]:
     classical, saving, unit = design.classical, design.saving, design.basis.unit
-    if not design.basis.evidence or saving is None or classical.test_time is None:
+    if classical is not None and design.kind == "sequential":
+        return [f"The fixed-length plan with the same risks is {classical.size_in_words(unit)}."]
+    if classical is None or saving is None or not design.basis.evidence or not saving.fraction:
         return []
-    time = design.request.time or round_up(classical.test_time)
-    words = f"The classical plan, without the prior evidence, is {classical.units} x {duration(time, unit)}"
+    words = f"The classical plan, without the prior evidence, is {classical.size_in_words(unit)}"
     if design.prior_only:
         return [f"{words}."]
-    amount = duration(float(rounded(abs(saving.test_time))), unit)
-    if design.solved_for == "units":
-        amount = plural(abs(saving.units), "unit")
-    effect = "saves" if saving.fraction >= 0 else "has failures, and so adds"
-    return [f"{words}: the evidence {effect} {amount} ({percent(abs(saving.fraction))})."]
+    time = saving.total_time or saving.test_time
+    noun = "trial" if design.basis.is_pass_fail else "unit"
+    amount = duration(float(rounded(abs(time))), unit) if time else plural(abs(saving.units or 0), noun)
+    return [
+        f"{words}: the evidence {'saves' if saving.fraction > 0 else 'adds'} {amount} "
+        f"({percent(abs(saving.fraction))})."
+    ]
 
 
-def design(design: PlanDesign) -> list[str]:
-    """A plan's answer, its risks, and the table of units against time."""
-    basis = design.basis
+def _length(design: PlanDesign, chance: Chance) -> str | None:
+    unit = "trials" if design.basis.is_pass_fail else design.basis.unit
+    return None if chance.expected_length is None else duration(float(rounded(chance.expected_length)), unit)
+
+
+def _facts(design: PlanDesign) -> Iterator[tuple[str, object]]:
+    basis, unit = design.basis, design.basis.unit
+    worst = f"; the worst is {number(design.worst_shape or 0)}" * bool(design.worst_shape)
+    yield "Life model", basis.life_model.describe(unit) + worst
+    yield "Acceleration", listed([each.describe() for each in design.request.stresses]) or None
+    yield "Dictated by", design.request.contract
+    if design.cost:
+        yield "Cost", f"{rounded(design.cost.total)}, taking {duration(round_up(design.cost.duration), unit)}"
     prior = f"{listed([each.key for each in basis.evidence])}: {percent(design.prior_share)} of the exposure"
-    in_unit = f" ({basis.unit})" if basis.unit else ""
+    yield "Prior evidence", prior if basis.evidence else "none counted: this is a classical plan"
+    yield "Confidence on a pass", percent(design.confidence_achieved, basis.goal.confidence)
+    if basis.evidence:
+        yield (
+            "Posterior risk",
+            f"{percent(design.posterior_risk)} that a product which passed falls short, given the evidence",
+        )
+    yield "Consumer's risk", f"{percent(design.consumer_risk)} that a product just at the requirement passes"
+    others: Sequence[Chance] = design.chances
+    if design.producer_risk is not None:
+        good, *others = design.chances
+        lasting = f"; its test lasts {_length(design, good)} on average" * bool(good.expected_length)
+        yield (
+            "Producer's risk",
+            f"{percent(design.producer_risk)} that a product with {good.describe(unit)} is rejected{lasting}",
+        )
+    elif not others:
+        others = [each for each in design.operating_characteristic if each.chance_of_passing >= _LIKELY][:1]
+    for each in others:
+        yield "Chance of passing", f"{percent(each.chance_of_passing)} for a product with {each.describe(unit)}"
+    if design.assurance is not None:
+        yield "Assurance", f"{percent(design.assurance)} chance of passing, averaged over the prior evidence"
+
+
+def _sizes(design: PlanDesign) -> list[str]:
+    basis = design.basis
+    in_unit = " (trials)" if basis.is_pass_fail else f" ({basis.unit})" * bool(basis.unit)
+    if design.boundaries:
+        headings = ["Failures", f"Reject if that failure comes by{in_unit}", f"Accept on reaching{in_unit}"]
+        return table(headings, [(row.failures, row.reject_at, row.accept_at) for row in design.boundaries])
+    headings = [
+        "Units",
+        f"Test time{in_unit}",
+        f"Classical{in_unit}",
+        *(f"Shape {number(s)}" for s in design.table_shapes),
+    ]
     rows = [
-        (row.units, _shown(row.test_time), _shown(row.classical_test_time) if basis.evidence else None)
+        (row.units, *map(_shown, (row.test_time, row.classical_test_time if basis.evidence else None, *row.by_shape)))
         for row in design.table
     ]
-    return [
-        _answer(design),
-        *_beside_classical(design),
-        *facts(
-            [
-                ("Life model", f"Weibull, shape {number(basis.shape)}"),
-                ("Prior evidence", prior if basis.evidence else "none: this is the classical plan"),
-                ("Confidence on a pass", percent(design.confidence_achieved, basis.confidence)),
-                (
-                    "Posterior risk",
-                    f"{percent(design.posterior_risk)} that a product which passed falls short, given the evidence"
-                    if basis.evidence
-                    else None,
-                ),
-                ("Consumer's risk", f"{percent(design.consumer_risk)} that a product just at the requirement passes"),
-            ]
-        ),
-        *table(["Units", f"Test time{in_unit}", f"Classical{in_unit}"], rows),
-    ]
+    return table(headings, rows)
 
 
-def plan(plan: Plan) -> list[str]:
+def design(design: PlanDesign, *, details: bool) -> list[str]:
+    """A plan's answer, its risks and its table; with `details`, its operating characteristic and rationale."""
+    lines = [_answer(design), *_beside_classical(design), *facts(_facts(design)), *_sizes(design)]
+    if details:
+        curve = [
+            (each.describe(design.basis.unit), percent(each.chance_of_passing), _length(design, each))
+            for each in design.operating_characteristic
+        ]
+        lines += table(["A product with", "Passes", "Expected length"], curve)
+        lines += ["", *textwrap.wrap(printable(design.rationale), 110, break_on_hyphens=False)]
+    return lines
+
+
+def plan(plan: Plan, *, details: bool) -> list[str]:
     """A stored plan."""
-    answer, *rest = design(plan.design)
+    answer, *rest = design(plan.design, details=details)
     stale = [f"STALE: {listed(plan.stale_reasons)}."] * plan.stale
     return [f"{title(plan)} for {plan.requirement}. {answer}", *stale, *rest, *history(plan)]
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from rdt.domain.basis import claim
-from rdt.domain.display import number, plural
+from rdt.domain.display import listed, plural, rounded
 from rdt.reports.layout import facts, moment, signed, table
 
 if TYPE_CHECKING:
@@ -38,13 +37,14 @@ def title(record: Record) -> str:
 
 
 def _life_model(product: Product) -> str:
-    return f"Weibull life in {product.unit}, shape {number(product.shape)}"
+    rates = f" ({listed([*map(str, product.rates)])})" * bool(product.rates)
+    return product.describe() + f", in {product.unit}{rates}" * bool(product.unit)
 
 
 def product(product: Product) -> list[str]:
     """A product."""
-    name = f", {product.name}," if product.name else ""
-    return [f"{title(product)}{name} has a {_life_model(product)}.", *history(product)]
+    name = f" ({product.name})" if product.name else ""
+    return [f"{title(product)}{name} has the life model: {_life_model(product)}.", *history(product)]
 
 
 def products(found: Listing[Product]) -> list[str]:
@@ -53,41 +53,47 @@ def products(found: Listing[Product]) -> list[str]:
     return listing("product", ["Product", "Revision", "Model", "Name"], rows)
 
 
-def _claim(requirement: Requirement) -> str:
-    return claim(requirement.life, requirement.unit, requirement.reliability, requirement.confidence)
-
-
 def requirement(requirement: Requirement) -> list[str]:
     """A requirement."""
-    answer = f"{title(requirement)} requires of {requirement.product} that {_claim(requirement)}."
+    answer = f"{title(requirement)} requires of {requirement.product} that {requirement.claim()}."
     return [answer, *filter(None, [requirement.description]), *history(requirement)]
 
 
 def requirements(found: Listing[Requirement]) -> list[str]:
     """A list of requirements."""
-    rows = [(each.key, each.revision, each.product, _claim(each), each.description) for each in found.items]
+    rows = [(each.key, each.revision, each.product, each.claim(), each.description) for each in found.items]
     return listing("requirement", ["Requirement", "Revision", "Product", "To show", "Description"], rows)
 
 
 def evidence(evidence: Evidence) -> list[str]:
     """A piece of evidence."""
-    groups = [(g.count, "failed" if g.failed else "survived", g.time, g.af) for g in evidence.groups]
+    groups = [
+        (
+            g.count,
+            "failed, repaired" if g.repaired else "failed" if g.failed else "survived",
+            g.time,
+            g.af and rounded(g.af),
+        )
+        for g in evidence.groups
+    ]
+    data = f"{plural(evidence.units, 'unit')} with {plural(evidence.failures, 'failure')}"
+    factor = listed([each.describe() for each in evidence.stresses]) or rounded(evidence.af)
     cut = [f"  and {len(groups) - _MOST_GROUPS} more rows; --json has them all"] * (len(groups) > _MOST_GROUPS)
     return [
         f"{title(evidence)} is {'VOID ' * (evidence.state == 'void')}evidence on {evidence.product}: "
-        f"{plural(evidence.units, 'unit')} with {plural(evidence.failures, 'failure')}.",
+        f"{evidence.stated.describe(evidence.unit) if evidence.stated else data}.",
         *facts(
             [
                 ("Source", evidence.source),
                 ("Weight", evidence.weight),
-                ("Acceleration factor", None if evidence.campaign else evidence.af),
+                ("Acceleration factor", None if evidence.af == 1 else factor),
                 ("Stopped at a", evidence.stopped),
                 ("Build", evidence.build),
                 ("File", evidence.file),
                 ("Campaign", evidence.campaign),
             ]
         ),
-        *table(["Units", "Status", f"Time ({evidence.unit})", "AF"], groups[:_MOST_GROUPS]),
+        *table(["Count", "Status", f"Time ({evidence.unit})", "AF"], groups[:_MOST_GROUPS]),
         *cut,
         *history(evidence),
     ]
@@ -96,7 +102,15 @@ def evidence(evidence: Evidence) -> list[str]:
 def evidence_list(found: Listing[Evidence]) -> list[str]:
     """A list of evidence."""
     rows = [
-        (e.key, e.revision, e.product, e.units, e.failures, e.weight, e.state.replace("_", " "), e.source)
+        (
+            e.key,
+            e.revision,
+            e.product,
+            *((f"{e.stated.kind} prior", None) if e.stated else (e.units, e.failures)),
+            e.weight,
+            e.state.replace("_", " "),
+            e.source,
+        )
         for e in found.items
     ]
     headings = ["Evidence", "Revision", "Product", "Units", "Failures", "Weight", "State", "Source"]
@@ -109,17 +123,19 @@ def _state(campaign: Campaign) -> str:
 
 def campaign(campaign: Campaign) -> list[str]:
     """A campaign."""
+    started = f" of the {campaign.units} started" * bool(campaign.units)
+    served = [
+        (p.requirement, p.plan, p.plan_revision, "rejected" * p.rejected, p.latest_verdict) for p in campaign.plans
+    ]
     return [
-        f"{title(campaign)} is {_state(campaign)}: {plural(campaign.units, 'unit')} started, "
-        f"{campaign.units_on_record} on record, {plural(campaign.failures, 'failure')}.",
+        f"{title(campaign)} on {campaign.product} is {_state(campaign)}: {plural(campaign.units_on_record, 'unit')}"
+        f"{started} on record, with {plural(campaign.failures, 'failure')}.",
+        *table(["Requirement", "Plan", "Revision", "State", "Latest verdict"], served),
         *facts(
             [
-                ("Plan", f"{campaign.plan} revision {campaign.plan_revision}"),
-                ("Requirement", f"{campaign.requirement} on {campaign.product}"),
                 ("Build", campaign.build),
                 ("Conditions", campaign.conditions),
                 ("A failure is", campaign.failure_definition),
-                ("Latest verdict", campaign.latest_verdict),
             ]
         ),
         *history(campaign),
@@ -129,11 +145,21 @@ def campaign(campaign: Campaign) -> list[str]:
 def campaigns(found: Listing[Campaign]) -> list[str]:
     """A list of campaigns."""
     rows = [
-        (c.key, c.requirement, c.plan, _state(c), c.units, c.units_on_record, c.failures, c.latest_verdict)
+        (
+            c.key,
+            p.requirement,
+            p.plan,
+            c.state + " and rejected" * p.rejected,
+            c.units,
+            c.units_on_record,
+            c.failures,
+            p.latest_verdict,
+        )
         for c in found.items
+        for p in c.plans
     ]
     headings = ["Campaign", "Requirement", "Plan", "State", "Started", "On record", "Failures", "Verdict"]
-    return listing("campaign", headings, rows)
+    return [f"{plural(len(found.items), 'campaign')}.", *table(headings, rows)]
 
 
 def results_changed(change: ResultsChanged) -> list[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from rdt.domain.display import listed, number
+from rdt.domain.display import listed, number, percent, stated_percent
 from rdt.reports.layout import facts, moment, signed
 from rdt.reports.records import listing
 
@@ -19,14 +19,28 @@ _FINDINGS = {
 }
 
 
+def _answer(verdict: Verdict) -> str:
+    plan, outcome = verdict.inputs.plan, verdict.outcome.replace("_", " ").upper()
+    basis, finding = plan.basis, _FINDINGS[verdict.outcome]
+    claim = basis.claim()
+    if verdict.outcome == "accept" and plan.schedule.prior_only:
+        outcome += " ON PRIOR EVIDENCE ALONE"
+    if verdict.outcome == "accept" and not plan.meets_confidence:
+        outcome, finding = "ACCEPT UNDER CONTRACT", "passed the dictated test of"
+        given = percent(plan.confidence_achieved, basis.goal.confidence)
+        claim = (
+            f"{basis.goal.statement(basis.unit)}, at {given} confidence and not the "
+            f"{stated_percent(basis.goal.confidence)} required"
+        )
+    return f"{outcome}  {verdict.id}  {verdict.product} {finding} {verdict.requirement}: {claim}."
+
+
 def verdict(verdict: Verdict) -> list[str]:
     """The answer first, then why, then what it rests on."""
     inputs = verdict.inputs
     basis, campaign = inputs.plan.basis, inputs.campaign
-    alone = " ON PRIOR EVIDENCE ALONE" * (verdict.outcome == "accept" and inputs.plan.test_time is None)
     return [
-        f"{verdict.outcome.replace('_', ' ').upper()}{alone}  {verdict.id}  {verdict.product} "
-        f"{_FINDINGS[verdict.outcome]} {verdict.requirement}: {basis.claim()}.",
+        _answer(verdict),
         *[f"SUPERSEDED by {verdict.superseded_by}."] * bool(verdict.superseded_by),
         *[f"STALE: {listed(verdict.stale_reasons)}."] * verdict.stale,
         *verdict.explanation,
@@ -37,8 +51,12 @@ def verdict(verdict: Verdict) -> list[str]:
                 ("Conditions", campaign.conditions),
                 ("A failure is", campaign.failure_definition),
                 ("Plan", f"{inputs.plan.key} revision {inputs.plan.revision}"),
+                ("Dictated by", inputs.plan.request.contract),
                 ("Requirement", f"{inputs.requirement.key} revision {inputs.requirement.revision}"),
-                ("Product", f"{inputs.product.key} revision {inputs.product.revision}, shape {number(basis.shape)}"),
+                (
+                    "Product",
+                    f"{inputs.product.key} revision {inputs.product.revision}: {basis.life_model.describe(basis.unit)}",
+                ),
                 *(
                     ("Evidence", f"{e.key} revision {e.revision}, weight {number(e.weight)}: {e.source}")
                     for e in basis.evidence
@@ -52,7 +70,11 @@ def verdict(verdict: Verdict) -> list[str]:
 
 
 def _state(verdict: VerdictSummary) -> str:
-    return f"superseded by {verdict.superseded_by}" if verdict.superseded_by else "stale" * verdict.stale
+    return (
+        f"superseded by {verdict.superseded_by}"
+        if verdict.superseded_by
+        else f"stale: {listed(verdict.stale_reasons, 1)}" * verdict.stale
+    )
 
 
 def verdicts(found: Listing[VerdictSummary]) -> list[str]:

@@ -1,13 +1,17 @@
 """The public API. This is its one list: `__init__.py` reads it, and imports each name on first use."""
 
+from .answers import AccelerationOptions as AccelerationOptions
 from .answers import Campaign as Campaign
 from .answers import Check as Check
 from .answers import DatabaseState as DatabaseState
+from .answers import DesignOptions as DesignOptions
 from .answers import Evidence as Evidence
+from .answers import GoalOptions as GoalOptions
 from .answers import LedgerEntry as LedgerEntry
 from .answers import Listing as Listing
 from .answers import Plan as Plan
 from .answers import PlanDesign as PlanDesign
+from .answers import PriorOptions as PriorOptions
 from .answers import Product as Product
 from .answers import Requirement as Requirement
 from .answers import Result as Result
@@ -28,6 +32,7 @@ from .database import Database as Database
 from .database import init_database as init_database
 from .database import open_database as open_database
 from .database import upgrade_database as upgrade_database
+from .evidence import EvidenceOptions as EvidenceOptions
 from .evidence import add_evidence as add_evidence
 from .evidence import get_evidence as get_evidence
 from .evidence import list_evidence as list_evidence

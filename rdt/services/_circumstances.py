@@ -1,56 +1,87 @@
 """Gathering what a verdict must disclose beside its results."""
 
+import json
 from collections.abc import Iterator
 from itertools import pairwise
 
 from sqlalchemy import Connection
 
+from rdt.db import campaigns as campaign_store
+from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions
 from rdt.db.revisions import Row
-from rdt.db.tables import campaigns
+from rdt.db.tables import campaigns, evidence
+from rdt.domain.model import Event
+from rdt.domain.readings import describe_correction
 from rdt.domain.verdicts import Amendment, Circumstances, OtherCampaign
+from rdt.services._judging import Bench
 from rdt.services._staleness import staleness, unused_evidence
 
 
-def _amendments(connection: Connection, campaign: str) -> Iterator[Amendment]:
+def _amendments(connection: Connection, campaign: str, in_evidence: str | None = None) -> Iterator[Amendment]:
     for earlier, row in pairwise(results.amended(connection, campaign)):
-        if row["change"] in ("corrected", "voided"):
-            old, new = results.reading_of(earlier), results.reading_of(row)
-            after = new.describe() + f", as {new.label}" * (new.label != old.label)
-            change = {
-                "result": old.label,
-                "before": old.describe(),
-                "after": after if row["change"] == "corrected" else None,
-                "touches_failure": "failed" in (old.status, new.status),
-            }
-            yield Amendment.model_validate({**row, **change})
+        old, new = results.reading_of(earlier), results.reading_of(row)
+        touches_failure = "failed" in (old.status, new.status)
+        if row["change"] in ("corrected", "voided") and (touches_failure or not in_evidence):
+            after = describe_correction(old, new) if row["change"] == "corrected" else None
+            change = {"result": old.label, "before": old.describe(), "after": after, "in_evidence": in_evidence}
+            yield Amendment.model_validate({**row, **change, "touches_failure": touches_failure})
 
 
-def _other_campaigns(connection: Connection, campaign: Row) -> Iterator[OtherCampaign]:
-    """Those on the requirement that came earlier or have results, and any on the product that failed."""
-    started = revisions.find(connection, campaigns, campaign["key"], 1)["entry"]
-    for row in results.rival_campaigns(connection, campaign["product"], campaign["requirement"]):
-        tally = results.tally(connection, row["key"])
-        if row["key"] != campaign["key"] and (tally.units or row["entry"] < started):
-            yield OtherCampaign(
-                key=row["key"],
-                requirement=row["requirement"],
-                units=tally.units,
-                failures=tally.failures,
-                rejected=results.rejected_at(connection, row["key"]) is not None,
+def _evidence_changes(connection: Connection, product: str) -> Iterator[Event]:
+    """The revisions and voids after which a product's evidence counted fewer failures."""
+    for latest in revisions.current(connection, evidence, product=product):
+        if latest["revision"] > 1:
+            rows = [revisions.find(connection, evidence, latest["key"], n + 1) for n in range(latest["revision"])]
+            counted = [
+                row["weight"]
+                * evidence_store.failures(evidence_store.units(connection, row))
+                * (row["state"] != "void")
+                for row in rows
+            ]
+            events = revisions.history(connection, evidence, latest["key"])[1:]
+            yield from (
+                event for event, (before, after) in zip(events, pairwise(counted), strict=True) if after < before
             )
 
 
-def circumstances(connection: Connection, campaign: Row, plan: Row) -> Circumstances:
+def _other_campaigns(bench: Bench, requirement: str) -> Iterator[OtherCampaign]:
+    """Those on the requirement that came earlier or have results, and any on the product that failed."""
+    connection = bench.connection
+    started = revisions.find(connection, campaigns, bench.key, 1)["entry"]
+    for row in campaign_store.rivals(connection, bench.row["product"], requirement):
+        tally = results.tally(connection, row["key"])
+        if row["key"] != bench.key and (tally.units or row["entry"] < started):
+            standing = campaign_store.standing(connection, row["key"]) or {requirement: 0}
+            for name, entry in standing.items():
+                counts = {"units": tally.units, "failures": tally.failures}
+                yield OtherCampaign(
+                    key=row["key"], requirement=name, rejected=bool(entry), once_rejected=entry != 0, **counts
+                )
+
+
+def circumstances(bench: Bench, plan: Row) -> Circumstances:
     """Everything about the campaign that the rule does not use."""
-    key = campaign["key"]
+    connection, key, requirement = bench.connection, bench.key, plan["requirement"]
+    amendments = list(_amendments(connection, key))
+    for row in evidence_store.of_plan(connection, plan):
+        amendments += _amendments(connection, row["campaign"], row["key"]) if row["campaign"] else ()
+    unused = (name for file in results.files_of(connection, key) for name in json.loads(file["unused_columns"] or "[]"))
+    rejected = bench.rejected_on()
     return Circumstances(
         plan_recorded_at=plan["recorded_at"],
-        results_before_plan=results.count_before(connection, key, plan["entry"]),
-        amendments=tuple(_amendments(connection, key)),
+        units_before_plan=results.units_before(connection, key, plan["entry"]),
+        shared_with=tuple(
+            each["requirement"] + " (which they reject)" * (each["requirement"] in rejected)
+            for each in bench.plans
+            if each["requirement"] != requirement
+        ),
+        unused_columns=tuple(dict.fromkeys(unused)),
+        evidence_changes=tuple(_evidence_changes(connection, plan["product"])),
+        amendments=tuple(amendments),
         campaign_changes=tuple(revisions.history(connection, campaigns, key)[1:]),
-        lifted_rejects=tuple(results.lifted_rejects(connection, key)),
-        other_campaigns=tuple(_other_campaigns(connection, campaign)),
+        lifted_rejects=tuple(campaign_store.lifted_rejects(connection, key, requirement)),
+        other_campaigns=tuple(_other_campaigns(bench, requirement)),
         unused_evidence=tuple(unused_evidence(connection, plan, key)),
         stale_reasons=staleness(connection, plan).reasons,
     )

@@ -1,112 +1,140 @@
-"""The three ways to give the units of a piece of evidence: in summary, in a file, or as a campaign."""
+"""The ways to give the data of a piece of evidence: in summary, in a file, as a campaign, or as a stated prior."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from sqlalchemy import Connection
 
-from rdt.db import results, revisions
+from rdt.db.evidence import Units, failures
 from rdt.db.revisions import Row
-from rdt.db.tables import campaigns
-from rdt.domain import numbers, text, units
+from rdt.domain import numbers, text
 from rdt.domain.display import number, plural
-from rdt.domain.numbers import Number
-from rdt.domain.readings import Reading
-from rdt.domain.timeline import timeline
+from rdt.domain.judging.timeline import timeline
+from rdt.domain.priors import StatedPrior
+from rdt.domain.readings import Reading, merge
 from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
-from rdt.services._judging import judge, plan_input, plan_of
-from rdt.services._revising import product_of
+from rdt.services._judging import Bench, plan_input
+from rdt.services._stored import clock_of
 
 
 @dataclass(frozen=True)
 class EvidenceData:
-    """The units, and where they came from."""
+    """The units or the stated prior, and where they came from."""
 
-    readings: list[Reading]
+    units: list[Units] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     file: ResultsFile | None = None
     campaign: Row | None = None
+    stated: StatedPrior | None = None
 
 
-def from_summary(
-    unit: str, count: Number | None, time: Number | None, failed_at: Sequence[Number], failures: Number | None
-) -> EvidenceData:
-    """`count` units in all; those not named by `failed_at` reached `time`."""
-    if count is None:
-        raise RefusedError("Give the evidence as --units with --time, or as --file, or as --from-campaign.")
-    total = numbers.count("units", count)
-    named = [Reading(units.time("failed-at", each, unit, may_be_zero=True), "failed") for each in failed_at]
-    failed = len(named) if failures is None else numbers.count("failures", failures, 0)
-    if failed < len(named):
+def from_summary(product: Row, given: Mapping[str, Any]) -> EvidenceData:
+    """`units` in all; those not named by `failed_at` reached `time`."""
+    if "units" not in given:
+        raise RefusedError("Give the evidence as --units with --time, as --file, as --from-campaign or as a --prior.")
+    clock, model = clock_of(product), product["model"]
+    total = numbers.count("units", given["units"])
+    named = [Units(clock.time("failed-at", each, may_be_zero=True), "failed") for each in given.get("failed_at", ())]
+    failed = numbers.count("failures", given.get("failures", len(named)), 0)
+    untimed, repaired = failed - len(named), model == "exponential"
+    if untimed < 0:
         raise RefusedError(f"--failures is {failed}, but --failed-at names {len(named)}. Make them agree.")
-    if failed > total:
+    unfailed = total - (len(named) if repaired else failed)
+    if unfailed < 0:
         raise RefusedError(f"{failed} failures are more than --units {total}, which counts the failed too.")
-    if total == len(named):
-        return EvidenceData(named)
-    if time is None:
+    if "time" not in given and total > len(named) and model != "pass-fail":
         raise RefusedError("Give the --time that the units not named by --failed-at reached.")
-    reached = units.time("time", time, unit)
+    reached = clock.time("time", given["time"]) if "time" in given else None
     warnings = []
-    if untimed := failed - len(named):
+    if untimed and model not in ("exponential", "pass-fail"):
         warnings.append(
-            f"With no --failed-at, {plural(untimed, 'failure')} must be taken at {number(reached)}, which "
+            f"With no --failed-at, {plural(untimed, 'failure')} must be taken at {number(reached or 0)}, which "
             "overstates the exposure if they came earlier. Give their times if you know them."
         )
-    if any(each.time > reached for each in named):
+    if reached and unfailed and any((each.time or 0) > reached for each in named):
         warnings.append(f"A failure is later than the {number(reached)} that the other units reached.")
-    rest = [Reading(reached, "failed", untimed), Reading(reached, "survived", total - failed)]
+    rest = [
+        Units(None, "repaired", untimed) if repaired else Units(reached, "failed", untimed),
+        Units(reached, "survived", unfailed),
+    ]
     return EvidenceData(named + [each for each in rest if each.units], warnings)
 
 
-def revised_summary(
-    unit: str,
-    old: Sequence[Reading],
-    count: Number | None,
-    time: Number | None,
-    failed_at: Sequence[Number] | None,
-    failures: Number | None,
-) -> EvidenceData:
-    """The summary that gave `old`, with the parts that are not None replaced."""
-    reached = next((each.time for each in reversed(old) if not each.is_failure), old[-1].time)
-    if failed_at is None:
-        cleared = failures is not None and numbers.count("failures", failures, 0) == 0
-        failed_at = [] if cleared else [each.time for each in old if each.is_failure and each.time != reached]
-        failures = sum(each.units for each in old if each.is_failure) if failures is None else failures
-    count = sum(each.units for each in old) if count is None else count
-    return from_summary(unit, count, reached if time is None else time, failed_at, failures)
+def revised_summary(product: Row, old: Sequence[Units], given: Mapping[str, Any]) -> EvidenceData:
+    """The summary that gave `old`, with the parts given replaced. Only `failures` lowers their number."""
+    timed = [each for each in old if each.status != "repaired"]
+    reached = next((each.time for each in timed if each.status == "survived"), timed[-1].time)
+    before = {
+        "units": sum(each.units for each in timed),
+        "time": reached,
+        "failed_at": [each.time for each in timed if each.status == "failed" and each.time != reached],
+        "failures": max(failures(old), len(given.get("failed_at", ()))),
+    }
+    if "failures" in given and numbers.count("failures", given["failures"], 0) == 0:
+        before["failed_at"] = []
+    return from_summary(product, {name: value for name, value in {**before, **given}.items() if value is not None})
 
 
-def from_file(unit: str, path: str | os.PathLike[str]) -> EvidenceData:
-    """A file in the form of a results file, with one row for each serial."""
-    file = ResultsFile(path, unit)
-    readings = []
-    lines: dict[str, int | None] = {}
+def _as_units(readings: Sequence[Reading], model: str) -> list[Units]:
+    """Each serial's time counts once, at its longest reading; its earlier failures were repaired."""
+    last = {
+        text.lookup(r.serial): r for r in sorted(readings, key=lambda r: (r.good_until, not r.is_failure)) if r.serial
+    }
+    found = []
+    for each in readings:
+        is_last = not each.serial or last[text.lookup(each.serial)] is each
+        time = None if each.time is None else each.good_until
+        if each.is_failure:
+            found.append(Units(time, "failed" if is_last else "repaired", each.units, each.af, each.serial))
+        elif is_last and (model != "pass-fail" or each.status == "survived"):
+            found.append(Units(time, "survived", each.units, each.af, each.serial))
+    return found
+
+
+def from_file(product: Row, path: str | os.PathLike[str]) -> EvidenceData:
+    """A file in the form of a results file. A longer reading of a serial replaces its earlier one."""
+    model = product["model"]
+    file = ResultsFile(path, clock_of(product), needs_time=model != "pass-fail")
+    readings: dict[int, Reading] = {}
+    numbers_of: dict[str, list[int]] = {}
     for row in file:
-        serial = row.reading.serial
-        if serial and (first := lines.setdefault(text.lookup(serial), row.line)) != row.line:
-            file.refuse(row.line, RefusedError(f"serial {serial!r} is also on line {first}. Keep one row."))
-        readings.append(row.reading)
+        own = numbers_of.setdefault(text.lookup(row.reading.serial), []) if row.reading.serial else []
+        try:
+            reading = merge([readings[each] for each in own], row.reading, repairable=model == "exponential")
+        except RefusedError as error:
+            file.refuse(row.line, error)
+            continue
+        if reading is not None:
+            place = reading.number or len(readings) + 1
+            own += [place] * (reading.number is None)
+            readings[place] = reading._replace(number=place)
     file.finish()
-    return EvidenceData(readings, file.warnings, file=file)
+    return EvidenceData(_as_units(list(readings.values()), model), file.warnings, file=file)
 
 
-def from_campaign(connection: Connection, unit: str, key: str) -> EvidenceData:
-    """A finished campaign's results, each failure at the time that its verdict takes it."""
-    campaign = revisions.find(connection, campaigns, key)
-    key = campaign["key"]
-    if judge(connection, campaign, results.rejected_at(connection, key)).outcome == "continue":
+def from_campaign(connection: Connection, product: Row, key: str) -> EvidenceData:
+    """A finished campaign's results, each failure at the earliest time that its verdicts take it."""
+    bench = Bench(connection, key)
+    readings, key = bench.readings(), bench.key
+    if any(bench.judge(plan, readings, bench.rejected_at(plan)).outcome == "continue" for plan in bench.plans):
         raise RefusedError(f"{key} is not finished. Finish it, or use `rdt campaign close {key} --reason TEXT`.")
-    readings = results.readings(connection, key)
-    if not readings:
+    if {bench.model, product["model"]} & {"exponential", "pass-fail"} and bench.model != product["model"]:
+        raise RefusedError(f"{key} ran under the {bench.model} model, not {product['model']}. Give its data by --file.")
+    scale = float(clock_of(product).size_of(f"The campaign {key}", bench.clock.unit)) if bench.clock.unit else 1.0
+    times = [each.good_until for each in readings]
+    for plan in bench.plans:
+        if plan["kind"] == "life":
+            times = [
+                min(time, run.clock)
+                for time, run in zip(times, timeline(plan_input(plan).schedule, readings).runs, strict=True)
+            ]
+    taken = [
+        each._replace(time=each.time and time * scale, last_good=None, af=each.af or bench.row["af"])
+        for each, time in zip(readings, times, strict=True)
+    ]
+    if not (units := _as_units(taken, bench.model)):
         raise RefusedError(f"{key} has no results, so it is no evidence. Name another campaign.")
-    scale = float(units.factor(f"The campaign {key}", product_of(connection, campaign)["unit"], unit))
-    plan = plan_input(plan_of(connection, campaign))
-    return EvidenceData(
-        [
-            each._replace(time=run.clock * scale, last_good=None, af=each.af or plan.request.af)
-            for each, run in zip(readings, timeline(plan, readings).runs, strict=True)
-        ],
-        campaign=campaign,
-    )
+    return EvidenceData(units, campaign=bench.row)

@@ -1,78 +1,118 @@
-"""A campaign as the verdict rule sees it, and keeping its standing reject up to date."""
+"""A campaign with its product and plans, as the verdict rules see it, and its standing rejects."""
 
-from functools import cache
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import fields
+from functools import cached_property
 
-from pydantic import TypeAdapter
 from sqlalchemy import Connection
 
+from rdt.db import campaigns as store
+from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions
 from rdt.db.ledger import Change
+from rdt.db.results import Tally
 from rdt.db.revisions import Row
-from rdt.db.tables import plans, rejections
-from rdt.domain import rules
-from rdt.domain.planning import PlanDesign
+from rdt.db.tables import campaigns
+from rdt.domain.display import listed
+from rdt.domain.judging import rules
+from rdt.domain.planning.design import Schedule
+from rdt.domain.readings import Reading
 from rdt.domain.verdicts import CampaignInput, Decision, PlanInput
-
-
-@cache
-def design_json() -> TypeAdapter[PlanDesign]:
-    """Reads and writes a stored plan's figures."""
-    return TypeAdapter(PlanDesign)
-
-
-def design_of(plan: Row) -> PlanDesign:
-    """A stored plan's figures."""
-    return design_json().validate_json(plan["design"])
-
-
-def plan_of(connection: Connection, campaign: Row) -> Row:
-    """The revision of the plan that a campaign runs under."""
-    return revisions.find(connection, plans, campaign["plan"], campaign["plan_revision"])
+from rdt.services._stored import clock_of, design_of, product_of
 
 
 def plan_input(plan: Row) -> PlanInput:
     """The plan as the rule takes it."""
-    fields: dict[str, Any] = {**vars(design_of(plan)), "key": plan["key"], "revision": plan["revision"]}
-    return PlanInput.model_validate(fields)
-
-
-def campaign_input(campaign: Row, rejected_at: int | None) -> CampaignInput:
-    """The campaign as the rule takes it."""
-    closed = campaign["state"] == "closed"
-    return CampaignInput.model_validate({**campaign, "closed": closed, "rejected_at": rejected_at})
-
-
-def judge(connection: Connection, campaign: Row, rejected_at: int | None) -> Decision:
-    """What the rule says of the results in force."""
-    return rules.RULES[rules.CURRENT](
-        plan_input(plan_of(connection, campaign)),
-        campaign_input(campaign, rejected_at),
-        results.readings(connection, campaign["key"]),
+    design = design_of(plan)
+    schedule = Schedule(**{field.name: getattr(design, field.name) for field in fields(Schedule)})
+    return PlanInput.model_validate(
+        {**vars(design), "schedule": schedule, "key": plan["key"], "revision": plan["revision"]}
     )
 
 
-def update_rejection(change: Change, campaign: Row, *, failure_amended: bool = False) -> list[str]:
-    """Record a reject as soon as the results give one, and return a caution if that is now.
+def readings_for(connection: Connection, campaign: str, model: str, through_entry: int) -> list[Reading]:
+    """The results in force after a ledger entry. For an exponential life, the dated earlier readings too."""
+    current = results.readings(connection, campaign, through_entry)
+    return current + (
+        results.checkpoints(connection, campaign, current, through_entry) if model == "exponential" else []
+    )
 
-    A reject stands, whatever is added, until a failure is corrected or voided.
-    """
-    connection, key = change.connection, campaign["key"]
-    was_rejected = results.rejected_at(connection, key) is not None
-    if was_rejected and not failure_amended:
-        return []
-    decision = judge(connection, campaign, None) if results.tally(connection, key).failures else None
-    is_rejected = decision is not None and decision.outcome == "reject"
-    if is_rejected != was_rejected:
-        row = {"plan": campaign["plan"], "plan_revision": campaign["plan_revision"]}
-        row |= revisions.reference("campaign", campaign)
-        change.insert(rejections, {**row, "state": "rejected" if is_rejected else "lifted"})
-    if decision is None or was_rejected or not is_rejected:
-        return []
-    cautions = [f"The results now reject {key}. It stays rejected until a failure is corrected or voided."]
-    if decision.failures_at_final_inspection:
-        cautions.append(
-            "A failure that no unit outlasted is taken as found at the final inspection, and so as within "
-            f"the planned time. If the unit worked past that, use `rdt result correct {key} ... --last-good TIME`."
+
+class Bench:
+    """A campaign within one transaction, given as one of its revisions or by its key for the latest."""
+
+    def __init__(self, connection: Connection, campaign: Row | str) -> None:
+        self.connection = connection
+        self.row = revisions.find(connection, campaigns, campaign) if isinstance(campaign, str) else campaign
+        self.key: str = self.row["key"]
+        self.plans = store.plans_of(connection, self.row)
+        product = product_of(connection, self.row)
+        self.clock = clock_of(product)
+        self.model: str = product["model"]
+
+    @cached_property
+    def evidence(self) -> list[Row]:
+        """The evidence that its plans rest on."""
+        return [row for plan in self.plans for row in evidence_store.of_plan(self.connection, plan)]
+
+    def tally(self) -> Tally:
+        """Counts of the units in force."""
+        return results.tally(self.connection, self.key)
+
+    def readings(self) -> list[Reading]:
+        """The results that a rule takes."""
+        return readings_for(self.connection, self.key, self.model, results.last_entry(self.connection, self.key))
+
+    def rejected_at(self, plan: Row) -> int | None:
+        """The ledger entry since which the results stand as rejecting this plan."""
+        return store.standing(self.connection, self.key).get(plan["requirement"])
+
+    def rejected_on(self) -> list[str]:
+        """The requirements on which it stands rejected."""
+        return [requirement for requirement, entry in store.standing(self.connection, self.key).items() if entry]
+
+    def planned_size(self, tally: Tally) -> int | None:
+        """The units planned or started, with those that replace failures; None if any number will do."""
+        sizes = [units for row in (self.row, *self.plans) if (units := row["units"]) is not None]
+        return max(sizes) + tally.failures * (self.model == "exponential") if sizes else None
+
+    def state(self, rejected_at: int | None) -> CampaignInput:
+        """The campaign as the rule takes it."""
+        closed = self.row["state"] == "closed"
+        return CampaignInput.model_validate({**self.row, "closed": closed, "rejected_at": rejected_at})
+
+    def judge(self, plan: Row, readings: Sequence[Reading], rejected_at: int | None) -> Decision:
+        """What the rule says of the results."""
+        return rules.decide(plan_input(plan), self.state(rejected_at), readings)
+
+    def update_rejections(self, change: Change, *, failure_amended: bool = False) -> list[str]:
+        """Record a reject as soon as the results give one, and return cautions about what has changed.
+
+        A reject stands, whatever is added, until a failure is corrected or voided.
+        """
+        cautions = []
+        standing = self.rejected_on()
+        open_plans = [plan for plan in self.plans if failure_amended or plan["requirement"] not in standing]
+        readings = self.readings() if open_plans and self.tally().failures else []
+        for plan in open_plans:
+            decision = self.judge(plan, readings, None) if readings else None
+            is_rejected = decision is not None and decision.outcome == "reject"
+            if is_rejected != (plan["requirement"] in standing):
+                store.set_rejected(change, self.row, plan, is_rejected)
+                cautions += self._cautions(plan, decision if is_rejected else None)
+        return cautions
+
+    def _cautions(self, plan: Row, reject: Decision | None) -> list[str]:
+        subject = f"{self.key} on {plan['requirement']}"
+        if reject is None:
+            return [f"The results no longer reject {subject}. Its verdicts will show that they did."]
+        assumed = [
+            "a failure that no unit outlasted was found at the final inspection, and so came within the planned time "
+            "(give it a --last-good time)" * bool(reject.failures_at_final_inspection),
+            "the failures came before the other results of the same or no date (give each its --date)"
+            * reject.order_was_assumed,
+        ]
+        advice = f" This assumes that {listed([*filter(None, assumed)])}; if not, use `rdt result correct`." * any(
+            assumed
         )
-    return cautions
+        return [f"The results now reject {subject}. That stands until a failure is corrected or voided.{advice}"]

@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sqlalchemy import Connection, Table
+from sqlalchemy import Table
 
 from rdt.db import revisions
 from rdt.db.ledger import Change
 from rdt.db.revisions import Row
-from rdt.db.tables import products
 from rdt.domain import display, text
 from rdt.errors import RefusedError
 
@@ -40,8 +39,3 @@ def record_revision(change: Change, table: Table, old: Row, changes: list[str], 
         raise RefusedError(f"That changes nothing in {old['key']}. See `rdt {kind} revise --help`.")
     summary = f"Revised {kind} {old['key']}: {'; '.join(changes)}"
     change.record(f"{kind}.revise", old["key"], summary, text.required("reason", reason))
-
-
-def product_of(connection: Connection, row: Row) -> Row:
-    """The latest revision of the product that a record belongs to."""
-    return revisions.find(connection, products, row["product"])

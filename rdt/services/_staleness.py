@@ -7,12 +7,11 @@ from sqlalchemy import Connection
 from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions
 from rdt.db.revisions import Row
-from rdt.db.tables import evidence, plans, products, requirements
+from rdt.db.tables import campaigns, evidence, plans, products, requirements
 from rdt.domain.display import listed
 from rdt.domain.verdicts import UnusedEvidence
 from rdt.errors import RefusedError
-
-_LIFE_MODEL = ("unit", "model", "shape")
+from rdt.services._stored import clock_of, life_model_of
 
 
 @dataclass(frozen=True)
@@ -28,8 +27,13 @@ class Staleness:
 
 
 def lags_its_campaign(connection: Connection, row: Row) -> bool:
-    """Whether evidence was taken from a campaign whose results have changed since."""
-    return bool(row["campaign"]) and results.last_entry(connection, row["campaign"]) != row["campaign_entry"]
+    """Whether evidence was taken from a campaign whose results, or acceleration factor, have changed since."""
+    if not row["campaign"]:
+        return False
+    then, now = (
+        revisions.find(connection, campaigns, row["campaign"], each) for each in (row["campaign_revision"], None)
+    )
+    return bool(then["af"] != now["af"] or results.last_entry(connection, row["campaign"]) > row["entry"])
 
 
 def evidence_in_force(connection: Connection, product: str) -> list[Row]:
@@ -45,8 +49,10 @@ def staleness(connection: Connection, plan: Row) -> Staleness:
     product = revisions.find(connection, products, plan["product"])
     if product["revision"] != plan["product_revision"]:
         frozen = revisions.find(connection, products, plan["product"], plan["product_revision"])
-        if any(product[name] != frozen[name] for name in _LIFE_MODEL):
+        if life_model_of(product) != life_model_of(frozen):
             blocking.append(f"the life model of {plan['product']} was revised")
+        elif set(clock_of(frozen).rates) - set(clock_of(product).rates):
+            blocking.append(f"a rate of {plan['product']} was revised")
         else:
             harmless.append(f"product {plan['product']} was revised, though not its life model")
     for used in evidence_store.of_plan(connection, plan):
@@ -54,7 +60,7 @@ def staleness(connection: Connection, plan: Row) -> Staleness:
         if latest["revision"] != used["revision"]:
             blocking.append(f"evidence {used['key']} was {'voided' if latest['state'] == 'void' else 'revised'}")
         elif lags_its_campaign(connection, used):
-            blocking.append(f"the results of {used['campaign']} changed after they became {used['key']}")
+            blocking.append(f"{used['campaign']} changed after it became the evidence {used['key']}")
     if revisions.find(connection, plans, plan["key"])["revision"] != plan["revision"]:
         harmless.append(f"{plan['key']} has a later revision")
     return Staleness(tuple(blocking), tuple(harmless))
@@ -76,7 +82,7 @@ def unused_evidence(connection: Connection, plan: Row, campaign: str | None = No
         UnusedEvidence(
             key=row["key"],
             revision=row["revision"],
-            failures=sum(each.units for each in evidence_store.units(connection, row) if each.is_failure),
+            failures=evidence_store.failures(evidence_store.units(connection, row)),
         )
         for row in evidence_in_force(connection, plan["product"])
         if row["key"] not in used and (campaign is None or row["campaign"] != campaign)

@@ -1,7 +1,11 @@
-"""The types that the services return, for callers' annotations."""
+"""The types that the services take and return, for callers' annotations."""
 
+from rdt.domain.acceleration import AccelerationOptions
+from rdt.domain.goal import GoalOptions
 from rdt.domain.model import Listing
-from rdt.domain.planning import PlanDesign
+from rdt.domain.planning.design import PlanDesign
+from rdt.domain.planning.request import DesignOptions
+from rdt.domain.priors import PriorOptions
 from rdt.domain.records import (
     Campaign,
     Check,
@@ -18,14 +22,18 @@ from rdt.domain.records import (
 from rdt.domain.verdicts import Verdict, VerdictSummary
 
 __all__ = [
+    "AccelerationOptions",
     "Campaign",
     "Check",
     "DatabaseState",
+    "DesignOptions",
     "Evidence",
+    "GoalOptions",
     "LedgerEntry",
     "Listing",
     "Plan",
     "PlanDesign",
+    "PriorOptions",
     "Product",
     "Requirement",
     "Result",

@@ -4,17 +4,18 @@ import json
 
 from sqlalchemy import Connection
 
-from rdt.db import ledger, results, verdicts
+from rdt.db import ledger, verdicts
 from rdt.db.revisions import Row
 from rdt.db.verify import verify
 from rdt.domain import numbers, text
+from rdt.domain.judging.replay import replay
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.readings import Reading
 from rdt.domain.records import Check, Fault, LedgerEntry, Verification
-from rdt.domain.replay import replay
 from rdt.domain.verdicts import VerdictInputs
 from rdt.errors import RefusedError
+from rdt.services._judging import readings_for
 from rdt.services.database import Database, reading, store_of
 from rdt.services.verdicts import find_verdict
 
@@ -45,12 +46,13 @@ def _replay(connection: Connection, row: Row) -> list[Fault]:
     try:
         inputs = VerdictInputs.model_validate_json(row["inputs"])
         if inputs.results.values is None:
-            readings = results.readings(connection, inputs.campaign.key, inputs.results.through_entry)
+            model = inputs.plan.basis.life_model.model
+            readings = readings_for(connection, inputs.campaign.key, model, inputs.results.through_entry)
         else:
-            readings = [Reading(**values) for values in inputs.results.values]
+            readings = [Reading(**{"time": None, **values}) for values in inputs.results.values]
         copies = [json.loads(row["decision"]), {name: row[name] for name in _COLUMNS}]
         messages = list(replay(inputs, readings, copies))
-    except (ValueError, TypeError, ArithmeticError, AttributeError, AssertionError, RefusedError):
+    except (ValueError, TypeError, ArithmeticError, AttributeError, LookupError, AssertionError, RefusedError):
         messages = ["Its inputs cannot be read or computed. Run `rdt audit verify`."]
     return [Fault(where=f"V-{row['id']}", message=message) for message in messages]
 

@@ -1,64 +1,124 @@
 """Calculations that need no database."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any, Unpack
 
-from rdt.domain import numbers, planning
-from rdt.domain import units as unit_rules
-from rdt.domain.basis import Basis, EvidenceGroup, EvidenceSet
+from rdt.domain import display, numbers, options, units
+from rdt.domain.basis import Basis, EvidenceGroup, EvidenceSet, completes
+from rdt.domain.goal import OTHER_FORMS, GoalOptions, parse_goal
 from rdt.domain.life_model import parse_life_model
 from rdt.domain.numbers import Number, Parts
-from rdt.domain.planning import PlanDesign
+from rdt.domain.planning.design import PlanDesign
+from rdt.domain.planning.planner import design_plan
+from rdt.domain.planning.request import DesignOptions, fixes_size, parse_request
+from rdt.domain.priors import PriorOptions, parse_prior
+from rdt.domain.units import Clock
+from rdt.errors import RefusedError
+
+_TIMES = ("time", "total_time", "deadline", "good_mtbf")
 
 
-def _unit(unit: str | None, life: Number, others: Sequence[Number | None]) -> tuple[str | None, list[str]]:
+class CalcOptions(GoalOptions, PriorOptions, DesignOptions, total=False):
+    """The options of a requirement, a stated prior and a design, together."""
+
+
+def _unit(unit: str | None, goal: Mapping[str, Any], others: Sequence[Number | None]) -> tuple[str | None, list[str]]:
     """The unit of the answer, and a caution if it had to be assumed."""
     if unit is not None:
-        return unit_rules.unit_name(unit), []
-    if own := unit_rules.split(life)[1]:
+        return units.unit_name(unit), []
+    life = next((numbers.parts(name, goal[name])[-1] for name in options.present(goal, ["life", *OTHER_FORMS])), None)
+    if life is not None and (own := units.split(life)[1]):
         return own, []
     # Beside `2 days` a bare life is probably in hours, so only a unit that life is counted in is assumed.
-    named = {unit_rules.split(each)[1] for each in others if each is not None} - {None}
-    if len(named) == 1 and (only := named.pop()) in ("hours", "cycles", "km", "miles"):
-        return only, [f"The life {life} has no unit, and was read as {only}."]
+    named = {units.split(each)[1] for each in others if each is not None} - {None}
+    if len(named) == 1 and ((only := named.pop()) in ("hours", "cycles", "km", "miles") or life is None):
+        return only, [f"The life {life} has no unit, and was read as {only}."] * (life is not None)
     return None, []
+
+
+def _prior_test(basis: Basis, clock: Clock, given: Parts) -> EvidenceSet:
+    if not basis.life_model.takes_priors:
+        raise RefusedError(f"Plans for a {basis.life_model.model} life are classical. Drop --prior-test.")
+    parts = numbers.parts("prior-test", given, None if basis.is_pass_fail else "UNITS:TIME")
+    time = clock.time("prior-test time", parts[1]) if len(parts) == 2 else None
+    if basis.is_pass_fail and len(parts) > 1 and not (time and basis.goal.life and completes(time, basis.goal.life)):
+        raise RefusedError(
+            f"prior-test {given} is not a number of passes. For pass/fail give the passes alone, or for a test with "
+            "failures, --prior-subsystem TRIALS:FAILURES."
+        )
+    group = EvidenceGroup(count=numbers.count("prior-test units", parts[0]), time=time)
+    return EvidenceSet(key=":".join(map(str, parts)), groups=(group,))
+
+
+def _solved(design: PlanDesign, unknown: str) -> PlanDesign:
+    """Design again, with the part of the goal that was left open set to what a pass shows, rounded down."""
+    goal = design.basis.goal
+    if unknown == "confidence":
+        goal = replace(goal, confidence=display.round_down_probability(design.confidence_achieved))
+    elif goal.reliability is not None:
+        goal = replace(goal, reliability=display.round_down_probability(design.reliability_bound))
+    elif life := display.round_down(design.life_bound or 0):
+        goal = replace(goal, life=life)
+    again = design_plan(
+        replace(design.basis, goal=goal, evidence=design.basis.evidence or design.assurance_evidence), design.request
+    )
+    return replace(again, solved_for="confidence" if unknown == "confidence" else "reliability")
 
 
 def calc_plan(
     *,
-    life: Number,
-    reliability: Number,
-    confidence: Number,
-    shape: Number | None = None,
+    confidence: Number | None = None,
     model: str | None = None,
-    units: Number | None = None,
-    time: Number | None = None,
-    af: Number | None = None,
-    prior_tests: Sequence[Parts] = (),
+    shape: Number | None = None,
+    shape_range: Parts | None = None,
+    spread: Number | None = None,
     unit: str | None = None,
-    table: Parts | None = None,
+    rates: Sequence[str] = (),
+    prior_tests: Sequence[Parts] = (),
+    **given: Unpack[CalcOptions],
 ) -> PlanDesign:
-    """A zero-failure Weibull plan: the time for `units`, or the units for `time`.
+    """Design a plan from a requirement (`GoalOptions`), a life model, any prior (`PriorOptions`) and `DesignOptions`.
 
-    `prior_tests` are earlier failure-free tests at use conditions, each (units, time). `af` is the new
-    test's acceleration factor. `table` is (first, last, step) for the table of units against time.
+    `prior_tests` are earlier failure-free tests at use conditions, each (units, time). Where the options fix the
+    test's size, the confidence or the reliability may be left out, and the plan gives what a pass shows.
     """
-    tests = [numbers.parts("prior-test", each, "UNITS:TIME") for each in prior_tests]
-    unit, cautions = _unit(unit, life, [time, *(each for _, each in tests)])
-    evidence = []
-    for count, each in tests:
-        group = EvidenceGroup(
-            count=numbers.count("prior-test units", count), time=unit_rules.time("prior-test time", each, unit)
-        )
-        evidence.append(EvidenceSet(key=f"{count}:{each}", groups=(group,)))
+    goal, prior, design = options.pick(given, GoalOptions, PriorOptions, DesignOptions)
+    if model is None and "mtbf" in goal and shape is None and shape_range is None:
+        model = "exponential"
+    prior_times = [numbers.parts("prior-test", each)[-1] for each in prior_tests]
+    unit, cautions = _unit(unit, goal, [*map(design.get, _TIMES), *prior_times])
+    clock = Clock(unit, units.parse_rates(rates, unit))
+    life_model = parse_life_model(clock, model=model, shape=shape, shape_range=shape_range, spread=spread)
+
+    unknown = "confidence" if confidence is None else None
+    is_fixed = fixes_size(life_model.model, design)
+    if unknown and not is_fixed:
+        raise RefusedError("Give the --confidence. To have it worked out instead, give both --units and --time.")
+    if (
+        is_fixed
+        and not unknown
+        and "accept_at" not in design
+        and not options.present(goal, ["reliability", *OTHER_FORMS])
+    ):
+        options.refuse_with(design, ["good_reliability", "good_mtbf", "at"], "The reliability is still to be found")
+        unknown = "reliability"
+        # Any level will do to start from: what a pass shows does not depend on it.
+        has_life = "life" in goal or life_model.model == "pass-fail"
+        mean = "mtbf" if life_model.model == "exponential" else "mttf"
+        goal |= {"reliability": 0.9} if has_life else {mean: design.get("time") or design.get("total_time")}
+        if not has_life:
+            options.refuse_with(prior, ["prior_quantiles"], "Reliability statements need the --life")
+
     basis = Basis(
         unit=unit,
-        **parse_life_model(model, shape),
-        life=unit_rules.time("life", life, unit),
-        reliability=numbers.probability("reliability", reliability),
-        confidence=numbers.probability("confidence", confidence),
-        evidence=tuple(evidence),
+        life_model=life_model,
+        goal=parse_goal(clock, life_model, 0.5 if confidence is None else confidence, **goal),
     )
-    request = planning.parse_request(unit, units_on_test=units, time=time, af=af)
-    design = planning.design_plan(basis, request, planning.parse_table(table))
-    return replace(design, warnings=(*cautions, *design.warnings))
+    evidence = [_prior_test(basis, clock, each) for each in prior_tests]
+    if stated := parse_prior(clock, life_model, prior, basis.goal.life):
+        evidence.insert(0, EvidenceSet(key=stated.describe(unit), stated=stated))
+    basis = replace(basis, evidence=tuple(evidence))
+    plan = design_plan(basis, parse_request(basis, clock, design))
+    plan = _solved(plan, unknown) if unknown else plan
+    return replace(plan, warnings=(*cautions, *plan.warnings))

@@ -1,100 +1,145 @@
-"""Campaigns: the runs of a plan."""
+"""Campaigns: the physical tests that run plans."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import Connection
 
+from rdt.db import campaigns as store
 from rdt.db import results, revisions, verdicts
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, plans, products, requirements
 from rdt.domain import numbers, text
-from rdt.domain.display import listed, number, plural
+from rdt.domain.display import listed, plural, rounded
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
-from rdt.domain.records import Campaign
+from rdt.domain.options import flag
+from rdt.domain.records import Campaign, ServedPlan
 from rdt.errors import RefusedError
 from rdt.services._counting import refuse_overlap
-from rdt.services._judging import design_of, plan_of, update_rejection
+from rdt.services._judging import Bench
 from rdt.services._revising import differences, record_revision, texts
 from rdt.services._staleness import require_fresh, staleness
+from rdt.services._stored import design_of
 from rdt.services.database import Database, reading, writing
 
+Keys = str | Sequence[str]
 
-def _campaign(connection: Connection, row: Row, **more: Any) -> Campaign:
-    tally, latest = results.tally(connection, row["key"]), verdicts.last_number(connection, row["key"])
-    derived = {
-        "units_on_record": tally.units,
-        "failures": tally.failures,
-        "rejected": results.rejected_at(connection, row["key"]) is not None,
-        "latest_verdict": latest and f"V-{latest}",
-    }
-    return Campaign.model_validate({**row, **derived, **more})
+
+def _campaign(bench: Bench, **more: Any) -> Campaign:
+    tally, rejected, served = bench.tally(), bench.rejected_on(), []
+    for plan in bench.plans:
+        requirement = plan["requirement"]
+        latest = verdicts.last_number(bench.connection, campaign=bench.key, requirement=requirement)
+        standing = {"rejected": requirement in rejected, "latest_verdict": latest and f"V-{latest}"}
+        served.append(ServedPlan.model_validate({**plan, **revisions.reference("plan", plan), **standing}))
+    derived = {"plans": served, "units_on_record": tally.units, "failures": tally.failures, "rejected": bool(rejected)}
+    return Campaign.model_validate({**bench.row, **derived, **more})
 
 
 def _in_full(connection: Connection, key: str, revision: int | None, warnings: list[str]) -> Campaign:
-    row = revisions.find(connection, campaigns, key, revision)
-    plan = plan_of(connection, row)
-    if row["units"] != plan["units"]:
-        warnings = [
-            *warnings,
-            f"{plural(row['units'], 'unit')} started, where the plan has {plan['units']}. No accept comes "
-            f"before {max(row['units'], plan['units'])} are on record.",
-        ]
-    if reasons := staleness(connection, plan).reasons:
-        warnings = [*warnings, f"Its plan is stale: {listed(reasons)}."]
-    return _campaign(connection, row, history=revisions.history(connection, campaigns, row["key"]), warnings=warnings)
+    bench = Bench(connection, revisions.find(connection, campaigns, key, revision))
+    started = bench.row["units"]
+    for plan in bench.plans:
+        planned = plan["units"] or 0
+        if (
+            started
+            and plan["kind"] != "sequential"
+            and (started > planned or (started < planned and plan["kind"] == "life"))
+        ):
+            warnings = [
+                *warnings,
+                f"With {plural(started, 'unit')} started, {plan['key']} gives no accept before {max(started, planned)} "
+                "are on record.",
+            ]
+        if reasons := staleness(connection, plan).reasons:
+            warnings = [*warnings, f"{plan['key']} is stale: {listed(reasons)}."]
+    return _campaign(bench, history=revisions.history(connection, campaigns, bench.key), warnings=warnings)
 
 
-def _under(plan: Row) -> dict[str, Any]:
-    inherited = ("product", "product_revision", "requirement", "requirement_revision")
-    return {name: plan[name] for name in inherited} | revisions.reference("plan", plan)
+def _find_plans(connection: Connection, keys: Keys | None) -> list[Row]:
+    return [revisions.find(connection, plans, key) for key in ([keys] if isinstance(keys, str) else keys or [])]
+
+
+def _shared_columns(served: Sequence[Row]) -> dict[str, Any]:
+    """Check that one physical test can serve these plans, and return what it takes from them."""
+    names = listed([plan["key"] for plan in served])
+    if not served:
+        raise RefusedError("Give the --plan to run.")
+    if len({plan["product"] for plan in served}) > 1:
+        raise RefusedError(f"{names} are plans for different products. Start a campaign for each.")
+    if len({plan["requirement"] for plan in served}) < len(served):
+        raise RefusedError(f"Of {names}, two are for one requirement, which would give it two chances. Choose one.")
+    if len({plan["af"] for plan in served}) > 1:
+        raise RefusedError(f"{names} have different acceleration factors, and one test has one. Revise them to agree.")
+    return {name: served[0][name] for name in ("product", "product_revision", "af")}
+
+
+def _planned_units(served: Sequence[Row]) -> int | None:
+    sizes = [plan["units"] for plan in served if plan["units"] is not None and plan["kind"] != "sequential"]
+    return max(sizes, default=None)
 
 
 def start_campaign(
     db: Database,
     key: str,
     *,
-    plan: str,
+    plan: Keys,
     units: Number | None = None,
     build: str | None = None,
     conditions: str | None = None,
     failure_definition: str | None = None,
     reason: str | None = None,
 ) -> Campaign:
-    """Start a run of a plan, with `units` on test (by default the plan's), and say what is tested."""
+    """Start a test of a plan, or of one plan for each of several requirements, and say what is tested.
+
+    `units` are those put on test; by default the most that a plan has.
+    """
     tested = texts(build=build, conditions=conditions, failure_definition=failure_definition)
     with writing(db) as change:
         connection = change.connection
-        chosen = revisions.find(connection, plans, plan)
+        served = _find_plans(connection, plan)
         key = revisions.unused_key(connection, campaigns, key)
-        require_fresh(connection, chosen)
-        started = chosen["units"] if units is None else numbers.count("units", units)
-        revisions.add(change, campaigns, key, {**tested, **_under(chosen), "state": "open", "units": started})
-        summary = f"Started campaign {key} on {chosen['key']} with {plural(started, 'unit')}"
+        for each in served:
+            require_fresh(connection, each)
+        started = _planned_units(served) if units is None else numbers.count("units", units)
+        values = {**tested, **_shared_columns(served), "state": "open", "units": started}
+        store.serve(change, revisions.add(change, campaigns, key, values), served)
+        summary = f"Started campaign {key} on {listed([each['key'] for each in served])}"
+        summary += f" with {plural(started or 0, 'unit')}" * bool(started)
         change.record("campaign.start", key, summary, text.optional("reason", reason))
-        blank = [name for name in ("build", "conditions", "failure_definition") if not tested.get(name)]
-        flags = listed([f"--{name.replace('_', '-')}" for name in blank])
-        caution = f"An auditor will ask what was tested. Give {flags} with `rdt campaign revise`."
-        return _in_full(connection, key, None, [caution] if blank else [])
+        blank = [flag(name) for name in ("build", "conditions", "failure_definition") if not tested.get(name)]
+        caution = f"An auditor will ask what was tested. Give {listed(blank)} with `rdt campaign revise`."
+        return _in_full(connection, key, None, [caution] * bool(blank))
 
 
-def _check_move(connection: Connection, campaign: Row, old: Row, new: Row) -> None:
-    key = campaign["key"]
-    if new["requirement"] != campaign["requirement"]:
-        raise RefusedError(
-            f"{new['key']} is a plan for {new['requirement']}, but {key} tests {campaign['requirement']}. "
-            f"Name a plan for {campaign['requirement']}."
-        )
-    if results.rejected_at(connection, key) is not None:
-        raise RefusedError(f"{key} is rejected, and another plan cannot undo that. A retest is a new campaign.")
-    require_fresh(connection, new)
-    refuse_overlap(connection, new, key)
-    if new["af"] > old["af"] and results.tally(connection, key).at_plan_af:
-        raise RefusedError(
-            f"{new['key']} has an acceleration factor of {number(new['af'])}, which would add credit to results "
-            f"recorded at {number(old['af'])}. First give them their own with `rdt result correct {key} "
-            "--number FIRST-LAST --af F --reason TEXT`."
-        )
+def _named(plan: Row) -> str:
+    return f"{plan['key']} r{plan['revision']} ({design_of(plan).in_brief()})"
+
+
+def _new_plans(bench: Bench, moves: Sequence[Row], added: Sequence[Row]) -> tuple[list[Row], list[str]]:
+    """The plans that the campaign will serve, and the changes in words."""
+    served, changes = {plan["requirement"]: plan for plan in bench.plans}, []
+    for new in moves:
+        old = served.get(new["requirement"])
+        if old is None:
+            raise RefusedError(
+                f"{new['key']} is a plan for {new['requirement']}, which {bench.key} does not test. To test that as "
+                "well, give --add-plan."
+            )
+        if new["id"] != old["id"]:
+            if bench.rejected_at(old):
+                raise RefusedError(
+                    f"{bench.key} is rejected, and another plan cannot undo that. A retest is a new campaign."
+                )
+            changes.append(f"plan {_named(old)} -> {_named(new)}")
+            served[new["requirement"]] = new
+    plans_after = [*served.values(), *added]
+    for new in plans_after:
+        if all(new["id"] != old["id"] for old in bench.plans):
+            require_fresh(bench.connection, new)
+            refuse_overlap(bench.connection, new, bench.key)
+    return plans_after, changes + [f"added plan {_named(each)}" for each in added]
 
 
 def revise_campaign(
@@ -102,31 +147,39 @@ def revise_campaign(
     key: str,
     *,
     reason: str,
-    plan: str | None = None,
+    plan: Keys | None = None,
+    add_plan: Keys | None = None,
     units: Number | None = None,
     build: str | None = None,
     conditions: str | None = None,
     failure_definition: str | None = None,
 ) -> Campaign:
-    """Write a new revision with the values given. `plan` moves it to that plan's latest revision."""
+    """Write a new revision with the values given.
+
+    `plan` moves it to that plan's latest revision, on a requirement that it tests; `add_plan` adds a requirement.
+    """
     values: dict[str, Any] = texts(build=build, conditions=conditions, failure_definition=failure_definition)
     with writing(db) as change:
         connection = change.connection
-        old = revisions.find(connection, campaigns, key)
-        before = plan_of(connection, old)
-        after = before if plan is None else revisions.find(connection, plans, plan)
-        changes = []
-        if after["id"] != before["id"]:
-            _check_move(connection, old, before, after)
-            named = [f"{p['key']} r{p['revision']} ({design_of(p).in_brief()})" for p in (before, after)]
-            changes.append(f"plan {' -> '.join(named)}")
-            if not results.last_entry(connection, old["key"]) and old["units"] == before["units"]:
-                values["units"] = after["units"]
+        bench = Bench(connection, key)
+        old, key = bench.row, bench.key
+        served, changes = _new_plans(bench, _find_plans(connection, plan), _find_plans(connection, add_plan))
+        shared = _shared_columns(served)
+        if shared["af"] > old["af"] and bench.tally().at_plan_af:
+            raise RefusedError(
+                f"An acceleration factor of {rounded(shared['af'])} would add credit to results recorded at "
+                f"{rounded(old['af'])}. First give them their own with `rdt result correct {key} --number FIRST-LAST "
+                "--af F --reason TEXT`."
+            )
+        if not results.last_entry(connection, key) and old["units"] == _planned_units(bench.plans):
+            values["units"] = _planned_units(served)
         if units is not None:
             values["units"] = numbers.count("units", units)
-            if values["units"] > old["units"] and results.rejected_at(connection, old["key"]) is not None:
-                raise RefusedError(f"{old['key']} is rejected, and takes no more units. A retest is a new campaign.")
-        warnings = update_rejection(change, revisions.revise(change, campaigns, old, values | _under(after)))
+            if values["units"] > (old["units"] or 0) and len(bench.rejected_on()) == len(served):
+                raise RefusedError(f"{key} is rejected, and takes no more units. A retest is a new campaign.")
+        values["af"] = shared["af"]
+        store.serve(change, row := revisions.revise(change, campaigns, old, shared | values), served)
+        warnings = Bench(connection, row).update_rejections(change)
         record_revision(change, campaigns, old, changes + differences(old, values), reason)
         return _in_full(connection, key, None, warnings)
 
@@ -134,11 +187,11 @@ def revise_campaign(
 def close_campaign(db: Database, key: str, *, reason: str) -> Campaign:
     """End a campaign. It takes no more results, and if it fell short its verdict is not_shown."""
     with writing(db) as change:
-        old = revisions.find(change.connection, campaigns, key)
-        if old["state"] == "closed":
-            raise RefusedError(f"{old['key']} is already closed. Get its verdict with `rdt verdict decide`.")
-        revisions.revise(change, campaigns, old, {"state": "closed"})
-        change.record("campaign.close", old["key"], f"Closed campaign {old['key']}", text.required("reason", reason))
+        bench = Bench(change.connection, key)
+        if bench.row["state"] == "closed":
+            raise RefusedError(f"{bench.key} is already closed. Get its verdict with `rdt verdict decide`.")
+        store.serve(change, revisions.revise(change, campaigns, bench.row, {"state": "closed"}), bench.plans)
+        change.record("campaign.close", bench.key, f"Closed campaign {bench.key}", text.required("reason", reason))
         return _in_full(change.connection, key, None, [])
 
 
@@ -151,10 +204,8 @@ def get_campaign(db: Database, key: str, *, revision: int | None = None) -> Camp
 def list_campaigns(db: Database, *, product: str | None = None, requirement: str | None = None) -> Listing[Campaign]:
     """Every campaign, or those of one product or requirement, by key."""
     with reading(db) as connection:
-        rows = revisions.current(
-            connection,
-            campaigns,
-            product=revisions.key_of(connection, products, product),
-            requirement=revisions.key_of(connection, requirements, requirement),
-        )
-        return Listing[Campaign](items=tuple(_campaign(connection, row) for row in rows))
+        rows = revisions.current(connection, campaigns, product=revisions.key_of(connection, products, product))
+        if requirement := revisions.key_of(connection, requirements, requirement):
+            serving = set(store.serving(connection, requirement))
+            rows = [row for row in rows if row["key"] in serving]
+        return Listing[Campaign](items=tuple(_campaign(Bench(connection, row)) for row in rows))

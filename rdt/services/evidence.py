@@ -2,29 +2,55 @@
 
 import os
 from collections import Counter
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict, Unpack
 
 from sqlalchemy import Connection
 
 from rdt.db import evidence as store
-from rdt.db import results, revisions
+from rdt.db import revisions
+from rdt.db.evidence import Units
 from rdt.db.ledger import Change
 from rdt.db.revisions import Row
 from rdt.db.tables import evidence, products
-from rdt.domain import numbers, text
-from rdt.domain.display import number, plural
+from rdt.domain import numbers, options, text
+from rdt.domain.acceleration import AccelerationOptions, Stress, parse_acceleration
+from rdt.domain.display import listed, number, plural, rounded
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
-from rdt.domain.readings import Reading
+from rdt.domain.priors import PriorOptions, StatedPrior, parse_prior
 from rdt.domain.records import Evidence
 from rdt.errors import RefusedError
 from rdt.services import _evidence_data as sources
 from rdt.services._counting import refuse_recounted_evidence
 from rdt.services._evidence_data import EvidenceData
-from rdt.services._revising import differences, product_of, record_revision, texts
+from rdt.services._revising import differences, record_revision, texts
 from rdt.services._staleness import lags_its_campaign, plans_made_stale
+from rdt.services._stored import clock_of, dumped, life_model_of, loaded, product_of
 from rdt.services.database import Database, reading, writing
+
+
+class _Summary(TypedDict, total=False):
+    units: Number | None
+    time: Number | None
+    failed_at: Sequence[Number] | None
+    failures: Number | None
+
+
+class _Settings(TypedDict, total=False):
+    file: str | os.PathLike[str] | None
+    weight: Number | None
+    stopped: str | None
+    build: str | None
+
+
+class EvidenceOptions(_Summary, _Settings, PriorOptions, AccelerationOptions, total=False):
+    """The data of a piece of evidence, and how they count.
+
+    The data are `units` in all, which reached `time` unless named in `failed_at`, with `failures` in all; or a
+    results `file`; or a stated prior (`PriorOptions`). `weight` is the share that counts. `stopped` ("time" or
+    "failure"), `build` and the `AccelerationOptions` describe that test.
+    """
 
 
 def _evidence(connection: Connection, row: Row, **more: Any) -> Evidence:
@@ -32,69 +58,90 @@ def _evidence(connection: Connection, row: Row, **more: Any) -> Evidence:
     derived = {
         "unit": product_of(connection, row)["unit"],
         "groups": groups,
-        "units": sum(group.count for group in groups),
+        "units": sum(group.count for group in groups if not group.repaired),
         "failures": sum(group.count for group in groups if group.failed),
         "file": file["name"] if file else None,
+        "stresses": loaded(tuple[Stress, ...], row["stresses"]) or (),
+        "stated": loaded(StatedPrior, row["stated"]),
     }
     return Evidence.model_validate({**row, **derived, **more})
 
 
 def _in_full(connection: Connection, key: str, revision: int | None, warnings: list[str]) -> Evidence:
     row = revisions.find(connection, evidence, key, revision)
-    if lags_its_campaign(connection, row):
-        warnings = [*warnings, f"The results of {row['campaign']} have changed since this was taken from them."]
-    return _evidence(connection, row, history=revisions.history(connection, evidence, row["key"]), warnings=warnings)
+    if row["state"] != "void" and lags_its_campaign(connection, row):
+        warnings = [*warnings, f"{row['campaign']} has changed since this was taken from it."]
+    if not life_model_of(product_of(connection, row)).takes_priors:
+        warnings = [*warnings, f"Plans for the life model of {row['product']} are classical, and will not count this."]
+    history = revisions.history(connection, evidence, row["key"])
+    return _evidence(connection, row, history=history, warnings=warnings)
 
 
-def _settings(weight: Number | None, af: Number | None, stopped: str | None) -> dict[str, Any]:
-    values: dict[str, Any] = {}
-    if weight is not None:
-        values["weight"] = numbers.weight(weight)
-    if af is not None:
-        values["af"] = numbers.acceleration_factor(af)
-    if stopped is not None:
-        values["stopped"] = stopped.strip().casefold()
-        if values["stopped"] not in ("time", "failure"):
-            raise RefusedError(f"stopped {stopped!r} is not known. Write time or failure.")
-    return values
+class _Given:
+    """The options of one call, sorted by what they are for."""
+
+    def __init__(self, product: Row, given: Mapping[str, Any], from_campaign: str | None) -> None:
+        kinds = (_Summary, _Settings, PriorOptions, AccelerationOptions)
+        summary, self._settings, prior, self._acceleration = options.pick(given, *kinds)
+        self.summary = {name: summary[name] for name in options.present(summary, summary)}
+        self.file = self._settings.get("file")
+        self.stated = parse_prior(clock_of(product), life_model_of(product), prior)
+        self._product = product
+        if sum(each is not None for each in (self.summary or None, self.file, from_campaign, self.stated)) > 1:
+            raise RefusedError(
+                "Give the evidence one way only: --units with --time, --file, --from-campaign or a --prior."
+            )
+
+    def columns(self, data: EvidenceData) -> dict[str, Any]:
+        """The columns that the options set outright."""
+        settings, values = self._settings, dict[str, Any](texts(build=self._settings.get("build")))
+        if data.campaign or data.stated or self._product["model"] == "pass-fail":
+            what = "A campaign brings its own" if data.campaign else "Such evidence has no"
+            options.refuse_with(self._acceleration, self._acceleration, f"{what} acceleration factor")
+        if self._acceleration:
+            values["af"], stresses = parse_acceleration(self._acceleration)
+            values["stresses"] = dumped(tuple[Stress, ...], stresses)
+        if "weight" in settings:
+            values["weight"] = numbers.weight(settings["weight"])
+        if "stopped" in settings:
+            values["stopped"] = settings["stopped"].strip().casefold()
+            if values["stopped"] not in ("time", "failure"):
+                raise RefusedError(f"stopped {settings['stopped']!r} is not known. Write time or failure.")
+            if values["stopped"] == "failure" and not store.failures(data.units):
+                raise RefusedError("A test with no failure cannot have stopped at one. Give --stopped time.")
+        return values
 
 
 def _origin(change: Change, key: str, product: str, data: EvidenceData) -> dict[str, Any]:
     """Check that new data count once, and return the columns that say where they came from."""
-    campaign = data.campaign["key"] if data.campaign else None
-    sha256 = store.file_digest(data.file.content) if data.file else None
-    refuse_recounted_evidence(change.connection, key, product, data.readings, sha256, campaign)
+    refuse_recounted_evidence(change.connection, key, product, data)
+    file = data.file
     return {
-        "file": store.keep_file(change, data.file.name, data.file.content) if data.file else None,
-        "campaign": campaign,
-        "campaign_entry": campaign and results.last_entry(change.connection, campaign),
-        "stopped": "failure" if all(each.is_failure for each in data.readings) else "time",
+        "file": file and store.keep_file(change, file.name, file.content, file.fingerprint, file.unused_columns),
+        "campaign": data.campaign and data.campaign["key"],
+        "campaign_revision": data.campaign and data.campaign["revision"],
+        "stated": dumped(StatedPrior, data.stated),
+        "stopped": None
+        if data.stated
+        else "time"
+        if any(each.status == "survived" for each in data.units)
+        else "failure",
     }
 
 
-def _write_units(change: Change, row: Row, readings: Sequence[Reading]) -> None:
-    if row["campaign"] and row["af"] != 1:
-        raise RefusedError("A campaign's results bring their own acceleration factors. Drop --af.")
-    if row["stopped"] == "failure" and not any(each.is_failure for each in readings):
-        raise RefusedError("A test with no failure cannot have stopped at one. Give --stopped time.")
-    store.write_units(change, row, readings)
-
-
-def _in_brief(readings: Sequence[Reading]) -> str:
-    failures = sum(each.units for each in readings if each.is_failure)
-    return (
-        f"{plural(sum(each.units for each in readings), 'unit')}, {plural(failures, 'failure')}, "
-        f"total time {number(sum(each.units * each.good_until for each in readings))}"
+def _in_brief(data: EvidenceData, unit: str | None) -> str:
+    if data.stated:
+        return data.stated.describe(unit)
+    counted: list[Units] = [each for each in data.units if each.status != "repaired"]
+    total, factors = (
+        sum(each.units * (each.time or 0) for each in counted),
+        {each.af or 1.0 for each in counted} - {1.0},
     )
-
-
-def _content(readings: Sequence[Reading]) -> Counter[tuple[Any, ...]]:
-    return Counter((each.good_until, each.is_failure, each.units, each.af, each.serial) for each in readings)
-
-
-def _one_way(summary: bool, file: object, from_campaign: str | None) -> None:
-    if summary + (file is not None) + (from_campaign is not None) > 1:
-        raise RefusedError("Give the evidence one way only: --units with --time, --file, or --from-campaign.")
+    return (
+        f"{plural(sum(each.units for each in counted), 'unit')}, {plural(store.failures(data.units), 'failure')}"
+        + f", total time {number(total)}" * bool(total)
+        + f", acceleration factor {listed([rounded(each) for each in sorted(factors)])}" * bool(factors)
+    )
 
 
 def add_evidence(
@@ -103,45 +150,37 @@ def add_evidence(
     *,
     product: str,
     source: str,
-    units: Number | None = None,
-    time: Number | None = None,
-    failed_at: Sequence[Number] = (),
-    failures: Number | None = None,
-    file: str | os.PathLike[str] | None = None,
     from_campaign: str | None = None,
-    weight: Number | None = None,
-    af: Number | None = None,
-    stopped: str | None = None,
-    build: str | None = None,
     reason: str | None = None,
+    **details: Unpack[EvidenceOptions],
 ) -> Evidence:
-    """Record an earlier test: `units` in all, which reached `time` unless named in `failed_at`.
+    """Record an earlier test or a stated prior (`EvidenceOptions`), or take a finished campaign's results.
 
-    A `file` of results or a finished campaign can stand in their place. `weight` is the share that counts,
-    and `af` that test's own acceleration factor. Another product's campaign needs a weight and a reason.
+    Another product's campaign needs a `weight` and a `reason`.
     """
-    _one_way(bool(failed_at) or (units, time, failures) != (None, None, None), file, from_campaign)
-    given = {**_settings(weight, af, stopped), **texts(build=build), "source": text.required("source", source)}
     reason = text.optional("reason", reason)
     with writing(db) as change:
         connection = change.connection
         owner = revisions.find(connection, products, product)
         key = revisions.unused_key(connection, evidence, key)
+        given = _Given(owner, details, from_campaign)
         if from_campaign is not None:
-            data = sources.from_campaign(connection, owner["unit"], from_campaign)
-        elif file is not None:
-            data = sources.from_file(owner["unit"], file)
+            data = sources.from_campaign(connection, owner, from_campaign)
+        elif given.file is not None:
+            data = sources.from_file(owner, given.file)
         else:
-            data = sources.from_summary(owner["unit"], units, time, failed_at, failures)
-        if data.campaign and data.campaign["product"] != owner["key"] and (weight is None or reason is None):
+            data = EvidenceData(stated=given.stated) if given.stated else sources.from_summary(owner, given.summary)
+        values = given.columns(data)
+        if data.campaign and data.campaign["product"] != owner["key"] and not ("weight" in values and reason):
             raise RefusedError(
                 f"{data.campaign['key']} tested {data.campaign['product']}, not {owner['key']}. "
                 "Say how far it applies with --weight, and why with --reason."
             )
         defaults = {"state": "in_force", "weight": 1.0, "af": 1.0, "build": data.campaign and data.campaign["build"]}
-        values = defaults | _origin(change, key, owner["key"], data) | given | revisions.reference("product", owner)
-        _write_units(change, revisions.add(change, evidence, key, values), data.readings)
-        change.record("evidence.add", key, f"Added evidence {key}: {_in_brief(data.readings)}", reason)
+        values |= {"source": text.required("source", source), **revisions.reference("product", owner)}
+        row = revisions.add(change, evidence, key, defaults | _origin(change, key, owner["key"], data) | values)
+        store.write_units(change, row, data.units)
+        change.record("evidence.add", key, f"Added evidence {key}: {_in_brief(data, owner['unit'])}", reason)
         return _in_full(connection, key, None, data.warnings)
 
 
@@ -152,52 +191,42 @@ def _in_force(connection: Connection, key: str) -> Row:
     return row
 
 
+def _revised_data(connection: Connection, owner: Row, old: Row, before: EvidenceData, given: _Given) -> EvidenceData:
+    if old["campaign"]:
+        if given.summary or given.file or given.stated:
+            raise RefusedError(f"{old['key']} was taken from {old['campaign']}. Correct the results there.")
+        return sources.from_campaign(connection, owner, old["campaign"])
+    if given.summary and (old["file"] or old["stated"]):
+        raise RefusedError(f"{old['key']} was not given by its --units. Give its whole --file or --prior again.")
+    if given.file is not None:
+        return sources.from_file(owner, given.file)
+    if given.stated:
+        return EvidenceData(stated=given.stated)
+    return sources.revised_summary(owner, before.units, given.summary) if given.summary else before
+
+
 def revise_evidence(
-    db: Database,
-    key: str,
-    *,
-    reason: str,
-    source: str | None = None,
-    units: Number | None = None,
-    time: Number | None = None,
-    failed_at: Sequence[Number] | None = None,
-    failures: Number | None = None,
-    file: str | os.PathLike[str] | None = None,
-    weight: Number | None = None,
-    af: Number | None = None,
-    stopped: str | None = None,
-    build: str | None = None,
+    db: Database, key: str, *, reason: str, source: str | None = None, **details: Unpack[EvidenceOptions]
 ) -> Evidence:
     """Write a new revision with the values given. Evidence from a campaign takes its results afresh."""
-    summary = (units, time, failed_at, failures) != (None, None, None, None)
-    _one_way(summary, file, None)
-    given = _settings(weight, af, stopped) | texts(build=build)
-    if source is not None:
-        given["source"] = text.required("source", source)
     with writing(db) as change:
         connection = change.connection
         old = _in_force(connection, key)
-        owner, before = product_of(connection, old), store.units(connection, old)
-        if old["campaign"] and (summary or file is not None):
-            raise RefusedError(f"{old['key']} was taken from {old['campaign']}. Correct the results there.")
-        if old["file"] and summary:
-            raise RefusedError(f"{old['key']} was read from a file. Give the corrected one with --file.")
-        data = None
-        if old["campaign"]:
-            data = sources.from_campaign(connection, owner["unit"], old["campaign"])
-        elif file is not None:
-            data = sources.from_file(owner["unit"], file)
-        elif summary:
-            data = sources.revised_summary(owner["unit"], before, units, time, failed_at, failures)
-        changes, origin, after = differences(old, given), {}, data.readings if data else before
-        if data and (_content(after) != _content(before) or lags_its_campaign(connection, old)):
-            origin = _origin(change, old["key"], owner["key"], data)
-            changes.append(f"data ({_in_brief(before)}) -> ({_in_brief(after)})")
-        values = origin | given | revisions.reference("product", owner)
-        _write_units(change, revisions.revise(change, evidence, old, values), after)
+        owner = product_of(connection, old)
+        given = _Given(owner, details, None)
+        before = EvidenceData(store.units(connection, old), stated=loaded(StatedPrior, old["stated"]))
+        after = _revised_data(connection, owner, old, before, given)
+        values = given.columns(after) | ({} if source is None else {"source": text.required("source", source)})
+        changes = differences(old, values)
+        if (Counter(after.units), after.stated) != (Counter(before.units), before.stated) or lags_its_campaign(
+            connection, old
+        ):
+            values = _origin(change, old["key"], owner["key"], after) | values
+            changes.append(f"data ({_in_brief(before, owner['unit'])}) -> ({_in_brief(after, owner['unit'])})")
+        row = revisions.revise(change, evidence, old, values | revisions.reference("product", owner))
+        store.write_units(change, row, after.units)
         record_revision(change, evidence, old, changes, reason)
-        warnings = (data.warnings if data else []) + plans_made_stale(connection, product=owner["key"])
-        return _in_full(connection, key, None, warnings)
+        return _in_full(connection, key, None, after.warnings + plans_made_stale(connection, product=owner["key"]))
 
 
 def void_evidence(db: Database, key: str, *, reason: str) -> Evidence:
@@ -205,9 +234,10 @@ def void_evidence(db: Database, key: str, *, reason: str) -> Evidence:
     with writing(db) as change:
         connection = change.connection
         old = _in_force(connection, key)
-        row = revisions.revise(change, evidence, old, {"state": "void"})
-        store.write_units(change, row, store.units(connection, old))
-        change.record("evidence.void", old["key"], f"Voided evidence {old['key']}", text.required("reason", reason))
+        data = EvidenceData(store.units(connection, old), stated=loaded(StatedPrior, old["stated"]))
+        store.write_units(change, revisions.revise(change, evidence, old, {"state": "void"}), data.units)
+        summary = f"Voided evidence {old['key']}: {_in_brief(data, product_of(connection, old)['unit'])}"
+        change.record("evidence.void", old["key"], summary, text.required("reason", reason))
         return _in_full(connection, key, None, plans_made_stale(connection, product=old["product"]))
 
 

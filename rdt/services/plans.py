@@ -1,76 +1,100 @@
 """Stored plans."""
 
-from typing import Any
+import json
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Unpack
 
 from sqlalchemy import Connection
 
+from rdt.db import campaigns as campaign_store
 from rdt.db import evidence as evidence_store
 from rdt.db import revisions
 from rdt.db.ledger import Change
 from rdt.db.revisions import Row
-from rdt.db.tables import campaigns, plan_evidence, plans, products, requirements
-from rdt.domain import planning, text
+from rdt.db.tables import plan_evidence, plans, products, requirements
+from rdt.domain import options, text
 from rdt.domain.basis import Basis, EvidenceSet
-from rdt.domain.display import listed, plural
+from rdt.domain.display import listed, percent, plural, stated_percent
 from rdt.domain.model import Listing
-from rdt.domain.numbers import Number, Parts
-from rdt.domain.planning import PlanDesign, PlanRequest
+from rdt.domain.numbers import Number
+from rdt.domain.planning import planner
+from rdt.domain.planning.design import PlanDesign
+from rdt.domain.planning.request import DesignOptions, merged, parse_levels, parse_request
+from rdt.domain.priors import StatedPrior
 from rdt.domain.records import Plan
 from rdt.errors import RefusedError
-from rdt.services._judging import design_json, design_of
-from rdt.services._revising import differences, product_of, record_revision
+from rdt.services._judging import Bench
+from rdt.services._revising import differences, record_revision
 from rdt.services._staleness import evidence_in_force, lags_its_campaign, staleness, unused_evidence
+from rdt.services._stored import clock_of, design_of, dumped, goal_of, life_model_of, loaded, product_of
 from rdt.services.database import Database, reading, writing
 
 
-def _plan(connection: Connection, row: Row, **more: Any) -> Plan:
-    design, reasons = design_of(row), staleness(connection, row).reasons
+def _plan(connection: Connection, row: Row, design: PlanDesign, cautions: Sequence[str] = (), **more: Any) -> Plan:
+    reasons = staleness(connection, row).reasons
     derived = {
         "design": design,
         "use_prior": row["prior"] == "evidence",
         "stale": bool(reasons),
         "stale_reasons": reasons,
     }
-    return Plan.model_validate({**row, **derived, **more, "warnings": [*design.warnings, *more.get("warnings", [])]})
+    return Plan.model_validate({**row, **derived, **more, "warnings": [*design.warnings, *cautions]})
 
 
-def _in_full(connection: Connection, key: str, revision: int | None, warnings: list[str]) -> Plan:
-    row = revisions.find(connection, plans, key, revision)
+def _in_full(connection: Connection, row: Row, design: PlanDesign, warnings: Sequence[str] = ()) -> Plan:
+    named = {each.key for each in design.assurance_evidence}
     left_out = [
         f"Evidence {each.key}, with {plural(each.failures, 'failure')}, is not part of this plan."
         for each in unused_evidence(connection, row)
+        if each.key not in named
     ]
     history = revisions.history(connection, plans, row["key"])
-    return _plan(connection, row, history=history, warnings=left_out + warnings)
+    return _plan(connection, row, design, [*left_out, *warnings], history=history)
 
 
-def _basis(connection: Connection, requirement: Row, use_prior: bool) -> Basis:
-    product = product_of(connection, requirement)
-    evidence = []
-    for row in evidence_in_force(connection, product["key"]) if use_prior else []:
+def _evidence(connection: Connection, product: str, own_campaigns: Collection[str]) -> tuple[EvidenceSet, ...]:
+    """All that is in force, except what was made from the plan's own campaigns."""
+    found = []
+    for row in evidence_in_force(connection, product):
+        if row["campaign"] in own_campaigns:
+            continue
         if lags_its_campaign(connection, row):
             raise RefusedError(
-                f"The results of {row['campaign']} changed after they became the evidence {row['key']}. "
-                f"Take them afresh with `rdt evidence revise {row['key']} --reason TEXT`."
+                f"{row['campaign']} changed after it became the evidence {row['key']}. "
+                f"Take it afresh with `rdt evidence revise {row['key']} --reason TEXT`."
             )
         frozen = {name: row[name] for name in ("key", "revision", "source", "weight", "af")}
-        evidence.append(EvidenceSet(**frozen, groups=evidence_store.groups(connection, row)))
-    return Basis(
-        **{name: product[name] for name in ("unit", "model", "shape")},
-        **{name: requirement[name] for name in ("life", "reliability", "confidence")},
-        evidence=tuple(evidence),
-    )
+        stated = loaded(StatedPrior, row["stated"])
+        found.append(EvidenceSet(**frozen, groups=evidence_store.groups(connection, row), stated=stated))
+    return tuple(found)
 
 
-def _columns(connection: Connection, requirement: Row, design: PlanDesign, use_prior: bool) -> dict[str, Any]:
-    return {
-        **revisions.reference("product", product_of(connection, requirement)),
-        **revisions.reference("requirement", requirement),
+def _design(
+    connection: Connection, goal: Row, given: Mapping[str, Any], use_prior: bool, own_campaigns: Collection[str] = ()
+) -> tuple[PlanDesign, dict[str, Any]]:
+    """The plan from today's inputs, and its columns."""
+    product = product_of(connection, goal)
+    model = life_model_of(product)
+    evidence = _evidence(connection, product["key"], own_campaigns) if use_prior and model.takes_priors else ()
+    basis = Basis(unit=product["unit"], life_model=model, goal=goal_of(goal), evidence=evidence)
+    design = planner.design_plan(basis, parse_request(basis, clock_of(product), given))
+    if not design.meets_confidence and design.request.contract is None:
+        required = basis.goal.confidence
+        raise RefusedError(
+            f"A pass of that test gives {percent(design.confidence_achieved, required)} confidence, and {goal['key']} "
+            f"asks for {stated_percent(required)}. Leave its size to rdt or, if it is dictated, name the --contract."
+        )
+    return design, {
+        **revisions.reference("product", product),
+        **revisions.reference("requirement", goal),
         "prior": "evidence" if use_prior else "none",
-        "units": design.units,
-        "test_time": design.test_time,
-        "allowed_failures": design.allowed_failures,
-        "af": design.request.af,
+        **{
+            name: getattr(design, name)
+            for name in ("kind", "units", "test_time", "total_time", "allowed_failures", "af")
+        },
+        "options": json.dumps(given, sort_keys=True, default=str),
+        "design": dumped(PlanDesign, design),
     }
 
 
@@ -80,8 +104,11 @@ def _link_evidence(change: Change, plan: Row, design: PlanDesign) -> None:
         change.insert(plan_evidence, {**revisions.reference("plan", plan), **link})
 
 
-def _frozen_evidence(design: PlanDesign) -> dict[str, str | None]:
-    return {"evidence": ", ".join(f"{each.key} r{each.revision}" for each in design.basis.evidence) or None}
+def _comparable(row: Row, design: PlanDesign) -> dict[str, Any]:
+    """What a revision's summary compares."""
+    evidence = ", ".join(f"{each.key} r{each.revision}" for each in design.basis.evidence + design.assurance_evidence)
+    frozen = {name: row[name] for name in ("product_revision", "requirement_revision", "prior", "options")}
+    return {"test": design.in_brief(), "evidence": evidence or None, **frozen}
 
 
 def create_plan(
@@ -89,73 +116,65 @@ def create_plan(
     key: str,
     *,
     requirement: str,
-    units: Number | None = None,
-    time: Number | None = None,
-    af: Number | None = None,
     use_prior: bool = True,
-    table: Parts | None = None,
     reason: str | None = None,
+    **design: Unpack[DesignOptions],
 ) -> Plan:
-    """Design and store a plan, freezing the requirement, the product and all its evidence in force.
+    """Design a plan from `DesignOptions` and store it, freezing the requirement, the product and its evidence.
 
-    The design arguments are those of `calc_plan`. Without `use_prior` the plan is the classical one.
+    Without `use_prior` the plan is the classical one. A size that falls short of the requirement's confidence
+    is refused unless `contract` says what dictates it.
     """
     with writing(db) as change:
         connection = change.connection
         goal = revisions.find(connection, requirements, requirement)
         key = revisions.unused_key(connection, plans, key)
-        basis = _basis(connection, goal, use_prior)
-        request = planning.parse_request(basis.unit, units_on_test=units, time=time, af=af)
-        design = planning.design_plan(basis, request, planning.parse_table(table))
-        values = {**_columns(connection, goal, design, use_prior), "design": design_json().dump_json(design).decode()}
-        _link_evidence(change, revisions.add(change, plans, key, values), design)
-        summary = f"Created plan {key} for {goal['key']}: {design.in_brief()}"
+        made, columns = _design(connection, goal, merged({}, options.pick(design, DesignOptions)[0]), use_prior)
+        _link_evidence(change, revisions.add(change, plans, key, columns), made)
+        summary = f"Created plan {key} for {goal['key']}: {made.in_brief()}"
         change.record("plan.create", key, summary, text.optional("reason", reason))
-        return _in_full(connection, key, None, [])
+        return _in_full(connection, revisions.find(connection, plans, key), made)
 
 
 def revise_plan(
-    db: Database,
-    key: str,
-    *,
-    reason: str,
-    units: Number | None = None,
-    time: Number | None = None,
-    af: Number | None = None,
-    use_prior: bool | None = None,
-    table: Parts | None = None,
+    db: Database, key: str, *, reason: str, use_prior: bool | None = None, **design: Unpack[DesignOptions]
 ) -> Plan:
-    """Design the plan again from today's inputs, as a new revision. Its campaigns stay on the old one."""
+    """Design the plan again from today's inputs, as a new revision. Its campaigns stay on the old one.
+
+    Options that are not given are kept, unless a given one replaces them, as `time` does `units`.
+    """
     with writing(db) as change:
         connection = change.connection
         old = revisions.find(connection, plans, key)
-        before: PlanDesign = design_of(old)
-        asked: PlanRequest = before.request
-        if units is None and time is None:
-            units, time = asked.units, asked.time
-        use_prior = old["prior"] == "evidence" if use_prior is None else use_prior
+        own = [
+            campaign
+            for campaign in campaign_store.serving(connection, old["requirement"], old["key"])
+            if any(plan["key"] == old["key"] for plan in Bench(connection, campaign).plans)
+        ]
+        given = merged(json.loads(old["options"]), options.pick(design, DesignOptions)[0])
         goal = revisions.find(connection, requirements, old["requirement"])
-        basis = _basis(connection, goal, use_prior)
-        af = asked.af if af is None else af
-        request = planning.parse_request(basis.unit, units_on_test=units, time=time, af=af)
-        design = planning.design_plan(basis, request, planning.parse_table(table))
-        values = _columns(connection, goal, design, use_prior)
-        changes = differences(old, values) + differences(_frozen_evidence(before), _frozen_evidence(design))
-        values["design"] = design_json().dump_json(design).decode()
-        _link_evidence(change, revisions.revise(change, plans, old, values), design)
-        record_revision(change, plans, old, changes, reason)
-        behind = [row["key"] for row in revisions.current(connection, campaigns, plan=old["key"])]
+        made, columns = _design(
+            connection, goal, given, old["prior"] == "evidence" if use_prior is None else use_prior, own
+        )
+        _link_evidence(change, revisions.revise(change, plans, old, columns), made)
+        record_revision(
+            change, plans, old, differences(_comparable(old, design_of(old)), _comparable(columns, made)), reason
+        )
         caution = (
-            f"Still on an earlier revision: {listed(behind)}. To move a campaign, use "
+            f"Still on an earlier revision: {listed(own)}. To move a campaign, use "
             f"`rdt campaign revise KEY --plan {old['key']} --reason TEXT`."
         )
-        return _in_full(connection, key, None, [caution] if behind else [])
+        return _in_full(connection, revisions.find(connection, plans, key), made, [caution] * bool(own))
 
 
-def get_plan(db: Database, key: str, *, revision: int | None = None) -> Plan:
-    """A plan's latest revision, or the one named."""
+def get_plan(db: Database, key: str, *, revision: int | None = None, at: Sequence[Number] = ()) -> Plan:
+    """A plan's latest revision, or the one named. `at` adds the chance of passing at those true levels."""
     with reading(db) as connection:
-        return _in_full(connection, key, revision, [])
+        row = revisions.find(connection, plans, key, revision)
+        design = design_of(row)
+        levels = parse_levels(design.basis, clock_of(product_of(connection, row)), at)
+        design = replace(design, chances=design.chances + planner.chances(design.basis, design, levels))
+        return _in_full(connection, row, design)
 
 
 def list_plans(db: Database, *, product: str | None = None, requirement: str | None = None) -> Listing[Plan]:
@@ -167,4 +186,4 @@ def list_plans(db: Database, *, product: str | None = None, requirement: str | N
             product=revisions.key_of(connection, products, product),
             requirement=revisions.key_of(connection, requirements, requirement),
         )
-        return Listing[Plan](items=tuple(_plan(connection, row) for row in rows))
+        return Listing[Plan](items=tuple(_plan(connection, row, design_of(row)) for row in rows))

@@ -1,28 +1,46 @@
 """Products."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from sqlalchemy import Connection
 
 from rdt.db import revisions
-from rdt.db.tables import evidence, products, requirements
+from rdt.db.revisions import Row
+from rdt.db.tables import campaigns, evidence, products, requirements
 from rdt.domain import text, units
-from rdt.domain.life_model import parse_life_model
+from rdt.domain.goal import check_level
+from rdt.domain.life_model import LifeModel, model_name, parse_life_model
 from rdt.domain.model import Listing
-from rdt.domain.numbers import Number
+from rdt.domain.numbers import Number, Parts
 from rdt.domain.records import Product
+from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 from rdt.services._revising import differences, record_revision, texts
 from rdt.services._staleness import plans_made_stale
+from rdt.services._stored import clock_of, goal_of, life_model_of, product_columns
 from rdt.services.database import Database, reading, writing
 
 
-def _product(connection: Connection, key: str, revision: int | None, warnings: list[str]) -> Product:
+def _product(row: Row, **more: Any) -> Product:
+    return Product.model_validate({**row, **vars(life_model_of(row)), **vars(clock_of(row)), **more})
+
+
+def _in_full(connection: Connection, key: str, revision: int | None, warnings: list[str]) -> Product:
     row = revisions.find(connection, products, key, revision)
-    history = revisions.history(connection, products, row["key"])
-    return Product.model_validate({**row, "history": history, "warnings": warnings})
+    return _product(row, history=revisions.history(connection, products, row["key"]), warnings=warnings)
 
 
-def _unit_cautions(unit: str) -> list[str]:
-    return [] if units.is_known(unit) else [f"rdt does not know the unit {unit!r}, and converts nothing to it."]
+def _clock(unit: str | None, rates: Sequence[str]) -> Clock:
+    name = units.unit_name(unit) if unit else None
+    return Clock(name, units.parse_rates(rates, name))
+
+
+def _unit_cautions(clock: Clock, model: LifeModel) -> list[str]:
+    if clock.unit is None and model.model != "pass-fail":
+        raise RefusedError("Give the --unit in which its life is measured, such as hours, cycles or km.")
+    is_unknown = clock.unit is not None and not units.is_known(clock.unit)
+    return [f"rdt does not know the unit {clock.unit!r}, and converts to it only by a --rate."] * is_unknown
 
 
 def add_product(
@@ -30,21 +48,45 @@ def add_product(
     key: str,
     *,
     unit: str | None = None,
-    shape: Number | None = None,
     model: str | None = None,
+    shape: Number | None = None,
+    shape_range: Parts | None = None,
+    spread: Number | None = None,
+    rates: Sequence[str] = (),
     name: str | None = None,
     reason: str | None = None,
 ) -> Product:
-    """Record a product whose life, in `unit`, is Weibull with a known `shape`."""
-    values = {**parse_life_model(model, shape), **texts(name=name)}
-    if unit is None:
-        raise RefusedError("Give the --unit in which its life is measured, such as hours, cycles or km.")
-    unit = units.unit_name(unit)
+    """Record a product and its life model, which is a Weibull unless `model` names another.
+
+    `rates`, such as "120 cycles/hour", convert other kinds of unit to `unit`.
+    """
+    clock = _clock(unit, rates)
+    life_model = parse_life_model(clock, model=model, shape=shape, shape_range=shape_range, spread=spread)
+    warnings = _unit_cautions(clock, life_model)
     with writing(db) as change:
         key = revisions.unused_key(change.connection, products, key)
-        revisions.add(change, products, key, {**values, "unit": unit})
+        revisions.add(change, products, key, {**product_columns(clock, life_model), **texts(name=name)})
         change.record("product.add", key, f"Added product {key}", text.optional("reason", reason))
-        return _product(change.connection, key, None, _unit_cautions(unit))
+        return _in_full(change.connection, key, None, warnings)
+
+
+def _check_records_still_fit(connection: Connection, old: Row, clock: Clock, model: LifeModel) -> None:
+    key = old["key"]
+    goals = revisions.current(connection, requirements, product=key)
+    has_data = any(revisions.current(connection, table, product=key) for table in (evidence, campaigns))
+    if old["unit"] not in (None, clock.unit) and (goals or has_data):
+        raise RefusedError(
+            f"The unit of {key} cannot change, because times are on record in {old['unit']}. "
+            "Give each time with its own unit, such as `2 days`, or add another product."
+        )
+    changed = {old["model"], model.model} if old["model"] != model.model else set()
+    if ("exponential" in changed and has_data) or ("pass-fail" in changed and (goals or has_data)):
+        raise RefusedError(
+            f"{key} has records that were made for the {old['model']} model, and {model.model} would read them "
+            "differently. Add another product."
+        )
+    for row in goals:
+        check_level(goal_of(row), model)
 
 
 def revise_product(
@@ -53,35 +95,46 @@ def revise_product(
     *,
     reason: str,
     unit: str | None = None,
+    model: str | None = None,
     shape: Number | None = None,
+    shape_range: Parts | None = None,
+    spread: Number | None = None,
+    rates: Sequence[str] | None = None,
     name: str | None = None,
 ) -> Product:
-    """Write a new revision with the values given. The unit is fixed once any time is stored in it."""
+    """Write a new revision with the values given. The unit is fixed once any time is stored in it.
+
+    A new `model` starts from no shape or spread, and `rates` replaces all of the old ones.
+    """
     with writing(db) as change:
         connection = change.connection
         old = revisions.find(connection, products, key)
-        values = {**parse_life_model(old["model"], old["shape"] if shape is None else shape), **texts(name=name)}
-        values["unit"] = old["unit"] if unit is None else units.unit_name(unit)
-        if values["unit"] != old["unit"] and any(
-            revisions.current(connection, table, product=old["key"]) for table in (requirements, evidence)
-        ):
-            raise RefusedError(
-                f"The unit of {old['key']} cannot change, because times are on record in {old['unit']}. "
-                "Give each time with its own unit, such as `2 days`, or add another product."
-            )
+        before = clock_of(old)
+        clock = _clock(old["unit"] if unit is None else unit, [*map(str, before.rates)] if rates is None else rates)
+        kept = life_model_of(old) if model is None or model_name(model) == old["model"] else LifeModel(model=model)
+        given = {"shape": shape, "shape_range": shape_range, "spread": spread}
+        parts: dict[str, Any] = {n: getattr(kept, n) if v is None else None if v == "" else v for n, v in given.items()}
+        life_model = parse_life_model(clock, model=kept.model, **parts)
+        warnings = _unit_cautions(clock, life_model)
+        _check_records_still_fit(connection, old, clock, life_model)
+        values = {**product_columns(clock, life_model), **texts(name=name)}
         revisions.revise(change, products, old, values)
-        record_revision(change, products, old, differences(old, values), reason)
-        warnings = _unit_cautions(values["unit"]) + plans_made_stale(connection, product=old["key"])
-        return _product(connection, key, None, warnings)
+        spelled = [{"rates": ", ".join(map(str, each.rates)) or None} for each in (before, clock)]
+        record_revision(change, products, old, differences({**old, **spelled[0]}, values | spelled[1]), reason)
+        if set(before.rates) - set(clock.rates):
+            warnings.append(
+                "Times already on record were converted at the old rate, and stay so. Revise any that used it."
+            )
+        return _in_full(connection, key, None, warnings + plans_made_stale(connection, product=old["key"]))
 
 
 def get_product(db: Database, key: str, *, revision: int | None = None) -> Product:
     """A product's latest revision, or the one named."""
     with reading(db) as connection:
-        return _product(connection, key, revision, [])
+        return _in_full(connection, key, revision, [])
 
 
 def list_products(db: Database) -> Listing[Product]:
     """Every product, by key."""
     with reading(db) as connection:
-        return Listing[Product](items=tuple(map(Product.model_validate, revisions.current(connection, products))))
+        return Listing[Product](items=tuple(map(_product, revisions.current(connection, products))))

@@ -1,19 +1,21 @@
 """Requirements."""
 
-from typing import Any
+from decimal import Decimal
+from typing import Any, Unpack
 
 from sqlalchemy import Connection
 
 from rdt.db import revisions
 from rdt.db.revisions import Row
 from rdt.db.tables import products, requirements
-from rdt.domain import numbers, text, units
-from rdt.domain.basis import doubts
+from rdt.domain import options, text
+from rdt.domain.goal import OTHER_FORMS, GoalOptions, parse_goal
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.records import Requirement
-from rdt.services._revising import differences, product_of, record_revision, texts
+from rdt.services._revising import differences, record_revision, texts
 from rdt.services._staleness import plans_made_stale
+from rdt.services._stored import clock_of, goal_of, life_model_of, product_of
 from rdt.services.database import Database, reading, writing
 
 
@@ -24,17 +26,12 @@ def _requirement(connection: Connection, row: Row, **more: Any) -> Requirement:
 def _in_full(connection: Connection, key: str, revision: int | None, warnings: list[str]) -> Requirement:
     row = revisions.find(connection, requirements, key, revision)
     history = revisions.history(connection, requirements, row["key"])
-    return _requirement(
-        connection, row, history=history, warnings=doubts(row["reliability"], row["confidence"]) + warnings
-    )
+    return _requirement(connection, row, history=history, warnings=goal_of(row).doubts() + warnings)
 
 
-def _goal(unit: str, life: Number, reliability: Number, confidence: Number) -> dict[str, Any]:
-    return {
-        "life": units.time("life", life, unit),
-        "reliability": numbers.probability("reliability", reliability),
-        "confidence": numbers.probability("confidence", confidence),
-    }
+def _columns(product: Row, confidence: Number, goal: dict[str, Any], description: str | None) -> dict[str, Any]:
+    parsed = parse_goal(clock_of(product), life_model_of(product), confidence, **goal)
+    return {**vars(parsed), **texts(description=description)}
 
 
 def add_requirement(
@@ -42,21 +39,31 @@ def add_requirement(
     key: str,
     *,
     product: str,
-    life: Number,
-    reliability: Number,
     confidence: Number,
     description: str | None = None,
     reason: str | None = None,
+    **goal: Unpack[GoalOptions],
 ) -> Requirement:
-    """Record that a share `reliability` of the product must survive `life`, at `confidence`."""
+    """Record what a product must be shown to do (`GoalOptions`), and at what confidence."""
     with writing(db) as change:
         owner = revisions.find(change.connection, products, product)
         key = revisions.unused_key(change.connection, requirements, key)
-        values = {**_goal(owner["unit"], life, reliability, confidence), **texts(description=description)}
+        values = _columns(owner, confidence, options.pick(goal, GoalOptions)[0], description)
         revisions.add(change, requirements, key, {**values, **revisions.reference("product", owner)})
         summary = f"Added requirement {key} on {owner['key']}"
         change.record("requirement.add", key, summary, text.optional("reason", reason))
         return _in_full(change.connection, key, None, [])
+
+
+def _as_options(old: Row, given: dict[str, Any]) -> dict[str, Any]:
+    """The old goal, as far as the options given leave it standing."""
+    if options.present(given, OTHER_FORMS) or (given and old["reliability"] is None):
+        return {}
+    if old["form"] == "b_life" and not given:
+        return {"b_life": (f"{(1 - Decimal(repr(old['reliability']))) * 100:f}", old["life"])}
+    return (
+        {"life": old["life"], "reliability": old["reliability"]} if old["reliability"] else {old["form"]: old["life"]}
+    )
 
 
 def revise_requirement(
@@ -64,22 +71,17 @@ def revise_requirement(
     key: str,
     *,
     reason: str,
-    life: Number | None = None,
-    reliability: Number | None = None,
     confidence: Number | None = None,
     description: str | None = None,
+    **goal: Unpack[GoalOptions],
 ) -> Requirement:
     """Write a new revision with the values given. Plans made before it give no new accept."""
     with writing(db) as change:
         connection = change.connection
         old = revisions.find(connection, requirements, key)
-        owner = product_of(connection, old)
-        values = _goal(
-            owner["unit"],
-            old["life"] if life is None else life,
-            old["reliability"] if reliability is None else reliability,
-            old["confidence"] if confidence is None else confidence,
-        ) | texts(description=description)
+        owner, given = product_of(connection, old), options.pick(goal, GoalOptions)[0]
+        confidence = old["confidence"] if confidence is None else confidence
+        values = _columns(owner, confidence, _as_options(old, given) | given, description)
         revisions.revise(change, requirements, old, {**values, **revisions.reference("product", owner)})
         record_revision(change, requirements, old, differences(old, values), reason)
         return _in_full(connection, key, None, plans_made_stale(connection, requirement=old["key"]))

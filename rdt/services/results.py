@@ -7,7 +7,6 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions
 from rdt.db.ledger import Change
 from rdt.db.revisions import Row
@@ -16,13 +15,13 @@ from rdt.domain import text
 from rdt.domain.display import listed
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
-from rdt.domain.readings import Reading, corrected
+from rdt.domain.readings import Reading, changes_the_failure, corrected, describe_correction
 from rdt.domain.records import Result, ResultsChanged
 from rdt.errors import NotFoundError, RefusedError
-from rdt.services._changing_results import record, refuse_units_after_reject
+from rdt.services._changing_results import record, refuse_pass_fail_factor, refuse_units_after_reject
 from rdt.services._counting import refuse_shared_serials
-from rdt.services._judging import plan_of, update_rejection
-from rdt.services._revising import product_of
+from rdt.services._judging import Bench
+from rdt.services._stored import product_of
 from rdt.services.database import Database, reading, writing
 
 _NUMBERS = re.compile(r"(\d{1,12})(?:-(\d{1,12}))?", re.ASCII)
@@ -49,19 +48,32 @@ def _select(
     return rows
 
 
+def _in_force(bench: Bench, serial: str | None, number: int | str | None) -> list[Row]:
+    rows = _select(bench.connection, bench.key, serial, number, in_force=True)
+    if serial is not None and len(rows) > 1:
+        found = [f"{row['number']} ({results.reading_of(row).describe()})" for row in rows]
+        raise RefusedError(f"serial {serial!r} has several results: {listed(found)}. Name one with --number.")
+    return rows
+
+
 def _write(change: Change, campaign: Row, kind: str, rows: Sequence[Row], readings: Sequence[Reading]) -> None:
     more = {"change": [kind] * len(rows), "other_columns": [row["other_columns"] for row in rows]}
     results.write(change, campaign, readings, more)
 
 
-def _check_new_serial(connection: Connection, campaign: Row, old: Sequence[Reading], new: Sequence[Reading]) -> None:
-    if len(old) > 1:
-        raise RefusedError("A serial names one unit. Give --new-serial for one result at a time.")
+def _check_new_serial(bench: Bench, new: Sequence[Reading]) -> None:
     serial = new[0].serial
-    for holder in results.by_serial(connection, campaign["key"], [text.lookup(serial)] if serial else []).values():
-        if holder.number != old[0].number:
-            raise RefusedError(f"serial {serial!r} belongs to result {holder.number}. Give another.")
-    refuse_shared_serials(connection, evidence_store.of_plan(connection, plan_of(connection, campaign)), new)
+    if serial is None:
+        return
+    holders = results.by_serial(bench.connection, bench.key, [text.lookup(serial)]).get(text.lookup(serial), [])
+    others = [each for each in holders if each.number != new[0].number]
+    if bench.model == "exponential":  # a repaired unit has several results, which must spell its serial alike
+        others = [each for each in others if each.serial != serial]
+    elif len(new) > 1:
+        raise RefusedError("A serial names one unit. Give --new-serial for one result at a time.")
+    if others:
+        raise RefusedError(f"serial {others[0].serial!r} belongs to result {others[0].number}. Give another.")
+    refuse_shared_serials(bench.connection, bench.evidence, [serial])
 
 
 def correct_result(
@@ -90,24 +102,27 @@ def correct_result(
     given: dict[str, Any] = {"time": time, "status": status, "count": count, "date": date, "af": af}
     given |= {"last_good": last_good, "note": note, "serial": new_serial}
     with writing(db) as change:
-        connection = change.connection
-        owner = revisions.find(connection, campaigns, campaign)
-        key, unit = owner["key"], product_of(connection, owner)["unit"]
-        rows = _select(connection, key, serial, number, in_force=True)
-        pairs = [(row, old := results.reading_of(row), corrected(old, unit, given, relevant, reason)) for row in rows]
-        pairs = [pair for pair in pairs if pair[1] != pair[2]]
-        if not pairs:
+        bench = Bench(change.connection, campaign)
+        refuse_pass_fail_factor(bench, af)
+        rows = _in_force(bench, serial, number)
+        edits = [
+            (row, old := results.reading_of(row), corrected(old, bench.clock, given, relevant, reason)) for row in rows
+        ]
+        edits = [edit for edit in edits if edit[1] != edit[2]]
+        if not edits:
             raise RefusedError("That changes nothing. Give the new value; see `rdt result correct --help`.")
-        changed, before, after = zip(*pairs, strict=True)
+        changed, _, after = zip(*edits, strict=True)
         if new_serial is not None:
-            _check_new_serial(connection, owner, before, after)
-        tally = results.tally(connection, key)
-        _write(change, owner, "corrected", changed, after)
-        refuse_units_after_reject(connection, owner, tally, results.tally(connection, key))
-        warnings = update_rejection(change, owner, failure_amended=any(each.is_failure for each in before))
-        words = listed([f"{old.label} ({old.describe()} -> {new.describe()})" for _, old, new in pairs])
+            _check_new_serial(bench, after)
+        tally = bench.tally()
+        _write(change, bench.row, "corrected", changed, after)
+        refuse_units_after_reject(bench, tally, bench.tally())
+        dates_count = bench.model in ("exponential", "pass-fail")
+        amended = any(changes_the_failure(old, new, dates_count=dates_count) for _, old, new in edits)
+        warnings = bench.update_rejections(change, failure_amended=amended)
+        words = listed([f"{old.label} ({old.describe()} -> {describe_correction(old, new)})" for _, old, new in edits])
         numbers = [each.number for each in after]
-        return record(change, owner, "correct", f"Corrected in {key}: {words}", reason, warnings, numbers=numbers)
+        return record(change, bench, "correct", f"Corrected in {bench.key}: {words}", reason, warnings, numbers=numbers)
 
 
 def void_result(
@@ -116,13 +131,13 @@ def void_result(
     """Withdraw a result, named as in `correct_result`. It stays on record, and verdicts show it."""
     reason = text.required("reason", reason)
     with writing(db) as change:
-        owner = revisions.find(change.connection, campaigns, campaign)
-        rows = _select(change.connection, owner["key"], serial, number, in_force=True)
+        bench = Bench(change.connection, campaign)
+        rows = _in_force(bench, serial, number)
         voided = [results.reading_of(row) for row in rows]
-        _write(change, owner, "voided", rows, voided)
-        warnings = update_rejection(change, owner, failure_amended=any(each.is_failure for each in voided))
-        summary = f"Voided in {owner['key']}: {listed([f'{each.label} ({each.describe()})' for each in voided])}"
-        return record(change, owner, "void", summary, reason, warnings, numbers=[each.number for each in voided])
+        _write(change, bench.row, "voided", rows, voided)
+        warnings = bench.update_rejections(change, failure_amended=any(each.is_failure for each in voided))
+        summary = f"Voided in {bench.key}: {listed([f'{each.label} ({each.describe()})' for each in voided])}"
+        return record(change, bench, "void", summary, reason, warnings, numbers=[each.number for each in voided])
 
 
 def _listing(connection: Connection, campaign: Row, rows: Sequence[Row]) -> Listing[Result]:

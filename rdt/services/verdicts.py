@@ -10,22 +10,24 @@ from typing import Any, get_args
 from sqlalchemy import Connection
 
 import rdt
+from rdt.db import campaigns as campaign_store
 from rdt.db import results, revisions
 from rdt.db import verdicts as store
 from rdt.db.ledger import Change, canonical
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, plans, products, requirements, verdicts
-from rdt.domain import numbers, rules, text
-from rdt.domain.disclosure import disclose
+from rdt.domain import numbers, text
 from rdt.domain.display import listed
-from rdt.domain.explanation import explain
+from rdt.domain.judging import rules
+from rdt.domain.judging.disclosure import disclose
+from rdt.domain.judging.explanation import explain
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.readings import Reading
 from rdt.domain.verdicts import Decision, Outcome, Reference, ResultsInput, Verdict, VerdictInputs, VerdictSummary
 from rdt.errors import NotFoundError, RefusedError
 from rdt.services._circumstances import circumstances
-from rdt.services._judging import campaign_input, plan_input, plan_of
+from rdt.services._judging import Bench, plan_input
 from rdt.services._staleness import staleness
 from rdt.services.database import Database, reading, writing
 
@@ -60,11 +62,14 @@ def _summaries(connection: Connection, rows: list[Row]) -> list[dict[str, Any]]:
     def last_changes(key: str) -> tuple[int, int]:
         return results.last_entry(connection, key), revisions.find(connection, campaigns, key)["entry"]
 
+    standing = cache(lambda key: campaign_store.standing(connection, key))
     summaries = []
     for row in rows:
         key, reasons = row["campaign"], list(plan_reasons(row["plan"], row["plan_revision"]))
         changes = (f"the results of {key} have changed", f"campaign {key} was revised or closed")
         reasons += [words for words, entry in zip(changes, last_changes(key), strict=True) if entry > row["entry"]]
+        if row["outcome"] != "reject" and standing(key).get(row["requirement"]):
+            reasons.insert(0, f"{key} NOW STANDS REJECTED")
         ids = {name: row[name] and f"V-{row[name]}" for name in ("id", "supersedes", "superseded_by")}
         summaries.append({**row, **ids, "stale": bool(reasons), "stale_reasons": reasons})
     return summaries
@@ -95,38 +100,49 @@ def _store(
     return change.insert(verdicts, {**row, "supersedes": earlier, **{k: canonical(v) for k, v in documents.items()}})
 
 
-def decide_verdict(db: Database, campaign: str) -> Verdict:
+def _plan_to_judge(bench: Bench, requirement: str | None) -> Row:
+    wanted = revisions.key_of(bench.connection, requirements, requirement)
+    matching = [plan for plan in bench.plans if wanted in (None, plan["requirement"])]
+    if len(matching) != 1:
+        served = listed([plan["requirement"] for plan in bench.plans], len(bench.plans))
+        raise RefusedError(f"{bench.key} tests {served}. Name the one to judge with --requirement.")
+    return matching[0]
+
+
+def decide_verdict(db: Database, campaign: str, *, requirement: str | None = None) -> Verdict:
     """Judge a campaign, and store the verdict with its inputs. Unchanged inputs return the same verdict.
 
-    An accept is refused if the plan's requirement, life model or evidence has changed since it was made.
+    `requirement` says which to judge, where the campaign tests several. An accept is refused if the plan's
+    requirement, life model or evidence has changed since it was made.
     """
     with writing(db) as change:
         connection = change.connection
-        row = revisions.find(connection, campaigns, campaign)
-        key, plan = row["key"], plan_of(connection, row)
-        readings = results.readings(connection, key)
+        bench = Bench(connection, campaign)
+        key, plan, readings = bench.key, _plan_to_judge(bench, requirement), bench.readings()
+        rule, rule_version = rules.CURRENT[plan["kind"]]
         inputs = VerdictInputs(
-            rule=rules.CURRENT[0],
-            rule_version=rules.CURRENT[1],
+            rule=rule,
+            rule_version=rule_version,
             product=Reference(key=plan["product"], revision=plan["product_revision"]),
             requirement=Reference(key=plan["requirement"], revision=plan["requirement_revision"]),
             plan=plan_input(plan),
-            campaign=campaign_input(row, results.rejected_at(connection, key)),
+            campaign=bench.state(bench.rejected_at(plan)),
             results=ResultsInput.of(readings, results.last_entry(connection, key)),
-            circumstances=circumstances(connection, row, plan),
+            circumstances=circumstances(bench, plan),
         )
-        decision = rules.RULES[rules.CURRENT](inputs.plan, inputs.campaign, readings)
+        decision = rules.decide(inputs.plan, inputs.campaign, readings)
         if decision.outcome == "accept" and (blocking := staleness(connection, plan).blocking):
             raise RefusedError(
                 f"{plan['key']} is stale and gives no new accept: {listed(blocking)}. Bring it up to date with "
                 f"`rdt plan revise {plan['key']} --reason TEXT`, then move the campaign with "
                 f"`rdt campaign revise {key} --plan {plan['key']} --reason TEXT`."
             )
-        earlier = store.last_number(connection, key)
+        earlier = store.last_number(connection, campaign=key, requirement=plan["requirement"])
         if earlier and (same := _verdict(connection, find_verdict(connection, f"V-{earlier}"))).inputs == inputs:
             return same
         verdict = f"V-{_store(change, inputs, decision, readings, earlier)}"
-        change.record("verdict.decide", verdict, f"Decided {verdict} on {key}: {decision.outcome}")
+        summary = f"Decided {verdict} on {key} for {plan['requirement']}: {decision.outcome}"
+        change.record("verdict.decide", verdict, summary)
         return _verdict(connection, find_verdict(connection, verdict))
 
 

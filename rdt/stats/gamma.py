@@ -47,9 +47,18 @@ class Gamma:
             return float(gammaincinv(self.shape, chance))
         return float(gammainccinv(self.shape, complement(chance)))
 
-    def reliability_bound(self, confidence: float) -> float:
-        """The lower bound on R(design life); 0 with no exposure."""
-        return math.exp(-self.unit_quantile(confidence) / self.rate) if self.rate > 0 else 0.0
+    def hazard_bound(self, confidence: float) -> float:
+        """The upper bound on h; infinite with no exposure."""
+        return self.unit_quantile(confidence) / self.rate if self.rate > 0 else math.inf
+
+    def share_after(self, exposure: float) -> float:
+        """This distribution's share of all the exposure, once so much is added."""
+        return self.rate / (self.rate + exposure) if self.rate else 0.0
+
+    @property
+    def is_proper(self) -> bool:
+        """Whether it holds any evidence, and so can predict."""
+        return self.rate > 0
 
     def chance_of_at_least(self, failures: int, exposure: float) -> float:
         """The chance, averaged over this distribution, of so many failures or more in the exposure."""

@@ -14,8 +14,15 @@ def _signed(stamp: Stamp) -> str:
     return f"({stamp.recorded_by}, {stamp.recorded_at[:10]}{f': {stamp.reason}' if stamp.reason else ''})"
 
 
-def _about_the_prior(inputs: VerdictInputs, decision: Decision) -> Iterator[str]:
-    if inputs.plan.test_time is None:
+def _about_the_plan(inputs: VerdictInputs, decision: Decision) -> Iterator[str]:
+    plan = inputs.plan
+    if not plan.meets_confidence:
+        yield (
+            f"THE PLAN FALLS SHORT OF THE REQUIRED CONFIDENCE: a pass is sure to give only "
+            f"{percent(plan.confidence_achieved, plan.basis.goal.confidence)}. It is dictated by "
+            f"{plan.request.contract}."
+        )
+    if plan.schedule.prior_only:
         yield "THE PLAN TESTS NOTHING: the prior evidence alone met the requirement when it was made."
     if decision.prior_agreement is not None and decision.prior_agreement < _CONFLICT:
         yield (
@@ -28,6 +35,8 @@ def _about_the_prior(inputs: VerdictInputs, decision: Decision) -> Iterator[str]
             f"Evidence {evidence.key}, with {plural(evidence.failures, 'failure')}, is on record "
             "but is not part of this plan."
         )
+    for event in inputs.circumstances.evidence_changes:
+        yield f"Failures in the evidence count for less than they did. {event.summary} {_signed(event)}."
 
 
 def _about_failures(inputs: VerdictInputs, decision: Decision, readings: Sequence[Reading]) -> Iterator[str]:
@@ -43,12 +52,17 @@ def _about_failures(inputs: VerdictInputs, decision: Decision, readings: Sequenc
             f"Taken at the time logged, after the planned time: {plural(late, 'failure')} with no last-good "
             f"time. A failure that was only found then may have come earlier; if so, use {mend}."
         )
-    required = inputs.plan.basis.confidence
-    overall = decision.all_data.confidence_achieved
-    if decision.outcome == "accept" and overall < min(required, decision.confidence_achieved):
+    if decision.order_was_assumed:
         yield (
-            f"All the data tell another story: counting the {plural(decision.failures, 'failure')} after "
-            f"the pass, the confidence is {percent(overall, required)}."
+            "The dates do not show whether the unfailed results came before the failures, so the failures were taken "
+            "first. If you know, correct the dates, with the time of day where they share a day."
+        )
+    required = inputs.plan.basis.goal.confidence
+    overall = decision.all_data.confidence_achieved
+    if decision.outcome == "accept" and decision.failures and overall < min(required, decision.confidence_achieved):
+        yield (
+            f"All the data tell another story: counting every failure, {decision.failures} in all, "
+            f"the confidence is {percent(overall, required)}."
         )
     if decision.outcome != "accept" and overall >= required:
         yield (
@@ -58,38 +72,46 @@ def _about_failures(inputs: VerdictInputs, decision: Decision, readings: Sequenc
     for reading in readings:
         if reading.not_relevant:
             yield (
-                f"The failure of {reading.label} at {number(reading.time)} is marked not relevant, and "
-                f"its time counts as a survivor's: {reading.not_relevant}"
+                f"The failure of {reading.label} is marked not relevant, and counts only for the time that "
+                f"it ran: {reading.not_relevant}"
             )
 
 
 def _departures(inputs: VerdictInputs, decision: Decision, readings: Sequence[Reading]) -> Iterator[str]:
     plan, facts = inputs.plan, inputs.circumstances
-    tested = max(inputs.campaign.units, decision.units_on_record)
-    if tested != plan.units:
-        yield f"Departure from the plan: {plural(tested, 'unit')} went on test, where it has {plan.units}."
+    schedule, started = plan.schedule, inputs.campaign.units or 0
+    tested = max(started, decision.units_on_record)
+    if schedule.units is not None and tested > schedule.units:
+        yield f"Departure from the plan: {plural(tested, 'unit')} went on test, where it has {schedule.units}."
+    if decision.outcome == "accept" and started > decision.units_on_record:
+        yield f"Of the {started} units started, only {decision.units_on_record} have a result."
+    if facts.shared_with:
+        yield f"The same results also serve {listed(facts.shared_with)}."
+    if facts.unused_columns:
+        yield f"The imported files have columns that were not used: {listed([*map(repr, facts.unused_columns)])}."
     if decision.units_pulled_early:
         yield (
             f"Departure from the plan: {plural(decision.units_pulled_early, 'unit')} left the test "
             "unfailed before the planned time."
         )
-    if own := [f"{r.label} ({number(r.af)})" for r in readings if r.af and r.af != plan.request.af]:
+    if own := [f"{r.label} ({number(r.af)})" for r in readings if r.af and r.af != schedule.af]:
         yield (
-            f"Departure from the plan: an acceleration factor other than its {number(plan.request.af)} "
+            f"Departure from the plan: an acceleration factor other than its {number(schedule.af)} "
             f"applies to {listed(own)}, whose time is rescaled to the plan's."
         )
     planned_on = facts.plan_recorded_at[:10]
-    if early := [each.label for each in readings if each.date and each.date[:10] < planned_on]:
+    if early := list({each.label: 0 for each in readings if each.date and each.date[:10] < planned_on}):
         yield f"Dated before the plan was made ({planned_on}): {listed(early)}."
-    if facts.results_before_plan:
-        yield f"The plan was made with {plural(facts.results_before_plan, 'result')} already on record."
+    if facts.units_before_plan:
+        yield f"The plan was made with {plural(facts.units_before_plan, 'unit')} already on record."
 
 
 def _history(facts: Circumstances) -> Iterator[str]:
     for each in facts.amendments:
         if each.touches_failure:
             change = "voided" if each.after is None else f"corrected to {each.after}"
-            yield f"A failure is concerned: {each.result}, {each.before}, was {change} {_signed(each)}."
+            where = f" in the evidence {each.in_evidence}" if each.in_evidence else ""
+            yield f"A failure{where} is concerned: {each.result}, {each.before}, was {change} {_signed(each)}."
     by_entry: dict[str, list[str]] = {}
     for each in facts.amendments:
         if not each.touches_failure:
@@ -102,9 +124,10 @@ def _history(facts: Circumstances) -> Iterator[str]:
     for event in facts.campaign_changes:
         yield f"{event.summary} {_signed(event)}."
     for other in facts.other_campaigns:
+        standing = "was once rejected, and now stands" if other.once_rejected else "is also on record,"
         yield (
             f"Campaign {other.key} on {other.requirement} "
-            f"{'was rejected, with' if other.rejected else 'is also on record, with'} "
+            f"{'was rejected,' if other.rejected else standing} with "
             f"{plural(other.failures, 'failure')} among {plural(other.units, 'unit')}."
         )
     for reason in facts.stale_reasons:
@@ -114,7 +137,7 @@ def _history(facts: Circumstances) -> Iterator[str]:
 def disclose(inputs: VerdictInputs, decision: Decision, readings: Sequence[Reading]) -> list[str]:
     """Every caution that a reader of this verdict needs."""
     return [
-        *_about_the_prior(inputs, decision),
+        *_about_the_plan(inputs, decision),
         *_about_failures(inputs, decision, readings),
         *_departures(inputs, decision, readings),
         *_history(inputs.circumstances),

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from rdt.domain.planning import design_plan
+from rdt.domain.judging.rules import RULES
+from rdt.domain.planning.performance import Performance
 from rdt.domain.readings import Reading
-from rdt.domain.rules import RULES
 from rdt.domain.verdicts import VerdictInputs, digest
 
 RELATIVE_TOLERANCE = 1e-9
@@ -37,7 +37,12 @@ def replay(inputs: VerdictInputs, readings: Sequence[Reading], stored: Sequence[
         yield "Its results do not match the digest that it holds."
         return
     plan = inputs.plan
-    frozen = plan.model_dump(include={"units", "test_time", "displayed_time", "allowed_failures"})
-    yield from differences(frozen, vars(design_plan(plan.basis, plan.request)), "plan.")
+    # The frozen test is assessed again and not designed again, so a better search in a later release breaks nothing.
+    performance = Performance(plan.basis, plan.schedule)
+    assessed = {
+        "confidence_achieved": performance.narrowest_pass()[0].confidence,
+        "consumer_risk": performance.consumer_risk(),
+    }
+    yield from differences(plan.model_dump(include=set(assessed)), assessed, "plan.")
     decision = rule(plan, inputs.campaign, readings).model_dump(mode="json")
     yield from dict.fromkeys(fault for copy in stored for fault in differences(copy, decision))

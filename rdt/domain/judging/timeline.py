@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from rdt.domain.planning.design import Schedule
 from rdt.domain.readings import Reading
-from rdt.domain.verdicts import PlanInput
-from rdt.stats.demonstration import reaches
+from rdt.stats.search import reaches
 
 
 class Run(NamedTuple):
@@ -33,9 +33,9 @@ class Timeline:
     late_without_last_good: int
 
 
-def timeline(plan: PlanInput, readings: Sequence[Reading]) -> Timeline:
+def timeline(plan: Schedule, readings: Sequence[Reading]) -> Timeline:
     """Place each result. A result with its own acceleration factor is rescaled to the plan's."""
-    af = plan.request.af
+    af = plan.af
     # A plan that the prior alone meets has no planned time, so nothing is late.
     planned, displayed = plan.test_time or float("inf"), plan.displayed_time or float("inf")
     longest_clock = max((each.good_until for each in readings), default=0.0)
@@ -50,7 +50,7 @@ def timeline(plan: PlanInput, readings: Sequence[Reading]) -> Timeline:
             completed = reaches(seen_good, planned)
             fate = "early" if reaches(displayed, time) and not completed else "late"
             if fate == "late" and reading.last_good is None:
-                if reading.time < longest_clock and time < longest:
+                if reading.good_until < longest_clock and time < longest:
                     late_without_last_good += reading.units
                 elif completed:
                     time = seen_good

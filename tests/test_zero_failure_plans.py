@@ -10,7 +10,10 @@ from hypothesis import strategies as st
 
 from rdt import services
 from rdt.domain.basis import Basis, EvidenceGroup, EvidenceSet
-from rdt.domain.planning import PlanRequest, design_plan
+from rdt.domain.goal import Goal
+from rdt.domain.life_model import LifeModel
+from rdt.domain.planning.planner import design_plan
+from rdt.domain.planning.request import PlanRequest
 from rdt.errors import RefusedError
 from rdt.stats.gamma import Gamma
 from tests.helpers import said
@@ -97,7 +100,10 @@ def test_evidence_with_failures_weights_and_factors_meets_the_confidence_by_inte
         key="A", weight=0.5, groups=(EvidenceGroup(time=800, count=23), EvidenceGroup(time=300, count=3, failed=True))
     )
     oven = EvidenceSet(key="B", af=3, groups=(EvidenceGroup(time=400, count=9), EvidenceGroup(time=90, count=1, af=6)))
-    plan = design_plan(Basis(unit=None, model="weibull", **KWON, evidence=(field, oven)), PlanRequest(units=20, af=2))
+    goal, model = Goal(life=1000, reliability=0.95, confidence=0.9), LifeModel(model="weibull", shape=1.5)
+    plan = design_plan(
+        Basis(unit=None, life_model=model, goal=goal, evidence=(field, oven)), PlanRequest(units=20, af=2)
+    )
 
     def likelihood(h):
         first = h**3 * mpmath.exp(-h * (23 * 0.8**1.5 + 3 * 0.3**1.5))
@@ -160,7 +166,6 @@ def test_a_bare_life_is_assumed_to_be_in_hours_but_not_in_days():
     ("change", "cause"),
     [
         ({}, "either --units"),
-        ({"units": 3, "time": 5}, "either --units"),
         ({"time": 100, "shape": 40}, "longer --time"),
         ({"units": 1, "shape": 0.05}, "outside"),
         ({"units": 3, "prior_tests": ["25"]}, "UNITS:TIME"),

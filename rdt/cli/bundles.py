@@ -1,0 +1,86 @@
+"""Sets of options that several commands take whole. Each is named as the services name it."""
+
+from typing import Annotated, Any
+
+import typer
+
+from rdt.cli.options import option
+from rdt.domain.acceleration import form_of
+from rdt.domain.life_model import MODELS
+
+
+def _one(metavar: str, description: str) -> Any:
+    return Annotated[str | None, option(metavar, description)]
+
+
+def _each(flag: str, metavar: str, description: str) -> Any:
+    return Annotated[list[str] | None, option(metavar, description, flag)]
+
+
+LIFE_MODEL = {
+    "unit": _one("WORD", "What life is measured in: hours, cycles, km or your own."),
+    "model": _one("NAME", f"The life model: {', '.join(MODELS)}. --shape implies weibull."),
+    "shape": _one("M", "The Weibull shape, taken as known, such as 1.5."),
+    "shape_range": _one("LOW:HIGH", "A range of shapes, for all of which a plan and an accept must hold."),
+    "spread": _one("S", "The scale parameter of ln(life), or for normal the standard deviation of life."),
+    "rates": _each("--rate", "RATE", "A rate in use that converts another kind of unit, such as '120 cycles/hour'."),
+}
+
+GOAL = {
+    "life": _one("TIME", "The design life, such as 1000 or 1000h."),
+    "reliability": _one("P", "The share that must survive the design life, or pass: 0.95 or 95%."),
+    "b_life": _one("PERCENT:LIFE", "In their place, a B-life: a B10 of 5000 is 10:5000."),
+    "mtbf": _one("TIME", "In their place, the mean time between failures."),
+    "mttf": _one("TIME", "In their place, the mean life."),
+    "scale": _one("TIME", "In their place, the characteristic life."),
+}
+
+PRIOR = {
+    "prior_gamma": _one("ALPHA:BETA", "A gamma prior for a life; BETA is in time to the power of the shape."),
+    "prior_scales": _each(
+        "--prior-scale", "LIFE:CHANCE", "Twice: the chance that the characteristic life is at least LIFE."
+    ),
+    "prior_quantiles": _each("--prior-quantile", "P:CHANCE", "Twice: the chance that the reliability is at least P."),
+    "prior_life": _one("TIME", "The life at which --prior-quantile applies."),
+    "prior_beta": _one("A:B", "A beta prior for pass/fail."),
+    "prior_expert": _one("LOW:LIKELY:HIGH", "An expert's three reliabilities, for pass/fail."),
+    "prior_subsystems": _each(
+        "--prior-subsystem", "TRIALS:FAILURES", "A pass/fail test of a subsystem in series. Repeat it."
+    ),
+}
+
+ACCELERATION = {
+    "af": _one("F", "The test's acceleration factor; 1 by default."),
+    "arrhenius": _one(form_of("arrhenius"), "Or from temperature, such as 0.7:55C:125C."),
+    "inverse_power": _one(form_of("inverse_power"), "Or from a stress, such as 3:12:24."),
+    "coffin_manson": _one(form_of("coffin_manson"), "Or from a temperature swing, such as 2:40:120."),
+    "peck": _one(form_of("peck"), "Or from temperature and humidity, such as 0.7:3:30C:85C:60:85."),
+}
+
+AT = {"at": _each("--at", "LEVEL", "Give the chance of passing at this true level, in the requirement's terms.")}
+
+DESIGN = {
+    "units": _one("N", "The units on test; the plan gives their time."),
+    "time": _one("TIME", "Each unit's time on test; the plan gives the units."),
+    "total_time": _one("TIME", "The total time of an exponential test, if that is fixed."),
+    "failures": _one("N", "The failures allowed; 0 by default."),
+    "good_reliability": _one("P", "The reliability of a good product, which ought to pass."),
+    "good_mtbf": _one("TIME", "Or its MTBF or mean life."),
+    "producer_risk": _one("P", "The most often that a good product may be rejected. It decides the failures allowed."),
+    "sequential": Annotated[
+        bool | None, typer.Option("--sequential/--fixed", help="Stop as soon as the results are clear.")
+    ],
+    "accept_at": _one(
+        "A0:A1:...", "A dictated sequential plan: accept with 0, 1... failures at these MTBFs or trials."
+    ),
+    "reject_at": _one("...:RN", "And reject if a failure comes by these. The last is for one past --accept-at."),
+    "contract": _one("TEXT", "What dictates the size. Without it, a stored plan must give the required confidence."),
+    "unit_cost": _one("COST", "Find the cheapest plan, where a unit costs this."),
+    "hour_cost": _one("COST", "What one unit costs on test, for each hour or other unit of life."),
+    "rig_cost": _one("COST", "What the rig costs for each, however full it is."),
+    "stations": _one("N", "How many units can run at once."),
+    "deadline": _one("TIME", "The longest that the whole test may take."),
+    **ACCELERATION,
+    "table": _one("FIRST:LAST:STEP", "The units in the table of units against time."),
+    **AT,
+}

@@ -1,0 +1,69 @@
+"""The plans that a campaign serves, and whether its results have rejected them."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import Connection, and_, exists, or_, select
+
+from rdt.db.ledger import STAMP, Change
+from rdt.db.revisions import Row, reference
+from rdt.db.tables import campaign_plans, campaigns, ledger, plans, rejections
+from rdt.domain.model import Event
+
+
+def _link(campaign: Row, plan: Row) -> dict[str, object]:
+    requirement = {name: plan[name] for name in ("requirement", "requirement_revision")}
+    return {**reference("campaign", campaign), **reference("plan", plan), **requirement}
+
+
+def serve(change: Change, campaign: Row, served: Sequence[Row]) -> None:
+    """Store the plans of one revision of a campaign."""
+    for plan in served:
+        change.insert(campaign_plans, _link(campaign, plan))
+
+
+def plans_of(connection: Connection, campaign: Row) -> list[Row]:
+    """The revisions of the plans that one revision of a campaign serves."""
+    link = campaign_plans.c
+    query = (
+        select(plans, *STAMP)
+        .join(campaign_plans, and_(link.plan == plans.c.key, link.plan_revision == plans.c.revision))
+        .join(ledger, ledger.c.entry == plans.c.entry)
+        .where(link.campaign == campaign["key"], link.campaign_revision == campaign["revision"])
+    )
+    return list(connection.execute(query.order_by(link.id)).mappings())
+
+
+def serving(connection: Connection, requirement: str, plan: str | None = None) -> list[str]:
+    """The campaigns that serve a requirement, or that have run one of its plans, oldest first."""
+    link = campaign_plans.c
+    query = select(link.campaign).where(link.requirement == requirement, *([] if plan is None else [link.plan == plan]))
+    return list(dict.fromkeys(connection.scalars(query.order_by(link.id))))
+
+
+def rivals(connection: Connection, product: str, requirement: str) -> list[Row]:
+    """The first revision of each campaign on the requirement, and of any on the product that was ever rejected."""
+    serves = exists().where(campaign_plans.c.campaign == campaigns.c.key, campaign_plans.c.requirement == requirement)
+    ever_rejected = exists().where(rejections.c.campaign == campaigns.c.key)
+    query = select(campaigns).where(
+        campaigns.c.product == product, campaigns.c.revision == 1, or_(serves, ever_rejected)
+    )
+    return list(connection.execute(query.order_by(campaigns.c.id)).mappings())
+
+
+def standing(connection: Connection, campaign: str) -> dict[str, int | None]:
+    """For each requirement that it was ever rejected on: the entry since which that stands, or None if lifted."""
+    query = select(rejections).where(rejections.c.campaign == campaign).order_by(rejections.c.id)
+    return {row.requirement: row.entry if row.state == "rejected" else None for row in connection.execute(query)}
+
+
+def set_rejected(change: Change, campaign: Row, plan: Row, is_rejected: bool) -> None:
+    """Record that the results reject a plan, or no longer do."""
+    change.insert(rejections, {**_link(campaign, plan), "state": "rejected" if is_rejected else "lifted"})
+
+
+def lifted_rejects(connection: Connection, campaign: str, requirement: str) -> list[Event]:
+    """The changes that ended a reject."""
+    c = rejections.c
+    query = select(ledger.c.entry, ledger.c.summary, *STAMP).join(rejections, c.entry == ledger.c.entry)
+    query = query.where(c.campaign == campaign, c.requirement == requirement, c.state == "lifted")
+    return [Event(**row) for row in connection.execute(query.order_by(c.id)).mappings()]

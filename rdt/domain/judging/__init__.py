@@ -1,0 +1,1 @@
+"""From a plan and its results, to a verdict and its wording."""

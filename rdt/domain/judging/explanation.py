@@ -1,0 +1,164 @@
+"""Why a verdict came out as it did, in words. They are stored with it, so they never change."""
+
+from collections.abc import Sequence
+
+from rdt.domain.display import duration, listed, number, percent, plural, round_down, round_up, rounded
+from rdt.domain.readings import Reading
+from rdt.domain.verdicts import Decision, PlanInput, VerdictInputs
+
+
+def _progress(plan: PlanInput, amount: float | None) -> str:
+    if plan.basis.is_pass_fail:
+        return plural(round(amount or 0), "trial")
+    return duration(float(f"{amount or 0:.10g}"), plan.basis.unit)
+
+
+def _what_happened(plan: PlanInput, decision: Decision, readings: Sequence[Reading]) -> str:
+    unit, parts = plan.basis.unit, []
+    if decision.total is not None and readings:
+        ran = "" if plan.basis.is_pass_fail else f"{plural(decision.units_on_record, 'unit')} ran "
+        parts.append(f"{ran}{_progress(plan, decision.total)} in all, with {plural(decision.failures, 'failure')}")
+    if decision.shortest_time is not None and decision.longest_time is not None:
+        span = duration(decision.longest_time, unit)
+        if decision.shortest_time != decision.longest_time:
+            span = f"{number(decision.shortest_time)} to {span}"
+        parts.append(f"{plural(decision.units_on_record - decision.failures, 'unit')} ran {span} with no failure")
+    if decision.failures and decision.total is None:
+        first = min((each for each in readings if each.is_failure), key=lambda each: each.good_until)
+        taken = "" if first.last_good is None else f" (taken at its last-good time, {number(first.last_good)})"
+        when = " at" if decision.failures == 1 else ", the first at"
+        parts.append(f"{plural(decision.failures, 'unit')} failed{when} {duration(first.time or 0, unit)}{taken}")
+    asked = plan.schedule.size_in_words(unit)
+    return f"{listed(parts) or 'No result is on record'} ({plan.key} asked for {asked})."
+
+
+def _figures(plan: PlanInput, decision: Decision) -> str:
+    goal = plan.basis.goal
+    confidence = percent(decision.confidence_achieved, goal.confidence)
+    if goal.life_name and decision.life_bound is not None:
+        bound = f"the {goal.life_name}", duration(round_down(decision.life_bound), plan.basis.unit)
+    else:
+        bound = "reliability", percent(decision.reliability_bound, goal.reliability)
+    at_shape = f" at the worst shape, {number(decision.worst_shape)}" if decision.worst_shape else ""
+    if decision.figures_are == "decision":
+        return f"Confidence reached{at_shape}: {confidence}. Lower bound on {bound[0]}: {bound[1]}."
+    data = "the data up to the boundary" if decision.outcome == "accept" else "all the data"
+    return (
+        f"As a description of {data}{at_shape}, not the decision: confidence {confidence}, lower bound on "
+        f"{' '.join(bound)}."
+    )
+
+
+def _exposures(decision: Decision) -> tuple[str, str]:
+    credited, required = decision.credited_exposure or 0, decision.required_exposure or 0
+    if rounded(credited) == rounded(required) and decision.outcome != "accept":
+        return f"{credited:.10g}", f"{required:.10g}"
+    return rounded(credited), rounded(required)
+
+
+def _ground(inputs: VerdictInputs, decision: Decision) -> str:
+    plan, allowed = inputs.plan, inputs.plan.schedule.allowed_failures
+    credited, required = _exposures(decision)
+    so_far = (
+        f"{_progress(plan, decision.total_when_decided)} with {plural(decision.failures_when_decided or 0, 'failure')}"
+    )
+    gaps = [
+        f"{plural(decision.units_awaited, 'unit')} without a result" * bool(decision.units_awaited),
+        f"{plural(decision.units_running_short, 'unit')} running short of the planned time"
+        * bool(decision.units_running_short),
+    ]
+    incomplete = f"test is incomplete, with {listed(list(filter(None, gaps)))}."
+    too_many = f"more than the {allowed} allowed" if allowed else "a unit"
+    return {
+        "failure_within_test": f"Rule line 1 decided: {too_many} failed within the planned time"
+        + ("." if allowed else ", and the plan allows none."),
+        "test_incomplete": f"Rule line 2 decided: the {incomplete}" if decision.total is None else f"The {incomplete}",
+        "exposure_reached": f"Rule line 3 decided: the credited exposure, {credited} design lives, reaches the "
+        f"{required} required.",
+        "plan_completed": "Rule line 4 decided: the planned number of units each reached the planned time or failed, "
+        "with no more failures than allowed.",
+        "extension_failed": f"Rule line 5 decided: {too_many} failed when the credited exposure was {credited} "
+        "design lives, "
+        f"short of the {required} required.",
+        "exposure_short": f"Rule line 6 decided: the credited exposure, {credited} design lives, is short of "
+        f"the {required} required.",
+        "total_reached": f"The planned total was reached within the failures allowed: {so_far}.",
+        "too_many_failures": f"The plan allows {plural(allowed, 'failure')}, and more came before its total "
+        "was shown to be reached.",
+        "total_short": "The planned total has not been reached.",
+        "accept_boundary": f"The test crossed the accept boundary at {so_far}. A product just at the "
+        "requirement does so "
+        f"with a chance of {percent(plan.consumer_risk)}.",
+        "reject_boundary": f"The test crossed the reject boundary at {so_far}.",
+        "between_boundaries": "The test has crossed neither boundary.",
+        "prior_only": "The plan has no test: the prior evidence and any results together "
+        f"{'still meet' if decision.outcome == 'accept' else 'no longer meet'} the requirement.",
+        "standing_reject": "The results rejected this campaign at ledger entry "
+        f"{inputs.campaign.rejected_at}. It stays "
+        "rejected, whatever is added, until a failure is corrected or voided with a reason.",
+    }[decision.decided_by]
+
+
+def _contributions(plan: PlanInput, decision: Decision, readings: Sequence[Reading]) -> list[str]:
+    basis, required = plan.basis, plan.basis.goal.confidence
+    lines = []
+    if basis.evidence:
+        failures = sum(evidence.failures for evidence in basis.evidence)
+        lines.append(
+            f"Prior evidence {listed([evidence.key for evidence in basis.evidence])} supplied "
+            f"{percent(decision.prior_share)} of the exposure"
+            + f" and {plural(failures, 'failure')}" * bool(failures)
+            + f"; without it the confidence would be {percent(decision.confidence_without_prior, required)}."
+        )
+    for evidence in basis.evidence:
+        if factors := sorted({group.af or evidence.af for group in evidence.groups} - {1.0}):
+            lines.append(
+                f"The times of {evidence.key} count at an acceleration factor of {listed([*map(rounded, factors)])}."
+            )
+    if factors := sorted({reading.af or plan.schedule.af for reading in readings} - {1.0}):
+        origin = f", from {listed([each.describe() for each in plan.request.stresses])}" * bool(plan.request.stresses)
+        lines.append(
+            f"Test time was multiplied by an acceleration factor of {listed([*map(rounded, factors)])}{origin}; "
+            f"without it the confidence would be {percent(decision.confidence_without_acceleration, required)}."
+        )
+    return lines
+
+
+def _ways_to_finish(plan: PlanInput, decision: Decision) -> list[str]:
+    if decision.outcome == "not_shown":
+        return ["The campaign was closed before the requirement was shown."]
+    finish, schedule, unit = decision.to_finish, plan.schedule, plan.basis.unit
+    if finish is None:
+        return []
+    planned = duration(schedule.displayed_time or 0, unit)
+    if plan.basis.is_pass_fail:
+        ways = [f"record {plural(finish.extra_units or 0, 'more trial')}"]
+    elif finish.extra_total_time == 0:
+        ways = ["record a result for each unit that was started"]
+    elif finish.extra_total_time is not None:
+        ways = [f"add {duration(round_up(finish.extra_total_time), unit)} of test time, on any units"]
+    elif decision.units_on_record == 0:
+        ways = [f"run {plural(decision.units_awaited, 'unit')} for {planned}"]
+    else:
+        ways = []
+        if finish.test_time is not None:
+            time = planned if finish.test_time == schedule.test_time else duration(round_up(finish.test_time), unit)
+            ways.append(f"take {plural(finish.units_to_extend, 'unit')} to {time} in all")
+        # Fresh units are no other way while the units that are awaited would be just those.
+        if finish.extra_units and (finish.test_time is None or finish.extra_units > decision.units_awaited):
+            stop = "record the running units as survived and " * bool(decision.units_running_short)
+            ways.append(f"{stop}run {plural(finish.extra_units, 'more unit')} for {planned}")
+    spare = 0 if schedule.kind == "sequential" else schedule.allowed_failures - decision.failures
+    limit = f"at most {plural(spare, 'further failure')}" if spare > 0 else "no further failure"
+    return [f"To finish, {', or '.join(ways)}, with {limit}."] if ways else []
+
+
+def explain(inputs: VerdictInputs, decision: Decision, readings: Sequence[Reading]) -> list[str]:
+    """What was run, what it shows, what contributed, which line decided, and how to finish."""
+    return [
+        _what_happened(inputs.plan, decision, readings),
+        _figures(inputs.plan, decision),
+        *_contributions(inputs.plan, decision, readings),
+        _ground(inputs, decision),
+        *_ways_to_finish(inputs.plan, decision),
+    ]

@@ -1,0 +1,1 @@
+"""From a requirement and what the engineer asks for, to a plan."""

@@ -1,0 +1,158 @@
+"""Designing a plan: size the test, then work out all that an engineer needs to choose it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from rdt.domain.basis import Basis, Shapes
+from rdt.domain.goal import Level
+from rdt.domain.numbers import MAX_UNITS
+from rdt.domain.planning import sizing, wording
+from rdt.domain.planning.design import Chance, PlanDesign, Price, Saving, Schedule, SolvedFor, TableRow
+from rdt.domain.planning.performance import Performance
+from rdt.domain.planning.request import PlanRequest
+from rdt.domain.units import LONGEST, SHORTEST
+from rdt.errors import RefusedError
+
+_TABLE_MULTIPLES = (1 / 3, 1 / 2, 2 / 3, 1, 3 / 2, 2, 3)
+_TABLE_SHAPES = 5
+
+_FIXED_LENGTH: dict[str, Callable[[Basis, PlanRequest], Schedule]] = {
+    "exponential": sizing.total_time_test,
+    "pass-fail": sizing.trials_test,
+}
+
+
+def _schedule(basis: Basis, request: PlanRequest) -> Schedule:
+    if request.sequential:
+        from rdt.domain.planning.boundaries import sequential_test  # loads NumPy
+
+        return sequential_test(basis, request)
+    return _FIXED_LENGTH.get(basis.life_model.model, sizing.life_test)(basis, request)
+
+
+def _classical(basis: Basis, request: PlanRequest, schedule: Schedule) -> Schedule | None:
+    if request.accept_at:
+        return None
+    if not basis.evidence and not request.sequential:
+        return schedule
+    if request.costs and schedule.units:
+        request = replace(request, costs=None, units=schedule.units)
+    try:
+        return _schedule(basis.classical(), replace(request, sequential=False))
+    except RefusedError:  # past rdt's limits, which the plan itself is not
+        return None
+
+
+def _saving(schedule: Schedule, classical: Schedule | None) -> Saving | None:
+    if classical is None or schedule.kind == "sequential":
+        return None
+
+    def effort(each: Schedule) -> float:
+        return each.length * (each.test_time or 0) if each.kind == "life" else each.length
+
+    return Saving(
+        units=classical.units and classical.units - (schedule.units or 0),
+        test_time=classical.test_time and classical.test_time - (schedule.test_time or 0),
+        total_time=classical.total_time and classical.total_time - (schedule.total_time or 0),
+        fraction=1 - effort(schedule) / effort(classical),
+    )
+
+
+def _table(basis: Basis, request: PlanRequest, schedule: Schedule, shapes: tuple[float, ...]) -> tuple[TableRow, ...]:
+    if request.table is None and not schedule.test_time:
+        return ()
+    failures, own = schedule.allowed_failures, schedule.units or 0
+    counts = request.table or sorted({min(MAX_UNITS, max(1, round(own * each))) for each in _TABLE_MULTIPLES})
+    with_evidence, without = Shapes(basis, request.af), Shapes(basis.classical(), request.af)
+
+    def time(tests: Shapes, count: int, shape: float | None = None) -> float | None:
+        if schedule.kind == "total_time":
+            found = tests.at(1.0).time_at(tests.at(1.0).exposure_needed(failures)) / count
+        elif shape is None:
+            found = tests.most(lambda test: test.time_for(count, failures))
+        else:
+            found = tests.at(shape).time_for(count, failures)
+        return found if SHORTEST <= found <= LONGEST else None
+
+    return tuple(
+        TableRow(
+            units=count,
+            test_time=time(with_evidence, count),
+            classical_test_time=time(without, count),
+            by_shape=tuple(time(with_evidence, count, shape) for shape in shapes),
+        )
+        for count in counts
+        if count > failures or schedule.kind == "total_time"
+    )
+
+
+def _table_shapes(basis: Basis, worst: float) -> tuple[float, ...]:
+    if basis.life_model.shape_range is None:
+        return ()
+    low, high = basis.life_model.shape_range
+    inner = (round(low + (high - low) * step / (_TABLE_SHAPES - 1), 6) for step in range(1, _TABLE_SHAPES - 1))
+    return tuple(sorted({low, high, worst, *inner}))
+
+
+def _solved_for(basis: Basis, request: PlanRequest) -> SolvedFor:
+    if request.accept_at or request.total_time or (request.units and (request.time or basis.is_pass_fail)):
+        return "confidence"
+    if request.sequential or request.costs:
+        return "boundaries" if request.sequential else "cost"
+    if basis.life_model.model == "exponential":
+        return "total_time"
+    return "time" if request.units else "units"
+
+
+def chances(basis: Basis, schedule: Schedule, levels: Sequence[Level]) -> tuple[Chance, ...]:
+    """The chance of passing at each of these levels, taken on the cautious side."""
+    performance = Performance(basis, schedule)
+    return tuple(performance.chance_at(level, highest=not performance.is_better(level)) for level in levels)
+
+
+def design_plan(believed: Basis, request: PlanRequest) -> PlanDesign:
+    """The plan that the request asks for. Where two true risks size it, the evidence gives only its assurance."""
+    basis = believed.classical() if request.holds_two_risks else believed
+    if request.good and not Performance(basis, Schedule(kind="life")).is_better(request.good):
+        raise RefusedError(
+            f"The good level, {request.good.describe(basis.unit)}, does not beat the requirement. Give a better one."
+        )
+    schedule = _schedule(basis, request)
+    performance = Performance(basis, schedule)
+    shown, shape = performance.narrowest_pass()
+    solved_for = _solved_for(basis, request)
+    if solved_for != "confidence" and not performance.meets(shown):
+        raise RefusedError(
+            "Those figures are too far apart to plan with precisely. Check the life, and its shape or spread."
+        )
+    classical, shapes = _classical(basis, request, schedule), _table_shapes(basis, shape)
+    good = performance.chance_at(request.good, highest=False) if request.good else None
+    run = (schedule.units or 0, schedule.displayed_time or 0.0)
+    design = PlanDesign(
+        **vars(schedule),
+        confidence_achieved=shown.confidence,
+        reliability_bound=math.exp(-shown.hazard_bound),
+        life_bound=shown.life_bound,
+        meets_confidence=performance.meets(shown),
+        consumer_risk=performance.consumer_risk(),
+        producer_risk=1 - good.chance_of_passing if good else None,
+        posterior_risk=1 - shown.confidence,
+        assurance=performance.assurance(believed, shape),
+        prior_share=performance.prior_share(shape),
+        worst_shape=shape if shapes else None,
+        solved_for=solved_for,
+        classical=classical,
+        saving=_saving(schedule, classical),
+        cost=Price(total=request.costs.total(*run), duration=request.costs.duration(*run))
+        if request.costs and run[0]
+        else None,
+        table=_table(basis, request, schedule, shapes),
+        table_shapes=shapes,
+        operating_characteristic=performance.operating_characteristic(shape),
+        chances=tuple(filter(None, [good])) + chances(basis, schedule, request.at),
+        basis=basis,
+        request=request,
+        assurance_evidence=believed.evidence if request.holds_two_risks else (),
+    )
+    return replace(design, rationale=wording.rationale(design), warnings=tuple(wording.cautions(design)))

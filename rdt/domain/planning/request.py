@@ -1,0 +1,250 @@
+"""What an engineer asks of a plan, and which of those wishes go together."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from rdt.domain import numbers, text
+from rdt.domain.acceleration import STRESS_MODELS, AccelerationOptions, Stress, parse_acceleration
+from rdt.domain.basis import Basis
+from rdt.domain.goal import Level, check_level
+from rdt.domain.numbers import Number, Parts
+from rdt.domain.options import at_most_one, present, refuse_with
+from rdt.domain.units import Clock
+from rdt.errors import RefusedError
+from rdt.stats.gamma import complement
+
+MAX_FAILURES = 10**7
+_TABLE_ROWS = 1000
+
+_SIZES = ("units", "time", "total_time")
+_COSTS = ("unit_cost", "hour_cost", "rig_cost", "stations", "deadline")
+_BOUNDARIES = ("accept_at", "reject_at")
+_GOOD = ("good_reliability", "good_mtbf")
+_ACCELERATION = ("af", *STRESS_MODELS)
+
+
+class DesignOptions(AccelerationOptions, total=False):
+    """How a plan is designed; docs/plans.md explains each.
+
+    Size: `units`, `time`, `total_time`, `failures` (allowed).
+    Two risks: `good_reliability` or `good_mtbf`, `producer_risk`, `sequential`.
+    Dictated: `accept_at`, `reject_at`, `contract`.
+    Cheapest: `unit_cost`, `hour_cost`, `rig_cost`, `stations`, `deadline`.
+    Tables: `table` (first, last, step), and `at`, the true levels at which to give the chance of passing.
+    """
+
+    units: Number | None
+    time: Number | None
+    total_time: Number | None
+    failures: Number | None
+    good_reliability: Number | None
+    good_mtbf: Number | None
+    producer_risk: Number | None
+    sequential: bool | None
+    accept_at: Parts | None
+    reject_at: Parts | None
+    contract: str | None
+    unit_cost: Number | None
+    hour_cost: Number | None
+    rig_cost: Number | None
+    stations: Number | None
+    deadline: Number | None
+    table: Parts | None
+    at: Sequence[Number] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Costs:
+    """Prices and limits. Units run in batches of `stations`, one after another."""
+
+    unit_cost: float
+    hour_cost: float = 0.0
+    rig_cost: float = 0.0
+    stations: int | None = None
+    deadline: float | None = None
+
+    def duration(self, units: int, time: float) -> float:
+        """From the first batch's start to the last one's end."""
+        return -(-units // (self.stations or units)) * time
+
+    def total(self, units: int, time: float) -> float:
+        """The cost of the test."""
+        return units * (self.unit_cost + self.hour_cost * time) + self.rig_cost * self.duration(units, time)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanRequest:
+    """The checked options. Boundaries are in multiples of the required MTBF, or in trials."""
+
+    units: int | None = None
+    time: float | None = None
+    total_time: float | None = None
+    failures: int = 0
+    af: float = 1.0
+    stresses: tuple[Stress, ...] = ()
+    good: Level | None = None
+    producer_risk: float | None = None
+    sequential: bool = False
+    accept_at: tuple[float, ...] = ()
+    reject_at: tuple[float, ...] = ()
+    contract: str | None = None
+    costs: Costs | None = None
+    table: tuple[int, ...] | None = None
+    at: tuple[Level, ...] = ()
+
+    @property
+    def holds_two_risks(self) -> bool:
+        """Whether the plan is sized by its true risks, which no prior can change."""
+        return self.producer_risk is not None or self.sequential
+
+
+def fixes_size(model: str, given: Mapping[str, Any]) -> bool:
+    """Whether the options leave nothing of the test's size to be solved for."""
+    sizes = set(present(given, (*_SIZES, "accept_at")))
+    return bool(sizes & {"total_time", "accept_at"}) or sizes >= (
+        {"units"} if model == "pass-fail" else {"units", "time"}
+    )
+
+
+def _check_combination(basis: Basis, given: Mapping[str, Any]) -> None:
+    model = basis.life_model.model
+    is_life = model not in ("exponential", "pass-fail")
+    if model == "pass-fail":
+        refuse_with(given, ["time", "total_time", *_ACCELERATION], "A pass/fail plan counts trials, not time")
+        refuse_with(given, [*_COSTS, "table"], "A pass/fail plan has one size, so there is nothing to trade")
+    if is_life:
+        refuse_with(
+            given, ["total_time", "sequential", *_BOUNDARIES], "Only exponential and pass-fail models have such a plan"
+        )
+    if present(given, ["sequential", *_BOUNDARIES]):
+        refuse_with(
+            given, [*_SIZES, "failures", *_COSTS, "table"], "The boundaries of a sequential plan decide its size"
+        )
+    if present(given, _COSTS):
+        refuse_with(given, ["units", "time"], "The cheapest plan chooses its own units and time")
+    if len(present(given, _SIZES)) == len(_SIZES):
+        raise RefusedError("Any two of --units, --time and --total-time fix the third. Drop one.")
+    if fixes_size(model, given):
+        refuse_with(given, ["producer_risk"], "That size fixes both risks, and a good level alone shows the producer's")
+    else:
+        refuse_with(given, ["contract", "reject_at"], "A dictated plan needs its whole size, or --accept-at")
+        if present(given, ["producer_risk", "sequential"]) and not present(given, _GOOD):
+            raise RefusedError("Say how good a product must pass: give --good-reliability or --good-mtbf.")
+    if present(given, ["producer_risk"]):
+        refuse_with(given, ["failures"], "The two risks decide the allowed failures")
+        if is_life:
+            refuse_with(given, _COSTS, "A two-risk plan for this model needs --units or --time")
+        if basis.life_model.shape_range:
+            raise RefusedError("A two-risk plan needs one shape. Drop --producer-risk and try --failures values.")
+    if is_life and not present(given, ["units", "time", *_COSTS]):
+        raise RefusedError(
+            "Give either --units, to get the test time, or --time, to get the units, or --unit-cost for the cheapest."
+        )
+
+
+def _costs(clock: Clock, given: Mapping[str, Any]) -> Costs | None:
+    if not present(given, _COSTS):
+        return None
+    if "unit_cost" not in given or not present(given, ["hour_cost", "rig_cost", "deadline"]):
+        raise RefusedError("The cheapest plan needs --unit-cost, and one of --hour-cost, --rig-cost and --deadline.")
+    return Costs(
+        unit_cost=numbers.in_range("unit-cost", given["unit_cost"], 1e-6, 1e15),
+        hour_cost=numbers.in_range("hour-cost", given.get("hour_cost", 0), 0, 1e15),
+        rig_cost=numbers.in_range("rig-cost", given.get("rig_cost", 0), 0, 1e15),
+        stations=numbers.count("stations", given["stations"]) if "stations" in given else None,
+        deadline=clock.time("deadline", given["deadline"]) if "deadline" in given else None,
+    )
+
+
+def _good(basis: Basis, clock: Clock, given: Mapping[str, Any]) -> Level | None:
+    name = at_most_one(given, _GOOD)
+    if name is None:
+        return None
+    if name == "good_mtbf":
+        level = Level(form="mttf" if basis.goal.form == "mttf" else "mtbf", life=clock.time("good-mtbf", given[name]))
+    else:
+        level = Level(life=basis.goal.life, reliability=numbers.probability("good-reliability", given[name]))
+    check_level(level, basis.life_model)
+    return level
+
+
+def parse_levels(basis: Basis, clock: Clock, given: Sequence[Number]) -> tuple[Level, ...]:
+    """True levels, in the requirement's own terms."""
+    goal = basis.goal
+    if goal.form == "reliability":
+        return tuple(Level(life=goal.life, reliability=numbers.probability("at", each)) for each in given)
+    return tuple(Level(form=goal.form, life=clock.time("at", each), reliability=goal.reliability) for each in given)
+
+
+def _table(table: Parts) -> tuple[int, ...]:
+    parts = numbers.parts("table", table, "FIRST:LAST:STEP")
+    first, last, step = (numbers.count("Each part of the table", part) for part in parts)
+    counts = range(first, last + 1, step)
+    if not 1 <= len(counts) <= _TABLE_ROWS:
+        raise RefusedError(f"table {table!r} has {len(counts)} rows. Ask for 1 to {_TABLE_ROWS}.")
+    return tuple(counts)
+
+
+def _boundary(basis: Basis, name: str, given: Mapping[str, Any]) -> tuple[float, ...]:
+    flag = name.replace("_", "-")
+    parts = numbers.parts(flag, given[name]) if name in given else []
+    return tuple(
+        float(numbers.count(flag, x)) if basis.is_pass_fail else numbers.in_range(flag, x, 1e-6, 1e6) for x in parts
+    )
+
+
+def parse_request(basis: Basis, clock: Clock, options: Mapping[str, Any]) -> PlanRequest:
+    """A checked request."""
+    given = {name: options[name] for name in present(options, options)}
+    _check_combination(basis, given)
+    af, stresses = parse_acceleration(given)
+    producer_risk = numbers.risk("producer-risk", given["producer_risk"]) if "producer_risk" in given else None
+    if producer_risk is None and "sequential" in given and "accept_at" not in given:
+        producer_risk = complement(basis.goal.confidence)
+    if producer_risk is not None and producer_risk >= basis.goal.confidence:
+        raise RefusedError("The two risks add up to 100% or more, which a coin would meet. Lower --producer-risk.")
+    request = PlanRequest(
+        units=numbers.count("units", given["units"]) if "units" in given else None,
+        time=clock.time("time", given["time"]) if "time" in given else None,
+        total_time=clock.time("total-time", given["total_time"]) if "total_time" in given else None,
+        failures=numbers.count("failures", given.get("failures", 0), 0),
+        af=af,
+        stresses=stresses,
+        good=_good(basis, clock, given),
+        producer_risk=producer_risk,
+        sequential=bool(present(given, ["sequential", "accept_at"])),
+        accept_at=_boundary(basis, "accept_at", given),
+        reject_at=_boundary(basis, "reject_at", given),
+        contract=text.optional("contract", given.get("contract")),
+        costs=_costs(clock, given),
+        table=_table(given["table"]) if "table" in given else None,
+        at=parse_levels(basis, clock, given.get("at", ())),
+    )
+    if request.failures > MAX_FAILURES:
+        raise RefusedError(f"{request.failures} failures are too many to allow. Give at most {MAX_FAILURES}.")
+    if request.units and request.failures >= request.units and basis.life_model.model != "exponential":
+        raise RefusedError(
+            f"With {request.units} units and {request.failures} failures allowed, any product would pass. "
+            "Give more --units or fewer --failures."
+        )
+    return request
+
+
+def merged(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+    """The options of a revised plan. A new way to say something replaces the old way, and "" drops an option."""
+    given = set(present(new, new))
+    dropped: set[str] = set()
+    for triggers, replaced in [
+        ((*_SIZES, "sequential", "accept_at"), (*_SIZES, "sequential", *_BOUNDARIES, *_COSTS, "contract")),
+        (_COSTS, (*_SIZES, "contract")),
+        (("sequential", "accept_at"), ("failures", "table")),
+        (("producer_risk",), ("failures",)),
+        (("failures", "accept_at"), ("producer_risk",)),
+        (_GOOD, _GOOD),
+        (_ACCELERATION, _ACCELERATION),
+    ]:
+        if given & set(triggers):
+            dropped |= set(replaced)
+    options = {**{name: value for name, value in old.items() if name not in dropped}, **new}
+    return {name: options[name] for name in present(options, options)}

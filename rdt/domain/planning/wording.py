@@ -1,0 +1,122 @@
+"""What is stored with a plan in words: its instruction, its rationale for a protocol, and its cautions."""
+
+from collections.abc import Iterator
+
+from rdt.domain.display import duration, listed, number, percent, plural, rounded, stated_percent
+from rdt.domain.planning.design import PlanDesign
+
+_METHODS = {
+    "life": "the binomial chance that a unit survives the test time",
+    "total_time": "the Poisson count of failures in a total time (the chi-square plan)",
+    "trials": "the binomial count of failures",
+    "sequential": "Wald's sequential probability ratio test, cut off, with its risks computed exactly",
+}
+
+
+def instruction(design: PlanDesign) -> str:
+    """Such as `Test 30 units for 932.3 hours with no failure`."""
+    unit, allowed = design.basis.unit, design.allowed_failures
+    factor = f" at acceleration factor {rounded(design.af)}" * (design.af != 1)
+    limit = f"with at most {plural(allowed, 'failure')}" if allowed else "with no failure"
+    each = duration(design.displayed_time or 0, unit)
+    if design.kind == "sequential":
+        return f"Run {design.in_brief()}{factor}, until it crosses a boundary"
+    if design.kind == "trials":
+        return f"Run {plural(design.units or 0, 'trial')} {limit}"
+    if design.kind == "total_time":
+        split = f" ({design.units} x {each})" if design.units else ""
+        repairs = ", repairing or replacing units that fail" * bool(allowed)
+        return f"Test for {duration(design.displayed_total_time or 0, unit)} in all{split}{factor} {limit}{repairs}"
+    return f"Test {plural(design.units or 0, 'unit')} for {each}{factor} {limit}{', not replaced' * bool(allowed)}"
+
+
+def _assumptions(design: PlanDesign) -> Iterator[str]:
+    basis, model = design.basis, design.basis.life_model
+    if basis.is_pass_fail:
+        yield "The trials are taken as independent, each with the same chance of passing."
+    else:
+        yield f"The life is taken as {model.describe(basis.unit)}, and the units as a random sample of the product."
+    if design.worst_shape is not None:
+        yield f"The plan holds for every shape in that range; the worst is {number(design.worst_shape)}."
+    if design.af != 1:
+        origin = f", from {listed([each.describe() for each in design.request.stresses])}" * bool(
+            design.request.stresses
+        )
+        yield f"Test time counts {rounded(design.af)} times as use time{origin}."
+    if basis.evidence:
+        named = [f"{e.key} ({e.source}, weight {number(e.weight)})" if e.source else e.key for e in basis.evidence]
+        yield (
+            f"Prior evidence is counted by Bayes' theorem, and supplies {percent(design.prior_share)} of the exposure: "
+            f"{listed(named, len(named))}."
+        )
+
+
+def rationale(design: PlanDesign) -> str:
+    """A paragraph for a test protocol."""
+    basis, request = design.basis, design.request
+    sentences = [f"The requirement is that {basis.claim()}.", *_assumptions(design)]
+    if design.prior_only:
+        return " ".join([*sentences, "That evidence alone meets the requirement, so no unit is tested."])
+    origin = (
+        "The plan was fixed beforehand, and is assessed" if design.solved_for == "confidence" else "The plan is sized"
+    )
+    sentences += [
+        f"{instruction(design)}.",
+        f"{origin} by {_METHODS[design.kind]}.",
+        *[f"It is dictated by {request.contract}."] * bool(request.contract),
+        f"A pass gives at least {percent(design.confidence_achieved, basis.goal.confidence)} confidence.",
+        f"A product just at the requirement passes with a chance of {percent(design.consumer_risk)} (the "
+        "consumer's risk).",
+    ]
+    if request.good and design.producer_risk is not None:
+        sentences.append(
+            f"A product with {request.good.describe(basis.unit)} is rejected with a chance of "
+            f"{percent(design.producer_risk)} (the producer's risk)."
+        )
+    if design.assurance is not None:
+        sentences.append(f"Averaged over the prior evidence, the chance of passing is {percent(design.assurance)}.")
+    if design.cost:
+        sentences.append(
+            f"It is the cheapest such plan within the limits given, at a cost of {rounded(design.cost.total)}."
+        )
+    return " ".join(sentences)
+
+
+def cautions(design: PlanDesign) -> Iterator[str]:
+    """What an engineer should know before choosing this plan."""
+    basis, request = design.basis, design.request
+    yield from basis.goal.doubts()
+    if design.prior_only:
+        yield (
+            "THE PRIOR EVIDENCE ALONE MEETS THE REQUIREMENT: this plan tests nothing, and an accept "
+            "rests wholly on that evidence. Check that it applies to this design and these conditions."
+        )
+    if not design.meets_confidence:
+        yield (
+            f"A PASS FALLS SHORT: it gives {percent(design.confidence_achieved, basis.goal.confidence)} confidence, "
+            f"where the requirement asks for {stated_percent(basis.goal.confidence)}."
+        )
+    if design.kind == "life" and design.test_time and basis.goal.life:
+        lives = design.test_time * design.af / basis.goal.life
+        if not 1 / 3 <= lives <= 3:
+            yield (
+                f"Each unit runs for {rounded(lives)} design lives, so the plan leans heavily on the life model "
+                f"({basis.life_model.describe(basis.unit)})."
+            )
+    if request.good and (design.producer_risk or 0) > 0.5:
+        yield (
+            f"A good product would probably fail this test: with {request.good.describe(basis.unit)} it passes only "
+            f"{percent(1 - (design.producer_risk or 0))} of the time. Allow --failures, or give --producer-risk."
+        )
+    if design.assurance is not None and design.assurance < 0.2:
+        yield (
+            f"By the prior evidence, the product would probably fail this test: its chance of passing is "
+            f"{percent(design.assurance)}."
+        )
+    if design.assurance_evidence:
+        yield (
+            f"The true risks size this plan, so the evidence ({listed([e.key for e in design.assurance_evidence])}) "
+            "gives only its assurance, and does not count towards a verdict."
+        )
+    if request.stresses and design.af < 1:
+        yield "The test stress is milder than the use stress. Check their order: use comes first."

@@ -1,0 +1,66 @@
+"""Stored rows as the domain's values, and back."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar
+
+from pydantic import TypeAdapter
+from sqlalchemy import Connection
+
+from rdt.db import revisions
+from rdt.db.revisions import Row
+from rdt.db.tables import products
+from rdt.domain.goal import Goal
+from rdt.domain.life_model import LifeModel
+from rdt.domain.planning.design import PlanDesign
+from rdt.domain.units import Clock, Rate
+
+Value = TypeVar("Value")
+
+
+_adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
+
+
+def dumped(kind: type[Value], value: Value | None) -> str | None:
+    """A value as JSON text for a column; None if there is nothing in it."""
+    return _adapter(kind).dump_json(value).decode() if value else None
+
+
+def loaded(kind: type[Value], text: str | None) -> Value | None:
+    """The reverse."""
+    value: Value | None = None if text is None else _adapter(kind).validate_json(text)
+    return value
+
+
+def product_of(connection: Connection, row: Row) -> Row:
+    """The latest revision of the product that a record belongs to."""
+    return revisions.find(connection, products, row["product"])
+
+
+def clock_of(product: Row) -> Clock:
+    """A product's unit and rates."""
+    return Clock(product["unit"], loaded(tuple[Rate, ...], product["rates"]) or ())
+
+
+def life_model_of(product: Row) -> LifeModel:
+    """A product's life model."""
+    span = product["shape_low"] and (product["shape_low"], product["shape_high"])
+    return LifeModel(model=product["model"], shape=product["shape"], shape_range=span, spread=product["spread"])
+
+
+def product_columns(clock: Clock, model: LifeModel) -> dict[str, Any]:
+    """The columns that hold a product's clock and life model."""
+    low, high = model.shape_range or (None, None)
+    shapes = {"shape": model.shape, "shape_low": low, "shape_high": high, "spread": model.spread}
+    return {"unit": clock.unit, "rates": dumped(tuple[Rate, ...], clock.rates), "model": model.model, **shapes}
+
+
+def goal_of(requirement: Row) -> Goal:
+    """What a requirement asks."""
+    return Goal(**{name: requirement[name] for name in ("form", "life", "reliability", "confidence")})
+
+
+def design_of(plan: Row) -> PlanDesign:
+    """A stored plan's figures."""
+    design: PlanDesign = _adapter(PlanDesign).validate_json(plan["design"])
+    return design
