@@ -167,6 +167,7 @@ def test_check_gives_the_outcome_as_the_exit_code(rdt, line, code, answer):
         ("result void DV-1 --serial SN9 --reason x", "no result in force"),
         ("result void DV-1 --reason x", "--serial or --number"),
         ("result correct DV-1 --serial SN1 --not-relevant --reason x", "Only a failure"),
+        ("plan create P --requirement REQ-1 --units 3 --af 2 --af 4", "--af was given 2 times"),
         ("verdict show V-9", "no verdict"),
         ("verdict show DV-1", "V-1"),
         ("verdict list --since yesterday", "not a date"),

@@ -40,6 +40,20 @@ def unit(*failures, to=None, serial="A"):
         (TOTAL, [survived(4000, date=MON), failed(1, date=TUE), failed(1)], "reject"),
         (TOTAL, [survived(4000), failed(1, 2, date=TUE)], "reject"),
         (TOTAL, [running(4000, serial="A", date=MON), *[failed(t, serial="A", date=TUE) for t in (5, 6)]], "reject"),
+        (TOTAL, [survived(4000, date=MON), failed(800, 2, last_good=50, date=TUE)], "reject"),
+        (TOTAL, [survived(4000, date=MON), failed(800, 2, last_good=800, date=TUE)], "accept"),
+        (
+            TOTAL,
+            [
+                running(4000, serial="A", date=MON),
+                failed(1, date=WED),
+                failed(4900, serial="A", last_good=4100, date=TUE),
+            ],
+            "accept",
+        ),
+        (TOTAL, [failed(9, serial="A"), failed(5000, serial="A", last_good=3890)], "accept"),
+        (TOTAL, [failed(9, serial="A"), failed(5000, serial="A", last_good=3889)], "reject"),
+        (TOTAL, [failed(9), failed(9, serial="B"), failed(5000, serial="A", last_good=5000)], "reject"),
         (TRIALS, [survived(None, 22)], "accept"),
         (TRIALS, [survived(None, 21), running(serial="A")], "continue"),
         (TRIALS, [survived(None, 21), survived(99)], "continue"),
@@ -81,7 +95,16 @@ def test_a_pass_that_stands_reports_the_data_before_the_failure_and_all_of_them_
     assert decision.all_data.reliability_bound == pytest.approx(stats.beta.ppf(0.1, 22, 2))
 
 
-def test_extra_units_that_were_started_are_waited_for():
+def test_units_that_were_started_together_share_a_clock_whenever_their_failures_are_logged():
+    late = [survived(2000, 2, date=MORNING), failed(50, 2, date=EVENING)]
+    assert [judge(plan, *late, units=4).outcome for plan in (TOTAL, LINES)] == ["reject", "reject"]
+    assert judge(TOTAL, survived(2000, 2, date=MON), failed(2500, 2, date=TUE), units=4).outcome == "accept"
+    assert judge(TRIALS, survived(100, 22, date=MORNING), failed(5, 8, date=EVENING), units=30).outcome == "reject"
+
+
+def test_units_that_were_started_are_waited_for():
+    assert judge(TOTAL, survived(2000, 3), units=4).decided_by == "test_incomplete"
+    assert judge(TRIALS, survived(None, 22), running(serial="A"), units=23).outcome == "continue"
     assert judge(TRIALS, survived(None, 22), units=30).to_finish.extra_units == 8
 
 
@@ -90,7 +113,7 @@ def test_the_ways_to_finish():
     assert judge(LINES, *unit(3000, to=4000)).to_finish.extra_total_time == 1400
     plan = planned(mtbf=1000, confidence=0.9, units=4)
     finish, total = (
-        judge(plan, survived(100), running(300, serial="A"), running(500, serial="B")).to_finish,
+        judge(plan, survived(100), running(300, serial="A"), running(500, serial="B"), units=3).to_finish,
         1000 * math.log(10),
     )
     assert (finish.test_time, finish.extra_total_time) == pytest.approx(((total - 100) / 2, total - 900))

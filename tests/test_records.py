@@ -135,3 +135,13 @@ def test_a_plan_revision_leaves_the_old_one_and_its_campaigns(kwon):
 def test_a_revision_must_change_something(kwon, revise, key):
     with pytest.raises(RefusedError, match="changes nothing"):
         revise(kwon, key, reason="none")
+
+
+def test_a_new_time_does_not_move_failures_that_were_given_their_own(kwon):
+    s.add_evidence(kwon, "E", product="PUMP", units=5, time=800, failed_at=[800, 800], failures=3, source="x")
+    groups = s.revise_evidence(kwon, "E", time=3000, reason="ran on").groups
+    assert [(g.time, g.count, g.failed) for g in groups] == [(800, 2, True), (3000, 1, True), (3000, 2, False)]
+
+
+def test_evidence_that_repeats_other_evidence_gets_a_caution(kwon):
+    assert said(s.add_evidence(kwon, "AGAIN", product="PUMP", units=25, time=800, source="x"), "just those of FIELD")

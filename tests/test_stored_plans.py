@@ -134,6 +134,8 @@ def test_a_dictated_plan_that_falls_short_needs_its_contract_and_its_accept_says
     s.add_result(db, "C", time=18800, status="survived")
     assert said(decide(db), "Order 17")
     answer = rdt(["verdict", "show", "V-1", "--db", location]).out.splitlines()[0]
+    assert s.list_verdicts(db).items[0].caveat == "under contract"
+    assert s.audit_log(db).items[-1].summary.endswith("accept under contract")
     assert answer.startswith("ACCEPT UNDER CONTRACT")
     assert "89.4% confidence and not the 90% required" in answer
 
@@ -215,9 +217,9 @@ def test_stress_inputs_are_stored_and_a_rate_converts_every_time(db):
     assert start(db, units=9, coffin_manson="2:40:80").basis.goal.life == 1000
     s.import_results(db, "C", write("a.csv", "time (cycles),status,count\n60000,survived,9\n"))
     assert any("Coffin-Manson 4 (exponent 2" in line for line in decide(db).explanation)
-    assert said(s.revise_product(db, "P", rates=["60 cycles/hour"], reason="new duty"), "old rate")
-    with pytest.raises(RefusedError, match="a rate of P was revised"):
-        decide(db)
+    with pytest.raises(RefusedError, match="rate of P cannot change"):
+        s.revise_product(db, "P", rates=["60 cycles/hour"], reason="new duty")
+    assert len(s.revise_product(db, "P", rates=["120 cycles/hour", "9 km/h"], reason="and distance").rates) == 2
 
 
 def test_a_plan_revision_keeps_its_options_unless_they_are_replaced(db):
@@ -245,3 +247,28 @@ def test_a_requirement_can_change_its_form_and_a_model_only_where_records_allow(
     start(db, units=3)
     with pytest.raises(RefusedError, match="Add another product"):
         s.revise_product(db, "P", model="exponential", reason="x")
+
+
+def test_an_untimed_trial_counts_only_for_the_mission_that_it_ran(db):
+    define(db, {**PASS_FAIL, "unit": "h"}, {"reliability": 0.9, "life": 100})
+    start(db)
+    s.add_result(db, "C", status="passed", count=22)
+    s.add_evidence(db, "E", product="P", from_campaign="C", source="x")
+    s.add_requirement(db, "LONG", product="P", reliability=0.9, confidence=0.9, life=5000)
+    assert s.create_plan(db, "L2", requirement="LONG").design.units == 22
+    s.create_plan(db, "L3", requirement="LONG", use_prior=False)
+    with pytest.raises(RefusedError, match="shorter life"):
+        s.revise_campaign(db, "C", add_plan="L3", reason="x")
+    s.correct_result(db, "C", number=1, time=100, reason="x")
+    s.revise_campaign(db, "C", add_plan="L3", reason="x")
+    assert decide(db, requirement="LONG").outcome == "continue"
+    with pytest.raises(RefusedError, match="time is missing"):
+        s.add_result(db, "C", status="passed", serial="A")
+
+
+def test_a_total_made_of_several_entries_without_serials_says_so(db):
+    define(db, EXPONENTIAL, {"mtbf": 1000})
+    start(db)
+    s.add_result(db, "C", time=1200, status="survived")
+    assert said(s.add_result(db, "C", time=1200, status="survived"), "count as other units")
+    assert said(decide(db), "2 separate entries")

@@ -350,6 +350,7 @@ def upgrade() -> None:
         sa.Column("campaign", sa.Text()),
         sa.Column("campaign_revision", WHOLE),
         sa.Column("outcome", sa.Text(), nullable=False),
+        sa.Column("caveat", sa.Text()),
         sa.Column("confidence_achieved", sa.Double()),
         sa.Column("reliability_bound", sa.Double()),
         sa.Column("failures", WHOLE, nullable=False),

@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import json
+from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -10,8 +11,10 @@ from functools import cached_property
 from typing import Annotated, Any, TypeVar
 
 import typer
+from typer.core import TyperCommand
 
 from rdt import services
+from rdt.errors import RefusedError
 from rdt.reports.layout import printable
 
 Db = Annotated[
@@ -67,6 +70,16 @@ class Run:
             print("\n".join(map(printable, [*in_words(answer), *[""] * bool(warnings), *warnings])))
 
 
+class _Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Refuse an option that is given twice, where the parser would keep the last in silence."""
+        given = Counter(self.make_parser(ctx).parse_args(list(args))[2])
+        for option, times in given.items():
+            if times > 1 and not option.multiple and option.metavar and option.name not in ("db", "user"):
+                raise RefusedError(f"{option.opts[0]} was given {times} times, and takes one value. Give it once.")
+        return super().parse_args(ctx, args)
+
+
 def group(description: str) -> typer.Typer:
     """The commands of one noun."""
     return typer.Typer(help=description, no_args_is_help=True, rich_markup_mode=None, add_completion=False)
@@ -100,6 +113,6 @@ def command(app: typer.Typer, name: str, *bundles: Mapping[str, Any]) -> Callabl
         ]
         vars(invoke)["__signature__"] = inspect.Signature(parameters)
         invoke.__annotations__ = {each.name: each.annotation for each in parameters}
-        app.command(name, help=inspect.getdoc(function))(invoke)
+        app.command(name, help=inspect.getdoc(function), cls=_Command)(invoke)
 
     return register

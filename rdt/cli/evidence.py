@@ -8,7 +8,7 @@ from rdt.cli.common import Run, command, group
 from rdt.cli.options import Build, Key, NewKey, OfProduct, OptionalReason, Reason, Revision, option
 from rdt.reports import records as report
 
-app = group("Earlier tests, field trials and stated priors, which plans build on.")
+app = group("Earlier tests, field trials and stated priors.")
 
 SOURCE = option("TEXT", "Where it comes from, so that an auditor can find it.")
 Units = Annotated[str | None, option("N", "All of its units, the failed ones too.")]

@@ -11,7 +11,7 @@ from rdt.cli.common import Run, command, group
 from rdt.cli.options import Details, Key, NewKey, OfProduct, OfRequirement, OptionalReason, Reason, Revision, option
 from rdt.reports import plans as report
 
-app = group("How many units to test, for how long, and with how many failures allowed.")
+app = group("How many units to test, and for how long.")
 
 UsePrior = Annotated[
     bool | None,

@@ -16,10 +16,13 @@ from rdt.domain.basis import EvidenceGroup
 
 
 class Units(NamedTuple):
-    """Units alike, at the time that counts. `repaired` is a failure of a unit that has a later row."""
+    """Units alike, at the time that counts.
+
+    `failed_by` is a failure whose own time is unknown, and `repaired` one of a unit that has a later row.
+    """
 
     time: float | None
-    status: Literal["failed", "survived", "repaired"]
+    status: Literal["failed", "failed_by", "survived", "repaired"]
     units: int = 1
     af: float | None = None
     serial: str | None = None

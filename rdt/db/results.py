@@ -126,16 +126,30 @@ class Tally:
     failures: int
     without_serial: int
     at_plan_af: int
+    untimed: int
 
 
 def tally(connection: Connection, campaign: str) -> Tally:
     """Count a campaign's units."""
     count = results.c["count"]
-    parts = (_IS_FAILURE, results.c.serial.is_(None), results.c.af.is_(None))
+    parts = (_IS_FAILURE, results.c.serial.is_(None), results.c.af.is_(None), results.c.time.is_(None))
     query = select(func.count(results.c.serial_lookup.distinct()), *(func.sum(case((part, count))) for part in parts))
     sums = connection.execute(query.where(results.c.campaign == campaign, _in_force())).one()
-    serials, failures, without_serial, at_plan_af = (int(each or 0) for each in sums)
-    return Tally(serials + without_serial, failures, without_serial, at_plan_af)
+    serials, failures, without_serial, at_plan_af, untimed = (int(each or 0) for each in sums)
+    return Tally(serials + without_serial, failures, without_serial, at_plan_af, untimed)
+
+
+def entries_without_serials(connection: Connection, campaign: str) -> int:
+    """How many separate changes brought the results in force that have no serial."""
+    first = results.alias("first")
+    query = select(func.count(first.c.entry.distinct())).join_from(
+        results,
+        first,
+        and_(first.c.campaign == campaign, first.c.number == results.c.number, first.c.change == "added"),
+    )
+    return connection.execute(
+        query.where(results.c.campaign == campaign, results.c.serial.is_(None), _in_force())
+    ).scalar_one()
 
 
 def last_number(connection: Connection, campaign: str) -> int:

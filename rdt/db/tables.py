@@ -241,6 +241,7 @@ verdicts = _table(
     *_refers("plan", "plans", nullable=True),
     *_refers("campaign", "campaigns", nullable=True),
     _required("outcome", Text),
+    Column("caveat", Text),
     Column("confidence_achieved", Double),
     Column("reliability_bound", Double),
     _required("failures", Whole),

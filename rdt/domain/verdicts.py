@@ -138,6 +138,7 @@ class Circumstances(Model):
     plan_recorded_at: str
     units_before_plan: int = 0
     shared_with: tuple[str, ...] = ()
+    entries_without_serials: int = 0
     unused_columns: tuple[str, ...] = ()
     evidence_changes: tuple[Event, ...] = ()
     amendments: tuple[Amendment, ...] = ()
@@ -218,6 +219,8 @@ class VerdictSummary(Stamp):
 
     id: str
     outcome: Outcome
+    caveat: str | None
+    """What qualifies an accept, such as `under contract`."""
     confidence_achieved: float
     reliability_bound: float
     failures: int

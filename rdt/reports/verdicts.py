@@ -19,14 +19,16 @@ _FINDINGS = {
 }
 
 
+def _outcome(verdict: VerdictSummary) -> str:
+    return f"{verdict.outcome.replace('_', ' ')} {verdict.caveat or ''}".strip()
+
+
 def _answer(verdict: Verdict) -> str:
-    plan, outcome = verdict.inputs.plan, verdict.outcome.replace("_", " ").upper()
+    plan, outcome = verdict.inputs.plan, _outcome(verdict).upper()
     basis, finding = plan.basis, _FINDINGS[verdict.outcome]
     claim = basis.claim()
-    if verdict.outcome == "accept" and plan.schedule.prior_only:
-        outcome += " ON PRIOR EVIDENCE ALONE"
     if verdict.outcome == "accept" and not plan.meets_confidence:
-        outcome, finding = "ACCEPT UNDER CONTRACT", "passed the dictated test of"
+        finding = "passed the dictated test of"
         given = percent(plan.confidence_achieved, basis.goal.confidence)
         claim = (
             f"{basis.goal.statement(basis.unit)}, at {given} confidence and not the "
@@ -82,7 +84,7 @@ def verdicts(found: Listing[VerdictSummary]) -> list[str]:
     rows = [
         (
             v.id,
-            v.outcome,
+            _outcome(v),
             v.product,
             v.requirement,
             v.campaign,

@@ -76,6 +76,7 @@ def circumstances(bench: Bench, plan: Row) -> Circumstances:
             for each in bench.plans
             if each["requirement"] != requirement
         ),
+        entries_without_serials=results.entries_without_serials(connection, key) if bench.model == "exponential" else 0,
         unused_columns=tuple(dict.fromkeys(unused)),
         evidence_changes=tuple(_evidence_changes(connection, plan["product"])),
         amendments=tuple(amendments),

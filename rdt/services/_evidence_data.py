@@ -16,7 +16,7 @@ from rdt.domain.priors import StatedPrior
 from rdt.domain.readings import Reading, merge
 from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
-from rdt.services._judging import Bench, plan_input
+from rdt.services._judging import Bench, missions, plan_input
 from rdt.services._stored import clock_of
 
 
@@ -57,7 +57,7 @@ def from_summary(product: Row, given: Mapping[str, Any]) -> EvidenceData:
     if reached and unfailed and any((each.time or 0) > reached for each in named):
         warnings.append(f"A failure is later than the {number(reached)} that the other units reached.")
     rest = [
-        Units(None, "repaired", untimed) if repaired else Units(reached, "failed", untimed),
+        Units(None, "repaired", untimed) if repaired else Units(reached, "failed_by", untimed),
         Units(reached, "survived", unfailed),
     ]
     return EvidenceData(named + [each for each in rest if each.units], warnings)
@@ -66,11 +66,11 @@ def from_summary(product: Row, given: Mapping[str, Any]) -> EvidenceData:
 def revised_summary(product: Row, old: Sequence[Units], given: Mapping[str, Any]) -> EvidenceData:
     """The summary that gave `old`, with the parts given replaced. Only `failures` lowers their number."""
     timed = [each for each in old if each.status != "repaired"]
-    reached = next((each.time for each in timed if each.status == "survived"), timed[-1].time)
+    reached = next((each.time for each in timed if each.status != "failed"), None)
     before = {
         "units": sum(each.units for each in timed),
         "time": reached,
-        "failed_at": [each.time for each in timed if each.status == "failed" and each.time != reached],
+        "failed_at": [each.time for each in timed if each.status == "failed"],
         "failures": max(failures(old), len(given.get("failed_at", ()))),
     }
     if "failures" in given and numbers.count("failures", given["failures"], 0) == 0:
@@ -131,8 +131,11 @@ def from_campaign(connection: Connection, product: Row, key: str) -> EvidenceDat
                 min(time, run.clock)
                 for time, run in zip(times, timeline(plan_input(plan).schedule, readings).runs, strict=True)
             ]
+    mission = scale * min(lives) if (lives := missions(bench.plans)) else None  # what an untimed trial lasted
     taken = [
-        each._replace(time=each.time and time * scale, last_good=None, af=each.af or bench.row["af"])
+        each._replace(
+            time=mission if each.time is None else time * scale, last_good=None, af=each.af or bench.row["af"]
+        )
         for each, time in zip(readings, times, strict=True)
     ]
     if not (units := _as_units(taken, bench.model)):

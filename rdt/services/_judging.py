@@ -30,6 +30,11 @@ def plan_input(plan: Row) -> PlanInput:
     )
 
 
+def missions(plans: Sequence[Row]) -> set[float]:
+    """The lives that these plans' requirements name. A pass/fail trial without a time is taken to last one."""
+    return {life for plan in plans if (life := design_of(plan).basis.goal.life) is not None}
+
+
 def readings_for(connection: Connection, campaign: str, model: str, through_entry: int) -> list[Reading]:
     """The results in force after a ledger entry. For an exponential life, the dated earlier readings too."""
     current = results.readings(connection, campaign, through_entry)

@@ -11,7 +11,7 @@ from rdt.db.tables import campaigns, evidence, plans, products, requirements
 from rdt.domain.display import listed
 from rdt.domain.verdicts import UnusedEvidence
 from rdt.errors import RefusedError
-from rdt.services._stored import clock_of, life_model_of
+from rdt.services._stored import life_model_of
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,6 @@ def staleness(connection: Connection, plan: Row) -> Staleness:
         frozen = revisions.find(connection, products, plan["product"], plan["product_revision"])
         if life_model_of(product) != life_model_of(frozen):
             blocking.append(f"the life model of {plan['product']} was revised")
-        elif set(clock_of(frozen).rates) - set(clock_of(product).rates):
-            blocking.append(f"a rate of {plan['product']} was revised")
         else:
             harmless.append(f"product {plan['product']} was revised, though not its life model")
     for used in evidence_store.of_plan(connection, plan):

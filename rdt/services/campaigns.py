@@ -1,5 +1,6 @@
 """Campaigns: the physical tests that run plans."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,7 +18,7 @@ from rdt.domain.options import flag
 from rdt.domain.records import Campaign, ServedPlan
 from rdt.errors import RefusedError
 from rdt.services._counting import refuse_overlap
-from rdt.services._judging import Bench
+from rdt.services._judging import Bench, missions
 from rdt.services._revising import differences, record_revision, texts
 from rdt.services._staleness import require_fresh, staleness
 from rdt.services._stored import design_of
@@ -41,12 +42,8 @@ def _in_full(connection: Connection, key: str, revision: int | None, warnings: l
     bench = Bench(connection, revisions.find(connection, campaigns, key, revision))
     started = bench.row["units"]
     for plan in bench.plans:
-        planned = plan["units"] or 0
-        if (
-            started
-            and plan["kind"] != "sequential"
-            and (started > planned or (started < planned and plan["kind"] == "life"))
-        ):
+        planned = 0 if plan["kind"] == "sequential" else plan["units"] or 0
+        if started and started != planned and (started > planned or plan["kind"] == "life"):
             warnings = [
                 *warnings,
                 f"With {plural(started, 'unit')} started, {plan['key']} gives no accept before {max(started, planned)} "
@@ -170,6 +167,11 @@ def revise_campaign(
                 f"An acceleration factor of {rounded(shared['af'])} would add credit to results recorded at "
                 f"{rounded(old['af'])}. First give them their own with `rdt result correct {key} --number FIRST-LAST "
                 "--af F --reason TEXT`."
+            )
+        if max(missions(served), default=0) > max(missions(bench.plans), default=math.inf) and bench.tally().untimed:
+            raise RefusedError(
+                f"Trials without a time are on record, and ran a shorter life than that plan's. First give them their "
+                f"time with `rdt result correct {key} --number FIRST-LAST --time T --reason TEXT`."
             )
         if not results.last_entry(connection, key) and old["units"] == _planned_units(bench.plans):
             values["units"] = _planned_units(served)

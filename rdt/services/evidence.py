@@ -25,7 +25,7 @@ from rdt.services import _evidence_data as sources
 from rdt.services._counting import refuse_recounted_evidence
 from rdt.services._evidence_data import EvidenceData
 from rdt.services._revising import differences, record_revision, texts
-from rdt.services._staleness import lags_its_campaign, plans_made_stale
+from rdt.services._staleness import evidence_in_force, lags_its_campaign, plans_made_stale
 from rdt.services._stored import clock_of, dumped, life_model_of, loaded, product_of
 from rdt.services.database import Database, reading, writing
 
@@ -181,7 +181,13 @@ def add_evidence(
         row = revisions.add(change, evidence, key, defaults | _origin(change, key, owner["key"], data) | values)
         store.write_units(change, row, data.units)
         change.record("evidence.add", key, f"Added evidence {key}: {_in_brief(data, owner['unit'])}", reason)
-        return _in_full(connection, key, None, data.warnings)
+        twins = [
+            other["key"]
+            for other in evidence_in_force(connection, owner["key"])
+            if other["key"] != key and data.units and store.units(connection, other) == data.units
+        ]
+        caution = f"Its data are just those of {listed(twins)}. If they are the same test, void one: both count."
+        return _in_full(connection, key, None, data.warnings + [caution] * bool(twins))
 
 
 def _in_force(connection: Connection, key: str) -> Row:

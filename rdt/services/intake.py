@@ -18,7 +18,7 @@ from rdt.errors import RefusedError
 from rdt.files.results import FileRow, ResultsFile
 from rdt.services._changing_results import record, refuse_pass_fail_factor, refuse_units_after_reject
 from rdt.services._counting import refuse_shared_files, refuse_shared_serials
-from rdt.services._judging import Bench
+from rdt.services._judging import Bench, missions
 from rdt.services.database import Database, writing
 
 
@@ -39,7 +39,7 @@ class _Intake:
         self.bench = Bench(change.connection, key)
         if self.bench.row["state"] == "closed":
             raise RefusedError(f"{self.bench.key} is closed, and takes no more results. Start a new campaign.")
-        self.needs_time = self.bench.model != "pass-fail"
+        self.needs_time = self.bench.model != "pass-fail" or len(missions(self.bench.plans)) > 1
         self._before = self.bench.tally()
         self._last_number = results.last_number(change.connection, self.bench.key)
         self.latest: Reading | None = None
@@ -118,6 +118,11 @@ class _Intake:
                     "group has failed, first lower the group's --count in that way."
                 )
             warnings.append(f"{key} now has {plural(after.units, 'unit')}, and is planned for {size}.")
+        if bench.model == "exponential" and 0 < before.without_serial < after.without_serial:
+            warnings.append(
+                f"Without serials, these count as other units than the {before.without_serial} already entered so. "
+                "If they are the same units at a later time, or after a repair, void this and use serials."
+            )
         if self._latest_date[:10] > (datetime.now(UTC) + timedelta(days=1)).date().isoformat():
             warnings.append(f"A result is dated {self._latest_date[:10]}, which is in the future.")
         if self._has_undated and any(plan["kind"] == "sequential" for plan in bench.plans):

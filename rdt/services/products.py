@@ -79,6 +79,11 @@ def _check_records_still_fit(connection: Connection, old: Row, clock: Clock, mod
             f"The unit of {key} cannot change, because times are on record in {old['unit']}. "
             "Give each time with its own unit, such as `2 days`, or add another product."
         )
+    if set(clock_of(old).rates) - set(clock.rates) and (goals or has_data):
+        raise RefusedError(
+            f"A rate of {key} cannot change, because times on record may have been converted by it. Give its rates "
+            "again beside any new one, or add another product."
+        )
     changed = {old["model"], model.model} if old["model"] != model.model else set()
     if ("exponential" in changed and has_data) or ("pass-fail" in changed and (goals or has_data)):
         raise RefusedError(
@@ -102,7 +107,7 @@ def revise_product(
     rates: Sequence[str] | None = None,
     name: str | None = None,
 ) -> Product:
-    """Write a new revision with the values given. The unit is fixed once any time is stored in it.
+    """Write a new revision with the values given. The unit and any rate are fixed once it has other records.
 
     A new `model` starts from no shape or spread, and `rates` replaces all of the old ones.
     """
@@ -121,10 +126,6 @@ def revise_product(
         revisions.revise(change, products, old, values)
         spelled = [{"rates": ", ".join(map(str, each.rates)) or None} for each in (before, clock)]
         record_revision(change, products, old, differences({**old, **spelled[0]}, values | spelled[1]), reason)
-        if set(before.rates) - set(clock.rates):
-            warnings.append(
-                "Times already on record were converted at the old rate, and stay so. Revise any that used it."
-            )
         return _in_full(connection, key, None, warnings + plans_made_stale(connection, product=old["key"]))
 
 

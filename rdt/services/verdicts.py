@@ -19,7 +19,7 @@ from rdt.db.tables import campaigns, plans, products, requirements, verdicts
 from rdt.domain import numbers, text
 from rdt.domain.display import listed
 from rdt.domain.judging import rules
-from rdt.domain.judging.disclosure import disclose
+from rdt.domain.judging.disclosure import caveat, disclose
 from rdt.domain.judging.explanation import explain
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
@@ -97,7 +97,15 @@ def _store(
         "wording": wording,
         "versions": versions | {name: version(name) for name in ("numpy", "scipy")},
     }
-    return change.insert(verdicts, {**row, "supersedes": earlier, **{k: canonical(v) for k, v in documents.items()}})
+    return change.insert(
+        verdicts,
+        {
+            **row,
+            "supersedes": earlier,
+            "caveat": caveat(inputs, decision),
+            **{k: canonical(v) for k, v in documents.items()},
+        },
+    )
 
 
 def _plan_to_judge(bench: Bench, requirement: str | None) -> Row:
@@ -141,7 +149,10 @@ def decide_verdict(db: Database, campaign: str, *, requirement: str | None = Non
         if earlier and (same := _verdict(connection, find_verdict(connection, f"V-{earlier}"))).inputs == inputs:
             return same
         verdict = f"V-{_store(change, inputs, decision, readings, earlier)}"
-        summary = f"Decided {verdict} on {key} for {plan['requirement']}: {decision.outcome}"
+        summary = (
+            f"Decided {verdict} on {key} for {plan['requirement']}: {decision.outcome} "
+            f"{caveat(inputs, decision) or ''}".strip()
+        )
         change.record("verdict.decide", verdict, summary)
         return _verdict(connection, find_verdict(connection, verdict))
 

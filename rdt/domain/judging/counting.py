@@ -32,6 +32,9 @@ def _fixed_total(plan: Schedule, history: Sequence[Step]) -> _Finding:
         if failures + step.failures > plan.allowed_failures:
             if reaches(progress, plan.length):
                 break
+            spare = plan.allowed_failures - failures
+            if reaches(known_good := progress + step.earliest(spare + 1)[spare], plan.length):
+                return _Finding("accept", "total_reached", known_good, plan.allowed_failures)
             would_have_passed = reaches(progress + step.progress, plan.length) and step.has_unfailed
             return _Finding("reject", "too_many_failures", progress, failures + step.failures, would_have_passed)
         progress, failures = progress + step.progress, failures + step.failures
@@ -89,13 +92,12 @@ def _decide(
     readings: Sequence[Reading],
 ) -> Decision:
     schedule, basis = plan.schedule, plan.basis
-    history = steps(basis, schedule.af, readings)
-    total, failures = math.fsum(step.progress for step in history), sum(step.failures for step in history)
     on_record = len({r.serial for r in readings if r.serial}) + sum(r.units for r in readings if not r.serial)
+    history = steps(basis, schedule, readings, side_by_side=on_record <= (campaign.units or 0))
+    total, failures = math.fsum(step.progress for step in history), sum(step.failures for step in history)
     test = basis.counting(schedule.af)
-    # Only units started beyond the plan's own are waited for: the plan asks for a total, not for so many units.
-    is_extra = schedule.kind != "sequential" and (campaign.units or 0) > (schedule.units or 0)
-    awaited = max(0, (campaign.units or 0) - on_record) if is_extra else 0
+    unfinished = sum(r.units for r in readings if r.status == "running") if basis.is_pass_fail else 0
+    awaited = max(0, campaign.units - on_record + unfinished) if campaign.units else 0
     if schedule.prior_only:
         found = _Finding(
             "accept" if test.is_met(test.exposure(total), failures) else "reject", "prior_only", total, failures

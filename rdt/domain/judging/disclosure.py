@@ -30,6 +30,10 @@ def _about_the_plan(inputs: VerdictInputs, decision: Decision) -> Iterator[str]:
             f"as {plural(decision.failures, 'failure')} is {percent(decision.prior_agreement)}. "
             "Check that it applies to this design."
         )
+    if plan.basis.is_pass_fail and plan.basis.goal.life:
+        for each in plan.basis.evidence:
+            if any(group.time is None and not group.failed for group in each.groups):
+                yield f"The trials of {each.key} have no times, and are each taken to have lasted the required life."
     for evidence in inputs.circumstances.unused_evidence:
         yield (
             f"Evidence {evidence.key}, with {plural(evidence.failures, 'failure')}, is on record "
@@ -83,8 +87,11 @@ def _departures(inputs: VerdictInputs, decision: Decision, readings: Sequence[Re
     tested = max(started, decision.units_on_record)
     if schedule.units is not None and tested > schedule.units:
         yield f"Departure from the plan: {plural(tested, 'unit')} went on test, where it has {schedule.units}."
-    if decision.outcome == "accept" and started > decision.units_on_record:
-        yield f"Of the {started} units started, only {decision.units_on_record} have a result."
+    if facts.entries_without_serials > 1:
+        yield (
+            f"Results without serials came in {facts.entries_without_serials} separate entries, and count as different "
+            "units. If some are the same units at a later time, the total is overstated."
+        )
     if facts.shared_with:
         yield f"The same results also serve {listed(facts.shared_with)}."
     if facts.unused_columns:
@@ -142,3 +149,12 @@ def disclose(inputs: VerdictInputs, decision: Decision, readings: Sequence[Readi
         *_departures(inputs, decision, readings),
         *_history(inputs.circumstances),
     ]
+
+
+def caveat(inputs: VerdictInputs, decision: Decision) -> str | None:
+    """What must stand beside the word accept, wherever it is shown."""
+    if decision.outcome != "accept":
+        return None
+    if inputs.plan.schedule.prior_only:
+        return "on prior evidence alone"
+    return None if inputs.plan.meets_confidence else "under contract"

@@ -3,12 +3,14 @@
 Progress is total time on the plan's clock, or trials. Where the order is unknown, failures come first.
 """
 
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, chain, islice, repeat
 
 from rdt.domain.basis import Basis, completes
+from rdt.domain.planning.design import Schedule
 from rdt.domain.readings import Reading
 
 _LAST = "~"  # sorts after every date
@@ -43,20 +45,54 @@ class Step:
         return least[1:]
 
 
-def _moments(readings: Sequence[Reading]) -> list[str]:
+def _logged(readings: Sequence[Reading]) -> list[str]:
+    """Each reading's date, as a text that sorts in time order. A day with one untimed result is one moment."""
+    whole_days = {each.date for each in readings if each.date and len(each.date) == len("YYYY-MM-DD")}
+    return [
+        _LAST if each.date is None else each.date[:10] if each.date[:10] in whole_days else each.date
+        for each in readings
+    ]
+
+
+def _doubts(readings: Sequence[Reading], moments: Sequence[str], *, side_by_side: bool) -> Iterator[tuple[str, str]]:
+    """For each failure, the first and last moment at which it may have happened. A lab logs it only when found."""
+    own: defaultdict[str | None, list[tuple[float, str]]] = defaultdict(list)
+    for each, moment in zip(readings, moments, strict=True):
+        own[each.serial].append((each.good_until, moment))
+    longest = sorted(
+        ((r.time, m) for r, m in zip(readings, moments, strict=True) if r.time and not r.is_failure), reverse=True
+    )
+    first_to_pass = list(accumulate((moment for _, moment in longest), min))
+    for each, moment in zip(readings, moments, strict=True):
+        if not each.is_failure:
+            continue
+        same_unit = own[each.serial] if each.serial else []
+        first = min([moment, *(when for time, when in same_unit if time > each.good_until)])
+        if each.date is None:
+            first = ""
+        elif each.good_until < (each.time or 0):  # at some time since it was last seen working
+            first = min(
+                first,
+                max([when + " " for time, when in same_unit if time <= each.good_until and when < moment], default=""),
+            )
+        if side_by_side and each.time is not None:  # before any of the others had run as long
+            as_long = bisect_right(longest, -each.good_until, key=lambda pair: -pair[0])
+            first = min([first, *first_to_pass[as_long - 1 : as_long]])
+        yield first, moment
+
+
+def _moments(readings: Sequence[Reading], *, side_by_side: bool) -> list[str]:
     """For each reading, a text that sorts in time order, and is the same where the order is unknown."""
-    dates = [each.date or _LAST for each in readings]
-    # A unit's failure came no later than any of its readings at that time or longer, whatever its own date says.
-    earliest: dict[str, str] = {}
-    for index in sorted(range(len(readings)), key=lambda i: (-readings[i].good_until, readings[i].is_failure)):
-        if serial := readings[index].serial:
-            if readings[index].is_failure and readings[index].date:
-                dates[index] = min(dates[index], earliest.get(serial, _LAST))
-            earliest[serial] = min(dates[index], earliest.get(serial, _LAST))
-    if any(each.is_failure and not each.date for each in readings):
-        return [_LAST] * len(readings)
-    whole_days = {date for date in dates if len(date) == len("YYYY-MM-DD")}
-    return [date[:10] if date[:10] in whole_days else date for date in dates]
+    moments = _logged(readings)
+    reaches_back: dict[str, str] = {}
+    for first, last in _doubts(readings, moments, side_by_side=side_by_side):
+        reaches_back[last] = min(first, reaches_back.get(last, first))
+    merged, end, start = {}, "", _LAST + _LAST
+    for moment in sorted(set(moments), reverse=True):
+        if moment < start:
+            end, start = moment, moment
+        merged[moment], start = end, min(start, reaches_back.get(moment, moment))
+    return [merged[moment] for moment in moments]
 
 
 def _own_progress(basis: Basis, reading: Reading) -> float:
@@ -70,10 +106,14 @@ def _own_progress(basis: Basis, reading: Reading) -> float:
     return float(reading.is_failure or lasted)
 
 
-def steps(basis: Basis, af: float, readings: Sequence[Reading]) -> list[Step]:
-    """The results in steps, earliest first. A serial's time is cumulative, and counts once."""
+def steps(basis: Basis, plan: Schedule, readings: Sequence[Reading], *, side_by_side: bool) -> list[Step]:
+    """The results in steps, earliest first. A serial's time is cumulative, and counts once.
+
+    Units that were started `side_by_side` share a clock.
+    """
+    af = plan.af
     together: defaultdict[str, list[Reading]] = defaultdict(list)
-    for moment, reading in zip(_moments(readings), readings, strict=True):
+    for moment, reading in zip(_moments(readings, side_by_side=side_by_side), readings, strict=True):
         together[moment].append(reading)
     found = []
     reached: dict[str, float] = {}
@@ -91,8 +131,13 @@ def steps(basis: Basis, af: float, readings: Sequence[Reading]) -> list[Step]:
                 step.has_unfailed = step.has_unfailed or gain > 0
                 continue
             step.failures += reading.units
+            if plan.kind != "sequential":  # only the time that it is known to have worked shows a total reached
+                own = (
+                    0.0 if basis.is_pass_fail else (reading.previous_time or 0.0) if reading.last_good is None else own
+                )
             if reading.serial:
-                step.by_unit.setdefault(reading.serial, []).append(max(0.0, own - at_start[reading.serial]) * scale)
+                before = step.by_unit.setdefault(reading.serial, [])
+                before.append(max([0.0, (own - at_start[reading.serial]) * scale, *before[-1:]]))
             else:
                 step.single.append((own * scale, reading.units))
         found.append(step)

@@ -106,7 +106,8 @@ def cautions(design: PlanDesign) -> Iterator[str]:
     if request.good and (design.producer_risk or 0) > 0.5:
         yield (
             f"A good product would probably fail this test: with {request.good.describe(basis.unit)} it passes only "
-            f"{percent(1 - (design.producer_risk or 0))} of the time. Allow --failures, or give --producer-risk."
+            f"{percent(1 - (design.producer_risk or 0))} of the time. "
+            f"Allow more --failures{'' if basis.life_model.shape_range else ', or give --producer-risk'}."
         )
     if design.assurance is not None and design.assurance < 0.2:
         yield (
