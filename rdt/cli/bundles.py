@@ -84,3 +84,14 @@ DESIGN = {
     "table": _one("FIRST:LAST:STEP", "The units in the table of units against time."),
     **AT,
 }
+
+STUDY = {
+    "true": _each("--true", "KEY=P", "A component's true reliability; its observed one by default. Repeat it."),
+    "methods": _each("--method", "NAME", "A method to study. Repeat it; the quick ones that fit by default."),
+    "runs": _one("N", "How many times to simulate the tests; 1000 by default."),
+    "seed": _one("N", "The seed; 1 by default. It gives the same result on any number of cores."),
+    "workers": _one("N", "How many processes to use; all cores by default."),
+    "stop_one_early": Annotated[
+        bool | None, typer.Option("--stop-one-early", help="The component whose first failure comes last stops there.")
+    ],
+}

@@ -3,14 +3,19 @@
 from functools import partial
 from typing import Annotated
 
+import typer
+
 from rdt import services
-from rdt.cli.bundles import DESIGN, GOAL, LIFE_MODEL, PRIOR
+from rdt.cli.bundles import DESIGN, GOAL, LIFE_MODEL, PRIOR, STUDY
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import CONFIDENCE, Details, option
+from rdt.cli.options import CONFIDENCE, Details, Method, option
+from rdt.cli.progress import progress_bar
 from rdt.reports import plans as report
+from rdt.reports import systems as system_report
 
 app = group("Calculations that need no database and store nothing.")
 
+SystemFile = Annotated[str, typer.Argument(metavar="FILE", help="A system in TOML or JSON.")]
 _PRIOR_TESTS = {
     "prior_tests": Annotated[
         list[str] | None,
@@ -29,3 +34,26 @@ def plan(run: Run, confidence: Annotated[str | None, CONFIDENCE] = None, details
     Example: rdt calc plan --life 1000h --reliability 95% --confidence 90% --shape 1.5 --units 30
     """
     run.show(services.calc_plan(**run.without("details")), partial(report.design, details=details))
+
+
+@command(app, "system")
+def system(run: Run, file: SystemFile, confidence: Annotated[str, CONFIDENCE], method: Method = None) -> None:
+    """Bound a system's reliability from its components' tests.
+
+    The file gives its structure, its mission and each component's data; examples/pump_skid.toml shows how.
+    """
+    run.show(services.calc_system(**run.given), system_report.bound)
+
+
+@command(app, "compare")
+def compare(run: Run, file: SystemFile, confidence: Annotated[str, CONFIDENCE]) -> None:
+    """Bound a system by every method that applies."""
+    run.show(services.calc_compare(**run.given), system_report.comparison)
+
+
+@command(app, "coverage", STUDY)
+def coverage(run: Run, file: SystemFile, confidence: Annotated[str, CONFIDENCE]) -> None:
+    """Simulate a system's tests, to see how often each method's bound is true."""
+    with progress_bar("Simulating") as progress:
+        study = services.calc_coverage(**run.given, progress=progress)
+    run.show(study, system_report.coverage)

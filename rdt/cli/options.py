@@ -25,3 +25,4 @@ CONFIDENCE = option("P", "The confidence with which to show it: 0.9 or 90%.")
 Details = Annotated[
     bool, typer.Option("--details", help="Also print the operating characteristic, and a rationale for a protocol.")
 ]
+Method = Annotated[str | None, option("NAME", "The method of the bound. `compare` lists those that fit.")]

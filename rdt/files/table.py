@@ -1,6 +1,5 @@
 """A delimited text file as rows of cells."""
 
-import codecs
 import csv
 import hashlib
 import io
@@ -8,12 +7,10 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 from rdt.errors import RefusedError
+from rdt.files.text import read_text
 
-_MOST_BYTES = 256 * 2**20
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SAVE_AS = 'Save it from the spreadsheet as "CSV UTF-8".'
 
 
@@ -45,32 +42,9 @@ class TextTable:
             ) from None
 
 
-def _read_bytes(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            content = file.read(_MOST_BYTES + 1)
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise RefusedError(f"The file {str(path)!r} cannot be read: {cause}. Check its path.") from None
-    if len(content) > _MOST_BYTES:
-        raise RefusedError(f"{path.name} is larger than {_MOST_BYTES // 2**20} MB. Split it.")
-    return content
-
-
 def open_table(path: str | os.PathLike[str]) -> TextTable:
-    """Read a file of UTF-8, or of UTF-16 with a byte-order mark."""
-    content = _read_bytes(Path(path))
-    name = Path(path).name.encode(errors="replace").decode()
-    if content.startswith(_WORKBOOK_MARKS):
-        raise RefusedError(f"{name} is a workbook, not a CSV file. {_SAVE_AS}")
-    encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise RefusedError(f"{name} is not UTF-8 text (see line {line}). {_SAVE_AS}") from None
-    if "\0" in text:
-        raise RefusedError(f"{name} is binary, or UTF-16 without a byte-order mark. {_SAVE_AS}")
+    """Read a file, and find its delimiter."""
+    name, content, encoding, text = read_text(path, _SAVE_AS)
     header = next(iter(text[:100_000].lstrip().splitlines()), "")
     delimiter = max(",;\t", key=header.count)
     plain = text.casefold().replace(delimiter, "|").translate({ord(each): None for each in ' "\xa0'})

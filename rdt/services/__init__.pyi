@@ -1,8 +1,11 @@
 """The public API. This is its one list: `__init__.py` reads it, and imports each name on first use."""
 
 from .answers import AccelerationOptions as AccelerationOptions
+from .answers import Allocation as Allocation
 from .answers import Campaign as Campaign
 from .answers import Check as Check
+from .answers import Comparison as Comparison
+from .answers import Coverage as Coverage
 from .answers import DatabaseState as DatabaseState
 from .answers import DesignOptions as DesignOptions
 from .answers import Evidence as Evidence
@@ -16,6 +19,7 @@ from .answers import Product as Product
 from .answers import Requirement as Requirement
 from .answers import Result as Result
 from .answers import ResultsChanged as ResultsChanged
+from .answers import SystemBound as SystemBound
 from .answers import Verdict as Verdict
 from .answers import VerdictSummary as VerdictSummary
 from .answers import Verification as Verification
@@ -56,6 +60,10 @@ from .results import correct_result as correct_result
 from .results import get_result as get_result
 from .results import list_results as list_results
 from .results import void_result as void_result
+from .system_files import CoverageOptions as CoverageOptions
+from .system_files import calc_compare as calc_compare
+from .system_files import calc_coverage as calc_coverage
+from .system_files import calc_system as calc_system
 from .verdicts import decide_verdict as decide_verdict
 from .verdicts import get_verdict as get_verdict
 from .verdicts import list_verdicts as list_verdicts

@@ -19,12 +19,16 @@ from rdt.domain.records import (
     ResultsChanged,
     Verification,
 )
+from rdt.domain.systems.answers import Allocation, Comparison, Coverage, SystemBound
 from rdt.domain.verdicts import Verdict, VerdictSummary
 
 __all__ = [
     "AccelerationOptions",
+    "Allocation",
     "Campaign",
     "Check",
+    "Comparison",
+    "Coverage",
     "DatabaseState",
     "DesignOptions",
     "Evidence",
@@ -38,6 +42,7 @@ __all__ = [
     "Requirement",
     "Result",
     "ResultsChanged",
+    "SystemBound",
     "Verdict",
     "VerdictSummary",
     "Verification",

@@ -31,7 +31,7 @@ def smallest_count(enough: Callable[[int], bool], limit: int, least: int = 0) ->
     return high
 
 
-def crossing(rising: Callable[[float], float], low: float, high: float) -> float:
+def crossing(rising: Callable[[float], float], low: float, high: float, tolerance: float = 1e-15) -> float:
     """Where a rising function passes zero between two positive limits; the nearer limit if it does not."""
     if rising(low) >= 0:
         return low
@@ -43,7 +43,7 @@ def crossing(rising: Callable[[float], float], low: float, high: float) -> float
         return min(high, low * math.exp(log_ratio))
 
     span = math.log(high / low) + 1e-9
-    return at(brentq(lambda log_ratio: rising(at(log_ratio)), 0.0, span, xtol=1e-15, maxiter=500))
+    return at(brentq(lambda log_ratio: rising(at(log_ratio)), 0.0, span, xtol=tolerance, maxiter=500))
 
 
 def _peak(function: Callable[[float], float], low: float, high: float, scale: float) -> tuple[float, float]:

@@ -1,0 +1,1 @@
+"""Systems: their structure as text, their components' data, and the verdict on them."""

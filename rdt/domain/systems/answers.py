@@ -1,0 +1,102 @@
+"""What the system services return."""
+
+from typing import Literal
+
+from rdt.domain.goal import Goal
+from rdt.domain.model import Answer, Model
+
+
+class ComponentShare(Model):
+    """One type in a system. `amount` is its trials, or its exposure in units of `mission`.
+
+    `reliability_bound` is for one unit on its own, and `share` is its part of the system's unreliability if
+    every type were at that bound.
+    """
+
+    key: str
+    units: int
+    kind: Literal["life", "trials"]
+    mission: float | None
+    unit: str | None
+    amount: float
+    failures: float
+    stated: bool
+    has_data: bool
+    reliability_bound: float
+    share: float
+
+
+class MethodBound(Model):
+    """The true bound is at most `numerical_error` lower. `caveat` says why the method may not decide a verdict."""
+
+    method: str
+    reliability_bound: float
+    numerical_error: float
+    caveat: str | None
+
+
+class Subject(Answer):
+    """The system that an answer is about. A calculation from a file has no product, requirement or goal."""
+
+    product: str | None = None
+    requirement: str | None = None
+    goal: Goal | None = None
+    confidence: float
+    mission: float | None
+    unit: str | None
+
+
+class SystemBound(MethodBound, Subject):
+    """A lower bound on a system's reliability, and its components, those that limit it first."""
+
+    life_bound: float | None
+    point_estimate: float | None
+    components: tuple[ComponentShare, ...]
+
+
+class Comparison(Subject):
+    """Every method that applies. `auto` names the one that rdt would choose."""
+
+    auto: str
+    items: tuple[MethodBound, ...]
+
+
+class FurtherTest(Model):
+    """So many more units of a component, each for `test_time` or one trial, with no failure."""
+
+    component: str
+    units: int
+    test_time: float | None
+    unit: str | None
+    cost: float
+    plan: str | None = None
+
+
+class Allocation(Subject):
+    """Further testing that would meet the requirement, and the bound that it would give."""
+
+    method: str
+    items: tuple[FurtherTest, ...]
+    cost: float
+    reliability_bound: float
+
+
+class MethodCoverage(Model):
+    """How one method fared, over the `runs` in which it applied."""
+
+    method: str
+    runs: int
+    coverage: float
+    standard_error: float
+    median: float
+    interquartile_range: float
+    highest: float
+
+
+class Coverage(Subject):
+    """A coverage study."""
+
+    true_reliability: float
+    runs: int
+    seed: int
+    items: tuple[MethodCoverage, ...]

@@ -1,0 +1,162 @@
+"""Reading a system and its components' data from a TOML or JSON file."""
+
+import difflib
+import json
+import os
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+from rdt.domain import numbers, text, units
+from rdt.domain.basis import EvidenceGroup
+from rdt.domain.display import plural
+from rdt.domain.life_model import LifeModel
+from rdt.domain.priors import parse_prior
+from rdt.domain.systems.basis import Component, Source, SystemBasis
+from rdt.domain.systems.layout import Layout, Use, with_duty
+from rdt.domain.units import Clock
+from rdt.errors import RefusedError
+from rdt.files.text import read_text
+
+# The key that says which kind of data a component has, and the keys that may go with it.
+_KINDS = {
+    "trials": ("trials", "failures", "duty"),
+    "beta": ("beta", "duty"),
+    "gamma": ("gamma", "shape", "unit", "duty"),
+    "time": ("time", "units", "failures", "failed_at", "shape", "stopped", "unit", "duty"),
+}
+
+
+def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise ValueError(f"{key!r} is given twice")
+        found[key] = value
+    return found
+
+
+def _table(what: str, value: Any, keys: tuple[str, ...] | None = None) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise RefusedError(f"{what} must be a table of keys and values.")
+    for key in value:
+        if keys is not None and key not in keys:
+            near = difflib.get_close_matches(str(key).casefold(), keys, n=1)
+            raise RefusedError(f"{key!r} does not belong in {what}. Write {near[0] if near else ', '.join(keys)}.")
+    return dict(value)
+
+
+def _failures(given: Mapping[str, Any]) -> int:
+    if "failures" not in given and "failed_at" not in given:
+        raise RefusedError("Give its failures, even if they are 0.")
+    return numbers.count("failures", given.get("failures", len(given.get("failed_at", ()))), 0)
+
+
+def _life_test(key: str, given: Mapping[str, Any], clock: Clock, shape: float, warnings: list[str]) -> Source:
+    failed_at, stopped = given.get("failed_at", []), given.get("stopped", "time")
+    if not isinstance(failed_at, list):
+        raise RefusedError("failed_at must be a list of times, such as [410, 630].")
+    failures, count = _failures(given), numbers.count("units", given.get("units", 1))
+    if stopped not in ("time", "failure") or (stopped == "failure" and not failures):
+        raise RefusedError('stopped must be "time", or "failure" for a test that ended at one.')
+    if "units" not in given and (shape != 1 or failed_at):
+        raise RefusedError(
+            "A total time serves only for shape 1, and has no failed_at. Give units, with each unit's time."
+        )
+    if len(failed_at) > min(failures, count) or (shape != 1 and failures > count):
+        raise RefusedError("Its units, failures and failed_at do not agree. The units count the failed ones too.")
+    if shape != 1 and (untimed := failures - len(failed_at)):
+        warnings.append(f"{key}: with no failed_at, {plural(untimed, 'failure')} must be taken at its full time.")
+    groups = [
+        *(
+            EvidenceGroup(time=clock.time("failed_at", each, may_be_zero=True), count=1, failed=True)
+            for each in failed_at
+        ),
+        EvidenceGroup(time=clock.time("time", given["time"], may_be_zero=True), count=count - len(failed_at)),
+        EvidenceGroup(time=None, count=failures - len(failed_at), failed=True, repaired=True),
+    ]
+    return Source(key=key, groups=tuple(each for each in groups if each.count), stopped=stopped)
+
+
+def _component(key: str, value: Any, unit: str | None, warnings: list[str]) -> Component:
+    every_key = tuple(dict.fromkeys(name for names in _KINDS.values() for name in names))
+    kind = next((each for each in _KINDS if each in _table("a component", value, every_key)), None)
+    if kind is None and value:
+        raise RefusedError("Give its time, trials, beta or gamma, or leave it empty for no data.")
+    given = _table(f"a component with {kind}", value, _KINDS.get(kind or "", ()))
+    is_life = kind in ("time", "gamma")
+    clock = Clock(units.unit_name(str(given["unit"])) if "unit" in given else unit if is_life else None)
+    shape = numbers.shape(given.get("shape", 1))
+    model = LifeModel(model="weibull", shape=shape) if is_life else LifeModel(model="pass-fail")
+    sources = []
+    if kind == "time":
+        sources.append(_life_test(key, given, clock, shape, warnings))
+    elif kind == "trials":
+        trials, failures = numbers.count("trials", given["trials"], 0), _failures(given)
+        if failures > trials:
+            raise RefusedError(f"{failures} failures are more than its {trials} trials.")
+        groups = (
+            EvidenceGroup(time=None, count=trials - failures),
+            EvidenceGroup(time=None, count=failures, failed=True),
+        )
+        sources.append(Source(key=key, groups=groups))
+    elif kind is not None:
+        stated = parse_prior(clock, model, {f"prior_{kind}": given[kind] or "nothing"})
+        sources.append(Source(key=key, stated=stated))
+    duty = str(given["duty"]).strip() if "duty" in given else None
+    if duty is not None:
+        with_duty(Use(key), duty)
+    return Component(key=key, clock=clock, life_model=model, sources=tuple(sources), duty=duty)
+
+
+def _load(path: str | os.PathLike[str]) -> Any:
+    name, _, _, content = read_text(path, "Save it as UTF-8.")
+    is_json = content.lstrip().startswith("{")
+    try:
+        return (
+            json.loads(content, object_pairs_hook=_no_repeats)
+            if is_json
+            else tomllib.loads(content.replace("\r\n", "\n").replace("\r", "\n"))
+        )
+    except (ValueError, RecursionError) as error:
+        raise RefusedError(f"{name} is not valid {'JSON' if is_json else 'TOML'}: {error}.") from None
+
+
+def read_system(source: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[SystemBasis, list[str]]:
+    """The system in a file, or in a mapping of the same form, and any cautions."""
+    document = _table(
+        "the file", source if isinstance(source, Mapping) else _load(source), ("structure", "mission", "components")
+    )
+    structure = document.get("structure")
+    if not isinstance(structure, str):
+        raise RefusedError('The file needs its structure as text, such as structure = "series(pump, valve)".')
+    mission = document.get("mission", 1)
+    unit = units.split(mission)[1]
+    components, warnings = {}, list[str]()
+    for key, value in _table("components", document.get("components", {})).items():
+        try:
+            if text.lookup(key) in components:
+                raise RefusedError("Keys match in any letter case, so it is given twice.")
+            components[text.lookup(key)] = _component(text.new_key("component", key), value, unit, warnings)
+        except RefusedError as error:
+            raise RefusedError(f"In the component {key!r}: {error}") from None
+
+    def look_up(name: str) -> None:
+        if text.lookup(name) not in components:
+            near = difflib.get_close_matches(text.lookup(name), components, n=1)
+            mend = f"Did you mean {components[near[0]].key}?" if near else "Add it under [components]."
+            raise RefusedError(f"there is no component {name!r}. {mend}")
+
+    used = Layout("", structure, look_up).components
+    warnings += [
+        f"{each.key} is not in the structure, and was not used."
+        for key, each in components.items()
+        if key not in set(used)
+    ][:20]
+    basis = SystemBasis(
+        structure=structure,
+        unit=unit,
+        mission=Clock(unit).time("mission", mission),
+        components=tuple(map(components.__getitem__, used)),
+    )
+    return basis, warnings

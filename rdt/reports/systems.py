@@ -1,0 +1,137 @@
+"""Systems in words."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from rdt.domain.display import duration, percent, plural, round_down, round_down_probability, rounded, stated_percent
+from rdt.reports.layout import facts, table
+
+if TYPE_CHECKING:
+    from rdt.domain.systems.answers import ComponentShare, Subject
+    from rdt.services import Allocation, Comparison, Coverage, SystemBound
+
+_MOST_COMPONENTS = 15
+
+
+def _bound(reliability: float) -> str:
+    return stated_percent(round_down_probability(reliability)) if reliability > 1e-12 else "0%"
+
+
+def _error(error: float) -> str | None:
+    return f"{error:.1e}" if error >= 1e-12 else None
+
+
+def _who(subject: Subject) -> str:
+    return subject.product or "The system"
+
+
+def _over(subject: Subject) -> str:
+    is_default = subject.unit is None and subject.mission in (None, 1)
+    return "" if is_default else f" over {duration(subject.mission or 0, subject.unit)}"
+
+
+def _asked(subject: Subject) -> list[str]:
+    return [f"{subject.requirement} asks that {subject.goal.claim(subject.unit)}."] if subject.goal else []
+
+
+def _data(each: ComponentShare) -> str:
+    if each.stated or not each.has_data:
+        return "a stated prior" if each.stated else "none"
+    amount = (
+        f"{rounded(each.amount)} trials"
+        if each.kind == "trials"
+        else f"{rounded(each.amount)} x {duration(each.mission or 0, each.unit)}"
+    )
+    return f"{rounded(each.failures)} failed in {amount}"
+
+
+def components(found: Sequence[ComponentShare]) -> list[str]:
+    """The components that limit a system most."""
+    rows = [(c.key, c.units, _data(c), _bound(c.reliability_bound), percent(c.share)) for c in found[:_MOST_COMPONENTS]]
+    cut = [f"  and {len(found) - len(rows)} more; --json has them all"] * (len(found) > len(rows))
+    return [*table(["Component", "Units", "Data", "Its own bound", "Share of the risk"], rows), *cut]
+
+
+def bound(bound: SystemBound) -> list[str]:
+    """A system's bound, and what limits it."""
+    shown = f"a reliability of at least {_bound(bound.reliability_bound)}{_over(bound)}"
+    if bound.life_bound is not None:
+        shown = f"an MTBF of at least {duration(round_down(bound.life_bound), bound.unit)}"
+    estimate = None if bound.point_estimate is None else percent(bound.point_estimate, bound.reliability_bound)
+    return [
+        f"{_who(bound)} has {shown}, at {stated_percent(bound.confidence)} confidence.",
+        *_asked(bound),
+        *facts(
+            [("Method", bound.method), ("Numerical error", _error(bound.numerical_error)), ("Point estimate", estimate)]
+        ),
+        *components(bound.components),
+    ]
+
+
+def comparison(found: Comparison) -> list[str]:
+    """The methods side by side."""
+    rows = [
+        (
+            each.method + " (auto)" * (each.method == found.auto),
+            _bound(each.reliability_bound),
+            _error(each.numerical_error),
+            f"no: {each.caveat}" if each.caveat else "yes",
+        )
+        for each in found.items
+    ]
+    chosen = next(each for each in found.items if each.method == found.auto)
+    return [
+        f"{_who(found)} has a reliability of at least {_bound(chosen.reliability_bound)}{_over(found)}, at "
+        f"{stated_percent(found.confidence)} confidence, by {found.auto}, which auto chooses for this kind of data.",
+        *_asked(found),
+        *table(["Method", "Lower bound", "Numerical error", "May decide"], rows),
+    ]
+
+
+def allocation(found: Allocation) -> list[str]:
+    """The further testing."""
+    if not found.items:
+        return [
+            f"{found.product} needs no further testing for {found.requirement}: its bound is "
+            f"{_bound(found.reliability_bound)}."
+        ]
+    rows = [
+        (
+            t.component,
+            t.units,
+            "one trial" if t.test_time is None else duration(t.test_time, t.unit),
+            rounded(t.cost),
+            t.plan,
+        )
+        for t in found.items
+    ]
+    return [
+        f"Test {plural(sum(each.units for each in found.items), 'more unit')} with no failure, at a cost of "
+        f"{rounded(found.cost)}, to bring the bound on {found.product} to "
+        f"{_bound(found.reliability_bound)} by {found.method}.",
+        *_asked(found),
+        *table(["Component", "Units", "Each for", "Cost", "Plan"], rows),
+    ]
+
+
+def coverage(study: Coverage) -> list[str]:
+    """A coverage study."""
+    rows = [
+        (
+            each.method,
+            each.runs,
+            f"{each.coverage:.1%} +/- {each.standard_error:.1%}",
+            _bound(each.median),
+            f"{each.interquartile_range:.2g}",
+            "too rarely" * (each.runs == study.runs and each.coverage + 3 * each.standard_error < study.confidence),
+        )
+        for each in study.items
+    ]
+    return [
+        f"{_who(study)} was tested {study.runs} times in simulation (seed {study.seed}), at a true reliability of "
+        f"{_bound(study.true_reliability)}. A sound bound lies below that at least "
+        f"{stated_percent(study.confidence)} of the time.",
+        *table(["Method", "Runs where it applies", "Coverage", "Median bound", "Interquartile range", "Covers"], rows),
+    ]

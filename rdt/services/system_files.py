@@ -1,0 +1,55 @@
+"""Calculations on a system that a file describes. They need no database."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypedDict, Unpack
+
+from rdt.domain import numbers, options
+from rdt.domain.numbers import Number
+from rdt.domain.systems import analysis
+from rdt.domain.systems.answers import Comparison, Coverage, SystemBound
+from rdt.domain.systems.assembly import Assembly
+from rdt.files.system import read_system
+
+SystemFile = str | os.PathLike[str] | Mapping[str, Any]
+
+
+class CoverageOptions(TypedDict, total=False):
+    """A coverage study: the `true` reliability of components by key, the `methods`, the `runs` and their `seed`.
+
+    `workers` is the number of processes, by default all cores once the work proves long; a script that may start
+    them needs the usual `if __name__ == "__main__"` guard. With `stop_one_early`, the component whose first failure
+    comes last stops there. `progress` is called with the runs done and their total.
+    """
+
+    true: Mapping[str, Number] | Sequence[str]
+    methods: Sequence[str]
+    runs: Number
+    seed: Number
+    workers: Number | None
+    stop_one_early: bool
+    progress: Callable[[int, int], None] | None
+
+
+def _read(file: SystemFile, confidence: Number) -> tuple[Assembly, dict[str, Any]]:
+    level = numbers.probability("confidence", confidence)
+    basis, warnings = read_system(file)
+    return Assembly(basis), {"confidence": level, "mission": basis.mission, "unit": basis.unit, "warnings": warnings}
+
+
+def calc_system(file: SystemFile, *, confidence: Number, method: str | None = None) -> SystemBound:
+    """A lower bound on the reliability of the system in a TOML or JSON file, or in a mapping of the same form."""
+    name = analysis.method_name(method)
+    assembly, subject = _read(file, confidence)
+    analysis.require_fit(assembly.system, name)
+    return analysis.system_bound(assembly, name, subject)
+
+
+def calc_compare(file: SystemFile, *, confidence: Number) -> Comparison:
+    """The same system by every method that applies."""
+    return analysis.compare(*_read(file, confidence))
+
+
+def calc_coverage(file: SystemFile, *, confidence: Number, **study: Unpack[CoverageOptions]) -> Coverage:
+    """Simulate the file's tests (`CoverageOptions`), and report how often each method's bound is true."""
+    return analysis.study(*_read(file, confidence), options.pick(study, CoverageOptions)[0])
