@@ -26,6 +26,10 @@ def full(kwon):
     s.decide_verdict(kwon, "DV-1")
     s.void_result(kwon, "DV-1", serial="B", reason="a prototype")
     s.decide_verdict(kwon, "DV-1")
+    s.add_product(kwon, "FAN", unit="h", shape=2)
+    s.add_product(kwon, "SYS", unit="h", structure="FAN")
+    s.add_requirement(kwon, "S", product="SYS", life=9, reliability=0.9, confidence=0.9)
+    s.allocate_system(kwon, "S", store="A")
     return kwon
 
 
@@ -204,7 +208,7 @@ def test_the_log_filters_and_pages(full, location):
     with s.open_database(location, user="other") as other:
         s.close_campaign(other, "DV-1", reason="done")
     assert [(e.entry, e.action, e.reason) for e in s.audit_log(full, by="OTHER").items] == [
-        (11, "campaign.close", "done")
+        (15, "campaign.close", "done")
     ]
     assert [e.entry for e in s.audit_log(full, limit=2, before=6).items] == [4, 5]
 

@@ -68,12 +68,34 @@ plan show MP --at 3000
 campaign start MC --plan MP
 result add MC --serial A --time 1 --status failed
 verdict decide MC --requirement M
+product add SYS --unit h --structure "series(ECU, parallel(PUMP, PUMP))"
+product revise SYS --structure "series(duty(ECU, 0.1), parallel(PUMP, PUMP))" --reason duty
+product show SYS
+requirement add S --product SYS --life 100 --reliability 0.99 --confidence 0.9 --method bayes
+system bound S --method monte-carlo
+system compare S
+system decide S
+verdict show V-3
+campaign close MC --reason done
+campaign close DV-1 --reason done
+system allocate S --cost ECU=5 --time ECU=900 --store A --reason next
+calc system s.toml --confidence 0.9
+calc compare s.toml --confidence 0.9
+calc coverage s.toml --confidence 0.9 --true a=0.9 --method auto --runs 20 --seed 3 --workers 1 --stop-one-early
+evidence void G --reason "a stated prior cannot be simulated"
+system coverage S --runs 20
 demo""".splitlines()
 
 
 @pytest.fixture(autouse=True)
 def _database(kwon, location, monkeypatch):
     monkeypatch.setenv("RDT_DB", location)
+
+
+def write_files():
+    write("old.csv", "time,status\n5,failed\n")
+    write("new.csv", "time,status\n6,survived\n")
+    write("s.toml", 'structure = "a"\ncomponents.a = { time = 50, failures = 2, stopped = "failure" }')
 
 
 def commands(command, words=()):
@@ -84,8 +106,7 @@ def commands(command, words=()):
 
 @pytest.mark.parametrize("flag", ["", " --json"])
 def test_every_command_answers_for_people_and_as_json(rdt, flag):
-    write("old.csv", "time,status\n5,failed\n")
-    write("new.csv", "time,status\n6,survived\n")
+    write_files()
     for line in EVERY_COMMAND:
         output = rdt(line + flag)
         assert (output.code, output.err) == (0, ""), line
@@ -224,7 +245,6 @@ print(*sys.modules, file=sys.stderr)
     ],
 )
 def test_commands_load_only_what_they_need(lines, unwanted):
-    write("old.csv", "time,status\n5,failed\n")
-    write("new.csv", "time,status\n6,survived\n")
+    write_files()
     done = subprocess.run([sys.executable, "-c", LOADER, *lines], capture_output=True, text=True, check=True)
     assert unwanted & set(done.stderr.split()) == set()

@@ -7,6 +7,7 @@ import runpy
 import pytest
 
 from rdt import services
+from rdt.stats.systems.methods import METHODS
 from tests.helpers import ROOT, raw, write
 
 DOCS = ROOT / "docs"
@@ -53,3 +54,9 @@ def test_every_public_name_is_documented():
     for name in services.__all__:
         assert f"`{name}`" in page
         assert getattr(services, name).__doc__
+
+
+def test_the_table_of_methods_is_current():
+    page = (DOCS / "systems.md").read_text()
+    for name, method in METHODS.items():
+        assert f"| `{name}` | {method.scope.words} | {method.summary} | {'no' if method.caveat else 'yes'} |" in page

@@ -135,8 +135,8 @@ def test_a_dictated_plan_that_falls_short_needs_its_contract_and_its_accept_says
     assert said(decide(db), "Order 17")
     answer = rdt(["verdict", "show", "V-1", "--db", location]).out.splitlines()[0]
     assert s.list_verdicts(db).items[0].caveat == "under contract"
-    assert s.audit_log(db).items[-1].summary.endswith("accept under contract")
-    assert answer.startswith("ACCEPT UNDER CONTRACT")
+    assert s.audit_log(db).items[-1].summary.endswith("accept (under contract)")
+    assert answer.startswith("ACCEPT (under contract)")
     assert "89.4% confidence and not the 90% required" in answer
 
 

@@ -56,6 +56,8 @@ def upgrade() -> None:
         sa.Column("shape_high", sa.Double()),
         sa.Column("spread", sa.Double()),
         sa.Column("rates", sa.Text()),
+        sa.Column("structure", sa.Text()),
+        sa.Column("exclusions", sa.Text()),
         sa.ForeignKeyConstraint(
             ["entry"], ["ledger.entry"], name="fk_products_entry", initially="DEFERRED", deferrable=True
         ),
@@ -104,6 +106,7 @@ def upgrade() -> None:
         sa.Column("life", sa.Double()),
         sa.Column("reliability", sa.Double()),
         sa.Column("confidence", sa.Double(), nullable=False),
+        sa.Column("method", sa.Text()),
         sa.Column("description", sa.Text()),
         sa.ForeignKeyConstraint(
             ["entry"], ["ledger.entry"], name="fk_requirements_entry", initially="DEFERRED", deferrable=True
@@ -132,6 +135,7 @@ def upgrade() -> None:
         sa.Column("af", sa.Double(), nullable=False),
         sa.Column("stresses", sa.Text()),
         sa.Column("stated", sa.Text()),
+        sa.Column("from_components", sa.Text()),
         sa.Column("stopped", sa.Text()),
         sa.Column("build", sa.Text()),
         sa.Column("file", WHOLE),
@@ -229,6 +233,27 @@ def upgrade() -> None:
         sqlite_where=sa.text("serial_lookup IS NOT NULL"),
     )
     op.create_index("ix_results_entry", "results", ["entry"])
+    op.create_table(
+        "allocations",
+        sa.Column("id", WHOLE, autoincrement=False, nullable=False),
+        sa.Column("entry", WHOLE, nullable=False),
+        sa.Column("requirement", sa.Text(), nullable=False),
+        sa.Column("requirement_revision", WHOLE, nullable=False),
+        sa.Column("plan", sa.Text(), nullable=False),
+        sa.Column("plan_revision", WHOLE, nullable=False),
+        sa.ForeignKeyConstraint(
+            ["entry"], ["ledger.entry"], name="fk_allocations_entry", initially="DEFERRED", deferrable=True
+        ),
+        sa.ForeignKeyConstraint(["plan", "plan_revision"], ["plans.key", "plans.revision"], name="fk_allocations_plan"),
+        sa.ForeignKeyConstraint(
+            ["requirement", "requirement_revision"],
+            ["requirements.key", "requirements.revision"],
+            name="fk_allocations_requirement",
+        ),
+        sa.PrimaryKeyConstraint("id", name="pk_allocations"),
+    )
+    op.create_index("ix_allocations_entry", "allocations", ["entry"])
+    op.create_index("ix_allocations_requirement", "allocations", ["requirement"])
     op.create_table(
         "campaign_plans",
         sa.Column("id", WHOLE, autoincrement=False, nullable=False),

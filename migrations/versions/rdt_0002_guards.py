@@ -14,6 +14,7 @@ TABLES = (
     "evidence_units",
     "plan_evidence",
     "campaign_plans",
+    "allocations",
     "results",
     "rejections",
     "verdicts",

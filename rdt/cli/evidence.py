@@ -32,6 +32,9 @@ def add(
     failures: Failures = None,
     file: File = None,
     from_campaign: Annotated[str | None, option("KEY", "A finished campaign, whose results it takes.")] = None,
+    from_components: Annotated[
+        str | None, option("REQUIREMENT", "For a test of a whole system: what its components show of this requirement.")
+    ] = None,
     weight: Weight = None,
     stopped: Stopped = None,
     build: Build = None,

@@ -26,3 +26,6 @@ Details = Annotated[
     bool, typer.Option("--details", help="Also print the operating characteristic, and a rationale for a protocol.")
 ]
 Method = Annotated[str | None, option("NAME", "The method of the bound. `compare` lists those that fit.")]
+Check = Annotated[
+    bool, typer.Option("--check", help="Exit 0 for accept, 3 for reject, 4 for continue, 5 for not_shown.")
+]

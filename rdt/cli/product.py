@@ -10,11 +10,12 @@ from rdt.reports import records as report
 
 app = group("What is tested, and its life model.")
 
+Structure = Annotated[str | None, option("TEXT", "Makes it a system of other products: series(A, parallel(B, B)).")]
 Name = Annotated[str | None, option("TEXT", "Its full name.")]
 
 
 @command(app, "add", LIFE_MODEL)
-def add(run: Run, key: NewKey, name: Name = None, reason: OptionalReason = None) -> None:
+def add(run: Run, key: NewKey, structure: Structure = None, name: Name = None, reason: OptionalReason = None) -> None:
     """Record a product.
 
     Example: rdt product add PUMP --unit hours --shape 1.5
@@ -23,7 +24,18 @@ def add(run: Run, key: NewKey, name: Name = None, reason: OptionalReason = None)
 
 
 @command(app, "revise", LIFE_MODEL)
-def revise(run: Run, key: Key, reason: Reason, name: Name = None) -> None:
+def revise(
+    run: Run,
+    key: Key,
+    reason: Reason,
+    structure: Structure = None,
+    exclude_builds: Annotated[
+        list[str] | None,
+        option("COMPONENT:BUILD", "Leave a superseded build's data out of a system.", "--exclude-build"),
+    ] = None,
+    include_builds: Annotated[list[str] | None, option("COMPONENT:BUILD", "Count it again.", "--include-build")] = None,
+    name: Name = None,
+) -> None:
     """Change a product, as a new revision.
 
     After a new life model, its plans give no new accept until they are revised. An empty value, such as

@@ -19,6 +19,7 @@ from rdt.reports import records as report
 
 app = group("What a product must be shown to do.")
 
+Method = Annotated[str | None, option("NAME", "For a system, the method of its verdicts; auto by default.")]
 Description = Annotated[str | None, option("TEXT", "Its wording, or where it comes from.")]
 
 
@@ -28,6 +29,7 @@ def add(
     key: NewKey,
     product: Annotated[str, option("KEY", "The product that must meet it.")],
     confidence: Annotated[str, CONFIDENCE],
+    method: Method = None,
     description: Description = None,
     reason: OptionalReason = None,
 ) -> None:
@@ -44,6 +46,7 @@ def revise(
     key: Key,
     reason: Reason,
     confidence: Annotated[str | None, CONFIDENCE] = None,
+    method: Method = None,
     description: Description = None,
 ) -> None:
     """Change a requirement, as a new revision.

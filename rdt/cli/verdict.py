@@ -6,7 +6,7 @@ import typer
 
 from rdt import services
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import By, CampaignKey, Limit, OfProduct, OfRequirement, option
+from rdt.cli.options import By, CampaignKey, Check, Limit, OfProduct, OfRequirement, option
 from rdt.reports import verdicts as report
 
 app = group("Whether a campaign showed its requirement.")
@@ -14,23 +14,25 @@ app = group("Whether a campaign showed its requirement.")
 _EXIT_CODES = {"accept": 0, "reject": 3, "continue": 4, "not_shown": 5}
 
 
+def show_verdict(run: Run, verdict: "services.Verdict | services.SystemVerdict", *, check: bool) -> None:
+    """Print a new verdict and, with `check`, exit with its outcome."""
+    run.show(verdict, report.verdict)
+    if check:
+        raise typer.Exit(_EXIT_CODES[verdict.outcome])
+
+
 @command(app, "decide")
 def decide(
     run: Run,
     campaign: CampaignKey,
     requirement: Annotated[str | None, option("KEY", "Which to judge, where the campaign tests several.")] = None,
-    check: Annotated[
-        bool, typer.Option("--check", help="Exit 0 for accept, 3 for reject, 4 for continue, 5 for not_shown.")
-    ] = False,
+    check: Check = False,
 ) -> None:
     """Judge a campaign, and store the verdict with its inputs.
 
     If nothing has changed since its last verdict, that one is shown again.
     """
-    verdict = services.decide_verdict(run.db, campaign, requirement=requirement)
-    run.show(verdict, report.verdict)
-    if check:
-        raise typer.Exit(_EXIT_CODES[verdict.outcome])
+    show_verdict(run, services.decide_verdict(run.db, campaign, requirement=requirement), check=check)
 
 
 @command(app, "show")

@@ -40,6 +40,11 @@ def serving(connection: Connection, requirement: str, plan: str | None = None) -
     return list(dict.fromkeys(connection.scalars(query.order_by(link.id))))
 
 
+def plans_ever_run(connection: Connection, campaign: str) -> set[str]:
+    """The plans of every revision of a campaign."""
+    return set(connection.scalars(select(campaign_plans.c.plan).where(campaign_plans.c.campaign == campaign)))
+
+
 def rivals(connection: Connection, product: str, requirement: str) -> list[Row]:
     """The first revision of each campaign on the requirement, and of any on the product that was ever rejected."""
     serves = exists().where(campaign_plans.c.campaign == campaigns.c.key, campaign_plans.c.requirement == requirement)

@@ -50,10 +50,10 @@ def failures(given: Sequence[Units]) -> int:
     return sum(each.units for each in given if each.status != "survived")
 
 
-def groups(connection: Connection, row: Row) -> tuple[EvidenceGroup, ...]:
-    """The units of one revision, those alike counted together."""
+def grouped(given: Sequence[Units]) -> tuple[EvidenceGroup, ...]:
+    """The units, those alike counted together."""
     counts: Counter[tuple[float | None, str, float | None]] = Counter()
-    for each in units(connection, row):
+    for each in given:
         counts[each.time, each.status, each.af] += each.units
     return tuple(
         EvidenceGroup(time=time, failed=status != "survived", repaired=status == "repaired", af=af, count=count)

@@ -115,6 +115,8 @@ products = _revised(
     Column("shape_high", Double),
     Column("spread", Double),
     Column("rates", Text),
+    Column("structure", Text),
+    Column("exclusions", Text),
 )
 
 requirements = _revised(
@@ -124,6 +126,7 @@ requirements = _revised(
     Column("life", Double),
     Column("reliability", Double),
     _required("confidence", Double),
+    Column("method", Text),
     Column("description", Text),
     Index(None, "product"),
 )
@@ -137,6 +140,7 @@ evidence = _revised(
     _required("af", Double),
     Column("stresses", Text),
     Column("stated", Text),
+    Column("from_components", Text),
     Column("stopped", Text),
     Column("build", Text),
     Column("file", Whole, ForeignKey("files.id")),
@@ -179,6 +183,13 @@ plan_evidence = _table(
     *_refers("evidence", "evidence"),
     Index(None, "plan", "plan_revision"),
     Index(None, "evidence"),
+)
+
+allocations = _table(
+    "allocations",
+    *_refers("requirement", "requirements"),
+    *_refers("plan", "plans"),
+    Index(None, "requirement"),
 )
 
 campaigns = _revised(

@@ -23,11 +23,26 @@ def _select(*, whole: bool, as_of: str | None = None) -> Select[Any]:
     return query.join(ledger, ledger.c.entry == verdicts.c.entry)
 
 
-def last_number(connection: Connection, **equal: str) -> int | None:
+def last_number(connection: Connection, **equal: str | None) -> int | None:
     """The number of the latest verdict whose columns have these values."""
     where = [verdicts.c[name] == value for name, value in equal.items()]
     number: int | None = connection.scalar(select(func.max(verdicts.c.id)).where(*where))
     return number
+
+
+def outcomes(connection: Connection, requirement: str) -> list[tuple[int, str]]:
+    """The number and outcome of each verdict on a requirement."""
+    query = (
+        select(verdicts.c.id, verdicts.c.outcome).where(verdicts.c.requirement == requirement).order_by(verdicts.c.id)
+    )
+    return [(number, outcome) for number, outcome in connection.execute(query)]
+
+
+def first_entry_with_failures(connection: Connection, requirement: str) -> int | None:
+    """The ledger entry of the first verdict on a requirement that saw a failure."""
+    where = verdicts.c.requirement == requirement, verdicts.c.failures > 0
+    entry: int | None = connection.scalar(select(func.min(verdicts.c.entry + 0)).where(*where))
+    return entry
 
 
 def get(connection: Connection, number: int) -> Row | None:

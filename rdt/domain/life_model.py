@@ -11,6 +11,8 @@ from rdt.errors import RefusedError
 from rdt.stats.lives import Life, LocationScale, Weibull
 
 MODELS = ("weibull", "exponential", "pass-fail", "lognormal", "normal", "loglogistic")
+FROM_COMPONENTS = "system"
+"""The model of a system that has no life model of its own."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +44,8 @@ class LifeModel:
         """Such as `Weibull, shape 1.5`."""
         if self.spread is not None:
             return f"{self.model}, spread {duration(self.spread, unit if self.model == 'normal' else None)}"
+        if self.model == FROM_COMPONENTS:
+            return "a system"
         if self.model != "weibull":
             return self.model.replace("-", "/")
         span = self.shape_range and f"from {number(self.shape_range[0])} to {number(self.shape_range[1])}"

@@ -23,8 +23,16 @@ class Record(Stamp, Answer):
     history: tuple[Event, ...] = ()
 
 
+class Exclusion(Model):
+    """A component's superseded build, whose data a system leaves out."""
+
+    component: str
+    build: str
+    reason: str
+
+
 class Product(Record):
-    """A product and its life model."""
+    """A product and its life model. A system has a structure, and its model is "system" unless it has one too."""
 
     name: str | None
     unit: str | None
@@ -33,6 +41,8 @@ class Product(Record):
     shape_range: tuple[float, float] | None
     spread: float | None
     rates: tuple[Rate, ...]
+    structure: str | None
+    exclusions: tuple[Exclusion, ...]
 
     def describe(self) -> str:
         """Its life model in words."""
@@ -49,6 +59,7 @@ class Requirement(Record):
     life: float | None
     reliability: float | None
     confidence: float
+    method: str | None
     description: str | None
 
     def claim(self) -> str:
@@ -76,6 +87,7 @@ class Evidence(Record):
     groups: tuple[EvidenceGroup, ...]
     file: str | None
     campaign: str | None
+    from_components: str | None
 
 
 class Plan(Record):

@@ -226,8 +226,9 @@ class VerdictSummary(Stamp):
     failures: int
     product: str
     requirement: str
-    plan: str
-    campaign: str
+    plan: str | None
+    campaign: str | None
+    """None, like the plan, for a verdict on a system."""
     supersedes: str | None
     superseded_by: str | None
     stale: bool

@@ -43,8 +43,18 @@ def _life_model(product: Product) -> str:
 
 def product(product: Product) -> list[str]:
     """A product."""
+    kind = "is a system" if product.model == "system" else f"has the life model: {_life_model(product)}"
     name = f" ({product.name})" if product.name else ""
-    return [f"{title(product)}{name} has the life model: {_life_model(product)}.", *history(product)]
+    return [
+        f"{title(product)}{name} {kind}.",
+        *facts(
+            [
+                ("Structure", product.structure and " ".join(product.structure.split())),
+                *(("Leaves out", f"{e.component} build {e.build}: {e.reason}") for e in product.exclusions),
+            ]
+        ),
+        *history(product),
+    ]
 
 
 def products(found: Listing[Product]) -> list[str]:
@@ -56,6 +66,7 @@ def products(found: Listing[Product]) -> list[str]:
 def requirement(requirement: Requirement) -> list[str]:
     """A requirement."""
     answer = f"{title(requirement)} requires of {requirement.product} that {requirement.claim()}."
+    answer += f" Its verdicts use the method {requirement.method}." * bool(requirement.method)
     return [answer, *filter(None, [requirement.description]), *history(requirement)]
 
 
@@ -91,6 +102,7 @@ def evidence(evidence: Evidence) -> list[str]:
                 ("Build", evidence.build),
                 ("File", evidence.file),
                 ("Campaign", evidence.campaign),
+                ("Components, for", evidence.from_components),
             ]
         ),
         *table(["Count", "Status", f"Time ({evidence.unit})", "AF"], groups[:_MOST_GROUPS]),

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import listed, number, percent, stated_percent
 from rdt.reports.layout import facts, moment, signed
 from rdt.reports.records import listing
+from rdt.reports.systems import components
 
 if TYPE_CHECKING:
-    from rdt.services import Listing, Verdict, VerdictSummary
+    from rdt.services import Listing, SystemVerdict, Verdict, VerdictSummary
+
+Fact = tuple[str, object]
 
 _FINDINGS = {
     "accept": "meets",
@@ -20,49 +24,61 @@ _FINDINGS = {
 
 
 def _outcome(verdict: VerdictSummary) -> str:
-    return f"{verdict.outcome.replace('_', ' ')} {verdict.caveat or ''}".strip()
+    return f"{verdict.outcome.replace('_', ' ').upper()}{f' ({verdict.caveat})' * bool(verdict.caveat)}"
 
 
-def _answer(verdict: Verdict) -> str:
-    plan, outcome = verdict.inputs.plan, _outcome(verdict).upper()
-    basis, finding = plan.basis, _FINDINGS[verdict.outcome]
-    claim = basis.claim()
+def _on_a_campaign(verdict: Verdict) -> tuple[str, list[Fact]]:
+    plan, campaign, product = verdict.inputs.plan, verdict.inputs.campaign, verdict.inputs.product
+    basis, finding, claim = plan.basis, _FINDINGS[verdict.outcome], plan.basis.claim()
     if verdict.outcome == "accept" and not plan.meets_confidence:
-        finding = "passed the dictated test of"
-        given = percent(plan.confidence_achieved, basis.goal.confidence)
+        finding, required = "passed the dictated test of", basis.goal.confidence
         claim = (
-            f"{basis.goal.statement(basis.unit)}, at {given} confidence and not the "
-            f"{stated_percent(basis.goal.confidence)} required"
+            f"{basis.goal.statement(basis.unit)}, at {percent(plan.confidence_achieved, required)} "
+            "confidence and not the "
+            f"{stated_percent(required)} required"
         )
-    return f"{outcome}  {verdict.id}  {verdict.product} {finding} {verdict.requirement}: {claim}."
+    return f"{finding} {verdict.requirement}: {claim}", [
+        ("Campaign", f"{campaign.key} revision {campaign.revision}"),
+        ("Build", campaign.build),
+        ("Conditions", campaign.conditions),
+        ("A failure is", campaign.failure_definition),
+        ("Plan", f"{plan.key} revision {plan.revision}"),
+        ("Dictated by", plan.request.contract),
+        ("Product", f"{product.key} revision {product.revision}: {basis.life_model.describe(basis.unit)}"),
+        *(
+            ("Evidence", f"{e.key} revision {e.revision}, weight {number(e.weight)}: {e.source}")
+            for e in basis.evidence
+        ),
+    ]
 
 
-def verdict(verdict: Verdict) -> list[str]:
-    """The answer first, then why, then what it rests on."""
+def _on_a_system(verdict: SystemVerdict) -> tuple[str, list[Fact]]:
     inputs = verdict.inputs
-    basis, campaign = inputs.plan.basis, inputs.campaign
+    finding = "does not meet" if verdict.outcome == "reject" else _FINDINGS[verdict.outcome]
+    sources = [source.key for each in inputs.basis.components for source in each.sources]
+    structure = textwrap.shorten(inputs.basis.structure, 200, placeholder=" ...")
+    return f"{finding} {verdict.requirement}: {inputs.goal.claim(inputs.basis.unit)}", [
+        ("System", f"{inputs.product.key} revision {inputs.product.revision}: {structure}"),
+        ("Data from", listed(sources, 20) or None),
+    ]
+
+
+def verdict(verdict: Verdict | SystemVerdict) -> list[str]:
+    """The answer first, then why, then what it rests on."""
+    from rdt.domain.verdicts import Verdict
+
+    finding, basis = _on_a_campaign(verdict) if isinstance(verdict, Verdict) else _on_a_system(verdict)
+    inputs = verdict.inputs
     return [
-        _answer(verdict),
+        f"{_outcome(verdict)}  {verdict.id}  {verdict.product} {finding}.",
         *[f"SUPERSEDED by {verdict.superseded_by}."] * bool(verdict.superseded_by),
         *[f"STALE: {listed(verdict.stale_reasons)}."] * verdict.stale,
         *verdict.explanation,
+        *([] if isinstance(verdict, Verdict) else components(verdict.components)),
         *facts(
             [
-                ("Campaign", f"{campaign.key} revision {campaign.revision}"),
-                ("Build", campaign.build),
-                ("Conditions", campaign.conditions),
-                ("A failure is", campaign.failure_definition),
-                ("Plan", f"{inputs.plan.key} revision {inputs.plan.revision}"),
-                ("Dictated by", inputs.plan.request.contract),
+                *basis,
                 ("Requirement", f"{inputs.requirement.key} revision {inputs.requirement.revision}"),
-                (
-                    "Product",
-                    f"{inputs.product.key} revision {inputs.product.revision}: {basis.life_model.describe(basis.unit)}",
-                ),
-                *(
-                    ("Evidence", f"{e.key} revision {e.revision}, weight {number(e.weight)}: {e.source}")
-                    for e in basis.evidence
-                ),
                 ("Supersedes", verdict.supersedes),
                 ("Decided", signed(verdict)),
                 ("Rule", f"{inputs.rule} version {inputs.rule_version}, in rdt {verdict.versions['rdt']}"),

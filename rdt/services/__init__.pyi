@@ -20,6 +20,7 @@ from .answers import Requirement as Requirement
 from .answers import Result as Result
 from .answers import ResultsChanged as ResultsChanged
 from .answers import SystemBound as SystemBound
+from .answers import SystemVerdict as SystemVerdict
 from .answers import Verdict as Verdict
 from .answers import VerdictSummary as VerdictSummary
 from .answers import Verification as Verification
@@ -64,6 +65,11 @@ from .system_files import CoverageOptions as CoverageOptions
 from .system_files import calc_compare as calc_compare
 from .system_files import calc_coverage as calc_coverage
 from .system_files import calc_system as calc_system
+from .systems import allocate_system as allocate_system
+from .systems import compare_system as compare_system
+from .systems import decide_system as decide_system
+from .systems import system_bound as system_bound
+from .systems import system_coverage as system_coverage
 from .verdicts import decide_verdict as decide_verdict
 from .verdicts import get_verdict as get_verdict
 from .verdicts import list_verdicts as list_verdicts

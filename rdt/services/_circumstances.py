@@ -18,7 +18,8 @@ from rdt.services._judging import Bench
 from rdt.services._staleness import staleness, unused_evidence
 
 
-def _amendments(connection: Connection, campaign: str, in_evidence: str | None = None) -> Iterator[Amendment]:
+def amendments(connection: Connection, campaign: str, in_evidence: str | None = None) -> Iterator[Amendment]:
+    """A campaign's corrections and voids; for one that became evidence, those that concern a failure."""
     for earlier, row in pairwise(results.amended(connection, campaign)):
         old, new = results.reading_of(earlier), results.reading_of(row)
         touches_failure = "failed" in (old.status, new.status)
@@ -28,7 +29,7 @@ def _amendments(connection: Connection, campaign: str, in_evidence: str | None =
             yield Amendment.model_validate({**row, **change, "touches_failure": touches_failure})
 
 
-def _evidence_changes(connection: Connection, product: str) -> Iterator[Event]:
+def evidence_changes(connection: Connection, product: str) -> Iterator[Event]:
     """The revisions and voids after which a product's evidence counted fewer failures."""
     for latest in revisions.current(connection, evidence, product=product):
         if latest["revision"] > 1:
@@ -63,9 +64,9 @@ def _other_campaigns(bench: Bench, requirement: str) -> Iterator[OtherCampaign]:
 def circumstances(bench: Bench, plan: Row) -> Circumstances:
     """Everything about the campaign that the rule does not use."""
     connection, key, requirement = bench.connection, bench.key, plan["requirement"]
-    amendments = list(_amendments(connection, key))
+    amended = list(amendments(connection, key))
     for row in evidence_store.of_plan(connection, plan):
-        amendments += _amendments(connection, row["campaign"], row["key"]) if row["campaign"] else ()
+        amended += amendments(connection, row["campaign"], row["key"]) if row["campaign"] else ()
     unused = (name for file in results.files_of(connection, key) for name in json.loads(file["unused_columns"] or "[]"))
     rejected = bench.rejected_on()
     return Circumstances(
@@ -78,8 +79,8 @@ def circumstances(bench: Bench, plan: Row) -> Circumstances:
         ),
         entries_without_serials=results.entries_without_serials(connection, key) if bench.model == "exponential" else 0,
         unused_columns=tuple(dict.fromkeys(unused)),
-        evidence_changes=tuple(_evidence_changes(connection, plan["product"])),
-        amendments=tuple(amendments),
+        evidence_changes=tuple(evidence_changes(connection, plan["product"])),
+        amendments=tuple(amended),
         campaign_changes=tuple(revisions.history(connection, campaigns, key)[1:]),
         lifted_rejects=tuple(campaign_store.lifted_rejects(connection, key, requirement)),
         other_campaigns=tuple(_other_campaigns(bench, requirement)),

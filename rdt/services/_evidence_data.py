@@ -29,6 +29,7 @@ class EvidenceData:
     file: ResultsFile | None = None
     campaign: Row | None = None
     stated: StatedPrior | None = None
+    from_components: str | None = None
 
 
 def from_summary(product: Row, given: Mapping[str, Any]) -> EvidenceData:
@@ -115,15 +116,8 @@ def from_file(product: Row, path: str | os.PathLike[str]) -> EvidenceData:
     return EvidenceData(_as_units(list(readings.values()), model), file.warnings, file=file)
 
 
-def from_campaign(connection: Connection, product: Row, key: str) -> EvidenceData:
-    """A finished campaign's results, each failure at the earliest time that its verdicts take it."""
-    bench = Bench(connection, key)
-    readings, key = bench.readings(), bench.key
-    if any(bench.judge(plan, readings, bench.rejected_at(plan)).outcome == "continue" for plan in bench.plans):
-        raise RefusedError(f"{key} is not finished. Finish it, or use `rdt campaign close {key} --reason TEXT`.")
-    if {bench.model, product["model"]} & {"exponential", "pass-fail"} and bench.model != product["model"]:
-        raise RefusedError(f"{key} ran under the {bench.model} model, not {product['model']}. Give its data by --file.")
-    scale = float(clock_of(product).size_of(f"The campaign {key}", bench.clock.unit)) if bench.clock.unit else 1.0
+def campaign_units(bench: Bench, readings: Sequence[Reading], scale: float = 1.0) -> list[Units]:
+    """A campaign's results, each failure at the earliest time that its verdicts take it. `scale` converts the times."""
     times = [each.good_until for each in readings]
     for plan in bench.plans:
         if plan["kind"] == "life":
@@ -138,6 +132,18 @@ def from_campaign(connection: Connection, product: Row, key: str) -> EvidenceDat
         )
         for each, time in zip(readings, times, strict=True)
     ]
-    if not (units := _as_units(taken, bench.model)):
+    return _as_units(taken, bench.model)
+
+
+def from_campaign(connection: Connection, product: Row, key: str) -> EvidenceData:
+    """A finished campaign's results."""
+    bench = Bench(connection, key)
+    readings, key = bench.readings(), bench.key
+    if any(bench.judge(plan, readings, bench.rejected_at(plan)).outcome == "continue" for plan in bench.plans):
+        raise RefusedError(f"{key} is not finished. Finish it, or use `rdt campaign close {key} --reason TEXT`.")
+    if {bench.model, product["model"]} & {"exponential", "pass-fail"} and bench.model != product["model"]:
+        raise RefusedError(f"{key} ran under the {bench.model} model, not {product['model']}. Give its data by --file.")
+    scale = float(clock_of(product).size_of(f"The campaign {key}", bench.clock.unit)) if bench.clock.unit else 1.0
+    if not (units := campaign_units(bench, readings, scale)):
         raise RefusedError(f"{key} has no results, so it is no evidence. Name another campaign.")
     return EvidenceData(units, campaign=bench.row)

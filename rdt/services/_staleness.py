@@ -12,6 +12,7 @@ from rdt.domain.display import listed
 from rdt.domain.verdicts import UnusedEvidence
 from rdt.errors import RefusedError
 from rdt.services._stored import life_model_of
+from rdt.services._system_parts import last_change
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,11 @@ class Staleness:
         return self.blocking + self.harmless
 
 
-def lags_its_campaign(connection: Connection, row: Row) -> bool:
-    """Whether evidence was taken from a campaign whose results, or acceleration factor, have changed since."""
+def lags_its_source(connection: Connection, row: Row) -> bool:
+    """Whether evidence was taken from a campaign, or from a system's components, that have changed since."""
+    if row["from_components"]:
+        stated_for = revisions.find(connection, requirements, row["from_components"])
+        return bool(max(stated_for["entry"], last_change(connection, row["product"])) > row["entry"])
     if not row["campaign"]:
         return False
     then, now = (
@@ -57,8 +61,8 @@ def staleness(connection: Connection, plan: Row) -> Staleness:
         latest = revisions.find(connection, evidence, used["key"])
         if latest["revision"] != used["revision"]:
             blocking.append(f"evidence {used['key']} was {'voided' if latest['state'] == 'void' else 'revised'}")
-        elif lags_its_campaign(connection, used):
-            blocking.append(f"{used['campaign']} changed after it became the evidence {used['key']}")
+        elif lags_its_source(connection, used):
+            blocking.append(f"{used['campaign'] or 'the system'} changed after it became the evidence {used['key']}")
     if revisions.find(connection, plans, plan["key"])["revision"] != plan["revision"]:
         harmless.append(f"{plan['key']} has a later revision")
     return Staleness(tuple(blocking), tuple(harmless))

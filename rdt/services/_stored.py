@@ -11,9 +11,10 @@ from rdt.db import revisions
 from rdt.db.revisions import Row
 from rdt.db.tables import products
 from rdt.domain.goal import Goal
-from rdt.domain.life_model import LifeModel
+from rdt.domain.life_model import FROM_COMPONENTS, LifeModel
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.units import Clock, Rate
+from rdt.errors import RefusedError
 
 Value = TypeVar("Value")
 
@@ -46,6 +47,17 @@ def life_model_of(product: Row) -> LifeModel:
     """A product's life model."""
     span = product["shape_low"] and (product["shape_low"], product["shape_high"])
     return LifeModel(model=product["model"], shape=product["shape"], shape_range=span, spread=product["spread"])
+
+
+def own_life_model(product: Row) -> LifeModel:
+    """The life model for a test of the product itself, which a system need not have."""
+    if product["model"] == FROM_COMPONENTS:
+        raise RefusedError(
+            f"{product['key']} is a system with no life model of its own. Judge it with `rdt system "
+            "decide` or, to test "
+            "it whole, give it a --shape or --model with `rdt product revise`."
+        )
+    return life_model_of(product)
 
 
 def product_columns(clock: Clock, model: LifeModel) -> dict[str, Any]:

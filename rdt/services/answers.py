@@ -19,7 +19,7 @@ from rdt.domain.records import (
     ResultsChanged,
     Verification,
 )
-from rdt.domain.systems.answers import Allocation, Comparison, Coverage, SystemBound
+from rdt.domain.systems.answers import Allocation, Comparison, Coverage, SystemBound, SystemVerdict
 from rdt.domain.verdicts import Verdict, VerdictSummary
 
 __all__ = [
@@ -43,6 +43,7 @@ __all__ = [
     "Result",
     "ResultsChanged",
     "SystemBound",
+    "SystemVerdict",
     "Verdict",
     "VerdictSummary",
     "Verification",

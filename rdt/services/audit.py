@@ -1,6 +1,8 @@
 """Reading the ledger, verifying the record, and replaying verdicts."""
 
 import json
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from sqlalchemy import Connection
 
@@ -13,11 +15,12 @@ from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.readings import Reading
 from rdt.domain.records import Check, Fault, LedgerEntry, Verification
+from rdt.domain.systems.answers import SystemInputs
 from rdt.domain.verdicts import VerdictInputs
 from rdt.errors import RefusedError
 from rdt.services._judging import readings_for
+from rdt.services._verdict_rows import find_verdict
 from rdt.services.database import Database, reading, store_of
-from rdt.services.verdicts import find_verdict
 
 _BATCH = 100
 _COLUMNS = ("outcome", "confidence_achieved", "reliability_bound", "failures")
@@ -42,16 +45,24 @@ def audit_verify(db: Database) -> Verification:
     return verify(store_of(db))
 
 
+def _differences(connection: Connection, row: Row) -> Iterator[str]:
+    copies: list[Mapping[str, Any]] = [json.loads(row["decision"]), {name: row[name] for name in _COLUMNS}]
+    if row["campaign"] is None:
+        from rdt.domain.systems import verdict  # loads NumPy and SciPy
+
+        return verdict.replay(SystemInputs.model_validate_json(row["inputs"]), copies)
+    inputs = VerdictInputs.model_validate_json(row["inputs"])
+    if inputs.results.values is None:
+        model = inputs.plan.basis.life_model.model
+        readings = readings_for(connection, inputs.campaign.key, model, inputs.results.through_entry)
+    else:
+        readings = [Reading(**{"time": None, **values}) for values in inputs.results.values]
+    return replay(inputs, readings, copies)
+
+
 def _replay(connection: Connection, row: Row) -> list[Fault]:
     try:
-        inputs = VerdictInputs.model_validate_json(row["inputs"])
-        if inputs.results.values is None:
-            model = inputs.plan.basis.life_model.model
-            readings = readings_for(connection, inputs.campaign.key, model, inputs.results.through_entry)
-        else:
-            readings = [Reading(**{"time": None, **values}) for values in inputs.results.values]
-        copies = [json.loads(row["decision"]), {name: row[name] for name in _COLUMNS}]
-        messages = list(replay(inputs, readings, copies))
+        messages = list(dict.fromkeys(_differences(connection, row)))
     except (ValueError, TypeError, ArithmeticError, AttributeError, LookupError, AssertionError, RefusedError):
         messages = ["Its inputs cannot be read or computed. Run `rdt audit verify`."]
     return [Fault(where=f"V-{row['id']}", message=message) for message in messages]

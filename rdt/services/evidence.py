@@ -25,8 +25,8 @@ from rdt.services import _evidence_data as sources
 from rdt.services._counting import refuse_recounted_evidence
 from rdt.services._evidence_data import EvidenceData
 from rdt.services._revising import differences, record_revision, texts
-from rdt.services._staleness import evidence_in_force, lags_its_campaign, plans_made_stale
-from rdt.services._stored import clock_of, dumped, life_model_of, loaded, product_of
+from rdt.services._staleness import evidence_in_force, lags_its_source, plans_made_stale
+from rdt.services._stored import clock_of, dumped, life_model_of, loaded, own_life_model, product_of
 from rdt.services.database import Database, reading, writing
 
 
@@ -54,7 +54,7 @@ class EvidenceOptions(_Summary, _Settings, PriorOptions, AccelerationOptions, to
 
 
 def _evidence(connection: Connection, row: Row, **more: Any) -> Evidence:
-    groups, file = store.groups(connection, row), store.file_of(connection, row)
+    groups, file = store.grouped(store.units(connection, row)), store.file_of(connection, row)
     derived = {
         "unit": product_of(connection, row)["unit"],
         "groups": groups,
@@ -69,8 +69,8 @@ def _evidence(connection: Connection, row: Row, **more: Any) -> Evidence:
 
 def _in_full(connection: Connection, key: str, revision: int | None, warnings: list[str]) -> Evidence:
     row = revisions.find(connection, evidence, key, revision)
-    if row["state"] != "void" and lags_its_campaign(connection, row):
-        warnings = [*warnings, f"{row['campaign']} has changed since this was taken from it."]
+    if row["state"] != "void" and lags_its_source(connection, row):
+        warnings = [*warnings, f"{row['campaign'] or 'The system'} has changed since this was taken from it."]
     if not life_model_of(product_of(connection, row)).takes_priors:
         warnings = [*warnings, f"Plans for the life model of {row['product']} are classical, and will not count this."]
     history = revisions.history(connection, evidence, row["key"])
@@ -85,7 +85,7 @@ class _Given:
         summary, self._settings, prior, self._acceleration = options.pick(given, *kinds)
         self.summary = {name: summary[name] for name in options.present(summary, summary)}
         self.file = self._settings.get("file")
-        self.stated = parse_prior(clock_of(product), life_model_of(product), prior)
+        self.stated = parse_prior(clock_of(product), own_life_model(product), prior)
         self._product = product
         if sum(each is not None for each in (self.summary or None, self.file, from_campaign, self.stated)) > 1:
             raise RefusedError(
@@ -121,6 +121,7 @@ def _origin(change: Change, key: str, product: str, data: EvidenceData) -> dict[
         "campaign": data.campaign and data.campaign["key"],
         "campaign_revision": data.campaign and data.campaign["revision"],
         "stated": dumped(StatedPrior, data.stated),
+        "from_components": data.from_components,
         "stopped": None
         if data.stated
         else "time"
@@ -144,6 +145,12 @@ def _in_brief(data: EvidenceData, unit: str | None) -> str:
     )
 
 
+def _from_components(connection: Connection, product: Row, requirement: str) -> EvidenceData:
+    from rdt.services._system_data import prior_from_components  # loads NumPy and SciPy
+
+    return prior_from_components(connection, product, requirement)
+
+
 def add_evidence(
     db: Database,
     key: str,
@@ -151,20 +158,27 @@ def add_evidence(
     product: str,
     source: str,
     from_campaign: str | None = None,
+    from_components: str | None = None,
     reason: str | None = None,
     **details: Unpack[EvidenceOptions],
 ) -> Evidence:
     """Record an earlier test or a stated prior (`EvidenceOptions`), or take a finished campaign's results.
 
-    Another product's campaign needs a `weight` and a `reason`.
+    Another product's campaign needs a `weight` and a `reason`. For a system, `from_components` names one of its
+    requirements, and states what the components show of that as the prior for a test of the whole.
     """
     reason = text.optional("reason", reason)
     with writing(db) as change:
         connection = change.connection
         owner = revisions.find(connection, products, product)
         key = revisions.unused_key(connection, evidence, key)
-        given = _Given(owner, details, from_campaign)
-        if from_campaign is not None:
+        options.at_most_one(
+            {"from_campaign": from_campaign, "from_components": from_components}, ["from_campaign", "from_components"]
+        )
+        given = _Given(owner, details, from_campaign or from_components)
+        if from_components is not None:
+            data = _from_components(connection, owner, from_components)
+        elif from_campaign is not None:
             data = sources.from_campaign(connection, owner, from_campaign)
         elif given.file is not None:
             data = sources.from_file(owner, given.file)
@@ -198,9 +212,11 @@ def _in_force(connection: Connection, key: str) -> Row:
 
 
 def _revised_data(connection: Connection, owner: Row, old: Row, before: EvidenceData, given: _Given) -> EvidenceData:
-    if old["campaign"]:
+    if origin := old["campaign"] or old["from_components"]:
         if given.summary or given.file or given.stated:
-            raise RefusedError(f"{old['key']} was taken from {old['campaign']}. Correct the results there.")
+            raise RefusedError(f"{old['key']} was taken from {origin}. Correct the results there.")
+        if old["from_components"]:
+            return _from_components(connection, owner, origin)
         return sources.from_campaign(connection, owner, old["campaign"])
     if given.summary and (old["file"] or old["stated"]):
         raise RefusedError(f"{old['key']} was not given by its --units. Give its whole --file or --prior again.")
@@ -214,7 +230,7 @@ def _revised_data(connection: Connection, owner: Row, old: Row, before: Evidence
 def revise_evidence(
     db: Database, key: str, *, reason: str, source: str | None = None, **details: Unpack[EvidenceOptions]
 ) -> Evidence:
-    """Write a new revision with the values given. Evidence from a campaign takes its results afresh."""
+    """Write a new revision with the values given. Evidence from a campaign or from components is taken afresh."""
     with writing(db) as change:
         connection = change.connection
         old = _in_force(connection, key)
@@ -224,7 +240,7 @@ def revise_evidence(
         after = _revised_data(connection, owner, old, before, given)
         values = given.columns(after) | ({} if source is None else {"source": text.required("source", source)})
         changes = differences(old, values)
-        if (Counter(after.units), after.stated) != (Counter(before.units), before.stated) or lags_its_campaign(
+        if (Counter(after.units), after.stated) != (Counter(before.units), before.stated) or lags_its_source(
             connection, old
         ):
             values = _origin(change, old["key"], owner["key"], after) | values

@@ -26,8 +26,8 @@ from rdt.domain.records import Plan
 from rdt.errors import RefusedError
 from rdt.services._judging import Bench
 from rdt.services._revising import differences, record_revision
-from rdt.services._staleness import evidence_in_force, lags_its_campaign, staleness, unused_evidence
-from rdt.services._stored import clock_of, design_of, dumped, goal_of, life_model_of, loaded, product_of
+from rdt.services._staleness import evidence_in_force, lags_its_source, staleness, unused_evidence
+from rdt.services._stored import clock_of, design_of, dumped, goal_of, loaded, own_life_model, product_of
 from rdt.services.database import Database, reading, writing
 
 
@@ -59,14 +59,16 @@ def _evidence(connection: Connection, product: str, own_campaigns: Collection[st
     for row in evidence_in_force(connection, product):
         if row["campaign"] in own_campaigns:
             continue
-        if lags_its_campaign(connection, row):
+        if lags_its_source(connection, row):
             raise RefusedError(
-                f"{row['campaign']} changed after it became the evidence {row['key']}. "
+                f"The evidence {row['key']} is out of date. "
                 f"Take it afresh with `rdt evidence revise {row['key']} --reason TEXT`."
             )
         frozen = {name: row[name] for name in ("key", "revision", "source", "weight", "af")}
         stated = loaded(StatedPrior, row["stated"])
-        found.append(EvidenceSet(**frozen, groups=evidence_store.groups(connection, row), stated=stated))
+        found.append(
+            EvidenceSet(**frozen, groups=evidence_store.grouped(evidence_store.units(connection, row)), stated=stated)
+        )
     return tuple(found)
 
 
@@ -75,7 +77,7 @@ def _design(
 ) -> tuple[PlanDesign, dict[str, Any]]:
     """The plan from today's inputs, and its columns."""
     product = product_of(connection, goal)
-    model = life_model_of(product)
+    model = own_life_model(product)
     evidence = _evidence(connection, product["key"], own_campaigns) if use_prior and model.takes_priors else ()
     basis = Basis(unit=product["unit"], life_model=model, goal=goal_of(goal), evidence=evidence)
     design = planner.design_plan(basis, parse_request(basis, clock_of(product), given))
@@ -111,6 +113,16 @@ def _comparable(row: Row, design: PlanDesign) -> dict[str, Any]:
     return {"test": design.in_brief(), "evidence": evidence or None, **frozen}
 
 
+def store_plan(
+    change: Change, key: str, goal: Row, given: Mapping[str, Any], *, use_prior: bool
+) -> tuple[Row, PlanDesign]:
+    """Design a new plan for a requirement, and write its rows."""
+    key = revisions.unused_key(change.connection, plans, key)
+    made, columns = _design(change.connection, goal, given, use_prior)
+    _link_evidence(change, row := revisions.add(change, plans, key, columns), made)
+    return row, made
+
+
 def create_plan(
     db: Database,
     key: str,
@@ -128,9 +140,10 @@ def create_plan(
     with writing(db) as change:
         connection = change.connection
         goal = revisions.find(connection, requirements, requirement)
-        key = revisions.unused_key(connection, plans, key)
-        made, columns = _design(connection, goal, merged({}, options.pick(design, DesignOptions)[0]), use_prior)
-        _link_evidence(change, revisions.add(change, plans, key, columns), made)
+        row, made = store_plan(
+            change, key, goal, merged({}, options.pick(design, DesignOptions)[0]), use_prior=use_prior
+        )
+        key = row["key"]
         summary = f"Created plan {key} for {goal['key']}: {made.in_brief()}"
         change.record("plan.create", key, summary, text.optional("reason", reason))
         return _in_full(connection, revisions.find(connection, plans, key), made)

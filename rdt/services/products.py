@@ -10,20 +10,35 @@ from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, evidence, products, requirements
 from rdt.domain import text, units
 from rdt.domain.goal import check_level
-from rdt.domain.life_model import LifeModel, model_name, parse_life_model
+from rdt.domain.life_model import FROM_COMPONENTS, LifeModel, model_name, parse_life_model
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number, Parts
-from rdt.domain.records import Product
+from rdt.domain.records import Exclusion, Product
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 from rdt.services._revising import differences, record_revision, texts
 from rdt.services._staleness import plans_made_stale
-from rdt.services._stored import clock_of, goal_of, life_model_of, product_columns
+from rdt.services._stored import clock_of, dumped, goal_of, life_model_of, loaded, product_columns
+from rdt.services._system_parts import parts_of
 from rdt.services.database import Database, reading, writing
+
+_LONGEST_STRUCTURE = 1_000_000
+
+
+def _exclusions(row: Row) -> tuple[Exclusion, ...]:
+    return loaded(tuple[Exclusion, ...], row["exclusions"]) or ()
+
+
+def _life_model(clock: Clock, is_system: bool, **given: Any) -> LifeModel:
+    if is_system and not any(given.values()):
+        return LifeModel(model=FROM_COMPONENTS)
+    return parse_life_model(clock, **given)
 
 
 def _product(row: Row, **more: Any) -> Product:
-    return Product.model_validate({**row, **vars(life_model_of(row)), **vars(clock_of(row)), **more})
+    return Product.model_validate(
+        {**row, **vars(life_model_of(row)), **vars(clock_of(row)), "exclusions": _exclusions(row), **more}
+    )
 
 
 def _in_full(connection: Connection, key: str, revision: int | None, warnings: list[str]) -> Product:
@@ -37,7 +52,7 @@ def _clock(unit: str | None, rates: Sequence[str]) -> Clock:
 
 
 def _unit_cautions(clock: Clock, model: LifeModel) -> list[str]:
-    if clock.unit is None and model.model != "pass-fail":
+    if clock.unit is None and model.model not in ("pass-fail", FROM_COMPONENTS):
         raise RefusedError("Give the --unit in which its life is measured, such as hours, cycles or km.")
     is_unknown = clock.unit is not None and not units.is_known(clock.unit)
     return [f"rdt does not know the unit {clock.unit!r}, and converts to it only by a --rate."] * is_unknown
@@ -53,19 +68,28 @@ def add_product(
     shape_range: Parts | None = None,
     spread: Number | None = None,
     rates: Sequence[str] = (),
+    structure: str | None = None,
     name: str | None = None,
     reason: str | None = None,
 ) -> Product:
     """Record a product and its life model, which is a Weibull unless `model` names another.
 
-    `rates`, such as "120 cycles/hour", convert other kinds of unit to `unit`.
+    `rates`, such as "120 cycles/hour", convert other kinds of unit to `unit`. A `structure`, such as
+    "series(PUMP, parallel(VALVE, VALVE))", makes it a system of other products, which needs no life model of its own.
     """
     clock = _clock(unit, rates)
-    life_model = parse_life_model(clock, model=model, shape=shape, shape_range=shape_range, spread=spread)
+    structure = text.optional("structure", structure, _LONGEST_STRUCTURE)
+    life_model = _life_model(
+        clock, structure is not None, model=model, shape=shape, shape_range=shape_range, spread=spread
+    )
     warnings = _unit_cautions(clock, life_model)
     with writing(db) as change:
         key = revisions.unused_key(change.connection, products, key)
-        revisions.add(change, products, key, {**product_columns(clock, life_model), **texts(name=name)})
+        if structure is not None:
+            parts_of(change.connection, key, structure)
+        revisions.add(
+            change, products, key, {**product_columns(clock, life_model), "structure": structure, **texts(name=name)}
+        )
         change.record("product.add", key, f"Added product {key}", text.optional("reason", reason))
         return _in_full(change.connection, key, None, warnings)
 
@@ -84,7 +108,7 @@ def _check_records_still_fit(connection: Connection, old: Row, clock: Clock, mod
             f"A rate of {key} cannot change, because times on record may have been converted by it. Give its rates "
             "again beside any new one, or add another product."
         )
-    changed = {old["model"], model.model} if old["model"] != model.model else set()
+    changed = {old["model"], model.model} if old["model"] not in (model.model, FROM_COMPONENTS) else set()
     if ("exponential" in changed and has_data) or ("pass-fail" in changed and (goals or has_data)):
         raise RefusedError(
             f"{key} has records that were made for the {old['model']} model, and {model.model} would read them "
@@ -92,6 +116,44 @@ def _check_records_still_fit(connection: Connection, old: Row, clock: Clock, mod
         )
     for row in goals:
         check_level(goal_of(row), model)
+
+
+def _revised_exclusions(
+    connection: Connection,
+    old: Row,
+    components: Sequence[Row],
+    exclude: Sequence[str],
+    include: Sequence[str],
+    reason: str,
+) -> tuple[Exclusion, ...]:
+    found = {(text.lookup(each.component), text.lookup(each.build)): each for each in _exclusions(old)}
+    for given in include:
+        if found.pop(_build_of(given), None) is None:
+            raise RefusedError(
+                f"{old['key']} does not leave out {given!r}. `rdt product show {old['key']}` lists what it does."
+            )
+    for given in exclude:
+        key, build = _build_of(given)
+        owner = next((row["key"] for row in components if row["lookup"] == key), None)
+        rows = (
+            [row for table in (evidence, campaigns) for row in revisions.current(connection, table, product=owner)]
+            if owner
+            else []
+        )
+        spelled = next((row["build"] for row in rows if row["build"] and text.lookup(row["build"]) == build), None)
+        if owner is None or spelled is None:
+            raise RefusedError(
+                f"No component of {old['key']} has evidence or a campaign of the build {given!r}. Write "
+                "COMPONENT:BUILD, "
+                "with the --build that is on record."
+            )
+        found[key, build] = Exclusion(component=owner, build=spelled, reason=text.required("reason", reason))
+    return tuple(found.values())
+
+
+def _build_of(given: str) -> tuple[str, str]:
+    component, _, build = given.partition(":")
+    return text.lookup(component), text.lookup(build)
 
 
 def revise_product(
@@ -105,11 +167,15 @@ def revise_product(
     shape_range: Parts | None = None,
     spread: Number | None = None,
     rates: Sequence[str] | None = None,
+    structure: str | None = None,
+    exclude_builds: Sequence[str] = (),
+    include_builds: Sequence[str] = (),
     name: str | None = None,
 ) -> Product:
     """Write a new revision with the values given. The unit and any rate are fixed once it has other records.
 
-    A new `model` starts from no shape or spread, and `rates` replaces all of the old ones.
+    A new `model` starts from no shape or spread, and `rates` replaces all of the old ones. A system
+    leaves out the data of `exclude_builds`, each "COMPONENT:BUILD", until `include_builds` takes them back.
     """
     with writing(db) as change:
         connection = change.connection
@@ -119,12 +185,23 @@ def revise_product(
         kept = life_model_of(old) if model is None or model_name(model) == old["model"] else LifeModel(model=model)
         given = {"shape": shape, "shape_range": shape_range, "spread": spread}
         parts: dict[str, Any] = {n: getattr(kept, n) if v is None else None if v == "" else v for n, v in given.items()}
-        life_model = parse_life_model(clock, model=kept.model, **parts)
+        layout = old["structure"] if structure is None else text.required("structure", structure, _LONGEST_STRUCTURE)
+        life_model = _life_model(
+            clock, layout is not None, model=None if kept.model == FROM_COMPONENTS else kept.model, **parts
+        )
+        components = parts_of(connection, old["key"], layout).components if layout else []
+        exclusions = _revised_exclusions(connection, old, components, exclude_builds, include_builds, reason)
         warnings = _unit_cautions(clock, life_model)
         _check_records_still_fit(connection, old, clock, life_model)
-        values = {**product_columns(clock, life_model), **texts(name=name)}
-        revisions.revise(change, products, old, values)
-        spelled = [{"rates": ", ".join(map(str, each.rates)) or None} for each in (before, clock)]
+        values = {**product_columns(clock, life_model), "structure": layout, **texts(name=name)}
+        revisions.revise(change, products, old, {**values, "exclusions": dumped(tuple[Exclusion, ...], exclusions)})
+        spelled = [
+            {
+                "rates": ", ".join(map(str, own.rates)) or None,
+                "excluded_builds": ", ".join(f"{e.component}:{e.build}" for e in builds) or None,
+            }
+            for own, builds in ((before, _exclusions(old)), (clock, exclusions))
+        ]
         record_revision(change, products, old, differences({**old, **spelled[0]}, values | spelled[1]), reason)
         return _in_full(connection, key, None, warnings + plans_made_stale(connection, product=old["key"]))
 

@@ -10,9 +10,11 @@ from rdt.db.revisions import Row
 from rdt.db.tables import products, requirements
 from rdt.domain import options, text
 from rdt.domain.goal import OTHER_FORMS, GoalOptions, parse_goal
+from rdt.domain.life_model import FROM_COMPONENTS, LifeModel
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.records import Requirement
+from rdt.errors import RefusedError
 from rdt.services._revising import differences, record_revision, texts
 from rdt.services._staleness import plans_made_stale
 from rdt.services._stored import clock_of, goal_of, life_model_of, product_of
@@ -29,9 +31,22 @@ def _in_full(connection: Connection, key: str, revision: int | None, warnings: l
     return _requirement(connection, row, history=history, warnings=goal_of(row).doubts() + warnings)
 
 
-def _columns(product: Row, confidence: Number, goal: dict[str, Any], description: str | None) -> dict[str, Any]:
-    parsed = parse_goal(clock_of(product), life_model_of(product), confidence, **goal)
-    return {**vars(parsed), **texts(description=description)}
+def _columns(
+    product: Row, confidence: Number, goal: dict[str, Any], description: str | None, method: str | None
+) -> dict[str, Any]:
+    model = life_model_of(product)
+    if model.model == FROM_COMPONENTS:  # only whether it must have a life matters here
+        model = LifeModel(model="exponential" if product["unit"] else "pass-fail")
+    values = {**vars(parse_goal(clock_of(product), model, confidence, **goal)), **texts(description=description)}
+    if method is not None:
+        if product["structure"] is None:
+            raise RefusedError(
+                f"Only a system's requirement has a method, and {product['key']} has no structure. Drop it."
+            )
+        from rdt.domain.systems.analysis import method_name  # loads NumPy and SciPy
+
+        values["method"] = method_name(method, to_decide=True)
+    return values
 
 
 def add_requirement(
@@ -40,15 +55,19 @@ def add_requirement(
     *,
     product: str,
     confidence: Number,
+    method: str | None = None,
     description: str | None = None,
     reason: str | None = None,
     **goal: Unpack[GoalOptions],
 ) -> Requirement:
-    """Record what a product must be shown to do (`GoalOptions`), and at what confidence."""
+    """Record what a product must be shown to do (`GoalOptions`), and at what confidence.
+
+    On a system, `method` fixes the method of its verdicts; `auto` by default.
+    """
     with writing(db) as change:
         owner = revisions.find(change.connection, products, product)
         key = revisions.unused_key(change.connection, requirements, key)
-        values = _columns(owner, confidence, options.pick(goal, GoalOptions)[0], description)
+        values = _columns(owner, confidence, options.pick(goal, GoalOptions)[0], description, method)
         revisions.add(change, requirements, key, {**values, **revisions.reference("product", owner)})
         summary = f"Added requirement {key} on {owner['key']}"
         change.record("requirement.add", key, summary, text.optional("reason", reason))
@@ -72,6 +91,7 @@ def revise_requirement(
     *,
     reason: str,
     confidence: Number | None = None,
+    method: str | None = None,
     description: str | None = None,
     **goal: Unpack[GoalOptions],
 ) -> Requirement:
@@ -81,7 +101,7 @@ def revise_requirement(
         old = revisions.find(connection, requirements, key)
         owner, given = product_of(connection, old), options.pick(goal, GoalOptions)[0]
         confidence = old["confidence"] if confidence is None else confidence
-        values = _columns(owner, confidence, _as_options(old, given) | given, description)
+        values = _columns(owner, confidence, _as_options(old, given) | given, description, method)
         revisions.revise(change, requirements, old, {**values, **revisions.reference("product", owner)})
         record_revision(change, requirements, old, differences(old, values), reason)
         return _in_full(connection, key, None, plans_made_stale(connection, requirement=old["key"]))

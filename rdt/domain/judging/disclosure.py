@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from rdt.domain.display import listed, number, percent, plural
 from rdt.domain.model import Stamp
 from rdt.domain.readings import Reading
-from rdt.domain.verdicts import Circumstances, Decision, VerdictInputs
+from rdt.domain.verdicts import Amendment, Circumstances, Decision, VerdictInputs
 
 _CONFLICT = 0.05
 
 
-def _signed(stamp: Stamp) -> str:
+def signed(stamp: Stamp) -> str:
+    """Who made a change, on which day, and why."""
     return f"({stamp.recorded_by}, {stamp.recorded_at[:10]}{f': {stamp.reason}' if stamp.reason else ''})"
 
 
@@ -40,7 +41,7 @@ def _about_the_plan(inputs: VerdictInputs, decision: Decision) -> Iterator[str]:
             "but is not part of this plan."
         )
     for event in inputs.circumstances.evidence_changes:
-        yield f"Failures in the evidence count for less than they did. {event.summary} {_signed(event)}."
+        yield f"Failures in the evidence count for less than they did. {event.summary} {signed(event)}."
 
 
 def _about_failures(inputs: VerdictInputs, decision: Decision, readings: Sequence[Reading]) -> Iterator[str]:
@@ -113,23 +114,26 @@ def _departures(inputs: VerdictInputs, decision: Decision, readings: Sequence[Re
         yield f"The plan was made with {plural(facts.units_before_plan, 'unit')} already on record."
 
 
+def amendment_in_words(each: Amendment) -> str:
+    """A correction or void that concerns a failure."""
+    change = "voided" if each.after is None else f"corrected to {each.after}"
+    where = f" in the evidence {each.in_evidence}" if each.in_evidence else ""
+    return f"A failure{where} is concerned: {each.result}, {each.before}, was {change} {signed(each)}."
+
+
 def _history(facts: Circumstances) -> Iterator[str]:
-    for each in facts.amendments:
-        if each.touches_failure:
-            change = "voided" if each.after is None else f"corrected to {each.after}"
-            where = f" in the evidence {each.in_evidence}" if each.in_evidence else ""
-            yield f"A failure{where} is concerned: {each.result}, {each.before}, was {change} {_signed(each)}."
+    yield from (amendment_in_words(each) for each in facts.amendments if each.touches_failure)
     by_entry: dict[str, list[str]] = {}
     for each in facts.amendments:
         if not each.touches_failure:
             words = f"{each.result} ({each.before}, now {each.after or 'void'})"
-            by_entry.setdefault(_signed(each), []).append(words)
+            by_entry.setdefault(signed(each), []).append(words)
     for signature, results in by_entry.items():
         yield f"Corrected or voided {signature}: {listed(results)}."
     for event in facts.lifted_rejects:
-        yield f"The campaign stood rejected until ledger entry {event.entry} {_signed(event)}."
+        yield f"The campaign stood rejected until ledger entry {event.entry} {signed(event)}."
     for event in facts.campaign_changes:
-        yield f"{event.summary} {_signed(event)}."
+        yield f"{event.summary} {signed(event)}."
     for other in facts.other_campaigns:
         standing = "was once rejected, and now stands" if other.once_rejected else "is also on record,"
         yield (

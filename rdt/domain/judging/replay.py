@@ -9,20 +9,26 @@ from rdt.domain.planning.performance import Performance
 from rdt.domain.readings import Reading
 from rdt.domain.verdicts import VerdictInputs, digest
 
-RELATIVE_TOLERANCE = 1e-9
-_ABSOLUTE_TOLERANCE = 1e-15  # for chances that are 1 less a number near 1
+_SMALLEST = 1e-15  # for chances that are 1 less a number near 1
 
 
-def differences(stored: Mapping[str, Any], recomputed: Mapping[str, Any], path: str = "") -> Iterator[str]:
+def differences(
+    stored: Mapping[str, Any],
+    recomputed: Mapping[str, Any],
+    path: str = "",
+    *,
+    relative: float = 1e-9,
+    absolute: float = 0.0,
+) -> Iterator[str]:
     """Each stored value that is not the recomputed one. Words and counts must be equal."""
     for name, old in stored.items():
         new = recomputed.get(name)
         if isinstance(old, dict) and isinstance(new, dict):
-            yield from differences(old, new, f"{path}{name}.")
+            yield from differences(old, new, f"{path}{name}.", relative=relative, absolute=absolute)
         elif old != new and not (
             isinstance(old, float)
             and isinstance(new, float)
-            and math.isclose(old, new, rel_tol=RELATIVE_TOLERANCE, abs_tol=_ABSOLUTE_TOLERANCE)
+            and math.isclose(old, new, rel_tol=relative, abs_tol=absolute + _SMALLEST)
         ):
             yield f"{path}{name} is stored as {old!r}, but recomputes as {new!r}."
 
@@ -45,4 +51,4 @@ def replay(inputs: VerdictInputs, readings: Sequence[Reading], stored: Sequence[
     }
     yield from differences(plan.model_dump(include=set(assessed)), assessed, "plan.")
     decision = rule(plan, inputs.campaign, readings).model_dump(mode="json")
-    yield from dict.fromkeys(fault for copy in stored for fault in differences(copy, decision))
+    yield from (fault for copy in stored for fault in differences(copy, decision))

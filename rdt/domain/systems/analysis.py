@@ -183,7 +183,7 @@ def allocate(
 
 def as_statements(assembly: Assembly, goal: Goal, method: str) -> list[tuple[float, float]]:
     """Two (reliability, chance) statements that carry the components' evidence over to a test of the whole system."""
-    high, low = goal.confidence, min(0.5, goal.confidence / 2)
+    high, low = goal.confidence, goal.confidence / 2
     first, second = (methods.bound(assembly.system, method, chance) for chance in (high, low))
     if not 1e-9 < first.reliability - first.error < 1 - 1e-9:
         raise RefusedError(

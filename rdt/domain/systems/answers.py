@@ -4,6 +4,8 @@ from typing import Literal
 
 from rdt.domain.goal import Goal
 from rdt.domain.model import Answer, Model
+from rdt.domain.systems.basis import SystemBasis
+from rdt.domain.verdicts import Figures, Outcome, Reference, VerdictSummary
 
 
 class ComponentShare(Model):
@@ -100,3 +102,64 @@ class Coverage(Subject):
     runs: int
     seed: int
     items: tuple[MethodCoverage, ...]
+
+
+class Feeding(Model):
+    """A campaign whose results feed a system. It is `allocated` if the system's allocation called for its plan."""
+
+    key: str
+    component: str
+    pending: bool
+    rejected: bool
+    closed_early: bool
+    allocated: bool
+
+
+class SystemInputs(Model):
+    """All that a verdict on a system was computed from. `notes` say what was left out, corrected or counted once."""
+
+    rule: str
+    rule_version: int
+    seed: int
+    product: Reference
+    requirement: Reference
+    goal: Goal
+    method: str
+    basis: SystemBasis
+    campaigns: tuple[Feeding, ...]
+    added_after_failure: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+SystemGround = Literal["allocated_test_rejected", "campaign_pending", "estimate_below", "bound_reached", "bound_short"]
+
+
+class SystemDecision(Figures):
+    """What the rule concluded."""
+
+    outcome: Outcome
+    decided_by: SystemGround
+    method: str
+    numerical_error: float
+    point_estimate: float | None
+    failures: int
+    is_guaranteed: bool
+
+
+class FurtherTesting(Model):
+    """The fewest further units that would meet the requirement, each for its own mission."""
+
+    extra_units: int
+    test_time: None = None
+    tests: tuple[FurtherTest, ...]
+
+
+class SystemVerdict(SystemDecision, VerdictSummary, Answer):
+    """A stored verdict on a system. Only `superseded_by`, `stale` and `stale_reasons` reflect later events."""
+
+    explanation: tuple[str, ...]
+    components: tuple[ComponentShare, ...]
+    to_finish: FurtherTesting | None
+    inputs: SystemInputs
+    versions: dict[str, str]
+    hash: str

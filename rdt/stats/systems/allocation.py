@@ -4,14 +4,13 @@ A clean series has an exact answer. Otherwise this is a search: it starts from e
 trades units between types for as long as that saves anything.
 """
 
-import math
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import permutations
 
 import numpy as np
 
-from rdt.stats.search import reaches, smallest_count
+from rdt.stats.search import smallest_count
 from rdt.stats.systems import buehler, methods, structure
 from rdt.stats.systems.circuit import Array
 from rdt.stats.systems.system import System
@@ -26,11 +25,9 @@ _TRIES = {
 }  # bounds to spend on trading, by whether the system is a series, whose bounds are quick
 
 
-def meets(system: System, method: str, confidence: float, hazard: float, *, quick: bool = False) -> bool:
-    """Whether the bound, less its numerical error, reaches the requirement."""
+def _meets(system: System, method: str, confidence: float, hazard: float, *, quick: bool = False) -> bool:
     bound = methods.bound(system, method, confidence, quick=quick)
-    unreliability = -math.expm1(-bound.hazard) + (0.0 if quick else bound.error)
-    return reaches(-math.expm1(-hazard), unreliability)
+    return (bound._replace(error=0.0) if quick else bound).meets(hazard)
 
 
 class _Search:
@@ -146,7 +143,7 @@ def _cheapest(
 ) -> Counts | None:
     quick, exact = (
         _Search(
-            system, steps, costs, partial(meets, method=method, confidence=confidence, hazard=hazard, quick=is_quick)
+            system, steps, costs, partial(_meets, method=method, confidence=confidence, hazard=hazard, quick=is_quick)
         )
         for is_quick in (True, False)
     )

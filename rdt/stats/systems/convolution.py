@@ -138,9 +138,8 @@ def _quantile(table: _Table, chance: float) -> float:
     )
 
 
-def quantile(system: System, confidence: float, *, quick: bool) -> Bound:
-    """The posterior bound. Small systems get finer tables, which cost them little."""
-    points = 128 if quick else 1024 if len(system.data) <= 8 else 256
+def quantile(system: System, confidence: float, points: int) -> Bound:
+    """The posterior bound, from tables of so many points and of twice as many."""
     coarse, fine = (_quantile(table, confidence) for table in _tables(system.node, system.posteriors, points))
     y = fine + (fine - coarse) / 3
     slope = float(special.expit(y) * special.expit(-y))

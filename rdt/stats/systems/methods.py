@@ -102,7 +102,7 @@ def _bayes(system: System, confidence: float, quick: bool) -> Bound:
         total, error = laplace.sum_quantile(system.is_trials, passes, failures, repeats, complement(confidence))
         return Bound.from_unreliability(math.exp(-total[0]), float(error[0] * np.exp(-total[0])))
     if convolution.applies(system.node):
-        return convolution.quantile(system, confidence, quick=quick)
+        return convolution.quantile(system, confidence, 128 if quick else 1024 if len(system.data) <= 8 else 256)
     return sampling.quasi_monte_carlo(system, confidence, *[_QUICK_SAMPLE] * quick)
 
 

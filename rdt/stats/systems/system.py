@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from rdt.stats.search import reaches
 from rdt.stats.systems import structure
 from rdt.stats.systems.circuit import Array, Circuit
 from rdt.stats.systems.structure import Node
@@ -48,6 +49,10 @@ class Bound(NamedTuple):
         """The bound with this unreliability, kept within 0 and 1."""
         return cls(-math.log1p(-max(unreliability, 0.0)) if unreliability < 1 else math.inf, error)
 
+    def meets(self, hazard: float) -> bool:
+        """Whether the bound, less its error, is within a required hazard."""
+        return reaches(-math.expm1(-hazard), -math.expm1(-self.hazard) + self.error)
+
     @property
     def reliability(self) -> float:
         """The lower bound on the reliability."""
@@ -74,7 +79,9 @@ class Posterior(NamedTuple):
         if np.max(unreliability) < 0.9999:
             return np.asarray(-np.log1p(-unreliability))
         reliability = np.maximum(special.betaincinv(self.amount, self.failures, above), 1e-300)
-        return np.where(unreliability < 0.5, -np.log1p(-np.minimum(unreliability, 0.5)), -np.log(reliability))
+        return np.asarray(
+            np.where(unreliability < 0.5, -np.log1p(-np.minimum(unreliability, 0.5)), -np.log(reliability))
+        )
 
     def chance_below(self, hazard: Array) -> Array:
         """The hazard's distribution function."""

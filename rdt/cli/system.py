@@ -1,0 +1,63 @@
+"""`rdt system`."""
+
+from typing import Annotated
+
+import typer
+
+from rdt import services
+from rdt.cli.bundles import STUDY
+from rdt.cli.common import Run, command, group
+from rdt.cli.options import Check, Method, OptionalReason, option
+from rdt.cli.progress import progress_bar
+from rdt.cli.verdict import show_verdict
+from rdt.reports import systems as report
+
+app = group("A product with a structure, judged from its components.")
+
+Requirement = Annotated[str, typer.Argument(metavar="REQUIREMENT", help="The key of a requirement on the system.")]
+
+
+@command(app, "bound")
+def bound(run: Run, requirement: Requirement, method: Method = None) -> None:
+    """Show a system's bound so far, and the components that limit it."""
+    run.show(services.system_bound(run.db, **run.given), report.bound)
+
+
+@command(app, "compare")
+def compare(run: Run, requirement: Requirement) -> None:
+    """Bound a system by every method that applies."""
+    run.show(services.compare_system(run.db, requirement), report.comparison)
+
+
+@command(app, "decide")
+def decide(run: Run, requirement: Requirement, check: Check = False) -> None:
+    """Judge a system, and store the verdict with its inputs.
+
+    The method is the one that its requirement fixes.
+    """
+    show_verdict(run, services.decide_system(run.db, requirement), check=check)
+
+
+@command(app, "allocate")
+def allocate(
+    run: Run,
+    requirement: Requirement,
+    costs: Annotated[
+        list[str] | None, option("KEY=COST", "The cost of testing one unit; 1 by default. Repeat it.", "--cost")
+    ] = None,
+    times: Annotated[
+        list[str] | None, option("KEY=TIME", "How long each unit runs; its mission by default. Repeat it.", "--time")
+    ] = None,
+    store: Annotated[str | None, option("PREFIX", "Store each test as a plan, called PREFIX-COMPONENT.")] = None,
+    reason: OptionalReason = None,
+) -> None:
+    """Find the cheapest further testing that would meet the requirement."""
+    run.show(services.allocate_system(run.db, **run.given), report.allocation)
+
+
+@command(app, "coverage", STUDY)
+def coverage(run: Run, requirement: Requirement) -> None:
+    """Simulate a system's tests, to see how often each method's bound is true."""
+    with progress_bar("Simulating") as progress:
+        study = services.system_coverage(run.db, **run.given, progress=progress)
+    run.show(study, report.coverage)

@@ -1,0 +1,42 @@
+"""The products that a stored system is made of."""
+
+from dataclasses import dataclass
+
+from sqlalchemy import Connection
+
+from rdt.db import revisions, systems
+from rdt.db.revisions import Row
+from rdt.db.tables import products
+from rdt.domain import text
+from rdt.domain.systems.layout import Layout
+
+
+@dataclass(frozen=True)
+class Parts:
+    """The latest revisions of its components, and of the systems within it."""
+
+    layout: Layout
+    components: list[Row]
+    subsystems: list[Row]
+
+
+def parts_of(connection: Connection, key: str, structure: str) -> Parts:
+    """Look up a structure's products. An unknown one, a cycle or too great a size is refused."""
+    found: dict[str, Row] = {}
+
+    def look_up(name: str) -> str | None:
+        found[text.lookup(name)] = row = revisions.find(connection, products, name)
+        inner: str | None = row["structure"]
+        return inner
+
+    layout = Layout(key, structure, look_up)
+    return Parts(layout, [found[each] for each in layout.components], [found[each] for each in layout.subsystems])
+
+
+def last_change(connection: Connection, key: str) -> int:
+    """The latest ledger entry that touched a system, or anything that its bound rests on."""
+    system = revisions.find(connection, products, key)
+    parts = parts_of(connection, key, system["structure"])
+    return systems.last_change(
+        connection, [key, *(row["key"] for row in parts.subsystems)], [row["key"] for row in parts.components]
+    )
