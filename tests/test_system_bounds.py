@@ -11,7 +11,7 @@ from scipy import optimize, stats
 
 from rdt.errors import RefusedError
 from rdt.services import calc_compare, calc_system
-from rdt.stats.systems import equivalent_beta
+from rdt.stats.systems import convolution, equivalent_beta, methods
 from rdt.stats.systems.circuit import Circuit
 from rdt.stats.systems.structure import Network, Standby, Unit, vote
 from rdt.stats.systems.system import Data, System
@@ -197,6 +197,16 @@ def test_a_series_posterior_against_mpmath(data, confidence):
     hazard = -math.log(bound("bayes", "series", *data, confidence=confidence))
     with mpmath.workdps(60):
         assert float(mpmath.invertlaplace(transform, hazard, method="dehoog")) == pytest.approx(confidence, abs=1e-8)
+
+
+@pytest.mark.parametrize("confidence", [0.001, 0.5, 0.999999])
+@pytest.mark.parametrize("seed", range(25))
+def test_inversion_agrees_with_convolution_on_terms_of_very_different_sizes(seed, confidence):
+    rng = random.Random(seed)
+    data = betas(*((10 ** rng.uniform(0, 7), 10 ** rng.uniform(-1, 2.5)) for _ in range(3)))
+    system = System(flat(rng.choice([1, 3]), 0, 1, 2), data)
+    inverted, convolved = methods.bound(system, "bayes", confidence), convolution.quantile(system, confidence, 1024)
+    assert inverted.hazard == pytest.approx(convolved.hazard, rel=5e-3)
 
 
 def test_a_nesting_against_a_double_integral():

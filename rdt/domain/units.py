@@ -112,7 +112,9 @@ class Clock:
     def size_of(self, name: str, source: str) -> Decimal:
         """How many of this clock's units make one `source`."""
         if self.unit is None:
-            raise RefusedError(f"{name} is in {source}, but the life has no unit. Give --unit, such as hours.")
+            raise RefusedError(
+                f"{name} is in {source}, but the life or mission has no unit. Give it one, or a --unit, such as hours."
+            )
         sizes = (_size(source, self.unit), *(rate.size(source, self.unit) for rate in self.rates))
         if size := next(filter(None, sizes), None):
             return size

@@ -54,6 +54,7 @@ def _failures(given: Mapping[str, Any]) -> int:
 
 def _life_test(key: str, given: Mapping[str, Any], clock: Clock, shape: float, warnings: list[str]) -> Source:
     failed_at, stopped = given.get("failed_at", []), given.get("stopped", "time")
+    stopped = str(stopped).strip().casefold()
     if not isinstance(failed_at, list):
         raise RefusedError("failed_at must be a list of times, such as [410, 630].")
     failures, count = _failures(given), numbers.count("units", given.get("units", 1))
@@ -75,7 +76,11 @@ def _life_test(key: str, given: Mapping[str, Any], clock: Clock, shape: float, w
         EvidenceGroup(time=clock.time("time", given["time"], may_be_zero=True), count=count - len(failed_at)),
         EvidenceGroup(time=None, count=failures - len(failed_at), failed=True, repaired=True),
     ]
-    return Source(key=key, groups=tuple(each for each in groups if each.count), stopped=stopped)
+    return Source(
+        key=key,
+        groups=tuple(each for each in groups if each.count),
+        stopped="failure" if stopped == "failure" else "time",
+    )
 
 
 def _component(key: str, value: Any, unit: str | None, warnings: list[str]) -> Component:

@@ -19,6 +19,7 @@ from rdt.domain.systems import analysis, verdict
 from rdt.domain.systems.answers import Feeding, SystemInputs
 from rdt.domain.systems.assembly import Assembly
 from rdt.domain.systems.basis import Component, Source, SystemBasis
+from rdt.domain.systems.further import as_statements
 from rdt.domain.verdicts import Reference
 from rdt.errors import RefusedError
 from rdt.services._circumstances import amendments, evidence_changes
@@ -39,9 +40,8 @@ class _Gathering:
             for row in (system, *self.parts.subsystems)
             for each in loaded(tuple[Exclusion, ...], row["exclusions"]) or ()
         }
-        self._counted_campaigns = {
-            row["key"]: f"the results of {row['key']}" for row in self._campaigns_of(*self.parts.components)
-        }
+        self._own_campaigns = {row["key"] for row in self._campaigns_of(*self.parts.components)}
+        self._evidence_from: dict[str, str] = {}
         self.feeding: list[Feeding] = []
         self.notes: list[str] = []
         self._failure_entries: list[int] = []
@@ -103,14 +103,15 @@ class _Gathering:
         campaign, file = row["campaign"], evidence_store.file_of(self._connection, row)
         if campaign is None:
             return file is not None and file["fingerprint"] in files
-        holder = self._counted_campaigns.setdefault(campaign, row["key"])
-        if holder != row["key"] and not holder.startswith("the results"):
+        if campaign in self._own_campaigns:
+            return True
+        if (holder := self._evidence_from.setdefault(campaign, row["key"])) != row["key"]:
             raise RefusedError(
                 f"The evidence {holder} and {row['key']} were both taken from {campaign}, which cannot "
                 "count twice in one "
                 "system. Void one of them."
             )
-        return bool(holder != row["key"])
+        return False
 
     def _evidence(self, row: Row, seen: dict[str, str], files: set[str]) -> Source | None:
         connection, key = self._connection, row["key"]
@@ -229,7 +230,7 @@ def prior_from_components(connection: Connection, product: Row, requirement: str
         raise RefusedError(f"A prior needs finished tests. First finish or close {listed(pending)}.")
     assembly = Assembly(inputs.basis)
     assembly.required_hazard(inputs.goal)
-    given = {"prior_quantiles": analysis.as_statements(assembly, inputs.goal, inputs.method)}
+    given = {"prior_quantiles": as_statements(assembly, inputs.goal, inputs.method)}
     stated = parse_prior(clock_of(product), own_life_model(product), given, inputs.goal.life)
     return EvidenceData(
         warnings=[*analysis.cautions(assembly), *inputs.notes], stated=stated, from_components=inputs.requirement.key

@@ -9,6 +9,7 @@ from rdt.domain.numbers import Number
 from rdt.domain.systems import analysis
 from rdt.domain.systems.answers import Comparison, Coverage, SystemBound
 from rdt.domain.systems.assembly import Assembly
+from rdt.domain.systems.study import run_study
 from rdt.files.system import read_system
 
 SystemFile = str | os.PathLike[str] | Mapping[str, Any]
@@ -52,4 +53,4 @@ def calc_compare(file: SystemFile, *, confidence: Number) -> Comparison:
 
 def calc_coverage(file: SystemFile, *, confidence: Number, **study: Unpack[CoverageOptions]) -> Coverage:
     """Simulate the file's tests (`CoverageOptions`), and report how often each method's bound is true."""
-    return analysis.study(*_read(file, confidence), options.pick(study, CoverageOptions)[0])
+    return run_study(*_read(file, confidence), options.pick(study, CoverageOptions)[0])

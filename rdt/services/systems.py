@@ -18,10 +18,13 @@ from rdt.domain.systems.answers import (
     FurtherTest,
     FurtherTesting,
     SystemBound,
+    SystemDecision,
     SystemInputs,
     SystemVerdict,
 )
 from rdt.domain.systems.assembly import Assembly
+from rdt.domain.systems.further import allocate
+from rdt.domain.systems.study import run_study
 from rdt.errors import RefusedError
 from rdt.services._system_data import system_inputs
 from rdt.services._verdict_rows import as_system_verdict, find_verdict, store_verdict
@@ -71,18 +74,14 @@ def compare_system(db: Database, requirement: str) -> Comparison:
 
 def system_coverage(db: Database, requirement: str, **study: Unpack[CoverageOptions]) -> Coverage:
     """Simulate the system's tests (`CoverageOptions`), and report how often each method's bound is true."""
-    return analysis.study(*_subject(_read(db, requirement)), options.pick(study, CoverageOptions)[0])
+    return run_study(*_subject(_read(db, requirement)), options.pick(study, CoverageOptions)[0])
 
 
-def _documents(inputs: SystemInputs, earlier: Sequence[str]) -> tuple[Any, dict[str, Any]]:
+def _documents(inputs: SystemInputs, earlier: Sequence[str]) -> tuple[SystemDecision, dict[str, Any]]:
     """The decision, and what is stored beside it for a reader."""
     assembly = Assembly(inputs.basis)
     decision = verdict.decide(inputs, assembly)
-    found = (
-        analysis.allocate(assembly, inputs.goal, inputs.method, {}, {})
-        if decision.decided_by == "bound_short"
-        else None
-    )
+    found = allocate(assembly, inputs.goal, inputs.method, {}, {}) if decision.decided_by == "bound_short" else None
     tests = found[0] if found else []
     further = FurtherTesting(extra_units=sum(each.units for each in tests), tests=tuple(tests))
     return decision, {
@@ -146,7 +145,7 @@ def _store_plans(change: Change, inputs: SystemInputs, tests: Sequence[FurtherTe
 def _allocation(inputs: SystemInputs, costs: ByComponent, times: ByComponent) -> Allocation:
     assembly, subject = _subject(inputs)
     given = analysis.by_component(assembly, "cost", costs), analysis.by_component(assembly, "time", times)
-    found = analysis.allocate(assembly, inputs.goal, inputs.method, *given)
+    found = allocate(assembly, inputs.goal, inputs.method, *given)
     if found is None:
         raise RefusedError(
             "No number of units within rdt's limits would meet the requirement. Give longer --time values."

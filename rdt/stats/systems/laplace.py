@@ -53,19 +53,38 @@ def cumulant(order: int, is_beta: NDArray[np.bool_], shapes: Array, amounts: Arr
     return np.asarray(special.gamma(order) * each @ weights**order)
 
 
+def _saddle(
+    is_beta: NDArray[np.bool_], shapes: Array, amounts: Array, weights: Array, x: Array, s: Array
+) -> tuple[Array, Array]:
+    """Roughly where exp(s x) times the transform over s is least, and the width of its peak across there."""
+    for _ in range(60):
+        mean, variance = (cumulant(order, is_beta, shapes, amounts + s[:, None] * weights, weights) for order in (1, 2))
+        curvature = variance + 1 / s**2
+        step = (mean + 1 / s - x) / curvature
+        if (step**2 * curvature < 0.1).all():
+            break
+        s = np.maximum(s + step, s / 4)
+    return s, 1 / np.sqrt(curvature)
+
+
+@np.errstate(over="ignore", invalid="ignore")
 def sum_quantile(
     is_beta: NDArray[np.bool_], shapes: Array, amounts: Array, weights: Array, chance: float
 ) -> tuple[Array, Array]:
-    """For each run, the quantile and its error. A type is Gamma(shape, amount), or -ln of Beta(amount, shape)."""
+    """For each run, the quantile and its error. A type is Gamma(shape, amount), or -ln of Beta(amount, shape).
+
+    The error is infinite where the terms differ so much in scale that the search does not settle.
+    """
     mean, variance = (cumulant(order, is_beta, shapes, amounts, weights) for order in (1, 2))
     shape, rate = mean**2 / variance, mean / variance
     x = np.maximum(special.gammainccinv(shape, complement(chance)) / rate, 1e-300)
     low, high = np.zeros_like(x), np.full_like(x, np.inf)
-    for _ in range(200):
-        # The saddle of the gamma with these moments is near enough, and one contour serves every nearby x.
+    for _ in range(60):
+        # The gamma with these moments gives a first guess at the saddle. One contour then serves every nearby x.
         half = (shape + 1 - rate * x) / (2 * x)
-        saddle = half + np.sqrt(half**2 + rate / x)
-        width = 1 / np.sqrt(shape / (rate + saddle) ** 2 + 1 / saddle**2)
+        saddle, width = _saddle(
+            is_beta, shapes, amounts, weights, x, np.maximum(half + np.sqrt(half**2 + rate / x), 1 / x)
+        )
         s = saddle[:, None] + width[:, None] * _PATH
         logs = log_transform(is_beta, shapes, amounts, weights, s)
         start, reach = x, np.minimum(0.25 * x, 0.5 / width)
@@ -76,7 +95,9 @@ def sum_quantile(
             terms = np.where(is_past, 0, np.exp(np.where(is_past, 0, exponent)) * _SLOPE * width[:, None])
             below, density = (terms / s).imag.sum(axis=1), np.maximum(terms.imag.sum(axis=1), 1e-300)
             step = (below - chance) / density
-            error = (np.abs(below - 2 * (terms / s)[:, ::2].imag.sum(axis=1)) + 1e-14) / density
+            sizes = np.abs(terms / s)  # for rounding, and for a contour that ends too soon
+            halved = np.abs(below - 2 * (terms / s)[:, ::2].imag.sum(axis=1))
+            error = (halved + 1e-14 * sizes.sum(axis=1) + sizes[:, -1] / _STEP) / density
             is_done = np.abs(step) <= np.maximum(1e-12 * x, error)
             if is_done.all():
                 return x - step, error + 1e-12 * x
@@ -87,4 +108,4 @@ def sum_quantile(
             )
             if (np.abs(x - start) > reach).any():
                 break
-    return x, np.abs(step) + error
+    return x, np.where(is_done, np.abs(step) + error, np.inf)

@@ -38,9 +38,9 @@ def _halton(source: np.random.PCG64, base: int, count: int) -> Array:
     return np.clip(points[:count] + width * _uniform(source, count), 1e-16, 1 - 1e-16)
 
 
-def _bound(system: System, confidence: float, draw: Callable[[np.random.PCG64, int, int], Array], most: int) -> Bound:
+def _bound(system: System, confidence: float, draw: Callable[[np.random.PCG64, int, int], Array], quick: bool) -> Bound:
     size = len(system.data)
-    count = max(512, min(most, 20_000_000 // _REPLICATES // (size + len(system.circuit.steps))))
+    count = max(512, min(1024 if quick else 32768, 20_000_000 // _REPLICATES // (size + len(system.circuit.steps))))
     below, above = special.expit(_LOGITS), special.expit(-_LOGITS)
     known = {each: np.log(np.maximum(each.hazard_at(below, above), 1e-300)) for each in set(system.posteriors)}
     tables = [known[each] for each in system.posteriors]
@@ -62,11 +62,11 @@ def _bound(system: System, confidence: float, draw: Callable[[np.random.PCG64, i
     return Bound.from_unreliability(unreliability, highest - unreliability + _TABLE_ERROR * unreliability)
 
 
-def quasi_monte_carlo(system: System, confidence: float, most: int = 32768) -> Bound:
+def quasi_monte_carlo(system: System, confidence: float, *, quick: bool) -> Bound:
     """By scrambled Halton points, in independent replicates that give the error."""
-    return _bound(system, confidence, _halton, most)
+    return _bound(system, confidence, _halton, quick)
 
 
-def monte_carlo(system: System, confidence: float, most: int = 32768) -> Bound:
+def monte_carlo(system: System, confidence: float, *, quick: bool) -> Bound:
     """By plain random points."""
-    return _bound(system, confidence, lambda source, _, count: _uniform(source, count), most)
+    return _bound(system, confidence, lambda source, _, count: _uniform(source, count), quick)
