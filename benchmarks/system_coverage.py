@@ -37,12 +37,12 @@ def random_case(seed: int) -> tuple[dict, dict, float]:
         components[name] = {
             "trials": {"trials": size, "failures": 0},
             "time": {"time": size, "failures": 0},
-            "failure": {"time": size, "failures": rng.randint(1, 5), "stopped": "failure"},
+            "failure": {"time": size, "failures": rng.choice([1, 1, 2, 3, 5, 30]), "stopped": "failure"},
         }[kind]
     lives = [name for name in names if "time" in components[name]]
     series = f"series({', '.join(names + rng.choices(names, k=rng.randrange(3)))})"
     structure = series if is_series else _block(rng, names, lives)
-    return {"structure": structure, "components": components}, true, rng.choice([0.8, 0.9, 0.95])
+    return {"structure": structure, "components": components}, true, rng.choice([0.8, 0.9, 0.95, 0.99])
 
 
 def shortfall(seed: int, runs: int) -> tuple[float, float, float]:

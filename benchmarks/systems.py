@@ -84,7 +84,7 @@ def romeu() -> None:
             study = coverage.Study(design, tuple(-np.log([usual] * 9 + [last])), level, (), 1, early)
             for system in map(study.with_results, *study.simulate(0, 1000)):
                 for name in example["METHODS"]:
-                    methods.bound(system, name, level)
+                    methods.bound_by(system, name, level)
         return 0
 
     ours = best(lambda: len([example["study"](*each) for each in settings]), 2)[0]

@@ -7,7 +7,7 @@ import runpy
 import pytest
 from scipy import stats
 
-from rdt.services import calc_coverage
+from rdt.services import calc_coverage, calc_system
 from rdt.stats.systems import allocation, methods
 from rdt.stats.systems.structure import Unit, vote
 from rdt.stats.systems.system import Data, System
@@ -98,3 +98,20 @@ def test_the_allocation_is_the_cheapest_by_brute_force(node, data, method, relia
                 cheap: (less - most * costs[dear] - some * costs[middle]) // costs[cheap],
             }
             assert not meets([counts[kind] for kind in range(3)]), (found, counts)
+
+
+def test_auto_is_safe_where_mann_grubbs_covers_too_rarely():
+    counts = [1, 30, 30, 2, 30]
+    components = {f"c{n}": {"time": 1, "failures": count, "stopped": "failure"} for n, count in enumerate(counts)}
+    system = {
+        "structure": "series(c0, c1, c2, c3, c4, x)",
+        "components": {**components, "x": {"time": 1e9, "failures": 0}},
+    }
+    true = {**dict.fromkeys(components, 0.999), "x": 1 - 1e-9}
+    auto, plain = calc_coverage(system, confidence=0.99, true=true, methods=["auto", "mann-grubbs"], runs=10_000).items
+    assert plain.coverage + 5 * plain.standard_error < 0.99 < auto.coverage + 3 * auto.standard_error
+    assert [calc_system(system, confidence=level).method for level in (0.9, 0.95)] == [
+        "mann-grubbs",
+        "mann-grubbs-tail",
+    ]
+    assert calc_system(system, confidence=0.95, method="mann-grubbs").caveat

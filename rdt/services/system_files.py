@@ -40,9 +40,8 @@ def _read(file: SystemFile, confidence: Number) -> tuple[Assembly, dict[str, Any
 
 def calc_system(file: SystemFile, *, confidence: Number, method: str | None = None) -> SystemBound:
     """A lower bound on the reliability of the system in a TOML or JSON file, or in a mapping of the same form."""
-    name = analysis.method_name(method)
     assembly, subject = _read(file, confidence)
-    analysis.require_fit(assembly.system, name)
+    name = analysis.asked_for(assembly.system, method, subject["confidence"])
     return analysis.system_bound(assembly, name, subject)
 
 

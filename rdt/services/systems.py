@@ -31,6 +31,7 @@ from rdt.services._verdict_rows import as_system_verdict, find_verdict, store_ve
 from rdt.services.database import Database, reading, writing
 from rdt.services.plans import store_plan
 from rdt.services.system_files import CoverageOptions
+from rdt.stats.systems.methods import chosen
 
 ByComponent = Mapping[str, Number] | Sequence[str]
 
@@ -62,9 +63,9 @@ def system_bound(db: Database, requirement: str, *, method: str | None = None) -
     """The lower bound on a system at its requirement's life and confidence, by the requirement's method or another."""
     inputs = _read(db, requirement)
     assembly, subject = _subject(inputs)
-    if method is not None:
-        analysis.require_fit(assembly.system, method := analysis.method_name(method))
-    return analysis.system_bound(assembly, method or inputs.method, subject)
+    system, confidence = assembly.system, inputs.goal.confidence
+    name = analysis.asked_for(system, method, confidence) if method else chosen(system, inputs.method, confidence)
+    return analysis.system_bound(assembly, name, subject)
 
 
 def compare_system(db: Database, requirement: str) -> Comparison:
@@ -151,7 +152,7 @@ def _allocation(inputs: SystemInputs, costs: ByComponent, times: ByComponent) ->
             "No number of units within rdt's limits would meet the requirement. Give longer --time values."
         )
     tests, after = found
-    bound = analysis.bound_by(after, inputs.method, inputs.goal.confidence)[0]
+    bound = analysis.deciding_bound(after, inputs.method, inputs.goal.confidence)[0]
     if tests and assembly.system.has_failures:
         subject["warnings"].append(
             'A failure is on record, so an accept after this testing will say "confidence not guaranteed".'

@@ -35,17 +35,24 @@ def method_name(given: str | None, *, to_decide: bool = False) -> str:
     return name
 
 
-def require_fit(system: System, name: str) -> None:
-    """Refuse a method that does not fit the data, and name those that do."""
+def asked_for(system: System, given: str | None, confidence: float) -> str:
+    """The method that a user asks to see. One that does not fit the data is refused, naming those that do."""
+    name = method_name(given)
     if name != AUTO and name not in (fitting := methods.applicable(system)):
         raise RefusedError(f"{name} applies only to {METHODS[name].scope.words}. These fit: {', '.join(fitting)}.")
+    return methods.chosen(system, name, confidence) if name == AUTO else name
 
 
 def bound_by(system: System, name: str, confidence: float) -> tuple[MethodBound, Bound]:
-    """The bound by a method, or by `auto` if it does not fit."""
-    method, bound = methods.chosen(system, name), methods.bound(system, name, confidence)
+    """The bound by a method that fits."""
+    bound = methods.bound_by(system, name, confidence)
     figures = {"reliability_bound": bound.reliability, "numerical_error": min(bound.error, bound.reliability)}
-    return MethodBound(method=method, caveat=METHODS[method].caveat, **figures), bound
+    return MethodBound(method=name, caveat=methods.caveat(system, name, confidence), **figures), bound
+
+
+def deciding_bound(system: System, name: str, confidence: float) -> tuple[MethodBound, Bound]:
+    """The bound that a verdict uses: by the requirement's method, or by `auto` if that does not serve."""
+    return bound_by(system, methods.chosen(system, name, confidence), confidence)
 
 
 def system_bound(assembly: Assembly, name: str, subject: Mapping[str, Any]) -> SystemBound:
@@ -68,7 +75,11 @@ def compare(assembly: Assembly, subject: Mapping[str, Any]) -> Comparison:
             items.append(bound_by(system, name, subject["confidence"])[0])
         except RefusedError as error:
             warnings.append(f"{name} is left out. {error}")
-    return Comparison(**{**subject, "warnings": warnings}, auto=methods.chosen(system, AUTO), items=tuple(items))
+    return Comparison(
+        **{**subject, "warnings": warnings},
+        auto=methods.chosen(system, AUTO, subject["confidence"]),
+        items=tuple(items),
+    )
 
 
 def life_bound(goal: Goal | None, bound: Bound) -> float | None:

@@ -25,7 +25,7 @@ def decide(inputs: SystemInputs, assembly: Assembly) -> SystemDecision:
     """Judge the components' data against the system's requirement."""
     system, goal = assembly.system, inputs.goal
     required = assembly.required_hazard(goal)
-    found, bound = analysis.bound_by(system, inputs.method, goal.confidence)
+    found, bound = analysis.deciding_bound(system, inputs.method, goal.confidence)
     failures = sum(source.failures for each in inputs.basis.components for source in each.sources)
     outcome: Outcome
     ground: SystemGround
@@ -46,7 +46,7 @@ def decide(inputs: SystemInputs, assembly: Assembly) -> SystemDecision:
         reliability_bound=found.reliability_bound,
         numerical_error=found.numerical_error,
         life_bound=analysis.life_bound(goal, bound),
-        confidence_achieved=methods.confidence_in(system, inputs.method, required),
+        confidence_achieved=methods.confidence_in(system, found.method, required),
         point_estimate=analysis.estimate(system),
         failures=failures,
         is_guaranteed=not inputs.added_after_failure and not any(each.closed_early for each in inputs.campaigns),

@@ -57,7 +57,10 @@ def disclose(inputs: SystemInputs, decision: SystemDecision, earlier: Sequence[s
     if rejected := [f"{each.key} on {each.component}" for each in inputs.campaigns if each.rejected]:
         yield f"Rejected on their own plans, and counted here in full: {listed(rejected)}."
     if inputs.method not in ("auto", decision.method):
-        yield f"The requirement names {inputs.method}, which does not fit these data, so auto chose {decision.method}."
+        yield (
+            f"The requirement names {inputs.method}, which does not fit these data at this confidence, so auto "
+            f"chose {decision.method}."
+        )
     yield from inputs.notes
     if earlier:
         yield f"Earlier verdicts on this requirement: {listed(earlier, len(earlier))}."

@@ -162,7 +162,7 @@ def cheapest(
     system: System, method: str, confidence: float, hazard: float, steps: Sequence[float], costs: Sequence[float]
 ) -> Counts | None:
     """How many more units of each type to test, where one adds its step of exposure; None if no number would do."""
-    is_clean = methods.chosen(system.with_more(steps), method) == "buehler" and not system.has_failures
+    is_clean = methods.chosen(system.with_more(steps), method, confidence) == "buehler" and not system.has_failures
     counts = [0] * len(steps)
     for block in buehler.separate_parts(system) if is_clean else [system.node]:  # each must then hold on its own
         kinds = structure.types(block)

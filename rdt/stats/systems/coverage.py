@@ -79,7 +79,8 @@ def _one(system: System, name: str, confidence: float) -> float:
     if name != methods.AUTO and name not in methods.applicable(system):
         return np.nan
     try:
-        return methods.bound(system, name, confidence, quick=True).hazard
+        method = methods.chosen(system, name, confidence) if name == methods.AUTO else name
+        return methods.bound_by(system, method, confidence, quick=True).hazard
     except RefusedError:  # an expansion that breaks down
         return np.nan
 
@@ -90,12 +91,12 @@ def _bounds(study: Study, name: str, amounts: Array, failures: Array) -> Array:
     is_clean = ~failures.any(axis=1)
     for runs in filter(np.any, (is_clean, ~is_clean)):  # which methods apply turns on this alone, in a series
         sample = study.with_results(amounts[runs][0], failures[runs][0])
-        method = methods.chosen(sample, name)
-        formula = methods.METHODS[method if name == methods.AUTO else name].on_series
+        method = methods.chosen(sample, name, study.confidence) if name == methods.AUTO else name
+        formula = methods.METHODS[method].on_series
         if formula is None or study.system.series_weights is None:
             systems = map(study.with_results, amounts[runs], failures[runs])
             found[runs] = [_one(each, name, study.confidence) for each in systems]
-        elif name in (methods.AUTO, method):
+        elif method in methods.applicable(sample):
             found[runs] = formula(Runs(study.system, amounts[runs], failures[runs]), study.confidence)
     return found
 

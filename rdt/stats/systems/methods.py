@@ -132,6 +132,7 @@ def _as_beta(equivalent: Callable[[System], Beta]) -> Callable[[System, float], 
 METHODS: dict[str, Method] = {
     "el-mawaziny": _classical(_STOPPED, "Exact and optimal", series.el_mawaziny),
     "mann-grubbs": _classical(_SERIES, "Nearly optimal", series.mann_grubbs),
+    "mann-grubbs-tail": _classical(_SERIES, "The same, with an exact tail", series.mann_grubbs_tail),
     "grubbs": _classical(_LIVES, "Fiducial, and cautious", series.grubbs),
     "kraemer": _classical(_LIVES, "Very cautious", series.kraemer),
     "lindstrom-madden": _classical(_TRIALS, "Clopper-Pearson on the fewest trials", series.lindstrom_madden),
@@ -156,7 +157,7 @@ METHODS: dict[str, Method] = {
 }
 
 AUTO = "auto"
-_PREFERENCE = ("buehler", "el-mawaziny", "lindstrom-madden", "mann-grubbs", "bayes")
+_PREFERENCE = ("buehler", "el-mawaziny", "lindstrom-madden", "mann-grubbs", "mann-grubbs-tail", "bayes")
 
 
 def applicable(system: System) -> list[str]:
@@ -165,16 +166,32 @@ def applicable(system: System) -> list[str]:
     return [name for name, method in METHODS.items() if method.scope.holds(shown)]
 
 
-def chosen(system: System, name: str) -> str:
-    """The method itself if it fits; otherwise, and for `auto`, the best for this kind of data, whatever its answer."""
+def caveat(system: System, name: str, confidence: float) -> str | None:
+    """Why a method may not decide on this system at this confidence.
+
+    In simulation, mann-grubbs covers too rarely above 90% where a test stopped at a failure, and otherwise at 99%.
+    """
+    if name == "mann-grubbs" and confidence > (0.9 if system.stopped_at_failure.any() else 0.975):
+        return "it covers too rarely at so high a confidence"
+    return METHODS[name].caveat
+
+
+def chosen(system: System, name: str, confidence: float) -> str:
+    """The method if it fits and may decide; otherwise, and for `auto`, the best for such data, whatever its answer."""
     shown = system.shown() or system
-    return next(each for each in (name, *_PREFERENCE) if each != AUTO and METHODS[each].scope.holds(shown))
+    candidates = (each for each in (name, *_PREFERENCE) if each != AUTO and METHODS[each].scope.holds(shown))
+    return next(each for each in candidates if not caveat(shown, each, confidence))
+
+
+def bound_by(system: System, name: str, confidence: float, *, quick: bool = False) -> Bound:
+    """The bound by just this method, which must fit."""
+    shown = system.shown()
+    return Bound(math.inf) if shown is None else METHODS[name].bound(shown, confidence, quick)
 
 
 def bound(system: System, name: str, confidence: float, *, quick: bool = False) -> Bound:
-    """The bound by the chosen method."""
-    shown = system.shown()
-    return Bound(math.inf) if shown is None else METHODS[chosen(shown, name)].bound(shown, confidence, quick)
+    """The bound that a verdict would use, on a requirement that names this method."""
+    return bound_by(system, chosen(system, name, confidence), confidence, quick=quick)
 
 
 def confidence_in(system: System, name: str, hazard: float) -> float:

@@ -71,6 +71,16 @@ def mann_grubbs(runs: Runs, confidence: float) -> Array:
         return np.where(hopeless, np.inf, _gamma_fit(first @ k + largest, second @ k**2 + largest**2, confidence))
 
 
+def mann_grubbs_tail(runs: Runs, confidence: float) -> Array:
+    """No less than the exact quantile of those terms as exponential variables, whose tail the gamma can make too light."""
+    trials, k, failures = runs.system.is_trials, runs.weights, _whole(runs.counts - 1)
+    left = np.where(trials, np.maximum(runs.amounts - failures, 0.5), runs.amounts)
+    shapes = np.column_stack([failures, np.ones(len(left))])
+    amounts = np.column_stack([left + trials, (left / k).min(axis=1)])
+    exact = sum_quantile(np.append(trials, False), shapes, amounts, np.append(k, 1.0), confidence)[0]
+    return np.asarray(np.fmax(exact, mann_grubbs(runs, confidence)))
+
+
 def grubbs(runs: Runs, confidence: float) -> Array:
     """The gamma with the moments of the fiducial sum."""
     d, z = runs.counts, runs.exposures
