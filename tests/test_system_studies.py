@@ -108,7 +108,7 @@ def test_auto_is_safe_where_mann_grubbs_covers_too_rarely():
         "components": {**components, "x": {"time": 1e9, "failures": 0}},
     }
     true = {**dict.fromkeys(components, 0.999), "x": 1 - 1e-9}
-    auto, plain = calc_coverage(system, confidence=0.99, true=true, methods=["auto", "mann-grubbs"], runs=10_000).items
+    auto, plain = calc_coverage(system, confidence=0.99, true=true, methods=["auto", "mann-grubbs"], runs=30_000).items
     assert plain.coverage + 5 * plain.standard_error < 0.99 < auto.coverage + 3 * auto.standard_error
     assert [calc_system(system, confidence=level).method for level in (0.9, 0.95)] == [
         "mann-grubbs",

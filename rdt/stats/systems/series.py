@@ -72,7 +72,7 @@ def mann_grubbs(runs: Runs, confidence: float) -> Array:
 
 
 def mann_grubbs_tail(runs: Runs, confidence: float) -> Array:
-    """No less than the exact quantile of those terms as exponential variables, whose tail the gamma can make too light."""
+    """At least the exact quantile of those terms as exponential variables, whose tail the gamma makes too light."""
     trials, k, failures = runs.system.is_trials, runs.weights, _whole(runs.counts - 1)
     left = np.where(trials, np.maximum(runs.amounts - failures, 0.5), runs.amounts)
     shapes = np.column_stack([failures, np.ones(len(left))])
