@@ -33,9 +33,8 @@ def _on_a_campaign(verdict: Verdict) -> tuple[str, list[Fact]]:
     if verdict.outcome == "accept" and not plan.meets_confidence:
         finding, required = "passed the dictated test of", basis.goal.confidence
         claim = (
-            f"{basis.goal.statement(basis.unit)}, at {percent(plan.confidence_achieved, required)} "
-            "confidence and not the "
-            f"{stated_percent(required)} required"
+            f"{basis.goal.statement(basis.unit)}, at {percent(plan.confidence_achieved, required)} confidence and not "
+            f"the {stated_percent(required)} required"
         )
     return f"{finding} {verdict.requirement}: {claim}", [
         ("Campaign", f"{campaign.key} revision {campaign.revision}"),

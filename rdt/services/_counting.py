@@ -86,9 +86,8 @@ def refuse_overlap(connection: Connection, plan: Row, campaign: str) -> None:
     evidence = evidence_store.of_plan(connection, plan)
     if own := next((row for row in evidence if row["campaign"] == campaign), None):
         raise RefusedError(
-            f"The plan {plan['key']} rests on the evidence {own['key']}, which holds the results of {campaign}: "
-            f"they would count twice. Revise the plan that {campaign} runs, which leaves them out, or void "
-            f"{own['key']}."
+            f"The plan {plan['key']} rests on the evidence {own['key']}, which holds the results of {campaign}: they "
+            f"would count twice. Revise the plan that {campaign} runs, which leaves them out, or void {own['key']}."
         )
     if evidence:
         refuse_shared_files(connection, evidence, _fingerprints(connection, campaign))

@@ -53,9 +53,8 @@ def own_life_model(product: Row) -> LifeModel:
     """The life model for a test of the product itself, which a system need not have."""
     if product["model"] == FROM_COMPONENTS:
         raise RefusedError(
-            f"{product['key']} is a system with no life model of its own. Judge it with `rdt system "
-            "decide` or, to test "
-            "it whole, give it a --shape or --model with `rdt product revise`."
+            f"{product['key']} is a system with no life model of its own. Judge it with `rdt system decide` or, to "
+            "test it whole, give it a --shape or --model with `rdt product revise`."
         )
     return life_model_of(product)
 

@@ -56,9 +56,8 @@ class _Gathering:
         exclusion = self._excluded.get((row["product"], text.lookup(row["build"] or "")))
         if exclusion:
             self.notes.append(
-                f"{row['key']}, with {plural(evidence_store.failures(units), 'failure')}, is left out as "
-                "the superseded "
-                f"build {row['build']!r} of {row['product']}: {exclusion.reason}"
+                f"{row['key']}, with {plural(evidence_store.failures(units), 'failure')}, is left out as the "
+                f"superseded build {row['build']!r} of {row['product']}: {exclusion.reason}"
             )
         return exclusion is not None
 
@@ -107,9 +106,8 @@ class _Gathering:
             return True
         if (holder := self._evidence_from.setdefault(campaign, row["key"])) != row["key"]:
             raise RefusedError(
-                f"The evidence {holder} and {row['key']} were both taken from {campaign}, which cannot "
-                "count twice in one "
-                "system. Void one of them."
+                f"The evidence {holder} and {row['key']} were both taken from {campaign}, which cannot count twice in "
+                "one system. Void one of them."
             )
         return False
 
@@ -119,7 +117,7 @@ class _Gathering:
         if self._is_excluded(row, units):
             return None
         if self._is_counted_already(row, files):
-            self.notes.append(f"The evidence {key} repeats a campaign that is counted itself, and is left out.")
+            self.notes.append(f"The evidence {key} repeats a campaign on one of the components, and is left out.")
             return None
         if lags_its_source(connection, row):
             raise RefusedError(

@@ -185,9 +185,8 @@ def _check_file_is_new(bench: Bench, file: ResultsFile, more_units: bool) -> lis
     holders = results.campaigns_with_file(bench.connection, file.fingerprint)
     if bench.key in holders:
         raise RefusedError(
-            f"{file.name}, or a file with the same rows, was already imported into {bench.key}, and cannot "
-            "count twice. "
-            "If these are other units, give them serials or dates."
+            f"{file.name}, or a file with the same rows, was already imported into {bench.key}, and cannot count "
+            "twice. If these are other units, give them serials or dates."
         )
     if not more_units and (twins := [key for key, product in holders.items() if product == bench.row["product"]]):
         raise RefusedError(

@@ -144,8 +144,7 @@ def _revised_exclusions(
         if owner is None or spelled is None:
             raise RefusedError(
                 f"No component of {old['key']} has evidence or a campaign of the build {given!r}. Write "
-                "COMPONENT:BUILD, "
-                "with the --build that is on record."
+                "COMPONENT:BUILD, with the --build that is on record."
             )
         found[key, build] = Exclusion(component=owner, build=spelled, reason=text.required("reason", reason))
     return tuple(found.values())

@@ -137,8 +137,7 @@ def _history(facts: Circumstances) -> Iterator[str]:
     for other in facts.other_campaigns:
         standing = "was once rejected, and now stands" if other.once_rejected else "is also on record,"
         yield (
-            f"Campaign {other.key} on {other.requirement} "
-            f"{'was rejected,' if other.rejected else standing} with "
+            f"Campaign {other.key} on {other.requirement} {'was rejected,' if other.rejected else standing} with "
             f"{plural(other.failures, 'failure')} among {plural(other.units, 'unit')}."
         )
     for reason in facts.stale_reasons:

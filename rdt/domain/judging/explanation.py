@@ -78,8 +78,7 @@ def _ground(inputs: VerdictInputs, decision: Decision) -> str:
         "plan_completed": "Rule line 4 decided: the planned number of units each reached the planned time or failed, "
         "with no more failures than allowed.",
         "extension_failed": f"Rule line 5 decided: {too_many} failed when the credited exposure was {credited} "
-        "design lives, "
-        f"short of the {required} required.",
+        f"design lives, short of the {required} required.",
         "exposure_short": f"Rule line 6 decided: the credited exposure, {credited} design lives, is short of "
         f"the {required} required.",
         "total_reached": f"The planned total was reached within the failures allowed: {so_far}.",
@@ -87,8 +86,7 @@ def _ground(inputs: VerdictInputs, decision: Decision) -> str:
         "was shown to be reached.",
         "total_short": "The planned total has not been reached.",
         "accept_boundary": f"The test crossed the accept boundary at {so_far}. A product just at the "
-        "requirement does so "
-        f"with a chance of {percent(plan.consumer_risk)}.",
+        f"requirement does so with a chance of {percent(plan.consumer_risk)}.",
         "reject_boundary": f"The test crossed the reject boundary at {so_far}.",
         "between_boundaries": "The test has crossed neither boundary.",
         "prior_only": "The plan has no test: the prior evidence and any results together "

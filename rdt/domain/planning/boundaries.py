@@ -35,8 +35,7 @@ def _dictated(basis: Basis, request: PlanRequest, bad: Process) -> Boundaries:
     if len(accept) > _MOST_FAILURES or len(given) > len(accept):
         raise RefusedError(
             f"Give at most {_MOST_FAILURES} values of --accept-at, for 0, 1, 2... failures, and no more of "
-            "--reject-at, "
-            "whose last is for one failure more than the last of --accept-at."
+            "--reject-at, whose last is for one failure more than the last of --accept-at."
         )
     reject = (-1.0,) * (len(accept) - len(given)) + given
     if any(later < earlier for line in (accept, reject) for earlier, later in pairwise(line)):
