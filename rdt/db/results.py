@@ -195,6 +195,11 @@ def campaigns_with_file(connection: Connection, fingerprint: str) -> dict[str, s
     return dict(sorted((key, product) for key, product in connection.execute(query)))
 
 
+def fingerprints(connection: Connection, campaign: str) -> set[str]:
+    """Those of the files whose results a campaign counts."""
+    return {file["fingerprint"] for file in files_of(connection, campaign)}
+
+
 def files_of(connection: Connection, campaign: str) -> list[Row]:
     """The name, fingerprint and unused columns of each file whose results a campaign counts."""
     query = _from_files(files.c.id, files.c.name, files.c.fingerprint, files.c.unused_columns)

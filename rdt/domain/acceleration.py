@@ -93,7 +93,7 @@ class Stress:
     factor: float
 
     def describe(self) -> str:
-        """Such as `Arrhenius 77.66 (energy ev 0.7, use 55 C, test 125 C)`."""
+        """Such as `Arrhenius 77.66 (0.7 eV, use 55 C, test 125 C)`."""
         inputs = [
             f"{name.removesuffix('_kelvin')} {number(round(value - _FREEZING, 6))} C"
             if name.endswith("_kelvin")

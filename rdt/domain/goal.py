@@ -7,7 +7,7 @@ from rdt.domain import numbers
 from rdt.domain.display import duration, number, stated_percent
 from rdt.domain.life_model import LifeModel
 from rdt.domain.numbers import Number, Parts
-from rdt.domain.options import at_most_one, refuse_with
+from rdt.domain.options import at_most_one, flag, refuse_with
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 from rdt.stats.gamma import complement, cumulative_hazard
@@ -117,7 +117,7 @@ def parse_goal(clock: Clock, model: LifeModel, confidence: Number, **given: Unpa
     """A checked goal."""
     life, reliability = given.get("life"), given.get("reliability")
     if form := at_most_one(given, OTHER_FORMS):
-        refuse_with(given, ["life", "reliability"], f"--{form.replace('_', '-')} states the whole requirement")
+        refuse_with(given, ["life", "reliability"], f"{flag(form)} states the whole requirement")
     if (b_life := given.get("b_life")) is not None:
         level = _b_life(clock, b_life)
     elif form is not None:

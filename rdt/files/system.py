@@ -153,10 +153,9 @@ def read_system(source: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[Sys
             raise RefusedError(f"there is no component {name!r}. {mend}")
 
     used = Layout("", structure, look_up).components
+    unused = components.keys() - set(used)
     warnings += [
-        f"{each.key} is not in the structure, and was not used."
-        for key, each in components.items()
-        if key not in set(used)
+        f"{each.key} is not in the structure, and was not used." for key, each in components.items() if key in unused
     ][:20]
     basis = SystemBasis(
         structure=structure,

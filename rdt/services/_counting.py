@@ -32,10 +32,6 @@ def refuse_shared_serials(connection: Connection, evidence: Sequence[Row], seria
                 )
 
 
-def _fingerprints(connection: Connection, campaign: str) -> set[str]:
-    return {file["fingerprint"] for file in results.files_of(connection, campaign)}
-
-
 def refuse_shared_files(connection: Connection, evidence: Sequence[Row], fingerprints: Collection[str]) -> None:
     """Refuse a file that this evidence already counts, itself or through its campaign."""
     for row in evidence if fingerprints else ():
@@ -67,7 +63,7 @@ def refuse_recounted_evidence(connection: Connection, key: str, product: str, da
                 f"{campaign} is already the evidence {twin['key']}, and cannot count twice. "
                 f"Use `rdt evidence revise {twin['key']}`."
             )
-        refuse_shared_files(connection, others, _fingerprints(connection, campaign))
+        refuse_shared_files(connection, others, results.fingerprints(connection, campaign))
     if data.file:
         refuse_shared_files(connection, others, [data.file.fingerprint])
     refuse_shared_serials(connection, others, serials)
@@ -90,5 +86,5 @@ def refuse_overlap(connection: Connection, plan: Row, campaign: str) -> None:
             f"would count twice. Revise the plan that {campaign} runs, which leaves them out, or void {own['key']}."
         )
     if evidence:
-        refuse_shared_files(connection, evidence, _fingerprints(connection, campaign))
+        refuse_shared_files(connection, evidence, results.fingerprints(connection, campaign))
         refuse_shared_serials(connection, evidence, (each.serial for each in results.readings(connection, campaign)))

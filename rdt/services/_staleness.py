@@ -40,6 +40,15 @@ def lags_its_source(connection: Connection, row: Row) -> bool:
     return bool(then["af"] != now["af"] or results.last_entry(connection, row["campaign"]) > row["entry"])
 
 
+def require_up_to_date(connection: Connection, row: Row) -> None:
+    """Refuse evidence that lags its source."""
+    if lags_its_source(connection, row):
+        raise RefusedError(
+            f"The evidence {row['key']} is out of date. "
+            f"Take it afresh with `rdt evidence revise {row['key']} --reason TEXT`."
+        )
+
+
 def evidence_in_force(connection: Connection, product: str) -> list[Row]:
     """The latest revision of each piece of a product's evidence that is not void."""
     return revisions.current(connection, evidence, product=product, state="in_force")

@@ -13,6 +13,7 @@ from rdt.db.tables import products
 from rdt.domain.goal import Goal
 from rdt.domain.life_model import FROM_COMPONENTS, LifeModel
 from rdt.domain.planning.design import PlanDesign
+from rdt.domain.records import Exclusion
 from rdt.domain.units import Clock, Rate
 from rdt.errors import RefusedError
 
@@ -47,6 +48,11 @@ def life_model_of(product: Row) -> LifeModel:
     """A product's life model."""
     span = product["shape_low"] and (product["shape_low"], product["shape_high"])
     return LifeModel(model=product["model"], shape=product["shape"], shape_range=span, spread=product["spread"])
+
+
+def exclusions_of(product: Row) -> tuple[Exclusion, ...]:
+    """The builds that a system leaves out."""
+    return loaded(tuple[Exclusion, ...], product["exclusions"]) or ()
 
 
 def own_life_model(product: Row) -> LifeModel:

@@ -11,12 +11,12 @@ from rdt.db.evidence import Units
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, evidence, requirements
 from rdt.domain import text
-from rdt.domain.display import listed, plural, rounded
+from rdt.domain.display import listed, plural
 from rdt.domain.judging.disclosure import amendment_in_words, signed
+from rdt.domain.judging.explanation import acceleration_in_words
 from rdt.domain.priors import StatedPrior, parse_prior
-from rdt.domain.records import Exclusion
 from rdt.domain.systems import analysis, verdict
-from rdt.domain.systems.answers import Feeding, SystemInputs
+from rdt.domain.systems.answers import Feeding, SystemInputs, unfinished
 from rdt.domain.systems.assembly import Assembly
 from rdt.domain.systems.basis import Component, Source, SystemBasis
 from rdt.domain.systems.further import as_statements
@@ -25,8 +25,8 @@ from rdt.errors import RefusedError
 from rdt.services._circumstances import amendments, evidence_changes
 from rdt.services._evidence_data import EvidenceData, campaign_units
 from rdt.services._judging import Bench
-from rdt.services._staleness import evidence_in_force, lags_its_source
-from rdt.services._stored import clock_of, goal_of, life_model_of, loaded, own_life_model, product_of
+from rdt.services._staleness import evidence_in_force, require_up_to_date
+from rdt.services._stored import clock_of, exclusions_of, goal_of, life_model_of, loaded, own_life_model, product_of
 from rdt.services._system_parts import parts_of
 
 
@@ -38,7 +38,7 @@ class _Gathering:
         self._excluded = {
             (each.component, text.lookup(each.build)): each
             for row in (system, *self.parts.subsystems)
-            for each in loaded(tuple[Exclusion, ...], row["exclusions"]) or ()
+            for each in exclusions_of(row)
         }
         self._own_campaigns = {row["key"] for row in self._campaigns_of(*self.parts.components)}
         self._evidence_from: dict[str, str] = {}
@@ -78,9 +78,9 @@ class _Gathering:
         connection, key, bench = self._connection, row["key"], Bench(self._connection, row)
         readings = bench.readings()
         units = campaign_units(bench, readings)
-        outcomes = {plan["key"]: bench.judge(plan, readings, bench.rejected_at(plan)).outcome for plan in bench.plans}
         if self._is_excluded(row, units):
             return None
+        outcomes = {plan["key"]: bench.judge(plan, readings, bench.rejected_at(plan)).outcome for plan in bench.plans}
         # A campaign that was moved off an allocated plan still answers for it.
         allocated = bool(self._allocated & campaign_store.plans_ever_run(connection, key))
         standing = {
@@ -119,10 +119,7 @@ class _Gathering:
         if self._is_counted_already(row, files):
             self.notes.append(f"The evidence {key} repeats a campaign on one of the components, and is left out.")
             return None
-        if lags_its_source(connection, row):
-            raise RefusedError(
-                f"The evidence {key} is out of date. Take it afresh with `rdt evidence revise {key} --reason TEXT`."
-            )
+        require_up_to_date(connection, row)
         self._evidence_starts[key] = revisions.find(connection, evidence, key, 1)["entry"]
         self._failure_entries += [self._evidence_starts[key]] * bool(evidence_store.failures(units))
         return Source(
@@ -136,15 +133,13 @@ class _Gathering:
         """One component, with its campaigns and then its evidence."""
         connection, key, seen = self._connection, product["key"], dict[str, str]()
         found = [self._campaign(row, seen) for row in sorted(self._campaigns_of(product), key=lambda row: row["id"])]
-        files = {file["fingerprint"] for each in filter(None, found) for file in results.files_of(connection, each.key)}
+        files = {mark for each in filter(None, found) for mark in results.fingerprints(connection, each.key)}
         sources = tuple(
             filter(None, found + [self._evidence(row, seen, files) for row in evidence_in_force(connection, key)])
         )
         for source in sources:
-            if factors := sorted({group.af or source.af for group in source.groups} - {1.0}):
-                self.notes.append(
-                    f"The times of {source.key} count at an acceleration factor of {listed([*map(rounded, factors)])}."
-                )
+            if words := acceleration_in_words(source):
+                self.notes.append(words)
             if source.stated:
                 self.notes.append(
                     f"{key} rests on {source.stated.describe(product['unit'])} ({source.key}: {source.source})."
@@ -224,7 +219,7 @@ def prior_from_components(connection: Connection, product: Row, requirement: str
         raise RefusedError(
             f"{inputs.requirement.key} is a requirement on {inputs.product.key}. Name one on {product['key']}."
         )
-    if pending := [each.key for each in inputs.campaigns if each.pending]:
+    if pending := unfinished(inputs):
         raise RefusedError(f"A prior needs finished tests. First finish or close {listed(pending)}.")
     assembly = Assembly(inputs.basis)
     assembly.required_hazard(inputs.goal)

@@ -32,7 +32,7 @@ def _may_be_the_same_units(before: Tally, after: Tally, size: int) -> bool:
 
 
 class _Intake:
-    """New results on their way into one campaign, a block at a time so that memory stays flat."""
+    """New results on their way into one campaign, written a block at a time."""
 
     def __init__(self, change: Change, key: str) -> None:
         self._change = change

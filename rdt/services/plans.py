@@ -20,13 +20,14 @@ from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.planning import planner
 from rdt.domain.planning.design import PlanDesign
+from rdt.domain.planning.performance import Performance
 from rdt.domain.planning.request import DesignOptions, merged, parse_levels, parse_request
 from rdt.domain.priors import StatedPrior
 from rdt.domain.records import Plan
 from rdt.errors import RefusedError
 from rdt.services._judging import Bench
 from rdt.services._revising import differences, record_revision
-from rdt.services._staleness import evidence_in_force, lags_its_source, staleness, unused_evidence
+from rdt.services._staleness import evidence_in_force, require_up_to_date, staleness, unused_evidence
 from rdt.services._stored import clock_of, design_of, dumped, goal_of, loaded, own_life_model, product_of
 from rdt.services.database import Database, reading, writing
 
@@ -59,11 +60,7 @@ def _evidence(connection: Connection, product: str, own_campaigns: Collection[st
     for row in evidence_in_force(connection, product):
         if row["campaign"] in own_campaigns:
             continue
-        if lags_its_source(connection, row):
-            raise RefusedError(
-                f"The evidence {row['key']} is out of date. "
-                f"Take it afresh with `rdt evidence revise {row['key']} --reason TEXT`."
-            )
+        require_up_to_date(connection, row)
         frozen = {name: row[name] for name in ("key", "revision", "source", "weight", "af")}
         stated = loaded(StatedPrior, row["stated"])
         found.append(
@@ -186,7 +183,7 @@ def get_plan(db: Database, key: str, *, revision: int | None = None, at: Sequenc
         row = revisions.find(connection, plans, key, revision)
         design = design_of(row)
         levels = parse_levels(design.basis, clock_of(product_of(connection, row)), at)
-        design = replace(design, chances=design.chances + planner.chances(design.basis, design, levels))
+        design = replace(design, chances=design.chances + Performance(design.basis, design).chances(levels))
         return _in_full(connection, row, design)
 
 

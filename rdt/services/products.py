@@ -18,15 +18,11 @@ from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 from rdt.services._revising import differences, record_revision, texts
 from rdt.services._staleness import plans_made_stale
-from rdt.services._stored import clock_of, dumped, goal_of, life_model_of, loaded, product_columns
+from rdt.services._stored import clock_of, dumped, exclusions_of, goal_of, life_model_of, product_columns
 from rdt.services._system_parts import parts_of
 from rdt.services.database import Database, reading, writing
 
 _LONGEST_STRUCTURE = 1_000_000
-
-
-def _exclusions(row: Row) -> tuple[Exclusion, ...]:
-    return loaded(tuple[Exclusion, ...], row["exclusions"]) or ()
 
 
 def _life_model(clock: Clock, is_system: bool, **given: Any) -> LifeModel:
@@ -37,7 +33,7 @@ def _life_model(clock: Clock, is_system: bool, **given: Any) -> LifeModel:
 
 def _product(row: Row, **more: Any) -> Product:
     return Product.model_validate(
-        {**row, **vars(life_model_of(row)), **vars(clock_of(row)), "exclusions": _exclusions(row), **more}
+        {**row, **vars(life_model_of(row)), **vars(clock_of(row)), "exclusions": exclusions_of(row), **more}
     )
 
 
@@ -126,7 +122,7 @@ def _revised_exclusions(
     include: Sequence[str],
     reason: str,
 ) -> tuple[Exclusion, ...]:
-    found = {(text.lookup(each.component), text.lookup(each.build)): each for each in _exclusions(old)}
+    found = {(text.lookup(each.component), text.lookup(each.build)): each for each in exclusions_of(old)}
     for given in include:
         if found.pop(_build_of(given), None) is None:
             raise RefusedError(
@@ -199,7 +195,7 @@ def revise_product(
                 "rates": ", ".join(map(str, own.rates)) or None,
                 "excluded_builds": ", ".join(f"{e.component}:{e.build}" for e in builds) or None,
             }
-            for own, builds in ((before, _exclusions(old)), (clock, exclusions))
+            for own, builds in ((before, exclusions_of(old)), (clock, exclusions))
         ]
         record_revision(change, products, old, differences({**old, **spelled[0]}, values | spelled[1]), reason)
         return _in_full(connection, key, None, warnings + plans_made_stale(connection, product=old["key"]))

@@ -21,6 +21,7 @@ from rdt.domain.systems.answers import (
     SystemDecision,
     SystemInputs,
     SystemVerdict,
+    unfinished,
 )
 from rdt.domain.systems.assembly import Assembly
 from rdt.domain.systems.further import allocate
@@ -39,7 +40,7 @@ ByComponent = Mapping[str, Number] | Sequence[str]
 def _subject(inputs: SystemInputs) -> tuple[Assembly, dict[str, Any]]:
     assembly, goal = Assembly(inputs.basis), inputs.goal
     assembly.required_hazard(goal)
-    pending = [each.key for each in inputs.campaigns if each.pending]
+    pending = unfinished(inputs)
     return assembly, {
         "product": inputs.product.key,
         "requirement": inputs.requirement.key,
@@ -118,16 +119,17 @@ def _store_plans(change: Change, inputs: SystemInputs, tests: Sequence[FurtherTe
     connection, goal, stored = change.connection, inputs.goal, []
     for test in tests:
         key = revisions.unused_key(connection, requirements, f"{prefix}-{test.component}")
+        product = revisions.find(connection, products, test.component)
         values = {
             "form": "reliability",
             "life": test.test_time,
             "reliability": round_down_probability(math.exp(math.log1p(-goal.confidence) / test.units)),
             "confidence": goal.confidence,
             "description": f"Allocated from {inputs.requirement.key}",
-            **revisions.reference("product", revisions.find(connection, products, test.component)),
+            **revisions.reference("product", product),
         }
         requirement = revisions.add(change, requirements, key, values)
-        is_trials = revisions.find(connection, products, test.component)["model"] == "pass-fail"
+        is_trials = product["model"] == "pass-fail"
         plan, _ = store_plan(
             change,
             key,
@@ -183,7 +185,7 @@ def allocate_system(
         return _allocation(_read(db, requirement), costs, times)
     with writing(db) as change:
         inputs = system_inputs(change.connection, requirement)
-        if pending := [each.key for each in inputs.campaigns if each.pending]:
+        if pending := unfinished(inputs):
             raise RefusedError(f"An allocation builds on finished tests. First finish or close {listed(pending)}.")
         found = _allocation(inputs, costs, times)
         if not found.items:

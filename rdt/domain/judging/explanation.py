@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from rdt.domain.basis import EvidenceSet
 from rdt.domain.display import duration, listed, number, percent, plural, round_down, round_up, rounded
 from rdt.domain.readings import Reading
 from rdt.domain.verdicts import Decision, PlanInput, VerdictInputs
@@ -97,6 +98,13 @@ def _ground(inputs: VerdictInputs, decision: Decision) -> str:
     }[decision.decided_by]
 
 
+def acceleration_in_words(evidence: EvidenceSet) -> str | None:
+    """The factors at which its times count, if any is not 1."""
+    if factors := sorted({group.af or evidence.af for group in evidence.groups} - {1.0}):
+        return f"The times of {evidence.key} count at an acceleration factor of {listed([*map(rounded, factors)])}."
+    return None
+
+
 def _contributions(plan: PlanInput, decision: Decision, readings: Sequence[Reading]) -> list[str]:
     basis, required = plan.basis, plan.basis.goal.confidence
     lines = []
@@ -108,11 +116,7 @@ def _contributions(plan: PlanInput, decision: Decision, readings: Sequence[Readi
             + f" and {plural(failures, 'failure')}" * bool(failures)
             + f"; without it the confidence would be {percent(decision.confidence_without_prior, required)}."
         )
-    for evidence in basis.evidence:
-        if factors := sorted({group.af or evidence.af for group in evidence.groups} - {1.0}):
-            lines.append(
-                f"The times of {evidence.key} count at an acceleration factor of {listed([*map(rounded, factors)])}."
-            )
+    lines += filter(None, map(acceleration_in_words, basis.evidence))
     if factors := sorted({reading.af or plan.schedule.af for reading in readings} - {1.0}):
         origin = f", from {listed([each.describe() for each in plan.request.stresses])}" * bool(plan.request.stresses)
         lines.append(

@@ -1,6 +1,7 @@
 """What a given test shows when it is passed, and who passes it. Replay recomputes stored plans through this."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from rdt.domain.basis import Basis, Shapes
@@ -19,10 +20,6 @@ class Performance:
 
     basis: Basis
     schedule: Schedule
-
-    @property
-    def _shapes(self) -> Shapes:
-        return Shapes(self.basis, self.schedule.af)
 
     def _life_chance(self, test: Demonstration, hazard: float) -> float:
         plan = self.schedule
@@ -59,6 +56,10 @@ class Performance:
         named = {name: getattr(level, name) for name in ("form", "life", "reliability")}
         return Chance(**named, chance_of_passing=chance, expected_length=length)
 
+    def chances(self, levels: Iterable[Level]) -> tuple[Chance, ...]:
+        """The chance of passing at each of these levels, taken on the cautious side."""
+        return tuple(self.chance_at(level, highest=not self.is_better(level)) for level in levels)
+
     def consumer_risk(self) -> float:
         """The chance that a product just at the requirement passes."""
         return self.chance_at(self.basis.goal, highest=True).chance_of_passing
@@ -68,7 +69,7 @@ class Performance:
         plan, basis = self.schedule, self.basis
         failures = 0 if plan.prior_only else plan.allowed_failures
         if plan.kind == "life":
-            return self._shapes.worst_shown(
+            return Shapes(basis, plan.af).worst_shown(
                 lambda test: test.shown_by_count(plan.units or 0, plan.test_time or 0, failures)
             )
         test = basis.counting(plan.af)
@@ -121,7 +122,7 @@ class Performance:
                 levels[Level(life=goal.life, reliability=round_down_probability(math.exp(-hazard), digits))] = None
             elif value := float(rounded(life.time_at(required, goal.life or 0, hazard))):
                 levels[Level(form=goal.form, life=value, reliability=goal.reliability)] = None
-        return tuple(self.chance_at(level, highest=not self.is_better(level)) for level in levels)
+        return self.chances(levels)
 
     def is_better(self, level: Level) -> bool:
         """Whether a product at this level beats the requirement, at both ends of any shape range."""

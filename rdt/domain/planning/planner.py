@@ -1,14 +1,13 @@
 """Designing a plan: size the test, then work out all that an engineer needs to choose it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 from rdt.domain.basis import Basis, Shapes
-from rdt.domain.goal import Level
 from rdt.domain.numbers import MAX_UNITS
 from rdt.domain.planning import sizing, wording
-from rdt.domain.planning.design import Chance, PlanDesign, Price, Saving, Schedule, SolvedFor, TableRow
+from rdt.domain.planning.design import PlanDesign, Price, Saving, Schedule, SolvedFor, TableRow
 from rdt.domain.planning.performance import Performance
 from rdt.domain.planning.request import PlanRequest
 from rdt.domain.units import LONGEST, SHORTEST
@@ -105,12 +104,6 @@ def _solved_for(basis: Basis, request: PlanRequest) -> SolvedFor:
     return "time" if request.units else "units"
 
 
-def chances(basis: Basis, schedule: Schedule, levels: Sequence[Level]) -> tuple[Chance, ...]:
-    """The chance of passing at each of these levels, taken on the cautious side."""
-    performance = Performance(basis, schedule)
-    return tuple(performance.chance_at(level, highest=not performance.is_better(level)) for level in levels)
-
-
 def design_plan(believed: Basis, request: PlanRequest) -> PlanDesign:
     """The plan that the request asks for. Where two true risks size it, the evidence gives only its assurance."""
     basis = believed.classical() if request.holds_two_risks else believed
@@ -150,7 +143,7 @@ def design_plan(believed: Basis, request: PlanRequest) -> PlanDesign:
         table=_table(basis, request, schedule, shapes),
         table_shapes=shapes,
         operating_characteristic=performance.operating_characteristic(shape),
-        chances=tuple(filter(None, [good])) + chances(basis, schedule, request.at),
+        chances=tuple(filter(None, [good])) + performance.chances(request.at),
         basis=basis,
         request=request,
         assurance_evidence=believed.evidence if request.holds_two_risks else (),

@@ -131,6 +131,11 @@ class SystemInputs(Model):
     notes: tuple[str, ...]
 
 
+def unfinished(inputs: SystemInputs) -> list[str]:
+    """The keys of the campaigns that are pending."""
+    return [each.key for each in inputs.campaigns if each.pending]
+
+
 SystemGround = Literal["allocated_test_rejected", "campaign_pending", "estimate_below", "bound_reached", "bound_short"]
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from rdt.domain.display import duration, listed, percent, plural, round_down
-from rdt.domain.systems.answers import FurtherTest, SystemDecision, SystemInputs
+from rdt.domain.systems.answers import FurtherTest, SystemDecision, SystemInputs, unfinished
 
 
 def caveat(decision: SystemDecision) -> str | None:
@@ -27,7 +27,7 @@ def explain(inputs: SystemInputs, decision: SystemDecision, further: Sequence[Fu
         shown = f"the {goal.life_name} is {duration(round_down(decision.life_bound), inputs.basis.unit)}"
     error = f", with a numerical error of {decision.numerical_error:.1e}" * (decision.numerical_error >= 1e-12)
     estimate = "" if decision.point_estimate is None else f", {percent(decision.point_estimate, required)},"
-    pending = listed([each.key for each in inputs.campaigns if each.pending])
+    pending = listed(unfinished(inputs))
     rejected = listed([each.key for each in inputs.campaigns if each.allocated and each.rejected])
     ground = {
         "allocated_test_rejected": f"A test that an allocation called for was rejected: {rejected}.",
