@@ -1,0 +1,1 @@
+"""The sum of independent truncated normal parts (Abdel-Wahid 1984, chapter 5)."""
