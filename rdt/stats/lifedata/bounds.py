@@ -58,7 +58,11 @@ BOUNDS: dict[str, Method] = {
 
 
 def default_bounds(sample: Sample) -> str:
-    """The most trustworthy method that this kind of data allows, by benchmarks/fit_coverage.py."""
+    """The most trustworthy method that this kind of data allows (see benchmarks/fit_coverage.py).
+
+    With one failure none holds its confidence. Likelihood bounds are then less bold than Bayesian ones near the end
+    of the test, and unlike Fisher's they do not fall again at short lives.
+    """
     return "likelihood" if BOUNDS["conditional"].obstacle(sample) else "conditional"
 
 

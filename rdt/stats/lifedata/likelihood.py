@@ -49,7 +49,7 @@ class Likelihood:
     def __init__(self, sample: Sample) -> None:
         exact, survivors, intervals = sample.exact, sample.survivors, sample.intervals
         self.reference = latest_working(sample)
-        self.exact_failures = exact.units
+        self.exact_failures, self.has_intervals = exact.units, bool(intervals.counts.size)
         runs = [(log_ratios(exact.times, self.reference), exact.counts)]
         self.sum_of_logs = total(*runs[0])
         for times, counts in ((survivors.times, survivors.counts), (intervals.starts, intervals.counts)):
@@ -70,7 +70,7 @@ class Likelihood:
         """L at the best level for a shape. The search, which only intervals need, sets out from `near`."""
         moments = self.exposure.moments(shape)
         level = math.log(self._failures) - moments[0]
-        if not self._counts.size:
+        if not self.has_intervals:
             return self._point(level, shape, moments)
         tried = []
 
@@ -97,7 +97,7 @@ class Likelihood:
             centre=mean,
             spread=failures / shape**2 + expected * variance + 1e-300,
         )
-        return self._with_intervals(point) if self._counts.size else point
+        return self._with_intervals(point) if self.has_intervals else point
 
     def _with_intervals(self, point: Point) -> Point:
         """Adds ln(1 - exp(-D)) for each, by way of ln D, so that a narrow interval loses no digits."""

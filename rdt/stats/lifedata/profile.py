@@ -56,10 +56,12 @@ def place_limit(likelihood: Likelihood, peak: Point, axis: Axis, deviate: float)
     best, error = axis.place(peak), axis.standard_error(peak)
     if abs(deviate) < _QUADRATIC:
         return best + deviate * error
-    # A likelihood that stays up as the shape goes to 0 lets the hazard rate go to 0, by a ridge of its own.
-    may_vanish = isinstance(axis, HazardAxis) and deviate < 0 and not likelihood.exact_failures
-    if may_vanish and peak.value - likelihood.best_at(math.exp(LOG_SHAPES[0]), None).value < deviate**2 / 2:
-        return axis.span[0]
+    # With intervals the lowest hazard rate may lie on another ridge, near either limit of the shape.
+    starts = []
+    if isinstance(axis, HazardAxis) and deviate < 0 and likelihood.has_intervals:
+        starts = [log_shape_limit(likelihood, peak, each) for each in (deviate, 0.0, -deviate)]
+        if starts[0] == -math.inf:
+            return axis.span[0]
     drift = axis.slopes(peak)[1] / (peak.spread * peak.shape * error**2)
     step = min(1 / (peak.shape * math.sqrt(peak.spread)), 1.0)
     last_place, last_shape = best, peak.shape
@@ -67,14 +69,10 @@ def place_limit(likelihood: Likelihood, peak: Point, axis: Axis, deviate: float)
     def excess(place: float) -> tuple[float, float]:
         nonlocal last_place, last_shape
         start = math.log(last_shape) + min(max(drift * (place - last_place), -1.0), 1.0)
-        point = _best_on_curve(likelihood, axis, place, start, step)
+        points = [_best_on_curve(likelihood, axis, place, each, step) for each in starts or [start]]
+        point = max(points, key=lambda point: point.value)
         last_place, last_shape = place, point.shape
-        # The slope is taken across the curve, so that what is left of the inner search does not enter it.
-        lever = point.centre + axis.level_by_shape(place, point.shape)[0]
-        pull = (point.by_level * point.spread - point.profile_slope * point.mass * lever) / (
-            point.spread + point.mass * lever**2
-        )
-        slope = pull * axis.level_by_place(point.shape)
+        slope = point.by_level * axis.level_by_place(point.shape)
         signed, slope = _signed_root(peak.value - point.value, slope, place - best)
         return signed - deviate, slope
 

@@ -21,6 +21,7 @@ def root(rising: Callable[[float], tuple[float, float]], start: float, step: flo
     `rising` gives its value, in standard errors, and its slope. `step` is the longest first move.
     """
     low, high = span
+    step = min(step, high - low)
     below, above, last, finest = -math.inf, math.inf, math.inf, 1e-14 * min(step, 1.0)
     place = min(max(start, low), high)
     for _ in range(1000):
@@ -29,7 +30,7 @@ def root(rising: Callable[[float], tuple[float, float]], start: float, step: flo
             break
         move = -value / slope if slope > 0 else math.inf
         if abs(value) < _TOLERANCE:
-            return min(max(place + move, low), high) if abs(move) < 1e-3 * step else place
+            return min(max(place + move, low), high) if abs(move) < min(last, 1e-3 * step) else place
         below, above = (place, above) if value < 0 else (below, place)
         if below >= high or above <= low or above - below <= finest + 5e-16 * abs(place):
             return place
