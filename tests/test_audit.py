@@ -30,6 +30,8 @@ def full(kwon):
     s.add_product(kwon, "SYS", unit="h", structure="FAN")
     s.add_requirement(kwon, "S", product="SYS", life=9, reliability=0.9, confidence=0.9)
     s.allocate_system(kwon, "S", store="A")
+    s.add_evidence(kwon, "RIG", product="FAN", units=5, time=9, failed_at=[3, 5, 8], source="made up")
+    s.revise_product(kwon, "FAN", shape_from=s.fit_product(kwon, "FAN", keep=True).id, reason="fitted")
     return kwon
 
 

@@ -84,6 +84,15 @@ calc compare s.toml --confidence 0.9
 calc coverage s.toml --confidence 0.9 --true a=0.9 --method auto --runs 20 --seed 3 --workers 1 --stop-one-early
 evidence void G --reason "a stated prior cannot be simulated"
 system coverage S --runs 20
+calc bound old.csv --life 2h --shape-range 1:2 --reliability 0.9 --method order --rank 1 --stopped failure
+calc fit lives.csv --life 2 --confidence 80 --bounds fisher --b-life 5 --unit km
+calc tolerance --part 0:1:2 --part -1:1:2 --above 1
+evidence add LIVES --product FAN --file lives.csv --source x --build B
+analysis bound FAN --reliability 0.5 --campaign C --evidence E
+analysis fit FAN --build B --keep --reason measured
+analysis show A-1
+analysis list --product FAN
+product revise FAN --shape-from A-1 --reason measured
 demo""".splitlines()
 
 
@@ -94,6 +103,7 @@ def _database(kwon, location, monkeypatch):
 
 def write_files():
     write("old.csv", "time,status\n5,failed\n")
+    write("lives.csv", "time,status\n5,failed\n7,failed\n12,failed\n")
     write("new.csv", "time,status\n6,survived\n")
     write("s.toml", 'structure = "a"\ncomponents.a = { time = 50, failures = 2, stopped = "failure" }')
 

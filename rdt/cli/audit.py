@@ -38,9 +38,11 @@ def verify(run: Run) -> None:
 @command(app, "replay")
 def replay(
     run: Run,
-    verdict: Annotated[str | None, typer.Argument(metavar="[VERDICT]", help="Such as V-1; all by default.")] = None,
+    verdict: Annotated[
+        str | None, typer.Argument(metavar="[VERDICT]", help="Such as V-1 or A-1; all by default.")
+    ] = None,
 ) -> None:
-    """Recompute verdicts from their stored inputs.
+    """Recompute verdicts and kept analyses from their stored inputs.
 
     It exits 1 if one comes out differently.
     """

@@ -95,3 +95,23 @@ STUDY = {
         bool | None, typer.Option("--stop-one-early", help="The component whose first failure comes last stops there.")
     ],
 }
+
+BOUND = {
+    "life": _one("TIME", "The life at which to bound the reliability."),
+    "reliability": _one("P", "Give the confidence in this reliability, and the life for which it is shown."),
+    "confidence": _one("P", "The confidence of the bound; 0.9 by default."),
+    "shape": LIFE_MODEL["shape"],
+    "shape_range": _one("LOW:HIGH", "A range of shapes, of which the worst is taken."),
+    "method": _one("NAME", "sufficient (the total exposure, by default), order (one failure's time) or binomial."),
+    "rank": _one("N", "The failure on which the order relation rests; the last by default."),
+    "stopped": _one("time|failure", "What ended the test; by default a time, if any unit survived."),
+}
+
+FIT = {
+    "life": _one("TIME", "Give the reliability and the hazard rate at this life."),
+    "confidence": _one("P", "The confidence of the bounds; 0.9 by default."),
+    "bounds": _one("NAME", "conditional, likelihood, fisher or bayes; by default the best that the data allow."),
+    "b_lives": _each(
+        "--b-life", "PERCENT", "The life by which so many have failed. Repeat it; 1, 10 and 50 by default."
+    ),
+}

@@ -6,16 +6,19 @@ from typing import Annotated
 import typer
 
 from rdt import services
-from rdt.cli.bundles import DESIGN, GOAL, LIFE_MODEL, PRIOR, STUDY
+from rdt.cli.bundles import BOUND, DESIGN, FIT, GOAL, LIFE_MODEL, PRIOR, STUDY
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import CONFIDENCE, Details, Method, option
 from rdt.cli.progress import progress_bar
+from rdt.reports import lifedata, tolerance
 from rdt.reports import plans as report
 from rdt.reports import systems as system_report
 
 app = group("Calculations that need no database and store nothing.")
 
 SystemFile = Annotated[str, typer.Argument(metavar="FILE", help="A system in TOML or JSON.")]
+DataFile = Annotated[str, typer.Argument(metavar="FILE", help="A file of results.")]
+_UNIT = {"unit": LIFE_MODEL["unit"]}
 _PRIOR_TESTS = {
     "prior_tests": Annotated[
         list[str] | None,
@@ -34,6 +37,42 @@ def plan(run: Run, confidence: Annotated[str | None, CONFIDENCE] = None, details
     Example: rdt calc plan --life 1000h --reliability 95% --confidence 90% --shape 1.5 --units 30
     """
     run.show(services.calc_plan(**run.without("details")), partial(report.design, details=details))
+
+
+@command(app, "bound", BOUND, _UNIT)
+def bound(run: Run, file: DataFile) -> None:
+    """Bound the reliability that a file of results shows, at a known shape.
+
+    Example: rdt calc bound results.csv --life 500 --shape 2 --confidence 90%
+    """
+    run.show(services.calc_bound(**run.given), lifedata.bound)
+
+
+@command(app, "fit", FIT, _UNIT)
+def fit(run: Run, file: DataFile) -> None:
+    """Fit a Weibull to a file of results, with bounds.
+
+    Example: rdt calc fit results.csv --life 500
+    """
+    run.show(services.calc_fit(**run.given), lifedata.fit)
+
+
+@command(app, "tolerance")
+def tolerance_(
+    run: Run,
+    parts: Annotated[list[str], option("MEAN:SD:TOLERANCE", "A normal part, cut off at its tolerance.", "--part")],
+    above: Annotated[str | None, option("X", "Give the chance that the stack exceeds this.")] = None,
+    below: Annotated[str | None, option("X", "Give the chance that it falls short of this.")] = None,
+    chance: Annotated[str | None, option("P", "Give the limit that it exceeds with this chance.")] = None,
+    method: Annotated[
+        str | None, option("NAME", "convolution (by default), edgeworth, cornish-fisher or saddlepoint.")
+    ] = None,
+) -> None:
+    """Find the chance that a stack of parts passes a limit, or the limit for a chance.
+
+    Example: rdt calc tolerance --part 10:0.1:0.2 --part 5:0.1:0.2 --above 15.2
+    """
+    run.show(services.calc_tolerance(**run.given), tolerance.stack)
 
 
 @command(app, "system")

@@ -28,6 +28,7 @@ def revise(
     run: Run,
     key: Key,
     reason: Reason,
+    shape_from: Annotated[str | None, option("ANALYSIS", "A kept fit, whose interval becomes the shape range.")] = None,
     structure: Structure = None,
     exclude_builds: Annotated[
         list[str] | None,

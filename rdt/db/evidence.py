@@ -26,12 +26,16 @@ class Units(NamedTuple):
     units: int = 1
     af: float | None = None
     serial: str | None = None
+    found_at: float | None = None
+    """When a failure was found, if that is later than the time that counts."""
 
 
 def write_units(change: Change, row: Row, given: Sequence[Units]) -> None:
     """Store the units of one revision."""
     if given:
-        columns = dict(zip(("time", "status", "count", "af", "serial"), zip(*given, strict=True), strict=True))
+        columns = dict(
+            zip(("time", "status", "count", "af", "serial", "found_at"), zip(*given, strict=True), strict=True)
+        )
         owner = {"evidence": [row["key"]] * len(given), "evidence_revision": [row["revision"]] * len(given)}
         lookups = [each.serial and text.lookup(each.serial) for each in given]
         change.insert_many(evidence_units, {**columns, **owner, "serial_lookup": lookups})
@@ -40,7 +44,7 @@ def write_units(change: Change, row: Row, given: Sequence[Units]) -> None:
 def units(connection: Connection, row: Row) -> list[Units]:
     """The units of one revision."""
     c = evidence_units.c
-    query = select(c.time, c.status, c["count"], c.af, c.serial)
+    query = select(c.time, c.status, c["count"], c.af, c.serial, c.found_at)
     query = query.where(c.evidence == row["key"], c.evidence_revision == row["revision"]).order_by(c.id)
     return list(map(Units._make, connection.execute(query)))
 

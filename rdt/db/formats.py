@@ -7,8 +7,8 @@ from sqlalchemy import Connection
 from rdt._resources import shipped_folder
 from rdt.errors import StorageError
 
-FORMAT = 2
-"""The format that this rdt reads and writes: Alembic revision rdt_0002."""
+FORMAT = 3
+"""The format that this rdt reads and writes: Alembic revision rdt_0003."""
 
 
 def table_names(connection: Connection) -> set[str]:

@@ -122,3 +122,8 @@ def entries(
     if before is not None:
         query = query.where(ledger.c.entry < before)
     return list(reversed(connection.execute(query.order_by(ledger.c.entry.desc()).limit(limit)).mappings().all()))
+
+
+def rows_after(connection: Connection, table: Table, last: int, limit: int) -> list[Mapping[Any, Any]]:
+    """The next rows of a sealed table, whether or not their entries are there."""
+    return list(connection.execute(select(table).where(table.c.id > last).order_by(table.c.id).limit(limit)).mappings())

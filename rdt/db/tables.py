@@ -157,6 +157,7 @@ evidence_units = _table(
     _required("status", Text),
     _required("count", Whole),
     Column("af", Double),
+    Column("found_at", Double),
     Index(None, "evidence", "evidence_revision"),
     _serial_index("evidence"),
 )
@@ -266,6 +267,23 @@ verdicts = _table(
     Index(None, "campaign", "id"),
     Index(None, "outcome", "id"),
     Index(None, "supersedes"),
+)
+
+analyses = _table(
+    "analyses",
+    *_refers("product", "products"),
+    _required("kind", Text),
+    _required("inputs", Text),
+    _required("result", Text),
+    _required("versions", Text),
+    _required("data", Text),
+    Index(None, "product"),
+)
+
+shape_sources = _table(
+    "shape_sources",
+    *_refers("product", "products"),
+    _required("analysis", Whole, ForeignKey("analyses.id")),
 )
 
 SEALED = [table for table in metadata.tables.values() if table is not ledger]

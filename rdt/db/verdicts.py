@@ -50,12 +50,6 @@ def get(connection: Connection, number: int) -> Row | None:
     return connection.execute(_select(whole=True).where(verdicts.c.id == number)).mappings().first()
 
 
-def after(connection: Connection, number: int, limit: int) -> list[Row]:
-    """The next verdicts, whole, whether or not their ledger entries are there."""
-    query = select(verdicts).where(verdicts.c.id > number).order_by(verdicts.c.id).limit(limit)
-    return list(connection.execute(query).mappings())
-
-
 def search(
     connection: Connection,
     equal: Mapping[str, str | None],

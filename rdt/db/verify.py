@@ -12,7 +12,7 @@ from rdt.db.engine import Store
 from rdt.db.formats import table_names
 from rdt.db.guards import trigger_faults
 from rdt.db.ledger import BLOCK, canonical, entry_hash, seal
-from rdt.db.tables import SEALED, files, metadata
+from rdt.db.tables import SEALED, analyses, files, metadata
 from rdt.domain.display import plural
 from rdt.domain.records import Fault, Verification
 
@@ -146,7 +146,7 @@ class _Walk:
                 pending.get(table, []).extend(sealed)
             self.entries, self.last_entry, self.head = self.entries + 1, entry["entry"], str(entry.get("hash"))
         for table, sealed in pending.items():
-            for run in _fetches(sealed, 1 if table == files.name else BLOCK):
+            for run in _fetches(sealed, 1 if table in (files.name, analyses.name) else BLOCK):
                 yield from self._run(connection, table, run)
 
     def _run(self, connection: Connection, table: str, run: list[_Block]) -> Iterator[Fault]:

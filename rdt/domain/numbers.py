@@ -13,6 +13,7 @@ Parts = Number | Sequence[Number]
 """Several numbers, or their spelling with colons: (25, 800) or "25:800"."""
 
 MAX_UNITS = 10**10
+SHAPES = 0.05, 100.0
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}", re.ASCII)
@@ -94,7 +95,7 @@ def weight(value: Number) -> float:
 
 def shape(value: Number) -> float:
     """A Weibull shape."""
-    return in_range("shape", value, 0.05, 100)
+    return in_range("shape", value, *SHAPES)
 
 
 def acceleration_factor(value: Number) -> float:

@@ -39,6 +39,8 @@ class Product(Record):
     model: str
     shape: float | None
     shape_range: tuple[float, float] | None
+    shape_source: str | None = None
+    """The kept fit that gave the shape range."""
     spread: float | None
     rates: tuple[Rate, ...]
     structure: str | None
@@ -186,7 +188,7 @@ class Fault(Model):
 
 
 class Check(Answer):
-    """The outcome of `verify` (which counts ledger entries) or `replay` (which counts verdicts)."""
+    """The outcome of `verify` (which counts ledger entries) or `replay` (which counts verdicts and analyses)."""
 
     ok: bool
     checked: int

@@ -31,6 +31,14 @@ def new_key(kind: str, value: str) -> str:
     return key
 
 
+def record_number(letter: str, noun: str, given: str) -> int:
+    """The 7 of V-7."""
+    match = re.fullmatch(rf"(?:{letter}-?)?(\d{{1,18}})", str(given).strip(), re.ASCII | re.IGNORECASE)
+    if match is None:
+        raise RefusedError(f"{given!r} is no {noun}'s number. Write one such as {letter}-1; see `rdt {noun} list`.")
+    return int(match[1])
+
+
 def optional(name: str, value: str | None, longest: int = 10_000) -> str | None:
     """Free text; None if blank."""
     text = "" if value is None else str(value).strip()

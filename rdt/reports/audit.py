@@ -41,7 +41,7 @@ def verification(check: Verification) -> list[str]:
 
 def replay(check: Check) -> list[str]:
     """The outcome of `audit replay`."""
-    among = plural(check.checked, "verdict")
+    among = plural(check.checked, "record")
     return (
         [f"OK: {among} recomputed from the stored inputs, with no difference."] if check.ok else _faults(check, among)
     )

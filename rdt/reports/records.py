@@ -49,6 +49,7 @@ def product(product: Product) -> list[str]:
         f"{title(product)}{name} {kind}.",
         *facts(
             [
+                ("Shape range from", product.shape_source and f"the fit {product.shape_source}"),
                 ("Structure", product.structure and " ".join(product.structure.split())),
                 *(("Leaves out", f"{e.component} build {e.build}: {e.reason}") for e in product.exclusions),
             ]

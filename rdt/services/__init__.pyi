@@ -1,7 +1,14 @@
 """The public API. This is its one list: `__init__.py` reads it, and imports each name on first use."""
 
+from .analyses import bound_product as bound_product
+from .analyses import fit_product as fit_product
+from .analyses import get_analysis as get_analysis
+from .analyses import list_analyses as list_analyses
 from .answers import AccelerationOptions as AccelerationOptions
 from .answers import Allocation as Allocation
+from .answers import Analysis as Analysis
+from .answers import AnalysisSummary as AnalysisSummary
+from .answers import BoundOptions as BoundOptions
 from .answers import Campaign as Campaign
 from .answers import Check as Check
 from .answers import Comparison as Comparison
@@ -9,7 +16,9 @@ from .answers import Coverage as Coverage
 from .answers import DatabaseState as DatabaseState
 from .answers import DesignOptions as DesignOptions
 from .answers import Evidence as Evidence
+from .answers import FitOptions as FitOptions
 from .answers import GoalOptions as GoalOptions
+from .answers import KnownShapeBound as KnownShapeBound
 from .answers import LedgerEntry as LedgerEntry
 from .answers import Listing as Listing
 from .answers import Plan as Plan
@@ -21,9 +30,11 @@ from .answers import Result as Result
 from .answers import ResultsChanged as ResultsChanged
 from .answers import SystemBound as SystemBound
 from .answers import SystemVerdict as SystemVerdict
+from .answers import ToleranceStack as ToleranceStack
 from .answers import Verdict as Verdict
 from .answers import VerdictSummary as VerdictSummary
 from .answers import Verification as Verification
+from .answers import WeibullFit as WeibullFit
 from .audit import audit_log as audit_log
 from .audit import audit_replay as audit_replay
 from .audit import audit_verify as audit_verify
@@ -45,6 +56,8 @@ from .evidence import revise_evidence as revise_evidence
 from .evidence import void_evidence as void_evidence
 from .intake import add_result as add_result
 from .intake import import_results as import_results
+from .lifedata import calc_bound as calc_bound
+from .lifedata import calc_fit as calc_fit
 from .plans import create_plan as create_plan
 from .plans import get_plan as get_plan
 from .plans import list_plans as list_plans
@@ -70,6 +83,7 @@ from .systems import compare_system as compare_system
 from .systems import decide_system as decide_system
 from .systems import system_bound as system_bound
 from .systems import system_coverage as system_coverage
+from .tolerance import calc_tolerance as calc_tolerance
 from .verdicts import decide_verdict as decide_verdict
 from .verdicts import get_verdict as get_verdict
 from .verdicts import list_verdicts as list_verdicts

@@ -18,6 +18,7 @@ from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
 from rdt.services._judging import Bench, missions, plan_input
 from rdt.services._stored import clock_of
+from rdt.stats.search import reaches
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def revised_summary(product: Row, old: Sequence[Units], given: Mapping[str, Any]
     return from_summary(product, {name: value for name, value in {**before, **given}.items() if value is not None})
 
 
-def _as_units(readings: Sequence[Reading], model: str) -> list[Units]:
+def as_units(readings: Sequence[Reading], model: str) -> list[Units]:
     """Each serial's time counts once, at its longest reading; its earlier failures were repaired."""
     last = {
         text.lookup(r.serial): r for r in sorted(readings, key=lambda r: (r.good_until, not r.is_failure)) if r.serial
@@ -89,7 +90,8 @@ def _as_units(readings: Sequence[Reading], model: str) -> list[Units]:
         is_last = not each.serial or last[text.lookup(each.serial)] is each
         time = None if each.time is None else each.good_until
         if each.is_failure:
-            found.append(Units(time, "failed" if is_last else "repaired", each.units, each.af, each.serial))
+            found_at = None if reaches(time or 0, each.time or 0) else each.time
+            found.append(Units(time, "failed" if is_last else "repaired", each.units, each.af, each.serial, found_at))
         elif is_last and (model != "pass-fail" or each.status == "survived"):
             found.append(Units(time, "survived", each.units, each.af, each.serial))
     return found
@@ -113,7 +115,7 @@ def from_file(product: Row, path: str | os.PathLike[str]) -> EvidenceData:
             own += [place] * (reading.number is None)
             readings[place] = reading._replace(number=place)
     file.finish()
-    return EvidenceData(_as_units(list(readings.values()), model), file.warnings, file=file)
+    return EvidenceData(as_units(list(readings.values()), model), file.warnings, file=file)
 
 
 def campaign_units(bench: Bench, readings: Sequence[Reading], scale: float = 1.0) -> list[Units]:
@@ -128,11 +130,13 @@ def campaign_units(bench: Bench, readings: Sequence[Reading], scale: float = 1.0
     mission = scale * min(lives) if (lives := missions(bench.plans)) else None  # what an untimed trial lasted
     taken = [
         each._replace(
-            time=mission if each.time is None else time * scale, last_good=None, af=each.af or bench.row["af"]
+            time=mission if each.time is None else each.time * scale,
+            last_good=None if each.time is None else time * scale,
+            af=each.af or bench.row["af"],
         )
         for each, time in zip(readings, times, strict=True)
     ]
-    return _as_units(taken, bench.model)
+    return as_units(taken, bench.model)
 
 
 def from_campaign(connection: Connection, product: Row, key: str) -> EvidenceData:

@@ -1,12 +1,15 @@
 """Stored rows as the domain's values, and back."""
 
+import platform
 from collections.abc import Callable
 from functools import cache
+from importlib.metadata import version
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
 from sqlalchemy import Connection
 
+import rdt
 from rdt.db import revisions
 from rdt.db.revisions import Row
 from rdt.db.tables import products
@@ -32,6 +35,12 @@ def loaded(kind: type[Value], text: str | None) -> Value | None:
     """The reverse."""
     value: Value | None = None if text is None else _adapter(kind).validate_json(text)
     return value
+
+
+def software_versions() -> dict[str, str]:
+    """The versions that a computed record carries."""
+    own = {"rdt": rdt.__version__, "python": platform.python_version()}
+    return own | {name: version(name) for name in ("numpy", "scipy")}
 
 
 def product_of(connection: Connection, row: Row) -> Row:

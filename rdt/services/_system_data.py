@@ -14,6 +14,7 @@ from rdt.domain import text
 from rdt.domain.display import listed, plural
 from rdt.domain.judging.disclosure import amendment_in_words, signed
 from rdt.domain.judging.explanation import acceleration_in_words
+from rdt.domain.judging.shape_check import contradictions
 from rdt.domain.priors import StatedPrior, parse_prior
 from rdt.domain.systems import analysis, verdict
 from rdt.domain.systems.answers import Feeding, SystemInputs, unfinished
@@ -91,6 +92,8 @@ class _Gathering:
         self.notes += [
             f"In {key}: {amendment_in_words(each)}" for each in amendments(connection, key) if each.touches_failure
         ]
+        model = life_model_of(product_of(connection, row))
+        self.notes += [f"In {key}: {each}" for each in contradictions(model, row["af"], readings)]
         self._campaign_starts[key] = revisions.find(connection, campaigns, key, 1)["entry"]
         if (tally := bench.tally()).failures:
             self._failure_entries += filter(None, [systems.first_failure(connection, key)])

@@ -1,42 +1,30 @@
 """Storing a verdict of any kind, and reading it back with what has happened since."""
 
 import json
-import platform
-import re
 from functools import cache
-from importlib.metadata import version
 from typing import Any
 
 from sqlalchemy import Connection
 
-import rdt
 from rdt.db import campaigns as campaign_store
 from rdt.db import results, revisions
 from rdt.db import verdicts as store
 from rdt.db.ledger import Change, canonical
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, plans, requirements, verdicts
+from rdt.domain import text
 from rdt.domain.model import Model
 from rdt.domain.systems.answers import SystemInputs, SystemVerdict
 from rdt.domain.verdicts import Verdict, VerdictInputs
-from rdt.errors import NotFoundError, RefusedError
+from rdt.errors import NotFoundError
 from rdt.services._staleness import staleness
+from rdt.services._stored import software_versions
 from rdt.services._system_parts import last_change
-
-_ID = re.compile(r"(?:v-?)?(\d{1,18})", re.ASCII | re.IGNORECASE)
-
-
-def verdict_number(verdict: str) -> int:
-    """The 7 of V-7."""
-    match = _ID.fullmatch(str(verdict).strip())
-    if match is None:
-        raise RefusedError(f"{verdict!r} is not a verdict's number. Write one such as V-1; see `rdt verdict list`.")
-    return int(match[1])
 
 
 def find_verdict(connection: Connection, verdict: str) -> Row:
     """The stored verdict with this id."""
-    row = store.get(connection, verdict_number(verdict))
+    row = store.get(connection, text.record_number("V", "verdict", verdict))
     if row is None:
         last = store.last_number(connection)
         mend = f"The latest is V-{last}." if last else "Make the first with `rdt verdict decide`."
@@ -112,12 +100,11 @@ def store_verdict(
     row = decision.model_dump(include={"outcome", "confidence_achieved", "reliability_bound", "failures"})
     for name in ("product", "requirement", "plan", "campaign"):
         row |= revisions.reference(name, vars(getattr(inputs, name))) if hasattr(inputs, name) else {}
-    versions = {"rdt": rdt.__version__, "python": platform.python_version()}
     documents = {
         "inputs": inputs.model_dump(mode="json"),
         "decision": decision.model_dump(mode="json"),
         "wording": wording,
-        "versions": versions | {name: version(name) for name in ("numpy", "scipy")},
+        "versions": software_versions(),
     }
     row |= {"supersedes": supersedes, "caveat": caveat, **{name: canonical(each) for name, each in documents.items()}}
     verdict = f"V-{change.insert(verdicts, row)}"

@@ -2,6 +2,8 @@
 
 from rdt.domain.acceleration import AccelerationOptions
 from rdt.domain.goal import GoalOptions
+from rdt.domain.lifedata.answers import Analysis, AnalysisSummary, KnownShapeBound, WeibullFit
+from rdt.domain.lifedata.requests import BoundOptions, FitOptions
 from rdt.domain.model import Listing
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.planning.request import DesignOptions
@@ -20,11 +22,15 @@ from rdt.domain.records import (
     Verification,
 )
 from rdt.domain.systems.answers import Allocation, Comparison, Coverage, SystemBound, SystemVerdict
+from rdt.domain.tolerance import ToleranceStack
 from rdt.domain.verdicts import Verdict, VerdictSummary
 
 __all__ = [
     "AccelerationOptions",
     "Allocation",
+    "Analysis",
+    "AnalysisSummary",
+    "BoundOptions",
     "Campaign",
     "Check",
     "Comparison",
@@ -32,7 +38,9 @@ __all__ = [
     "DatabaseState",
     "DesignOptions",
     "Evidence",
+    "FitOptions",
     "GoalOptions",
+    "KnownShapeBound",
     "LedgerEntry",
     "Listing",
     "Plan",
@@ -44,7 +52,9 @@ __all__ = [
     "ResultsChanged",
     "SystemBound",
     "SystemVerdict",
+    "ToleranceStack",
     "Verdict",
     "VerdictSummary",
     "Verification",
+    "WeibullFit",
 ]

@@ -6,11 +6,13 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from rdt.db import ledger, verdicts
+from rdt.db import ledger
 from rdt.db.revisions import Row
+from rdt.db.tables import analyses, verdicts
 from rdt.db.verify import verify
 from rdt.domain import numbers, text
 from rdt.domain.judging.replay import replay
+from rdt.domain.lifedata.answers import AnalysisInputs, LifeData
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.readings import Reading
@@ -19,6 +21,7 @@ from rdt.domain.systems.answers import SystemInputs
 from rdt.domain.verdicts import VerdictInputs
 from rdt.errors import RefusedError
 from rdt.services._judging import readings_for
+from rdt.services._sources import find_analysis
 from rdt.services._verdict_rows import find_verdict
 from rdt.services.database import Database, reading, store_of
 
@@ -60,26 +63,39 @@ def _differences(connection: Connection, row: Row) -> Iterator[str]:
     return replay(inputs, readings, copies)
 
 
+def _analysis_differences(row: Row) -> Iterator[str]:
+    from rdt.domain.lifedata import kept  # loads NumPy
+
+    inputs, data = AnalysisInputs.model_validate_json(row["inputs"]), LifeData.model_validate_json(row["data"])
+    return kept.replay(inputs, data, json.loads(row["result"]))
+
+
 def _replay(connection: Connection, row: Row) -> list[Fault]:
+    is_analysis = "result" in row
     try:
-        messages = list(dict.fromkeys(_differences(connection, row)))
+        messages = list(dict.fromkeys(_analysis_differences(row) if is_analysis else _differences(connection, row)))
     except (ValueError, TypeError, ArithmeticError, AttributeError, LookupError, AssertionError, RefusedError):
         messages = ["Its inputs cannot be read or computed. Run `rdt audit verify`."]
-    return [Fault(where=f"V-{row['id']}", message=message) for message in messages]
+    return [Fault(where=f"{'A' if is_analysis else 'V'}-{row['id']}", message=message) for message in messages]
 
 
 def audit_replay(db: Database, verdict: str | None = None) -> Check:
-    """Recompute one verdict, or all, from its stored inputs, by the version of the rule that made it."""
+    """Recompute one verdict or kept analysis ("V-1", "A-1"), or all of them, from the stored inputs.
+
+    Each is recomputed by the version of the rule that made it.
+    """
     if verdict is not None:
+        find = find_analysis if str(verdict).strip().upper().startswith("A") else find_verdict
         with reading(db) as connection:
-            faults = _replay(connection, find_verdict(connection, verdict))
+            faults = _replay(connection, find(connection, verdict))
         return Check(ok=not faults, checked=1, faults=tuple(faults))
-    faults, checked, last = [], 0, 0
-    while True:
-        # Verdicts never change, so each batch has a transaction of its own and writers are not kept waiting.
-        with reading(db) as connection:
-            rows = verdicts.after(connection, last, _BATCH)
-            faults += [fault for row in rows for fault in _replay(connection, row)]
-        if not rows:
-            return Check(ok=not faults, checked=checked, faults=tuple(faults))
-        checked, last = checked + len(rows), rows[-1]["id"]
+    faults, checked = [], 0
+    for table, batch in ((verdicts, _BATCH), (analyses, 1)):
+        last: int | None = 0
+        while last is not None:
+            # Rows never change, so each batch has a transaction of its own and writers are not kept waiting.
+            with reading(db) as connection:
+                rows = ledger.rows_after(connection, table, last, batch)
+                faults += [fault for row in rows for fault in _replay(connection, row)]
+            checked, last = checked + len(rows), rows[-1]["id"] if rows else None
+    return Check(ok=not faults, checked=checked, faults=tuple(faults))

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from rdt.db import revisions
+from rdt.db import analyses, revisions
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, evidence, products, requirements
 from rdt.domain import text, units
@@ -13,9 +13,11 @@ from rdt.domain.goal import check_level
 from rdt.domain.life_model import FROM_COMPONENTS, LifeModel, model_name, parse_life_model
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number, Parts
+from rdt.domain.options import refuse_with
 from rdt.domain.records import Exclusion, Product
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
+from rdt.services import _shape_source
 from rdt.services._revising import differences, record_revision, texts
 from rdt.services._staleness import plans_made_stale
 from rdt.services._stored import clock_of, dumped, exclusions_of, goal_of, life_model_of, product_columns
@@ -31,15 +33,16 @@ def _life_model(clock: Clock, is_system: bool, **given: Any) -> LifeModel:
     return parse_life_model(clock, **given)
 
 
-def _product(row: Row, **more: Any) -> Product:
-    return Product.model_validate(
-        {**row, **vars(life_model_of(row)), **vars(clock_of(row)), "exclusions": exclusions_of(row), **more}
-    )
+def _product(connection: Connection, row: Row, **more: Any) -> Product:
+    source = analyses.shape_source(connection, row)
+    derived = {"exclusions": exclusions_of(row), "shape_source": source and f"A-{source}"}
+    return Product.model_validate({**row, **vars(life_model_of(row)), **vars(clock_of(row)), **derived, **more})
 
 
 def _in_full(connection: Connection, key: str, revision: int | None, warnings: list[str]) -> Product:
     row = revisions.find(connection, products, key, revision)
-    return _product(row, history=revisions.history(connection, products, row["key"]), warnings=warnings)
+    warnings = warnings + _shape_source.cautions(connection, analyses.shape_source(connection, row))
+    return _product(connection, row, history=revisions.history(connection, products, row["key"]), warnings=warnings)
 
 
 def _clock(unit: str | None, rates: Sequence[str]) -> Clock:
@@ -160,6 +163,7 @@ def revise_product(
     model: str | None = None,
     shape: Number | None = None,
     shape_range: Parts | None = None,
+    shape_from: str | None = None,
     spread: Number | None = None,
     rates: Sequence[str] | None = None,
     structure: str | None = None,
@@ -171,11 +175,17 @@ def revise_product(
 
     A new `model` starts from no shape or spread, and `rates` replaces all of the old ones. A system
     leaves out the data of `exclude_builds`, each "COMPONENT:BUILD", until `include_builds` takes them back.
+    `shape_from` names a kept fit, such as "A-1", whose interval becomes the shape range.
     """
     with writing(db) as change:
         connection = change.connection
         old = revisions.find(connection, products, key)
-        before = clock_of(old)
+        before, old_source = clock_of(old), analyses.shape_source(connection, old)
+        source = old_source
+        if shape_from is not None:
+            refuse_with({"shape_range": shape_range}, ["shape_range"], "--shape-from gives the range")
+            fit, fitted, shape_range = _shape_source.shapes_of(connection, shape_from)
+            source, shape, model = fit["id"], fitted if shape is None else shape, model or "weibull"
         clock = _clock(old["unit"] if unit is None else unit, [*map(str, before.rates)] if rates is None else rates)
         kept = life_model_of(old) if model is None or model_name(model) == old["model"] else LifeModel(model=model)
         given = {"shape": shape, "shape_range": shape_range, "spread": spread}
@@ -189,13 +199,20 @@ def revise_product(
         warnings = _unit_cautions(clock, life_model)
         _check_records_still_fit(connection, old, clock, life_model)
         values = {**product_columns(clock, life_model), "structure": layout, **texts(name=name)}
-        revisions.revise(change, products, old, {**values, "exclusions": dumped(tuple[Exclusion, ...], exclusions)})
+        row = revisions.revise(
+            change, products, old, values | {"exclusions": dumped(tuple[Exclusion, ...], exclusions)}
+        )
+        if shape_from is None and life_model.shape_range != life_model_of(old).shape_range:
+            source = None
+        if source:
+            analyses.set_shape_source(change, row, source)
         spelled = [
             {
                 "rates": ", ".join(map(str, own.rates)) or None,
                 "excluded_builds": ", ".join(f"{e.component}:{e.build}" for e in builds) or None,
+                "shape_source": number and f"A-{number}",
             }
-            for own, builds in ((before, exclusions_of(old)), (clock, exclusions))
+            for own, builds, number in ((before, exclusions_of(old), old_source), (clock, exclusions, source))
         ]
         record_revision(change, products, old, differences({**old, **spelled[0]}, values | spelled[1]), reason)
         return _in_full(connection, key, None, warnings + plans_made_stale(connection, product=old["key"]))
@@ -210,4 +227,6 @@ def get_product(db: Database, key: str, *, revision: int | None = None) -> Produ
 def list_products(db: Database) -> Listing[Product]:
     """Every product, by key."""
     with reading(db) as connection:
-        return Listing[Product](items=tuple(map(_product, revisions.current(connection, products))))
+        return Listing[Product](
+            items=tuple(_product(connection, row) for row in revisions.current(connection, products))
+        )

@@ -26,7 +26,6 @@ from rdt.services._verdict_rows import (
     find_verdict,
     store_verdict,
     summaries,
-    verdict_number,
 )
 from rdt.services.database import Database, reading, writing
 
@@ -121,7 +120,7 @@ def list_verdicts(
             since=None if since is None else text.period_start("since", since),
             until=None if until is None else text.period_end("until", until),
             as_of=None if as_of is None else text.period_end("as-of", as_of),
-            before=None if before is None else verdict_number(before),
+            before=None if before is None else text.record_number("V", "verdict", before),
             limit=None if limit is None else numbers.count("limit", limit),
         )
         items = map(VerdictSummary.model_validate, summaries(connection, rows))

@@ -62,7 +62,12 @@ requirement add S3 --product TWIN --life 500 --reliability 0.9 --confidence 0.9
 system decide S1
 system decide S2
 system decide S3
-system allocate S1 --store NEXT"""
+system allocate S1 --store NEXT
+product add FAN --unit hours --shape 2
+evidence add RIG --product FAN --units 9 --time 90 --failed-at 30 --failed-at 55 --failed-at 90 --source "made up"
+analysis fit FAN --life 20 --keep
+product revise FAN --shape-from A-1 --reason fitted
+analysis bound FAN --life 20 --reliability 0.9 --keep"""
 
 if __name__ == "__main__":
     target = Path(__file__).resolve().with_name(f"format_{FORMAT}.sqlite.gz")

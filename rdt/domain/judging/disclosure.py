@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from rdt.domain.display import listed, number, percent, plural
+from rdt.domain.judging.shape_check import contradictions
 from rdt.domain.model import Stamp
 from rdt.domain.readings import Reading
 from rdt.domain.verdicts import Amendment, Circumstances, Decision, VerdictInputs
@@ -149,6 +150,7 @@ def disclose(inputs: VerdictInputs, decision: Decision, readings: Sequence[Readi
     return [
         *_about_the_plan(inputs, decision),
         *_about_failures(inputs, decision, readings),
+        *contradictions(inputs.plan.basis.life_model, inputs.plan.schedule.af, readings),
         *_departures(inputs, decision, readings),
         *_history(inputs.circumstances),
     ]

@@ -23,6 +23,8 @@ def differences(
     """Each stored value that is not the recomputed one. Words and counts must be equal."""
     for name, old in stored.items():
         new = recomputed.get(name)
+        if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+            old, new = ({str(place): item for place, item in enumerate(each)} for each in (old, new))
         if isinstance(old, dict) and isinstance(new, dict):
             yield from differences(old, new, f"{path}{name}.", relative=relative, absolute=absolute)
         elif old != new and not (

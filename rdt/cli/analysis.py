@@ -1,0 +1,54 @@
+"""`rdt analysis`."""
+
+from typing import Annotated
+
+import typer
+
+from rdt import services
+from rdt.cli.bundles import BOUND, FIT
+from rdt.cli.common import Run, command, group
+from rdt.cli.options import OfProduct, OptionalReason, option
+from rdt.reports import lifedata as report
+
+app = group("What a product's stored data show. An analysis is no verdict.")
+
+Product = Annotated[str, typer.Argument(metavar="PRODUCT", help="The product's key.")]
+_DATA = {
+    "campaigns": Annotated[list[str] | None, option("KEY", "Only this campaign. Repeat it.", "--campaign")],
+    "evidence": Annotated[list[str] | None, option("KEY", "Only this evidence. Repeat it.")],
+    "build": Annotated[str | None, option("TEXT", "Only the data of this build.")],
+    "keep": Annotated[
+        bool | None, typer.Option("--keep", help="Store it with its inputs, so that it can be replayed.")
+    ],
+    "reason": OptionalReason,
+}
+
+
+@command(app, "bound", BOUND, _DATA)
+def bound(run: Run, product: Product) -> None:
+    """Bound the reliability at a known shape, by default the product's.
+
+    It pools the product's campaigns and evidence, at use conditions.
+    """
+    run.show(services.bound_product(run.db, **run.given), report.bound)
+
+
+@command(app, "fit", FIT, _DATA)
+def fit(run: Run, product: Product) -> None:
+    """Fit a Weibull to the product's campaigns and evidence.
+
+    `rdt product revise --shape-from` makes a kept fit's interval the product's shape range.
+    """
+    run.show(services.fit_product(run.db, **run.given), report.fit)
+
+
+@command(app, "show")
+def show(run: Run, analysis: Annotated[str, typer.Argument(metavar="ANALYSIS", help="Such as A-1.")]) -> None:
+    """Show a kept analysis; --json has its inputs and data."""
+    run.show(services.get_analysis(run.db, analysis), report.analysis)
+
+
+@command(app, "list")
+def list_(run: Run, product: OfProduct = None) -> None:
+    """List the kept analyses."""
+    run.show(services.list_analyses(run.db, **run.given), report.analyses)

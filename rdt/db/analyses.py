@@ -1,0 +1,36 @@
+"""Finding kept analyses, and the fit from which a product took its shape."""
+
+from sqlalchemy import Connection, Select, select
+
+from rdt.db.ledger import STAMP, Change
+from rdt.db.revisions import Row, reference
+from rdt.db.tables import analyses, ledger, shape_sources
+
+
+def _select(*, whole: bool) -> Select[tuple[object, ...]]:
+    columns = [column for column in analyses.c if whole or column.name not in ("data", "result")]
+    return select(*columns, *STAMP, ledger.c.summary, ledger.c.hash).join(ledger, ledger.c.entry == analyses.c.entry)
+
+
+def get(connection: Connection, number: int) -> Row | None:
+    """One analysis, whole."""
+    return connection.execute(_select(whole=True).where(analyses.c.id == number)).mappings().first()
+
+
+def search(connection: Connection, product: str | None) -> list[Row]:
+    """Those of one product, or all, oldest first and without their data or result."""
+    query = _select(whole=False).where(*([] if product is None else [analyses.c.product == product]))
+    return list(connection.execute(query.order_by(analyses.c.id)).mappings())
+
+
+def shape_source(connection: Connection, product: Row) -> int | None:
+    """The number of the fit that gave this revision its shape range."""
+    link = shape_sources.c
+    query = select(link.analysis).where(link.product == product["key"], link.product_revision == product["revision"])
+    number: int | None = connection.scalar(query)
+    return number
+
+
+def set_shape_source(change: Change, product: Row, number: int) -> None:
+    """Record where a new revision's shape range came from."""
+    change.insert(shape_sources, {**reference("product", product), "analysis": number})

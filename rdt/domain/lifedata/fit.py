@@ -1,0 +1,102 @@
+"""A Weibull fit with its estimates and bounds. Kept analyses replay through this code."""
+
+from collections.abc import Iterator
+
+from rdt.domain.display import listed, number
+from rdt.domain.lifedata.answers import BLifeEstimates, Estimates, FitRequest, WeibullFit
+from rdt.domain.lifedata.common import counts, extrapolation, outlasts_its_failures
+from rdt.errors import RefusedError
+from rdt.stats.lifedata import weibull
+from rdt.stats.lifedata.bounds import BOUNDS, default_bounds, limit
+from rdt.stats.lifedata.estimates import estimates
+from rdt.stats.lifedata.quantities import BLife, HazardRate, Quantity, Reliability, Scale, Shape
+from rdt.stats.lifedata.sample import Sample
+
+_FEW_FAILURES = 5
+_ENOUGH_FOR_FISHER = 30
+
+
+def _method(sample: Sample, asked: str | None) -> str:
+    if asked and (obstacle := BOUNDS[asked].obstacle(sample)):
+        others = [name for name, method in BOUNDS.items() if not method.obstacle(sample)]
+        raise RefusedError(
+            f"--bounds {asked} cannot be used: {obstacle.rstrip('.')}. These data allow {listed(others)}."
+        )
+    return asked or default_bounds(sample)
+
+
+def _cautions(sample: Sample, method: str, life: float | None) -> Iterator[str]:
+    if sample.failures < _FEW_FAILURES:
+        yield (
+            f"So few failures ({number(sample.failures)}) say little about the shape, and its estimate tends to be "
+            "too high. Go by its interval."
+        )
+    if method in ("fisher", "likelihood") and sample.failures < _ENOUGH_FOR_FISHER:
+        yield (
+            f"With fewer than {_ENOUGH_FOR_FISHER} failures, {method} bounds can be true less often than their "
+            "confidence says."
+        )
+    yield from extrapolation(sample, life)
+
+
+def _exactness(sample: Sample) -> str:
+    if outlasts_its_failures(sample):
+        return "Conditional bounds are approximate here, because units ran on past the last failure."
+    return "Conditional bounds are exact if the test stopped at a failure, or ran until all had failed."
+
+
+def fitted(sample: Sample, bound_command: str) -> weibull.Fit:
+    """The maximum of the likelihood. A refusal points to `bound_command`."""
+    try:
+        return weibull.fit(sample)
+    except weibull.NoEstimateError as error:
+        raise RefusedError(
+            f"The shape cannot be estimated. {error} To see what the data show at an assumed shape, use "
+            f"`{bound_command} --life TIME --shape M`."
+        ) from None
+
+
+def fit(sample: Sample, request: FitRequest, bound_command: str) -> WeibullFit:
+    """Fit the data, and work out what the request asks for."""
+    found = fitted(sample, bound_command)
+    method, confidence, life = _method(sample, request.bounds), request.confidence, request.life
+    notes = [_exactness(sample)] * (method == "conditional")
+
+    def bounded(quantity: Quantity, chance: float) -> float | None:
+        value = limit(found, method, quantity, chance)
+        notes.extend(["A limit that is left out is not finite: the data do not bound it."] * (value is None))
+        return value
+
+    def estimated(quantity: Reliability | HazardRate | BLife) -> Estimates:
+        values = estimates(found, quantity)
+        notes.extend(values.notes)
+        return Estimates(ml=values.ml, bayes=values.bayes, lindley=values.lindley)
+
+    def interval(quantity: Quantity) -> tuple[float | None, float | None]:
+        return bounded(quantity, (1 - confidence) / 2), bounded(quantity, (1 + confidence) / 2)
+
+    return WeibullFit(
+        **counts(sample),
+        confidence=confidence,
+        shape=found.shape,
+        scale=found.scale,
+        log_likelihood=found.log_likelihood,
+        bounds=method,
+        shape_interval=interval(Shape()),
+        scale_interval=interval(Scale()),
+        life=life,
+        reliability=estimated(Reliability(life)) if life else None,
+        reliability_bound=bounded(Reliability(life), 1 - confidence) if life else None,
+        hazard=estimated(HazardRate(life)) if life else None,
+        hazard_bound=bounded(HazardRate(life), confidence) if life else None,
+        b_lives=tuple(
+            BLifeEstimates(
+                **dict(estimated(BLife(share))),
+                percent=float(f"{100 * share:.12g}"),
+                life_bound=bounded(BLife(share), 1 - confidence),
+            )
+            for share in request.b_lives
+        ),
+        notes=tuple(dict.fromkeys(notes)),
+        warnings=tuple(_cautions(sample, method, life)),
+    )

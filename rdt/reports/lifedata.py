@@ -1,0 +1,140 @@
+"""Analyses of life data in words."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from rdt.domain.display import (
+    duration,
+    listed,
+    number,
+    percent,
+    round_down,
+    round_down_probability,
+    rounded,
+    stated_percent,
+)
+from rdt.reports.layout import facts, moment, signed, table
+from rdt.reports.records import listing
+
+if TYPE_CHECKING:
+    from rdt.domain.lifedata.answers import Estimates, Shown
+    from rdt.services import Analysis, AnalysisSummary, KnownShapeBound, Listing, WeibullFit
+
+_CURVE = (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
+
+
+def _share(value: float | None) -> str | None:
+    """A reliability, to three digits of its distance from 0 or 1, and never rounded up."""
+    if value is None:
+        return None
+    return stated_percent(round_down_probability(value, 3)) if value >= 1e-6 else percent(value)
+
+
+def _figure(value: float | None) -> str | None:
+    return None if value is None else rounded(value)
+
+
+def _units(shown: Shown) -> str:
+    counted = [(shown.failures, "failure"), (shown.survivors, "survivor")]
+    words = " and ".join(f"{number(count)} {noun}{'s' * (count != 1)}" for count, noun in counted)
+    return words + f" ({number(shown.interval_failures)} failed within an interval)" * bool(shown.interval_failures)
+
+
+def _closing(shown: Shown) -> list[str]:
+    lines = [*shown.notes, *shown.data, *[f"Kept as {shown.id}."] * bool(shown.id)]
+    return ["", *lines] if lines else []
+
+
+def _assumption(shown: KnownShapeBound) -> str:
+    if shown.method == "binomial":
+        return "by the binomial relation, which assumes no life model"
+    shape = f"shape {number(shown.shape or 0)}"
+    if shown.shape_range:
+        shape += f", the worst from {number(shown.shape_range[0])} to {number(shown.shape_range[1])}"
+    if shown.method == "order":
+        return f"by the time of failure number {shown.rank}, at {shape}"
+    return f"by their total exposure at {shape}, taking the test as stopped at a {shown.stopped}"
+
+
+def bound(shown: KnownShapeBound) -> list[str]:
+    """Bounds at a known shape."""
+    life, confidence = duration(shown.life, shown.unit), stated_percent(shown.confidence)
+    lines = [f"At least {_share(shown.reliability_bound)} survive {life}, at {confidence} confidence (one-sided)."]
+    if shown.reliability is not None and shown.confidence_achieved is not None:
+        stated, reached = stated_percent(shown.reliability), round_down(shown.life_bound or 0)
+        lines.append(
+            f"The confidence that at least {stated} do is {percent(shown.confidence_achieved, shown.confidence)}. "
+            f"At {confidence} confidence, that share is shown "
+            + (f"up to {duration(reached, shown.unit)}." if reached else "at no life.")
+        )
+    labels = ("Unbiased estimate", "Maximum likelihood", "Fiducial mean", f"Fiducial mean, failure {shown.rank}")
+    curve = [each for each in shown.curve if each.confidence in _CURVE]
+    return [
+        *lines,
+        f"From {_units(shown)}, {_assumption(shown)}.",
+        *table(
+            ["Confidence", *(stated_percent(each.confidence) for each in curve)],
+            [["Reliability at least", *(_share(each.reliability_bound) for each in curve)]],
+        ),
+        *facts(zip(labels, map(_share, dict(shown.estimates).values()), strict=True)),
+        *_closing(shown),
+    ]
+
+
+def _interval(limits: tuple[float | None, float | None]) -> str:
+    return f"{rounded(limits[0] or 0)} to {_figure(limits[1]) or 'no limit'}"
+
+
+def _three(estimates: Estimates) -> tuple[float | None, ...]:
+    return estimates.ml, estimates.bayes, estimates.lindley
+
+
+def fit(shown: WeibullFit) -> list[str]:
+    """A Weibull fit."""
+    confidence, rows = stated_percent(shown.confidence), []
+    lines = [
+        f"Weibull shape {rounded(shown.shape)} and scale {duration(float(rounded(shown.scale)), shown.unit)}, "
+        f"from {_units(shown)}."
+    ]
+    if shown.life and shown.reliability and shown.hazard:
+        life, least = duration(shown.life, shown.unit), _share(shown.reliability_bound or 0.0)
+        lines.append(f"At least {least} survive {life}, at {confidence} confidence (one-sided).")
+        rows.append([f"Reliability at {life}", *map(_share, _three(shown.reliability)), f"at least {least}"])
+        most = _figure(shown.hazard_bound)
+        rows.append(["Hazard rate there", *map(_figure, _three(shown.hazard)), most and f"at most {most}"])
+    for each in shown.b_lives:
+        least = f"at least {number(round_down(each.life_bound or 0))}"
+        rows.append([f"B{number(each.percent)} life", *map(_figure, _three(each)), least])
+    return [
+        *lines,
+        f"The bounds are {shown.bounds}.",
+        *table(
+            ["", "Estimate", f"{confidence} interval, two-sided"],
+            [
+                ("Shape", rounded(shown.shape), _interval(shown.shape_interval)),
+                ("Scale", rounded(shown.scale), _interval(shown.scale_interval)),
+            ],
+        ),
+        *table(["", "Maximum likelihood", "Bayes", "Lindley", f"{confidence} bound, one-sided"], rows),
+        *_closing(shown),
+    ]
+
+
+def analysis(kept: Analysis) -> list[str]:
+    """A kept analysis."""
+    result = kept.result
+    return [
+        *(fit(result) if result.kind == "fit" else bound(result)),
+        f"Recorded {signed(kept)}{f': {kept.reason}' if kept.reason else '.'}",
+        *[f"STALE: {listed(kept.stale_reasons)}."] * kept.stale,
+    ]
+
+
+def analyses(found: Listing[AnalysisSummary]) -> list[str]:
+    """The kept analyses."""
+    rows = [
+        (e.id, e.product, e.kind, e.summary.partition(": ")[2], moment(e.recorded_at), e.recorded_by, "stale" * e.stale)
+        for e in found.items
+    ]
+    return listing("analysis", ["Analysis", "Product", "Kind", "Result", "When (UTC)", "Who", "Note"], rows, "analyses")
