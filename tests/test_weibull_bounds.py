@@ -96,8 +96,14 @@ def test_the_profile_likelihood_has_fallen_by_the_right_amount_at_a_limit(rows, 
         assert math.copysign(math.sqrt(2 * fall), side) == pytest.approx(special.ndtri(chance), abs=1e-6)
 
 
-def test_the_lowest_hazard_rate_is_found_on_a_second_ridge():
-    rows, quantity = [(0.45, INF, 3), (0.95, 15_000, 10), (4.5, INF, 10), (0.23, 2.5, 3)], HazardRate(1.27)
+@pytest.mark.parametrize(
+    ("rows", "quantity"),
+    [
+        ([(0.45, INF, 3), (0.95, 15_000, 10), (4.5, INF, 10), (0.23, 2.5, 3)], HazardRate(1.27)),
+        ([(4.07, 2e5, 1), (0, 0.78, 1), (0.233, INF, 10), (0, 1.47, 1), (0, 0.562, 10)], HazardRate(0.094)),
+    ],
+)
+def test_the_lowest_hazard_rate_is_found_on_another_ridge(rows, quantity):
     fitted = fit(sample_of(rows))
     height = profile_height(rows, quantity, limit(fitted, "likelihood", quantity, 1e-4))
     assert fitted.log_likelihood - height == pytest.approx(special.ndtri(1e-4) ** 2 / 2)

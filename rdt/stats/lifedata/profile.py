@@ -56,12 +56,14 @@ def place_limit(likelihood: Likelihood, peak: Point, axis: Axis, deviate: float)
     best, error = axis.place(peak), axis.standard_error(peak)
     if abs(deviate) < _QUADRATIC:
         return best + deviate * error
-    # With intervals the lowest hazard rate may lie on another ridge, near either limit of the shape.
+    # With intervals the lowest hazard rate may lie on another ridge, so it is sought from all the shapes allowed.
     starts = []
     if isinstance(axis, HazardAxis) and deviate < 0 and likelihood.has_intervals:
-        starts = [log_shape_limit(likelihood, peak, each) for each in (deviate, 0.0, -deviate)]
-        if starts[0] == -math.inf:
+        low, high = (min(log_shape_limit(likelihood, peak, each), LOG_SHAPES[1]) for each in (deviate, -deviate))
+        if low == -math.inf:
             return axis.span[0]
+        gaps = 1 + math.ceil(high - low)
+        starts = [low + (high - low) * index / gaps for index in range(gaps + 1)]
     drift = axis.slopes(peak)[1] / (peak.spread * peak.shape * error**2)
     step = min(1 / (peak.shape * math.sqrt(peak.spread)), 1.0)
     last_place, last_shape = best, peak.shape
