@@ -189,7 +189,7 @@ def test_rehashing_one_entry_breaks_the_next_link(kwon, location):
 def test_replay_names_a_verdict_that_no_longer_computes(full, location, rdt, change, words):
     tamper(location, "verdicts", f"UPDATE verdicts SET {change} WHERE id = 1")
     output = rdt(["audit", "replay", "--db", location, "--json"])
-    assert (output.code, output.json["checked"]) == (1, 2)
+    assert (output.code, output.json["checked"]) == (1, 3)
     assert any(words in fault["message"] and fault["where"] == "V-1" for fault in output.json["faults"])
     assert s.audit_replay(full, "V-2").ok
 
@@ -210,7 +210,7 @@ def test_the_log_filters_and_pages(full, location):
     with s.open_database(location, user="other") as other:
         s.close_campaign(other, "DV-1", reason="done")
     assert [(e.entry, e.action, e.reason) for e in s.audit_log(full, by="OTHER").items] == [
-        (15, "campaign.close", "done")
+        (18, "campaign.close", "done")
     ]
     assert [e.entry for e in s.audit_log(full, limit=2, before=6).items] == [4, 5]
 

@@ -13,7 +13,7 @@ from rdt.stats.lifedata.quantities import BLife, HazardRate, Quantity, Reliabili
 from rdt.stats.lifedata.sample import Sample
 
 _FEW_FAILURES = 5
-_ENOUGH_FOR_FISHER = 30
+_MANY_FAILURES = 30
 
 
 def _method(sample: Sample, asked: str | None) -> str:
@@ -26,14 +26,19 @@ def _method(sample: Sample, asked: str | None) -> str:
 
 
 def _cautions(sample: Sample, method: str, life: float | None) -> Iterator[str]:
-    if sample.failures < _FEW_FAILURES:
+    if sample.failures < 2:
+        yield (
+            "With one failure no bound from a fit holds its confidence. For one that does, assume a shape and use "
+            "`rdt calc bound` or `rdt analysis bound`."
+        )
+    elif sample.failures < _FEW_FAILURES:
         yield (
             f"So few failures ({number(sample.failures)}) say little about the shape, and its estimate tends to be "
             "too high. Go by its interval."
         )
-    if method in ("fisher", "likelihood") and sample.failures < _ENOUGH_FOR_FISHER:
+    if method != "conditional" and 2 <= sample.failures < _MANY_FAILURES:
         yield (
-            f"With fewer than {_ENOUGH_FOR_FISHER} failures, {method} bounds can be true less often than their "
+            f"With fewer than {_MANY_FAILURES} failures, {method} bounds can be true less often than their "
             "confidence says."
         )
     yield from extrapolation(sample, life)
@@ -41,7 +46,10 @@ def _cautions(sample: Sample, method: str, life: float | None) -> Iterator[str]:
 
 def _exactness(sample: Sample) -> str:
     if outlasts_its_failures(sample):
-        return "Conditional bounds are approximate here, because units ran on past the last failure."
+        return (
+            "Units ran on past the last failure, so conditional bounds are approximate: cautious for reliability and "
+            "life, and somewhat narrow for the shape."
+        )
     return "Conditional bounds are exact if the test stopped at a failure, or ran until all had failed."
 
 
