@@ -63,6 +63,18 @@ def main() -> None:
     run("campaign start BIG --plan L")
     report("`result import`, 10^6 rows", ["result import BIG big.csv"])
     bare_import()
+    with Path("full.csv").open("w") as file:
+        file.write("serial;hours;result;date;rig\n")
+        for number in range(ROWS):
+            life = min(rng.weibullvariate(9000, 1.5), rng.uniform(1400, 3000))
+            file.write(
+                f"SN{number:07};{life:.1f};{'SF'[life < 1400]};{13 + number % 15}.01.2026;R{number % 9}\n".replace(
+                    ".", ",", 1
+                )
+            )
+    run("campaign start FULL --plan L")
+    report("The same with serials, dates, decimal commas and a kept column", ["result import FULL full.csv"])
+    report("`calc fit`, 10^6 rows", ["calc fit big.csv --life 1000"])
     report("`verdict decide`, 10^6 rows", ["verdict decide BIG"])
     report("`audit verify`, 10^6 rows", ["audit verify"])
 

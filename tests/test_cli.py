@@ -93,6 +93,13 @@ analysis fit FAN --build B --keep --reason measured
 analysis show A-1
 analysis list --product FAN
 product revise FAN --shape-from A-1 --reason measured
+product import products.csv --dry-run --decimal point --encoding cp1252 --reason new
+requirement import requirements.csv
+plan sheet L --output sheet.csv
+file list
+file show F-1
+file save F-1 --output again.csv
+calc fit lives.csv --time-column 1 --ignore-column status --status failed --date-order dmy
 demo""".splitlines()
 
 
@@ -104,6 +111,8 @@ def _database(kwon, location, monkeypatch):
 def write_files():
     write("old.csv", "time,status\n5,failed\n")
     write("lives.csv", "time,status\n5,failed\n7,failed\n12,failed\n")
+    write("products.csv", "key,unit,shape\nBELT,km,3\n")
+    write("requirements.csv", "key,product,mttf,confidence\nLONG,PUMP,900,90%\n")
     write("new.csv", "time,status\n6,survived\n")
     write("s.toml", 'structure = "a"\ncomponents.a = { time = 50, failures = 2, stopped = "failure" }')
 
@@ -121,6 +130,9 @@ def test_every_command_answers_for_people_and_as_json(rdt, flag):
         output = rdt(line + flag)
         assert (output.code, output.err) == (0, ""), line
         assert "warnings" in output.json if flag else not output.out.startswith("{")
+        if line.split()[1:2] in (["list"], ["log"]):
+            name = "list.xlsx" if flag else "list.csv"
+            assert rdt(f"{line} --output {name}").out.startswith(f"Wrote {name}"), line
 
 
 def test_every_command_is_tried_above_and_has_help(rdt):

@@ -110,7 +110,7 @@ def test_a_fault_in_a_component_is_named(data, cause):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("", "needs its structure"),
+        ("\n", "needs its structure"),
         ("structure = series(a)", "not valid TOML"),
         ('{"structure": "a", "components": {"a": {}, "a": {}}}', "given twice"),
         ('structure = "a"\nmision = 5', "Write mission"),

@@ -1,4 +1,4 @@
-"""Kept analyses, and the end of the interval in which a unit of evidence failed."""
+"""Kept analyses, how a file was read, and the end of the interval in which a unit of evidence failed."""
 
 from typing import Any
 
@@ -43,6 +43,8 @@ def create_sealed(table: str, *items: Any) -> None:
 
 def upgrade() -> None:
     op.add_column("evidence_units", sa.Column("found_at", sa.Double()))
+    for name in ("rows_digest", "reading"):
+        op.add_column("files", sa.Column(name, sa.Text()))
     create_sealed(
         "analyses",
         *product_revision("analyses"),

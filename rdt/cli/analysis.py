@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from rdt import services
-from rdt.cli.bundles import BOUND, FIT
+from rdt.cli.bundles import BOUND, EXPORT, FIT
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import OfProduct, OptionalReason, option
 from rdt.reports import lifedata as report
@@ -48,7 +48,7 @@ def show(run: Run, analysis: Annotated[str, typer.Argument(metavar="ANALYSIS", h
     run.show(services.get_analysis(run.db, analysis), report.analysis)
 
 
-@command(app, "list")
+@command(app, "list", EXPORT)
 def list_(run: Run, product: OfProduct = None) -> None:
     """List the kept analyses."""
-    run.show(services.list_analyses(run.db, **run.given), report.analyses)
+    run.show_list(services.list_analyses(run.db, **run.given), report.analyses)

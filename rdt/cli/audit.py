@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from rdt import services
+from rdt.cli.bundles import EXPORT
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import By, Limit, option
 from rdt.reports import audit as report
@@ -12,7 +13,7 @@ from rdt.reports import audit as report
 app = group("Who changed what, and whether it all still holds.")
 
 
-@command(app, "log")
+@command(app, "log", EXPORT)
 def log(
     run: Run,
     by: By = None,
@@ -20,7 +21,7 @@ def log(
     before: Annotated[str | None, option("ENTRY", "Only those before this entry, to page back.")] = None,
 ) -> None:
     """Show the ledger: every change, with who, when and why."""
-    run.show(services.audit_log(run.db, **run.given), report.log)
+    run.show_list(services.audit_log(run.db, **run.given), report.log)
 
 
 @command(app, "verify")

@@ -115,3 +115,37 @@ FIT = {
         "--b-life", "PERCENT", "The life by which so many have failed. Repeat it; 1, 10 and 50 by default."
     ),
 }
+
+SHEET = {
+    "sheet": _one("NAME", "The sheet of a workbook, by its name or number."),
+    "encoding": _one("NAME", "The file's encoding, such as cp1250, where rdt's guess is wrong."),
+    "decimal": _one("point|comma", "The decimal mark, where the file's numbers do not tell."),
+}
+
+FILE = {
+    **{
+        f"{role}_column": _one("NAME", f"The column of the {role.replace('_', '-')}{words}.")
+        for role, words in (
+            ("time", " on test, by its heading or its number"),
+            ("status", ""),
+            ("count", " of units"),
+            ("serial", " number"),
+            ("date", ""),
+            ("last_good", " time"),
+        )
+    },
+    "ignore_columns": _each("--ignore-column", "NAME", "A column to keep but not use. Repeat it."),
+    "failed_codes": _each("--failed-code", "CODE", "The value that marks a failure. Repeat it."),
+    "survived_codes": _each(
+        "--survived-code", "CODE", "One that marks a survivor, where there are several. Repeat it."
+    ),
+    "status": _one("WORD", "The status of every row, where no column gives it."),
+    "date_order": _one("dmy|mdy|ymd", "The order in a date, where the file's dates do not tell."),
+    **SHEET,
+}
+
+DRY_RUN = {
+    "dry_run": Annotated[bool | None, typer.Option("--dry-run", help="Show what it would do, and store nothing.")]
+}
+
+EXPORT = {"export_to": Annotated[str | None, option("FILE", "Write the list to this .csv or .xlsx file.", "--output")]}

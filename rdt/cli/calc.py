@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from rdt import services
-from rdt.cli.bundles import BOUND, DESIGN, FIT, GOAL, LIFE_MODEL, PRIOR, STUDY
+from rdt.cli.bundles import BOUND, DESIGN, FILE, FIT, GOAL, LIFE_MODEL, PRIOR, STUDY
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import CONFIDENCE, Details, Method, option
+from rdt.cli.options import CONFIDENCE, Details, InputFile, Method, option
 from rdt.cli.progress import progress_bar
 from rdt.reports import lifedata, tolerance
 from rdt.reports import plans as report
@@ -17,8 +17,7 @@ from rdt.reports import systems as system_report
 app = group("Calculations that need no database and store nothing.")
 
 SystemFile = Annotated[str, typer.Argument(metavar="FILE", help="A system in TOML or JSON.")]
-DataFile = Annotated[str, typer.Argument(metavar="FILE", help="A file of results.")]
-_UNIT = {"unit": LIFE_MODEL["unit"]}
+_UNIT = {"unit": Annotated[str | None, option("WORD", "The unit of the answer, and of times that have none.")]}
 _PRIOR_TESTS = {
     "prior_tests": Annotated[
         list[str] | None,
@@ -39,8 +38,8 @@ def plan(run: Run, confidence: Annotated[str | None, CONFIDENCE] = None, details
     run.show(services.calc_plan(**run.without("details")), partial(report.design, details=details))
 
 
-@command(app, "bound", BOUND, _UNIT)
-def bound(run: Run, file: DataFile) -> None:
+@command(app, "bound", BOUND, _UNIT, FILE)
+def bound(run: Run, file: InputFile) -> None:
     """Bound the reliability that a file of results shows, at a known shape.
 
     Example: rdt calc bound results.csv --life 500 --shape 2 --confidence 90%
@@ -48,8 +47,8 @@ def bound(run: Run, file: DataFile) -> None:
     run.show(services.calc_bound(**run.given), lifedata.bound)
 
 
-@command(app, "fit", FIT, _UNIT)
-def fit(run: Run, file: DataFile) -> None:
+@command(app, "fit", FIT, _UNIT, FILE)
+def fit(run: Run, file: InputFile) -> None:
     """Fit a Weibull to a file of results, with bounds.
 
     Example: rdt calc fit results.csv --life 500

@@ -3,8 +3,19 @@
 from typing import Annotated
 
 from rdt import services
+from rdt.cli.bundles import EXPORT
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import Build, Key, NewKey, OfProduct, OfRequirement, OptionalReason, Reason, Revision, option
+from rdt.cli.options import (
+    Build,
+    Key,
+    NewKey,
+    OfProduct,
+    OfRequirement,
+    OptionalReason,
+    Reason,
+    Revision,
+    option,
+)
 from rdt.reports import records as report
 
 app = group("A physical test that runs a plan.")
@@ -68,7 +79,7 @@ def show(run: Run, key: Key, revision: Revision = None) -> None:
     run.show(services.get_campaign(run.db, **run.given), report.campaign)
 
 
-@command(app, "list")
+@command(app, "list", EXPORT)
 def list_(run: Run, product: OfProduct = None, requirement: OfRequirement = None) -> None:
     """List the campaigns."""
-    run.show(services.list_campaigns(run.db, **run.given), report.campaigns)
+    run.show_list(services.list_campaigns(run.db, **run.given), report.campaigns)

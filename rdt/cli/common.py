@@ -8,13 +8,14 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, cast
 
 import typer
 from typer.core import TyperCommand
 
 from rdt import services
 from rdt.errors import RefusedError
+from rdt.reports.files import written
 from rdt.reports.layout import printable
 
 Db = Annotated[
@@ -44,6 +45,7 @@ class Run:
     def __init__(self, settings: Settings, given: dict[str, Any], stack: ExitStack) -> None:
         self.settings = settings
         self.given = {name: value for name, value in given.items() if value is not None}
+        self._export_to: str | None = self.given.pop("export_to", None)
         self._stack = stack
 
     def without(self, *names: str) -> dict[str, Any]:
@@ -68,6 +70,13 @@ class Run:
         else:
             warnings = [f"Warning: {each}" for each in result.warnings]
             print("\n".join(map(printable, [*in_words(answer), *[""] * bool(warnings), *warnings])))
+
+    def show_list(self, listing: Answer, in_words: Callable[[Answer], list[str]]) -> None:
+        """Print a list or, given --output, write it to that file."""
+        if self._export_to is None:
+            self.show(listing, in_words)
+        else:
+            self.show(services.export_list(cast(Any, listing), self._export_to), written)
 
 
 class _Command(TyperCommand):

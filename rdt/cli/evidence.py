@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from rdt import services
-from rdt.cli.bundles import ACCELERATION, PRIOR
+from rdt.cli.bundles import ACCELERATION, DRY_RUN, EXPORT, FILE, PRIOR
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import Build, Key, NewKey, OfProduct, OptionalReason, Reason, Revision, option
 from rdt.reports import records as report
@@ -15,12 +15,12 @@ Units = Annotated[str | None, option("N", "All of its units, the failed ones too
 Time = Annotated[str | None, option("TIME", "The time that the units not named by --failed-at reached.")]
 FailedAt = Annotated[list[str] | None, option("TIME", "The time of a failure. Repeat it for each.")]
 Failures = Annotated[str | None, option("N", "Failures in all; those without --failed-at count at --time.")]
-File = Annotated[str | None, option("FILE", "A CSV file of its results, in place of --units and --time.")]
+File = Annotated[str | None, option("FILE", "A file of its results, in place of --units and --time.")]
 Weight = Annotated[str | None, option("W", "The share of it that counts: above 0, up to 1 (the default).")]
 Stopped = Annotated[str | None, option("time|failure", "What ended that test; time, if any unit survived.")]
 
 
-@command(app, "add", PRIOR, ACCELERATION)
+@command(app, "add", PRIOR, ACCELERATION, DRY_RUN, FILE)
 def add(
     run: Run,
     key: NewKey,
@@ -49,7 +49,7 @@ def add(
     run.show(services.add_evidence(run.db, **run.given), report.evidence)
 
 
-@command(app, "revise", PRIOR, ACCELERATION)
+@command(app, "revise", PRIOR, ACCELERATION, FILE)
 def revise(
     run: Run,
     key: Key,
@@ -87,7 +87,7 @@ def show(run: Run, key: Key, revision: Revision = None) -> None:
     run.show(services.get_evidence(run.db, **run.given), report.evidence)
 
 
-@command(app, "list")
+@command(app, "list", EXPORT)
 def list_(run: Run, product: OfProduct = None) -> None:
     """List the evidence."""
-    run.show(services.list_evidence(run.db, **run.given), report.evidence_list)
+    run.show_list(services.list_evidence(run.db, **run.given), report.evidence_list)

@@ -29,3 +29,4 @@ Method = Annotated[str | None, option("NAME", "The method of the bound. `compare
 Check = Annotated[
     bool, typer.Option("--check", help="Exit 0 for accept, 3 for reject, 4 for continue, 5 for not_shown.")
 ]
+InputFile = Annotated[str, typer.Argument(metavar="FILE", help="A text file or a workbook; - for standard input.")]

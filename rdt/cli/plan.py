@@ -6,10 +6,21 @@ from typing import Annotated
 import typer
 
 from rdt import services
-from rdt.cli.bundles import AT, DESIGN
+from rdt.cli.bundles import AT, DESIGN, EXPORT
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import Details, Key, NewKey, OfProduct, OfRequirement, OptionalReason, Reason, Revision, option
+from rdt.cli.options import (
+    Details,
+    Key,
+    NewKey,
+    OfProduct,
+    OfRequirement,
+    OptionalReason,
+    Reason,
+    Revision,
+    option,
+)
 from rdt.reports import plans as report
+from rdt.reports.files import written
 
 app = group("How many units to test, and for how long.")
 
@@ -54,7 +65,13 @@ def show(run: Run, key: Key, revision: Revision = None, details: Details = False
     run.show(services.get_plan(run.db, **run.without("details")), partial(report.plan, details=details))
 
 
-@command(app, "list")
+@command(app, "sheet")
+def sheet(run: Run, key: Key, output: Annotated[str, option("FILE", "A new .xlsx or .csv file.")]) -> None:
+    """Write a blank results sheet for the lab to fill in."""
+    run.show(services.plan_sheet(run.db, **run.given), written)
+
+
+@command(app, "list", EXPORT)
 def list_(run: Run, product: OfProduct = None, requirement: OfRequirement = None) -> None:
     """List the plans."""
-    run.show(services.list_plans(run.db, **run.given), report.plans)
+    run.show_list(services.list_plans(run.db, **run.given), report.plans)

@@ -3,10 +3,11 @@
 from typing import Annotated
 
 from rdt import services
-from rdt.cli.bundles import LIFE_MODEL
+from rdt.cli.bundles import DRY_RUN, EXPORT, LIFE_MODEL, SHEET
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import Key, NewKey, OptionalReason, Reason, Revision, option
+from rdt.cli.options import InputFile, Key, NewKey, OptionalReason, Reason, Revision, option
 from rdt.reports import records as report
+from rdt.reports.files import imported
 
 app = group("What is tested, and its life model.")
 
@@ -21,6 +22,15 @@ def add(run: Run, key: NewKey, structure: Structure = None, name: Name = None, r
     Example: rdt product add PUMP --unit hours --shape 1.5
     """
     run.show(services.add_product(run.db, **run.given), report.product)
+
+
+@command(app, "import", DRY_RUN, SHEET)
+def import_(run: Run, file: InputFile, reason: OptionalReason = None) -> None:
+    """Record the products in a sheet, all or none.
+
+    Its columns are key and the options of `add`. `rdt product list --output` writes such a sheet.
+    """
+    run.show(services.import_products(run.db, **run.given), imported)
 
 
 @command(app, "revise", LIFE_MODEL)
@@ -51,7 +61,7 @@ def show(run: Run, key: Key, revision: Revision = None) -> None:
     run.show(services.get_product(run.db, **run.given), report.product)
 
 
-@command(app, "list")
+@command(app, "list", EXPORT)
 def list_(run: Run) -> None:
     """List the products."""
-    run.show(services.list_products(run.db), report.products)
+    run.show_list(services.list_products(run.db), report.products)

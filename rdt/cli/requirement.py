@@ -3,10 +3,11 @@
 from typing import Annotated
 
 from rdt import services
-from rdt.cli.bundles import GOAL
+from rdt.cli.bundles import DRY_RUN, EXPORT, GOAL, SHEET
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import (
     CONFIDENCE,
+    InputFile,
     Key,
     NewKey,
     OfProduct,
@@ -16,6 +17,7 @@ from rdt.cli.options import (
     option,
 )
 from rdt.reports import records as report
+from rdt.reports.files import imported
 
 app = group("What a product must be shown to do.")
 
@@ -40,6 +42,15 @@ def add(
     run.show(services.add_requirement(run.db, **run.given), report.requirement)
 
 
+@command(app, "import", DRY_RUN, SHEET)
+def import_(run: Run, file: InputFile, reason: OptionalReason = None) -> None:
+    """Record the requirements in a sheet, all or none.
+
+    Its columns are key and the options of `add`. `rdt requirement list --output` writes such a sheet.
+    """
+    run.show(services.import_requirements(run.db, **run.given), imported)
+
+
 @command(app, "revise", GOAL)
 def revise(
     run: Run,
@@ -62,7 +73,7 @@ def show(run: Run, key: Key, revision: Revision = None) -> None:
     run.show(services.get_requirement(run.db, **run.given), report.requirement)
 
 
-@command(app, "list")
+@command(app, "list", EXPORT)
 def list_(run: Run, product: OfProduct = None) -> None:
     """List the requirements."""
-    run.show(services.list_requirements(run.db, **run.given), report.requirements)
+    run.show_list(services.list_requirements(run.db, **run.given), report.requirements)

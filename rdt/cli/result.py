@@ -5,8 +5,10 @@ from typing import Annotated
 import typer
 
 from rdt import services
+from rdt.cli.bundles import DRY_RUN, EXPORT, FILE
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import CampaignKey, OptionalReason, Reason, option
+from rdt.cli.options import CampaignKey, InputFile, OptionalReason, Reason, option
+from rdt.cli.progress import progress_bar
 from rdt.reports import records as report
 
 app = group("What happened to the units of a campaign.")
@@ -51,19 +53,18 @@ def add(
     run.show(services.add_result(run.db, **run.given), report.results_changed)
 
 
-@command(app, "import")
+@command(app, "import", DRY_RUN, FILE)
 def import_(
-    run: Run,
-    campaign: CampaignKey,
-    file: Annotated[str, typer.Argument(metavar="FILE", help="A CSV file.")],
-    more_units: MoreUnits = False,
-    reason: OptionalReason = None,
+    run: Run, campaign: CampaignKey, file: InputFile, more_units: MoreUnits = False, reason: OptionalReason = None
 ) -> None:
-    """Record the results in a CSV file, all or none.
+    """Record the results in a file, all or none.
 
-    It has the columns time and status, and may have count, serial, date, af, last_good and note.
+    It needs a time and a status for each unit, and says how it read them. A file that has grown adds what is new,
+    by serial number.
     """
-    run.show(services.import_results(run.db, **run.given), report.results_changed)
+    with progress_bar("Importing") as progress:
+        change = services.import_results(run.db, **run.given, progress=progress)
+    run.show(change, report.results_changed)
 
 
 @command(app, "correct")
@@ -110,11 +111,11 @@ def show(run: Run, campaign: CampaignKey, serial: Serial = None, number: Numbers
     run.show(services.get_result(run.db, **run.given), report.result_history)
 
 
-@command(app, "list")
+@command(app, "list", EXPORT)
 def list_(
     run: Run,
     campaign: CampaignKey,
     history: Annotated[bool, typer.Option("--history", help="Also the replaced, corrected and voided.")] = False,
 ) -> None:
     """List a campaign's results."""
-    run.show(services.list_results(run.db, **run.given), report.result_history if history else report.results)
+    run.show_list(services.list_results(run.db, **run.given), report.result_history if history else report.results)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from rdt import services
+from rdt.cli.bundles import EXPORT
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import By, CampaignKey, Check, Limit, OfProduct, OfRequirement, option
 from rdt.reports import verdicts as report
@@ -41,7 +42,7 @@ def show(run: Run, verdict: Annotated[str, typer.Argument(metavar="VERDICT", hel
     run.show(services.get_verdict(run.db, verdict), report.verdict)
 
 
-@command(app, "list")
+@command(app, "list", EXPORT)
 def list_(
     run: Run,
     product: OfProduct = None,
@@ -56,4 +57,4 @@ def list_(
     before: Annotated[str | None, option("VERDICT", "Only those before this one, to page back.")] = None,
 ) -> None:
     """Find verdicts."""
-    run.show(services.list_verdicts(run.db, **run.given), report.verdicts)
+    run.show_list(services.list_verdicts(run.db, **run.given), report.verdicts)

@@ -39,6 +39,7 @@ def _sqlite(path: Path, create: bool) -> Engine:
             uri, uri=True, timeout=_LOCK_SECONDS, isolation_level=None, check_same_thread=False
         )
         connection.execute("PRAGMA foreign_keys = ON")
+        connection.execute("PRAGMA temp_store = MEMORY")
         return connection
 
     return create_engine("sqlite://", creator=connect, poolclass=QueuePool)

@@ -1,13 +1,12 @@
 """Reading and writing the units of a piece of evidence, and the files that data came from."""
 
-import hashlib
-import json
 from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple
 
 from sqlalchemy import Connection, and_, select
 
+from rdt.db.files import MARKS
 from rdt.db.ledger import Change
 from rdt.db.revisions import Row
 from rdt.db.tables import evidence, evidence_units, files, plan_evidence
@@ -85,13 +84,7 @@ def of_plan(connection: Connection, plan: Row) -> list[Row]:
     return list(connection.execute(query).mappings())
 
 
-def keep_file(change: Change, name: str, content: bytes, fingerprint: str, unused_columns: Sequence[str]) -> int:
-    """Store a file's original bytes, and return its id."""
-    row = {"name": name, "sha256": hashlib.sha256(content).hexdigest(), "content": content, "fingerprint": fingerprint}
-    return change.insert(files, {**row, "unused_columns": json.dumps(unused_columns) if unused_columns else None})
-
-
 def file_of(connection: Connection, row: Row) -> Row | None:
-    """The name and fingerprint of the file that a revision was read from."""
-    query = select(files.c.name, files.c.fingerprint).where(files.c.id == row["file"])
+    """The name and marks of the file that a revision was read from."""
+    query = select(files.c.name, *MARKS).where(files.c.id == row["file"])
     return connection.execute(query).mappings().first() if row["file"] else None

@@ -9,6 +9,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Double, Table, func, select
 
+from rdt.db.inserting import insert
 from rdt.db.tables import ledger
 from rdt.domain.text import timestamp
 
@@ -41,7 +42,9 @@ def entry_hash(entry: Mapping[Any, Any]) -> str:
 
 def seal(values: Sequence[Any]) -> Sequence[Any] | str:
     """One column of a block as the ledger holds it: its values, or the digest of their text."""
-    text = canonical(values)
+    first = values[0]
+    is_alike = type(first) is str and values.count(first) == len(values)  # most of a large block's columns
+    text = f"[{','.join([canonical(first)] * len(values))}]" if is_alike else canonical(values)
     return values if len(text) <= _BY_VALUE else _sha256(text.encode())
 
 
@@ -82,12 +85,7 @@ class Change:
         for name, values in columns.items():
             if isinstance(table.c[name].type, Double):  # sealed as they read back: no int and no -0.0
                 columns[name] = [None if value is None else value + 0.0 for value in values]
-        mark = "?" if self.connection.dialect.name == "sqlite" else "%s"
-        names = ", ".join(f'"{name}"' for name in ("id", "entry", *columns))
-        self.connection.exec_driver_sql(
-            f"INSERT INTO {table.name} ({names}) VALUES ({', '.join([mark] * (len(columns) + 2))})",
-            list(zip(range(first, first + size), [self.entry] * size, *columns.values(), strict=True)),
-        )
+        insert(self.connection, table, {"id": range(first, first + size), "entry": [self.entry] * size, **columns})
         sealed = {name: seal(values) for name, values in columns.items()}
         self._blocks.setdefault(table.name, []).append({"first": first, "rows": size, "columns": sealed})
 

@@ -3,17 +3,19 @@
 A result keeps its number through later readings, corrections and a void; its latest row is in force.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, and_, case, exists, func, select
+from sqlalchemy import ColumnElement, Connection, Select, and_, case, exists, func, or_, select
 
+from rdt.db.files import MARKS, marks_of
 from rdt.db.ledger import STAMP, Change
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, files, ledger, results
 from rdt.domain import text
-from rdt.domain.readings import Reading
+from rdt.domain.readings import Block, Reading
 
 _COLUMN_OF = {field: "count" if field == "units" else field for field in Reading._fields}
 _READING = [results.c[name] for name in _COLUMN_OF.values()]
@@ -29,6 +31,13 @@ def _in_force(through_entry: int | None = None) -> ColumnElement[bool]:
         return and_(results.c.change != "voided", ~newer)
     newer = newer.where(_LATER.c.entry <= through_entry)
     return and_(results.c.change != "voided", ~newer, results.c.entry <= through_entry)
+
+
+def _current(connection: Connection, campaign: str) -> ColumnElement[bool]:
+    """A campaign's rows in force. Where each result has just one row, that needs no search for a later one."""
+    own = results.c.campaign == campaign
+    is_untouched = connection.scalar(select(func.count()).where(own)) == last_number(connection, campaign)
+    return own if is_untouched else and_(own, _in_force())
 
 
 def reading_of(row: Row) -> Reading:
@@ -74,6 +83,58 @@ def by_serial(connection: Connection, campaign: str, lookups: Collection[str]) -
     for row in connection.execute(query.order_by(results.c.number)):
         found.setdefault(row[0], []).append(Reading._make(row[1:]))
     return found
+
+
+def serials(connection: Connection, campaign: str) -> set[str]:
+    """Every serial that was ever on record, in lookup form."""
+    lookup = results.c.serial_lookup
+    return set(connection.scalars(select(lookup).where(results.c.campaign == campaign, lookup.is_not(None))))
+
+
+def superseded(connection: Connection, campaign: str, lookups: Collection[str]) -> dict[str, list[tuple[Reading, str]]]:
+    """The imported readings of these serials that are no longer in force, and the gravest change since."""
+    if not lookups:
+        return {}
+    since = select(func.max(case({"voided": 3, "corrected": 2}, value=_LATER.c.change, else_=1))).where(
+        _LATER.c.campaign == campaign, _LATER.c.number == results.c.number, _LATER.c.id > results.c.id
+    )
+    query = select(results.c.serial_lookup, since.scalar_subquery(), *_READING).where(
+        results.c.campaign == campaign, results.c.serial_lookup.in_(lookups), results.c.file.is_not(None)
+    )
+    found: dict[str, list[tuple[Reading, str]]] = {}
+    for row in connection.execute(query.order_by(results.c.id.desc())):
+        if row[1]:
+            found.setdefault(row[0], []).append(
+                (Reading._make(row[2:]), ("replaced", "corrected", "voided")[row[1] - 1])
+            )
+    return found
+
+
+def imported_without_serials(connection: Connection, campaign: str) -> dict[tuple[int, str], Counter[tuple[Any, ...]]]:
+    """For each file's id and name, the time, status, count and date of its rows in force that have no serial."""
+    alike = (files.c.id, files.c.name, results.c.time, results.c.status, results.c["count"], results.c.date)
+    query = select(func.count(), *alike).join_from(results, files, files.c.id == results.c.file)
+    query = query.where(results.c.campaign == campaign, results.c.serial.is_(None), _in_force()).group_by(*alike)
+    found: dict[tuple[int, str], Counter[tuple[Any, ...]]] = {}
+    for count, number, name, *row in connection.execute(query):
+        found.setdefault((number, name), Counter())[tuple(row)] = count
+    return found
+
+
+def against_time(connection: Connection, campaign: str, time: float) -> tuple[int, int]:
+    """The failures that came by a time or that no unit outlasted, and the units that ran past it."""
+    until, count = func.coalesce(results.c.last_good, results.c.time), results.c["count"]
+    own = _current(connection, campaign)
+    longest, past = connection.execute(select(func.max(until), func.sum(case((until > time, count)))).where(own)).one()
+    doubtful = connection.scalar(select(func.sum(count)).where(_IS_FAILURE, or_(until <= time, until >= longest), own))
+    return int(doubtful or 0), int(past or 0)
+
+
+def first_failures(connection: Connection, campaign: str, count: int) -> list[Reading]:
+    """So many of the failures in force, from the shortest time up."""
+    query = select(*_READING).where(_IS_FAILURE, _current(connection, campaign))
+    query = query.order_by(func.coalesce(results.c.last_good, results.c.time), results.c.number).limit(count)
+    return list(map(Reading._make, connection.execute(query)))
 
 
 def _rows(connection: Connection, campaign: str, *where: ColumnElement[bool]) -> list[Row]:
@@ -134,7 +195,7 @@ def tally(connection: Connection, campaign: str) -> Tally:
     count = results.c["count"]
     parts = (_IS_FAILURE, results.c.serial.is_(None), results.c.af.is_(None), results.c.time.is_(None))
     query = select(func.count(results.c.serial_lookup.distinct()), *(func.sum(case((part, count))) for part in parts))
-    sums = connection.execute(query.where(results.c.campaign == campaign, _in_force())).one()
+    sums = connection.execute(query.where(_current(connection, campaign))).one()
     serials, failures, without_serial, at_plan_af, untimed = (int(each or 0) for each in sums)
     return Tally(serials + without_serial, failures, without_serial, at_plan_af, untimed)
 
@@ -157,6 +218,11 @@ def last_number(connection: Connection, campaign: str) -> int:
     return connection.scalar(select(func.max(results.c.number)).where(results.c.campaign == campaign)) or 0
 
 
+def last_id(connection: Connection) -> int:
+    """The newest row of any campaign, or 0."""
+    return connection.scalar(select(func.max(results.c.id))) or 0
+
+
 def last_entry(connection: Connection, campaign: str) -> int:
     """The ledger entry that last changed the results, or 0."""
     # Taken from the highest id, so that the planner uses the campaign's index and not that on entry.
@@ -164,15 +230,13 @@ def last_entry(connection: Connection, campaign: str) -> int:
     return connection.scalar(select(results.c.entry).where(results.c.id == newest)) or 0
 
 
-def write(change: Change, campaign: Row, batch: Sequence[Reading], more: Mapping[str, Sequence[Any]]) -> None:
-    """Store readings; `more` has the columns that a reading lacks."""
-    if not batch:
-        return
-    columns: dict[str, Sequence[Any]] = dict(zip(_COLUMN_OF.values(), zip(*batch, strict=True), strict=True))
-    columns["serial_lookup"] = [serial and text.lookup(serial) for serial in columns["serial"]]
-    columns["campaign"] = [campaign["key"]] * len(batch)
-    columns["campaign_revision"] = [campaign["revision"]] * len(batch)
-    change.insert_many(results, {**columns, **more})
+def write(change: Change, campaign: Row, block: Block) -> None:
+    """Store rows, given by the fields of a reading and any other columns."""
+    columns, size = {_COLUMN_OF.get(name, name): values for name, values in block.items()}, len(block["status"])
+    if "serial" in columns and "serial_lookup" not in columns:
+        columns["serial_lookup"] = text.lookups(columns["serial"])
+    owner = {"campaign": [campaign["key"]] * size, "campaign_revision": [campaign["revision"]] * size}
+    change.insert_many(results, columns | owner)
 
 
 def _from_files(*columns: ColumnElement[Any]) -> Select[Any]:
@@ -188,19 +252,19 @@ def _from_files(*columns: ColumnElement[Any]) -> Select[Any]:
     )
 
 
-def campaigns_with_file(connection: Connection, fingerprint: str) -> dict[str, str]:
-    """The product of each campaign that counts results from this file."""
-    query = _from_files(campaigns.c.key, campaigns.c.product).where(files.c.fingerprint == fingerprint)
+def campaigns_with_file(connection: Connection, marks: Collection[str]) -> dict[str, str]:
+    """The product of each campaign that counts results from a file with one of these marks."""
+    query = _from_files(campaigns.c.key, campaigns.c.product).where(or_(*(each.in_(marks) for each in MARKS)))
     query = query.join(campaigns, and_(campaigns.c.key == results.c.campaign, campaigns.c.revision == 1))
     return dict(sorted((key, product) for key, product in connection.execute(query)))
 
 
 def fingerprints(connection: Connection, campaign: str) -> set[str]:
-    """Those of the files whose results a campaign counts."""
-    return {file["fingerprint"] for file in files_of(connection, campaign)}
+    """The marks of the files whose results a campaign counts."""
+    return {mark for file in files_of(connection, campaign) for mark in marks_of(file)}
 
 
 def files_of(connection: Connection, campaign: str) -> list[Row]:
-    """The name, fingerprint and unused columns of each file whose results a campaign counts."""
-    query = _from_files(files.c.id, files.c.name, files.c.fingerprint, files.c.unused_columns)
+    """The name, marks and unused columns of each file whose results a campaign counts."""
+    query = _from_files(files.c.id, files.c.name, *MARKS, files.c.unused_columns)
     return list(connection.execute(query.where(results.c.campaign == campaign).order_by(files.c.id)).mappings())

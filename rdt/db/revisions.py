@@ -25,8 +25,11 @@ def _stamped(table: Table) -> Select[Any]:
     return select(table, *STAMP).join(ledger, ledger.c.entry == table.c.entry)
 
 
-def _latest(connection: Connection, table: Table, key: str) -> Row | None:
-    query = _stamped(table).where(table.c.lookup == text.lookup(key)).order_by(table.c.revision.desc())
+def latest(connection: Connection, table: Table, key: str) -> Row | None:
+    """A record's latest revision, if there is such a record."""
+    # An outer join, so that a change finds the rows that it has written but not yet sealed.
+    query = select(table, *STAMP).outerjoin(ledger, ledger.c.entry == table.c.entry)
+    query = query.where(table.c.lookup == text.lookup(key)).order_by(table.c.revision.desc())
     return connection.execute(query.limit(1)).mappings().first()
 
 
@@ -34,7 +37,7 @@ def find(connection: Connection, table: Table, key: str, revision: int | None = 
     """A record's latest revision, or the one named. The key matches in any letter case."""
     kind = noun(table)
     key = text.optional(f"The {kind} key", key) or ""
-    row = _latest(connection, table, key)
+    row = latest(connection, table, key)
     if row is None:
         keys = {each.lookup: each.key for each in connection.execute(select(table.c.lookup, table.c.key))}
         near = difflib.get_close_matches(text.lookup(key), keys, n=1, cutoff=0.5)
@@ -80,7 +83,7 @@ def unused_key(connection: Connection, table: Table, key: str) -> str:
     """The key for a new record."""
     kind = noun(table)
     key = text.new_key(kind, key)
-    if taken := _latest(connection, table, key):
+    if taken := latest(connection, table, key):
         raise RefusedError(f"The {kind} {taken['key']} already exists. Choose another key, or use `rdt {kind} revise`.")
     return key
 

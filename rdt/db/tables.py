@@ -102,6 +102,8 @@ files = _table(
     Column("fingerprint", Text),
     Column("unused_columns", Text),
     _required("content", LargeBinary),
+    Column("rows_digest", Text),
+    Column("reading", Text),
     Index(None, "fingerprint"),
 )
 

@@ -1,6 +1,6 @@
 """Checks on which options were given together."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from rdt.domain.display import listed
@@ -9,7 +9,9 @@ from rdt.errors import RefusedError
 
 def flag(name: str) -> str:
     """An argument's name as the command line spells it."""
-    repeated = name.startswith("prior_")  # prior_tests is --prior-test, given once for each
+    repeated = name.startswith("prior_") or name.endswith(
+        ("_codes", "_columns")
+    )  # prior_tests is --prior-test, given once for each
     return f"--{(name.removesuffix('s') if repeated else name).replace('_', '-')}"
 
 
@@ -30,6 +32,14 @@ def at_most_one(options: Mapping[str, Any], names: Iterable[str]) -> str | None:
     if len(given) > 1:
         raise RefusedError(f"{listed([flag(name) for name in given])} contradict each other. Give one of them.")
     return given[0] if given else None
+
+
+def choice(name: str, value: str, known: Collection[str]) -> str:
+    """One of a few words, in any letter case."""
+    word = value.strip().casefold()
+    if word not in known:
+        raise RefusedError(f"{name} {value!r} is not known. Write one of {listed(list(known))}.")
+    return word
 
 
 def pick(options: Mapping[str, Any], *kinds: type) -> list[dict[str, Any]]:

@@ -1,6 +1,7 @@
 """One test result, and the rules by which a later reading replaces an earlier one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import repeat
 from typing import Any, Literal, NamedTuple
 
 from rdt.domain import display, numbers, text
@@ -64,6 +65,21 @@ class Reading(NamedTuple):
         return f"{words} ({', '.join(filter(None, details))})" if any(details) else words
 
 
+Block = dict[str, Sequence[Any]]
+"""Rows of results, column by column: fields of `Reading`, of which those left out have their defaults, and others."""
+
+
+def as_block(readings: Sequence[Reading]) -> Block:
+    """The readings, column by column."""
+    return dict(zip(Reading._fields, zip(*readings, strict=True), strict=True))
+
+
+def rows_of(block: Mapping[str, Sequence[Any]]) -> Iterator[Reading]:
+    """The reverse."""
+    columns = (block.get(name) or repeat(Reading._field_defaults.get(name)) for name in Reading._fields)
+    return map(Reading._make, zip(*columns, strict=False))
+
+
 def parse_status(value: str) -> Status:
     """failed, survived (or passed) or running, in any letter case."""
     status = _STATUSES.get(value.strip().casefold())
@@ -86,8 +102,6 @@ def parse_reading(
     note: str | None = None,
 ) -> Reading:
     """A checked reading, with its times on the clock. Only a pass/fail result can do without one."""
-    if time is None and (needs_time or last_good is not None):
-        raise RefusedError("The time is missing. Give the unit's time on test.")
     reading = Reading(
         time=None if time is None else clock.time("time", time, may_be_zero=True),
         status=parse_status(status),
@@ -98,6 +112,16 @@ def parse_reading(
         serial=text.optional("serial", serial, 200) if serial else None,
         note=text.optional("note", note) if note else None,
     )
+    check_reading(reading, needs_time)
+    return reading
+
+
+def check_reading(reading: Reading, needs_time: bool) -> None:
+    """Refuse a reading whose parts do not agree."""
+    if reading.time is None and (needs_time or reading.last_good is not None):
+        raise RefusedError("The time is missing. Give the unit's time on test.")
+    if reading.not_relevant and reading.status != "failed":
+        raise RefusedError(f"Only a failure can be not relevant, and this unit is {reading.status}. Drop the reason.")
     if reading.serial is None and reading.status == "running":
         raise RefusedError(
             "A running result needs a serial, so that a later reading can replace it. "
@@ -112,13 +136,12 @@ def parse_reading(
         raise RefusedError(f"Only a failure has a last-good time, and this unit is {reading.status}. Drop it.")
     if reading.good_until > (reading.time or 0):
         raise RefusedError(
-            f"last-good {last_good} is after the failure at {time}. "
-            "Give the last time before it at which the unit worked."
+            f"last-good {display.number(reading.good_until)} is after the failure at "
+            f"{display.number(reading.time or 0)}. Give the last time before it at which the unit worked."
         )
-    return reading
 
 
-def _repeats(earlier: Reading, later: Reading) -> bool:
+def repeats(earlier: Reading, later: Reading) -> bool:
     """Whether `later` says nothing that `earlier` does not."""
     return (later.time, later.status) == (earlier.time, earlier.status) and all(
         getattr(later, field) in (None, getattr(earlier, field)) for field in ("af", "last_good", "date")
@@ -158,7 +181,7 @@ def merge(known: Sequence[Reading], later: Reading, *, repairable: bool) -> Read
     """
     if not known:
         return later
-    if any(_repeats(each, later) for each in known):
+    if any(repeats(each, later) for each in known):
         return None
     earlier = max(known, key=lambda each: (each.time or 0, each.status != "failed"))
     same_unit = later._replace(serial=earlier.serial, af=earlier.af)

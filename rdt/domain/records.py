@@ -6,6 +6,7 @@ from pydantic import SerializerFunctionWrapHandler, model_serializer
 
 from rdt.domain.acceleration import Stress
 from rdt.domain.basis import EvidenceGroup
+from rdt.domain.filed import FileReading
 from rdt.domain.goal import Form, Goal
 from rdt.domain.life_model import LifeModel
 from rdt.domain.model import Answer, Event, Model, Stamp
@@ -90,6 +91,9 @@ class Evidence(Record):
     file: str | None
     campaign: str | None
     from_components: str | None
+    read: FileReading | None = None
+    """How its file was read, in the answer of the call that read it."""
+    dry_run: bool = False
 
 
 class Plan(Record):
@@ -166,6 +170,8 @@ class ResultsChanged(Answer):
     added: int = 0
     replaced: int = 0
     unchanged: int = 0
+    read: FileReading | None = None
+    dry_run: bool = False
     units_on_record: int
     failures: int
     rejected: bool

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
 
 from rdt.errors import RefusedError
@@ -17,7 +18,12 @@ When = str | date
 
 def lookup(key: str) -> str:
     """The form in which keys and serials are compared: any letter case matches."""
-    return unicodedata.normalize("NFKC", key).strip().casefold()
+    return (key if key.isascii() else unicodedata.normalize("NFKC", key)).strip().casefold()
+
+
+def lookups(serials: Iterable[str | None]) -> list[str | None]:
+    """The same for a column that may have blanks."""
+    return [serial and lookup(serial) for serial in serials]
 
 
 def new_key(kind: str, value: str) -> str:

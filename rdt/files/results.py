@@ -1,153 +1,156 @@
-"""Reading test results from a table with the columns `time` and `status`."""
+"""The one reader of test results, for imports, evidence and calculations."""
 
 import json
-import os
-import re
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property, partial
+from hashlib import blake2b
+from itertools import compress, islice, repeat
+from typing import Any
 
-from rdt.domain import units
-from rdt.domain.display import listed, plural
-from rdt.domain.readings import Reading, parse_reading
+from rdt.domain import text
+from rdt.domain.filed import FileOptions, FileReading
+from rdt.domain.options import pick
+from rdt.domain.readings import Block, Reading, merge, rows_of
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
+from rdt.files import fields, times
+from rdt.files.grid import Column
+from rdt.files.headings import heading, words_of
+from rdt.files.layout import find_layout
+from rdt.files.numerals import Numerals
+from rdt.files.reshaping import reshape
+from rdt.files.source import File, Source
 from rdt.files.table import open_table
-
-_HEADINGS = {
-    "time": ["time"],
-    "status": ["status"],
-    "count": ["count", "qty", "quantity", "freq", "frequency", "n"],
-    "serial": ["serial", "serial number", "serial no", "serial #", "sn", "s/n"],
-    "date": ["date"],
-    "af": ["af", "acceleration factor"],
-    "last_good": ["last good", "last good time"],
-    "note": ["note", "notes"],
-}
-_FIELDS = {heading: field for field, headings in _HEADINGS.items() for heading in headings}
-_TIMES = ("time", "last_good")
-# Passing over one of these could change a count, a unit of time or a fate.
-_TELLING = re.compile(
-    r"\b(units?|uom|serial\w*|s/?n|id|count|qty|quantity|freq\w*|censor\w*|suspen\w*|fail\w*|surviv\w*|pass\w*"
-    r"|events?|state|status|result|outcome|last|good|af|accel\w*)\b"
-)
-_HARMLESS = re.compile(r"failure (mode|cause|type|code|description|mechanism|analysis)|(rig|station|test|lot|batch) id")
-_WITH_UNIT = re.compile(r"(.*?)\s*[(\[](.+)[)\]]")
-_POINT_OR_THOUSANDS = re.compile(r"([1-9]\d{0,2})\.(\d{3})(?!\d|[,.eE])")
-_MOST_LISTED = 50
-
-
-class FileRow(NamedTuple):
-    """A result, with the line that it came from and, as JSON, the columns that rdt does not use."""
-
-    reading: Reading
-    line: int | None = None
-    other_columns: str | None = None
 
 
 class ResultsFile:
-    """A file of results. Bad rows are collected, so that one refusal can list them all."""
+    """A file of results, read whole or refused with all of its bad rows.
 
-    def __init__(self, path: str | os.PathLike[str], clock: Clock, *, needs_time: bool) -> None:
-        self._table = open_table(path)
-        self.name, self.content, self.fingerprint = self._table.name, self._table.content, self._table.fingerprint
-        self.warnings: list[str] = []
-        self._clock, self._needs_time = clock, needs_time
-        self._faults: list[str] = []
-        self._fault_count = 0
-        self._columns: dict[str, int] = {}
-        self._others: dict[str, int] = {}
-        self._heading_units: dict[str, str] = {}
-        self._rows = self._table.rows()
-        self._read_header()
+    With no `clock` the times keep the file's own unit, or else `assumed_unit`. For a calculation, dates are not read
+    and a file of times alone is all failures.
+    """
 
-    def _read_header(self) -> None:
-        line, _, cells = next(self._rows, (0, 0, []))
-        if not cells:
-            raise RefusedError(f"{self.name} is empty. It needs a header row with time and status.")
-        telling = []
-        for index, cell in enumerate(cells):
-            heading = " ".join(re.sub(r"[_.-]", " ", cell.casefold()).split())
-            match = _WITH_UNIT.fullmatch(heading)
-            field = _FIELDS.get(match[1] if match else heading)
-            if field in self._columns or cell in self._others:
-                raise RefusedError(f"{self.name} has two columns for {field or cell!r}. Remove or rename one.")
-            if field is not None:
-                self._columns[field] = index
-                if match and field in _TIMES:
-                    self._heading_units[field] = units.unit_name(match[2])
-                    self._clock.size_of(f"The column {cell!r}", self._heading_units[field])
-            elif cell:
-                self._others[cell] = index
-                telling += [cell] * bool(_TELLING.search(heading) and not _HARMLESS.fullmatch(heading))
-        if missing := [field for field in ["time"] * self._needs_time + ["status"] if field not in self._columns]:
-            raise RefusedError(
-                f"{self.name} has no column {' or '.join(missing)}: line {line} has "
-                f"{listed([repr(cell[:40]) for cell in cells])}. The first row must name the columns "
-                "time and status, and may name count and serial."
-            )
-        if telling:
-            raise RefusedError(
-                f"{self.name} has a column {telling[0]!r}, which may change what its rows mean. Rename it: "
-                "to count, serial or last_good if it is one of those, or to a word such as note or remark "
-                "if it does not matter."
-            )
-        if "last_good" in self._columns and "time" in self._heading_units:
-            self._heading_units.setdefault("last_good", self._heading_units["time"])
-        self._named = {*self._columns.values(), *self._others.values()}
-        self.unused_columns = list(self._others)
-        if self._others:
-            self.warnings.append(f"Kept, but not used: the columns {listed([*map(repr, self._others)])}.")
+    def __init__(
+        self,
+        file: File | Source,
+        clock: Clock | None,
+        options: Mapping[str, Any],
+        *,
+        needs_time: bool = True,
+        to_calculate: bool = False,
+        assumed_unit: str | None = None,
+    ) -> None:
+        (given,) = pick(options, FileOptions)
+        repeating = given.keys() & {"ignore_columns", "failed_codes", "survived_codes"}
+        given |= {name: [given[name]] for name in repeating if isinstance(given[name], str | int)}
+        unit = clock.unit if clock else None
+        named = {words_of(str(value)): name for name, value in given.items() if name.endswith("_column")}
 
-    def _parse(self, cells: list[str]) -> tuple[Reading, str | None]:
-        for index, cell in enumerate(cells):
-            if cell and index not in self._named:
-                raise RefusedError(
-                    f"the cell {cell!r} has no heading. Name its column, or quote a cell that holds a comma."
-                )
-        values = {name: cells[i] for name, i in self._columns.items() if i < len(cells) and cells[i]}
-        if self._table.delimiter != ",":
-            for name in (*_TIMES, "count", "af"):
-                if match := _POINT_OR_THOUSANDS.match(values.get(name, "")):
-                    raise RefusedError(
-                        f"{name} {values[name]!r} is ambiguous in a file that is not separated by commas: "
-                        f"write {match[1]}{match[2]} or {match[0]}0, whichever you mean."
-                    )
-        for name, unit in self._heading_units.items():
-            if name in values and units.split(values[name])[1] is None:
-                values[name] += f" {unit}"
-        reading = parse_reading(self._clock, needs_time=self._needs_time, **{"status": "", **values})
-        others = {name: cells[i] for name, i in self._others.items() if i < len(cells) and cells[i]}
-        return reading, json.dumps(others) if others else None
+        def meaning(cell: str) -> str | None:
+            return (not cell.isdigit() and named.get(words_of(cell))) or heading(cell, unit).role
 
-    def __iter__(self) -> Iterator[FileRow]:
-        """The good rows. Call `finish` afterwards."""
-        found, spanning = False, []
-        for line, last_line, cells in self._rows:
-            found = True
-            if last_line > line:
-                spanning.append(f"{line} to {last_line}")
+        self.table = table = open_table(file, meaning, sheet=given.get("sheet"), encoding=given.get("encoding"))
+        self.name, self.warnings = table.source.name, table.warnings
+        reshape(table, unit)
+        self._layout = layout = find_layout(table, unit, given, needs_time=needs_time)
+        if to_calculate:
+            layout.roles.pop("date", None)
+        numeric = [layout.roles[each] for each in ("time", "last_good", "start", "count", "af") if each in layout.roles]
+        self._numerals = Numerals(table, numeric, given.get("decimal"))
+        self.clock = clock or Clock(times.own_unit(layout) or assumed_unit)
+        self.columns: fields.Fields = times.read_times(layout, self._numerals, self.clock)
+        self.columns |= fields.read_details(layout, self._numerals, given.get("date_order"))
+        self.columns["status"], self._codes = fields.read_fates(layout, self.columns, given, may_assume=to_calculate)
+        fields.reconcile(layout, self.columns, needs_time=needs_time)
+        table.finish()
+
+    def column(self, field: str) -> Iterable[Any]:
+        """One field of `Reading` for every row."""
+        return self.columns.get(field) or repeat(Reading._field_defaults.get(field), len(self.table.lines))
+
+    def readings(self) -> Iterator[Reading]:
+        """The results, in the file's order."""
+        return rows_of(self.columns)
+
+    @cached_property
+    def repeated_serials(self) -> set[str]:
+        """Those that stand in several rows, in lookup form."""
+        lookups = sorted(map(text.lookup, filter(None, self.columns.get("serial", ()))))
+        return set(compress(lookups, map(str.__eq__, lookups, islice(lookups, 1, None))))
+
+    def in_force(self, *, repairable: bool) -> list[Reading]:
+        """The results, where a longer reading of a serial replaces its earlier one."""
+        readings: list[Reading] = []
+        places: dict[str, list[int]] = {serial: [] for serial in self.repeated_serials}
+        for line, given in zip(self.table.lines, self.readings(), strict=True):
+            own = places.get(text.lookup(given.serial), []) if given.serial else []
             try:
-                reading, others = self._parse(cells)
+                reading = merge([readings[n]._replace(number=n) for n in own], given, repairable=repairable)
             except RefusedError as error:
-                self.refuse(line, error)
-            else:
-                yield FileRow(reading, line, others)
-        if not found:
-            raise RefusedError(f"{self.name} has a header but no results. Add a row for each unit.")
-        if spanning:
-            self.warnings.append(
-                f"Quotation marks join lines {listed(spanning)} into one row. Check that they hide no result."
+                self.table.refuse(line, error)
+                continue
+            if reading and reading.number is None:
+                own.append(len(readings))
+                readings.append(reading)
+            elif reading and reading.number is not None:
+                readings[reading.number] = reading
+        self.table.finish()
+        return readings
+
+    @cached_property
+    def _kept(self) -> dict[str, Column]:
+        found: dict[str, Column] = {}
+        for each in self._layout.others:
+            name = each.heading or f"column {each.place + 1}"
+            found[f"{name} ({each.place + 1})" if name in found else name] = each
+        return found
+
+    def _other_columns(self) -> Iterator[str | None]:
+        """For each row, the cells that rdt does not use, as JSON."""
+        if not self._kept:
+            return repeat(None, len(self.table.lines))
+        keys, quoted = [f"{json.dumps(name)}: " for name in self._kept], json.encoder.encode_basestring_ascii
+        pairs = [
+            (key + quoted(c) if c else "" for key, c in zip(repeat(k), column))
+            for k, column in zip(keys, self._kept.values(), strict=True)
+        ]
+        return (f"{{{each}}}" if (each := ", ".join(filter(None, row))) else None for row in zip(*pairs, strict=True))
+
+    def blocks(self, size: int) -> Iterator[Block]:
+        """The rows, so many at a time, each with its `line` and its `other_columns`."""
+        others = self._other_columns()
+        for start in range(0, len(self.table.lines), size):
+            lines = self.table.lines[start : start + size].tolist()
+            block: Block = {name: values[start : start + size] for name, values in self.columns.items()}
+            yield {"units": [1] * len(lines), **block, "line": lines, "other_columns": list(islice(others, size))}
+
+    @cached_property
+    def marks(self) -> tuple[str, str]:
+        """Two digests by which the file is known again: of its text, and of what its rows say in any form or order."""
+        names = ("time", "status", "units", "serial", "date", "af", "last_good", "note")
+        parts = [map(str, self.column(name)) for name in names if name == "units" or any(self.column(name))]
+        rest = [c for _, c in sorted(self._kept.items()) if c.heading and self._layout.heading(c).role != "row"]
+        rows = map(str.encode, map(str.casefold, map("|".join, zip(*parts, *rest, strict=True))))
+        total = sum(map(int.from_bytes, map(blake2b.digest, map(partial(blake2b, digest_size=16), rows))))
+        return self.table.fingerprint(), f"{total % 2**128:032x}"
+
+    @cached_property
+    def read(self) -> FileReading:
+        """How it was read."""
+        failed = sum(compress(self.column("units"), map("failed".__eq__, self.columns["status"])))
+        roles = {role: each.label for role, each in self._layout.roles.items()}
+        if "time" in roles and self.clock.unit:
+            roles["time"] += f" in {times.unit_in(self._layout, self._layout.roles['time']) or self.clock.unit}" * (
+                "unit" not in roles
             )
-
-    def refuse(self, line: int | None, error: RefusedError) -> None:
-        """Note a bad row."""
-        self._fault_count += 1
-        if len(self._faults) < _MOST_LISTED:
-            self._faults.append(f"  line {line}: {error}")
-
-    def finish(self) -> None:
-        """Refuse the whole file if any row was bad."""
-        if self._faults:
-            unlisted = self._fault_count - len(self._faults)
-            heading = f"{self.name} has {plural(self._fault_count, 'bad row')}, so nothing was stored:"
-            raise RefusedError("\n".join([heading, *self._faults, *[f"  and {unlisted} more"] * bool(unlisted)]))
+        return FileReading(
+            name=self.name,
+            form=self.table.header.grid.form + ", with decimal commas" * self._numerals.has_decimal_commas,
+            rows=len(self.table.lines),
+            columns=roles,
+            kept_columns=tuple(self._kept),
+            skipped=tuple(self.table.skipped),
+            codes=self._codes,
+            failed=failed,
+            unfailed=sum(self.column("units")) - failed,
+        )

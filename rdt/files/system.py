@@ -16,7 +16,8 @@ from rdt.domain.systems.basis import Component, Source, SystemBasis
 from rdt.domain.systems.layout import Layout, Use, with_duty
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
-from rdt.files.text import read_text
+from rdt.files.decoding import decode
+from rdt.files.source import read_source
 
 # The key that says which kind of data a component has, and the keys that may go with it.
 _KINDS = {
@@ -115,7 +116,8 @@ def _component(key: str, value: Any, unit: str | None, warnings: list[str]) -> C
 
 
 def _load(path: str | os.PathLike[str]) -> Any:
-    name, _, _, content = read_text(path, "Save it as UTF-8.")
+    source = read_source(path)
+    name, content = source.name, decode(source).text
     is_json = content.lstrip().startswith("{")
     try:
         return (

@@ -5,8 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import plural
-from rdt.reports.layout import moment, table
-from rdt.reports.records import listing
+from rdt.reports.layout import listing, moment, table
 
 if TYPE_CHECKING:
     from rdt.services import Check, DatabaseState, LedgerEntry, Listing, Verification

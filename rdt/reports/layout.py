@@ -43,6 +43,11 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str
     return ["", *_aligned([[row[index] for index in kept] for row in [headings, *body]])] if body else []
 
 
+def listing(noun: str, headings: Sequence[str], rows: Sequence[Sequence[object]], many: str | None = None) -> list[str]:
+    """A count and a table."""
+    return [f"{display.plural(len(rows), noun, many)}.", *table(headings, rows)]
+
+
 def facts(pairs: Iterable[tuple[str, object]]) -> list[str]:
     """A blank line and a label beside each value that is not None."""
     rows = [(label, _cell(value)) for label, value in pairs if value is not None]

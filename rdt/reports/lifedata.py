@@ -14,8 +14,8 @@ from rdt.domain.display import (
     rounded,
     stated_percent,
 )
-from rdt.reports.layout import facts, moment, signed, table
-from rdt.reports.records import listing
+from rdt.reports.files import how_read
+from rdt.reports.layout import facts, listing, moment, signed, table
 
 if TYPE_CHECKING:
     from rdt.domain.lifedata.answers import Estimates, Shown
@@ -43,7 +43,7 @@ def _units(shown: Shown) -> str:
 
 def _closing(shown: Shown) -> list[str]:
     lines = [*shown.notes, *shown.data, *[f"Kept as {shown.id}."] * bool(shown.id)]
-    return ["", *lines] if lines else []
+    return [*[""] * bool(lines), *lines, *how_read(shown.read)]
 
 
 def _assumption(shown: KnownShapeBound) -> str:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from rdt.domain.display import duration, listed, number, percent, plural, round_up, rounded
 from rdt.domain.planning.wording import instruction
-from rdt.reports.layout import facts, printable, table
-from rdt.reports.records import history, listing, title
+from rdt.reports.layout import facts, listing, printable, table
+from rdt.reports.records import history, title
 
 if TYPE_CHECKING:
     from rdt.domain.planning.design import Chance

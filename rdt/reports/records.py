@@ -6,18 +6,14 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import listed, plural, rounded
-from rdt.reports.layout import facts, moment, signed, table
+from rdt.reports.files import dry_run, how_read
+from rdt.reports.layout import facts, listing, moment, signed, table
 
 if TYPE_CHECKING:
     from rdt.domain.records import Record
     from rdt.services import Campaign, Evidence, Listing, Product, Requirement, Result, ResultsChanged
 
 _MOST_GROUPS = 20
-
-
-def listing(noun: str, headings: Sequence[str], rows: Sequence[Sequence[object]], many: str | None = None) -> list[str]:
-    """A count and a table."""
-    return [f"{plural(len(rows), noun, many)}.", *table(headings, rows)]
 
 
 def history(record: Record) -> list[str]:
@@ -92,6 +88,7 @@ def evidence(evidence: Evidence) -> list[str]:
     factor = listed([each.describe() for each in evidence.stresses]) or rounded(evidence.af)
     cut = [f"  and {len(groups) - _MOST_GROUPS} more rows; --json has them all"] * (len(groups) > _MOST_GROUPS)
     return [
+        *dry_run(evidence.dry_run),
         f"{title(evidence)} is {'VOID ' * (evidence.state == 'void')}evidence on {evidence.product}: "
         f"{evidence.stated.describe(evidence.unit) if evidence.stated else data}.",
         *facts(
@@ -108,6 +105,7 @@ def evidence(evidence: Evidence) -> list[str]:
         ),
         *table(["Count", "Status", f"Time ({evidence.unit})", "AF"], groups[:_MOST_GROUPS]),
         *cut,
+        *how_read(evidence.read),
         *history(evidence),
     ]
 
@@ -178,9 +176,11 @@ def campaigns(found: Listing[Campaign]) -> list[str]:
 def results_changed(change: ResultsChanged) -> list[str]:
     """What a change to the results did."""
     return [
+        *dry_run(change.dry_run),
         f"{change.summary}.",
         f"{change.campaign} has {plural(change.units_on_record, 'unit')} on record, with "
         f"{plural(change.failures, 'failure')}{', and stands rejected' * change.rejected}.",
+        *how_read(change.read),
     ]
 
 

@@ -6,8 +6,7 @@ import textwrap
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import listed, number, percent, stated_percent
-from rdt.reports.layout import facts, moment, signed
-from rdt.reports.records import listing
+from rdt.reports.layout import facts, listing, moment, signed
 from rdt.reports.systems import components
 
 if TYPE_CHECKING:

@@ -16,8 +16,11 @@ from .answers import Coverage as Coverage
 from .answers import DatabaseState as DatabaseState
 from .answers import DesignOptions as DesignOptions
 from .answers import Evidence as Evidence
+from .answers import FileOptions as FileOptions
+from .answers import FileReading as FileReading
 from .answers import FitOptions as FitOptions
 from .answers import GoalOptions as GoalOptions
+from .answers import Imported as Imported
 from .answers import KnownShapeBound as KnownShapeBound
 from .answers import LedgerEntry as LedgerEntry
 from .answers import Listing as Listing
@@ -28,6 +31,8 @@ from .answers import Product as Product
 from .answers import Requirement as Requirement
 from .answers import Result as Result
 from .answers import ResultsChanged as ResultsChanged
+from .answers import SheetOptions as SheetOptions
+from .answers import StoredFile as StoredFile
 from .answers import SystemBound as SystemBound
 from .answers import SystemVerdict as SystemVerdict
 from .answers import ToleranceStack as ToleranceStack
@@ -35,9 +40,12 @@ from .answers import Verdict as Verdict
 from .answers import VerdictSummary as VerdictSummary
 from .answers import Verification as Verification
 from .answers import WeibullFit as WeibullFit
+from .answers import Written as Written
 from .audit import audit_log as audit_log
 from .audit import audit_replay as audit_replay
 from .audit import audit_verify as audit_verify
+from .bulk import import_products as import_products
+from .bulk import import_requirements as import_requirements
 from .calc import calc_plan as calc_plan
 from .campaigns import close_campaign as close_campaign
 from .campaigns import get_campaign as get_campaign
@@ -54,8 +62,11 @@ from .evidence import get_evidence as get_evidence
 from .evidence import list_evidence as list_evidence
 from .evidence import revise_evidence as revise_evidence
 from .evidence import void_evidence as void_evidence
+from .files import get_file as get_file
+from .files import list_files as list_files
+from .files import save_file as save_file
+from .imports import import_results as import_results
 from .intake import add_result as add_result
-from .intake import import_results as import_results
 from .lifedata import calc_bound as calc_bound
 from .lifedata import calc_fit as calc_fit
 from .plans import create_plan as create_plan
@@ -74,6 +85,8 @@ from .results import correct_result as correct_result
 from .results import get_result as get_result
 from .results import list_results as list_results
 from .results import void_result as void_result
+from .sheets import export_list as export_list
+from .sheets import plan_sheet as plan_sheet
 from .system_files import CoverageOptions as CoverageOptions
 from .system_files import calc_compare as calc_compare
 from .system_files import calc_coverage as calc_coverage

@@ -7,6 +7,7 @@ from sqlalchemy import Connection
 
 from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions
+from rdt.db.files import marks_of
 from rdt.db.ledger import BLOCK
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns
@@ -41,7 +42,7 @@ def refuse_shared_files(connection: Connection, evidence: Sequence[Row], fingerp
             else [evidence_store.file_of(connection, row)]
         )
         for file in filter(None, files):
-            if file["fingerprint"] in fingerprints:
+            if not marks_of(file).isdisjoint(fingerprints):
                 raise RefusedError(
                     f"The rows of {file['name']} are already counted in the evidence {row['key']}, and cannot count "
                     "twice. If these are other units, give them serials."
@@ -65,10 +66,10 @@ def refuse_recounted_evidence(connection: Connection, key: str, product: str, da
             )
         refuse_shared_files(connection, others, results.fingerprints(connection, campaign))
     if data.file:
-        refuse_shared_files(connection, others, [data.file.fingerprint])
+        refuse_shared_files(connection, others, data.file.marks)
     refuse_shared_serials(connection, others, serials)
     if data.file:
-        holders, batches = results.campaigns_with_file(connection, data.file.fingerprint), _batches(serials)
+        holders, batches = results.campaigns_with_file(connection, data.file.marks), _batches(serials)
         for row in revisions.current(connection, campaigns, product=product):
             if row["key"] in holders or any(results.by_serial(connection, row["key"], each) for each in batches):
                 raise RefusedError(

@@ -1,6 +1,5 @@
 """The ways to give the data of a piece of evidence: in summary, in a file, as a campaign, or as a stated prior."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,9 +12,10 @@ from rdt.domain import numbers, text
 from rdt.domain.display import number, plural
 from rdt.domain.judging.timeline import timeline
 from rdt.domain.priors import StatedPrior
-from rdt.domain.readings import Reading, merge
+from rdt.domain.readings import Reading
 from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
+from rdt.files.source import File
 from rdt.services._judging import Bench, missions, plan_input
 from rdt.services._stored import clock_of
 from rdt.stats.search import reaches
@@ -97,25 +97,16 @@ def as_units(readings: Sequence[Reading], model: str) -> list[Units]:
     return found
 
 
-def from_file(product: Row, path: str | os.PathLike[str]) -> EvidenceData:
-    """A file in the form of a results file. A longer reading of a serial replaces its earlier one."""
+def from_file(product: Row, path: File, options: Mapping[str, Any]) -> EvidenceData:
+    """A file of results."""
     model = product["model"]
-    file = ResultsFile(path, clock_of(product), needs_time=model != "pass-fail")
-    readings: dict[int, Reading] = {}
-    numbers_of: dict[str, list[int]] = {}
-    for row in file:
-        own = numbers_of.setdefault(text.lookup(row.reading.serial), []) if row.reading.serial else []
-        try:
-            reading = merge([readings[each] for each in own], row.reading, repairable=model == "exponential")
-        except RefusedError as error:
-            file.refuse(row.line, error)
-            continue
-        if reading is not None:
-            place = reading.number or len(readings) + 1
-            own += [place] * (reading.number is None)
-            readings[place] = reading._replace(number=place)
-    file.finish()
-    return EvidenceData(as_units(list(readings.values()), model), file.warnings, file=file)
+    file = ResultsFile(path, clock_of(product), options, needs_time=model != "pass-fail")
+    set_aside = [f"{file.name} marks failures as not relevant, which count as survivors."] * any(
+        file.column("not_relevant")
+    )
+    return EvidenceData(
+        as_units(file.in_force(repairable=model == "exponential"), model), file.warnings + set_aside, file=file
+    )
 
 
 def campaign_units(bench: Bench, readings: Sequence[Reading], scale: float = 1.0) -> list[Units]:

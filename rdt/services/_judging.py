@@ -1,15 +1,15 @@
 """A campaign with its product and plans, as the verdict rules see it, and its standing rejects."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields
-from functools import cached_property
+from functools import cache, cached_property
 
 from sqlalchemy import Connection
 
 from rdt.db import campaigns as store
 from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions
-from rdt.db.ledger import Change
+from rdt.db.ledger import BLOCK, Change
 from rdt.db.results import Tally
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns
@@ -54,6 +54,7 @@ class Bench:
         product = product_of(connection, self.row)
         self.clock = clock_of(product)
         self.model: str = product["model"]
+        self._tallied: tuple[int, Tally] | None = None
 
     @cached_property
     def evidence(self) -> list[Row]:
@@ -62,7 +63,10 @@ class Bench:
 
     def tally(self) -> Tally:
         """Counts of the units in force."""
-        return results.tally(self.connection, self.key)
+        newest = results.last_id(self.connection)
+        if self._tallied is None or self._tallied[0] != newest:
+            self._tallied = newest, results.tally(self.connection, self.key)
+        return self._tallied[1]
 
     def readings(self) -> list[Reading]:
         """The results that a rule takes."""
@@ -90,6 +94,26 @@ class Bench:
         """What the rule says of the results."""
         return rules.decide(plan_input(plan), self.state(rejected_at), readings)
 
+    def _decision_on_failures(self, plan: Row, everything: Callable[[], list[Reading]]) -> Decision | None:
+        """What the rule says, or None where it cannot reject. A large campaign is read whole only if it must be."""
+        design, tally = design_of(plan), self.tally()
+        allowed = 0 if design.kind == "sequential" or design.prior_only else design.allowed_failures
+        if tally.failures <= allowed:
+            return None
+        if tally.units > BLOCK and design.kind != "sequential":
+            first = results.first_failures(self.connection, self.key, allowed + 1)
+            decision = self.judge(plan, first, None)
+            # No other result undoes failures within the planned time, nor undated ones, which come first of all.
+            is_early = decision.decided_by == "failure_within_test" and not decision.failures_at_final_inspection
+            are_first = all(not (each.date or each.last_good or each.previous_time) for each in first)
+            if is_early or (decision.decided_by == "too_many_failures" and are_first):
+                return decision
+            if design.kind == "life" and design.displayed_time and tally.at_plan_af >= tally.units:
+                doubtful, past = results.against_time(self.connection, self.key, design.displayed_time * (1 + 1e-9))
+                if doubtful <= allowed and past >= (design.units or 0):  # the plan was completed before they failed
+                    return None
+        return self.judge(plan, everything(), None)
+
     def update_rejections(self, change: Change, *, failure_amended: bool = False) -> list[str]:
         """Record a reject as soon as the results give one, and return cautions about what has changed.
 
@@ -98,9 +122,9 @@ class Bench:
         cautions = []
         standing = self.rejected_on()
         open_plans = [plan for plan in self.plans if failure_amended or plan["requirement"] not in standing]
-        readings = self.readings() if open_plans and self.tally().failures else []
+        everything = cache(self.readings)
         for plan in open_plans:
-            decision = self.judge(plan, readings, None) if readings else None
+            decision = self._decision_on_failures(plan, everything)
             is_rejected = decision is not None and decision.outcome == "reject"
             if is_rejected != (plan["requirement"] in standing):
                 store.set_rejected(change, self.row, plan, is_rejected)

@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions
 from rdt.db.evidence import Units
+from rdt.db.files import marks_of
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, evidence
 from rdt.domain import text
@@ -94,7 +95,7 @@ def _add_campaign(pool: Pool, connection: Connection, row: Row) -> None:
 
 def _add_evidence(pool: Pool, connection: Connection, row: Row, counted: Sequence[Row]) -> None:
     file = evidence_store.file_of(connection, row)
-    holders = {row["campaign"], *(results.campaigns_with_file(connection, file["fingerprint"]) if file else ())}
+    holders = {row["campaign"], *(results.campaigns_with_file(connection, marks_of(file)) if file else ())}
     if row["stated"]:
         pool.warnings.append(f"The evidence {row['key']} is a stated prior, not data, and is left out.")
     elif twin := next((each["key"] for each in counted if each["key"] in holders), None):

@@ -8,6 +8,7 @@ from rdt.db import campaigns as campaign_store
 from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions, systems, verdicts
 from rdt.db.evidence import Units
+from rdt.db.files import marks_of
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, evidence, requirements
 from rdt.domain import text
@@ -104,7 +105,7 @@ class _Gathering:
     def _is_counted_already(self, row: Row, files: set[str]) -> bool:
         campaign, file = row["campaign"], evidence_store.file_of(self._connection, row)
         if campaign is None:
-            return file is not None and file["fingerprint"] in files
+            return not files.isdisjoint(marks_of(file))
         if campaign in self._own_campaigns:
             return True
         if (holder := self._evidence_from.setdefault(campaign, row["key"])) != row["key"]:

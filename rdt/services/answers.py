@@ -1,6 +1,7 @@
 """The types that the services take and return, for callers' annotations."""
 
 from rdt.domain.acceleration import AccelerationOptions
+from rdt.domain.filed import FileOptions, FileReading, Imported, SheetOptions, StoredFile, Written
 from rdt.domain.goal import GoalOptions
 from rdt.domain.lifedata.answers import Analysis, AnalysisSummary, KnownShapeBound, WeibullFit
 from rdt.domain.lifedata.requests import BoundOptions, FitOptions
@@ -38,8 +39,11 @@ __all__ = [
     "DatabaseState",
     "DesignOptions",
     "Evidence",
+    "FileOptions",
+    "FileReading",
     "FitOptions",
     "GoalOptions",
+    "Imported",
     "KnownShapeBound",
     "LedgerEntry",
     "Listing",
@@ -50,6 +54,8 @@ __all__ = [
     "Requirement",
     "Result",
     "ResultsChanged",
+    "SheetOptions",
+    "StoredFile",
     "SystemBound",
     "SystemVerdict",
     "ToleranceStack",
@@ -57,4 +63,5 @@ __all__ = [
     "VerdictSummary",
     "Verification",
     "WeibullFit",
+    "Written",
 ]

@@ -72,13 +72,15 @@ def reading(db: Database) -> Iterator[Connection]:
 
 
 @contextmanager
-def writing(db: Database) -> Iterator[Change]:
-    """One change, stored whole or not at all."""
+def writing(db: Database, *, dry_run: bool = False) -> Iterator[Change]:
+    """One change, stored whole or not at all. A dry run is rolled back at its end."""
     user = _person(db._user)
     with _transaction(db, write=True) as connection:
         change = Change(connection, user)
         yield change
         assert not change.has_unsealed_rows, "every row needs its ledger entry"
+        if dry_run:
+            connection.rollback()
 
 
 def open_database(location: Where = None, *, user: str | None = None) -> Database:

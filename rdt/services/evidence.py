@@ -1,6 +1,5 @@
 """Prior evidence."""
 
-import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict, Unpack
@@ -8,7 +7,7 @@ from typing import Any, TypedDict, Unpack
 from sqlalchemy import Connection
 
 from rdt.db import evidence as store
-from rdt.db import revisions
+from rdt.db import files, revisions
 from rdt.db.evidence import Units
 from rdt.db.ledger import Change
 from rdt.db.revisions import Row
@@ -16,11 +15,13 @@ from rdt.db.tables import evidence, products
 from rdt.domain import numbers, options, text
 from rdt.domain.acceleration import AccelerationOptions, Stress, parse_acceleration
 from rdt.domain.display import listed, number, plural, rounded
+from rdt.domain.filed import FileOptions
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.priors import PriorOptions, StatedPrior, parse_prior
 from rdt.domain.records import Evidence
 from rdt.errors import RefusedError
+from rdt.files.source import File
 from rdt.services import _evidence_data as sources
 from rdt.services._counting import refuse_recounted_evidence
 from rdt.services._evidence_data import EvidenceData
@@ -38,18 +39,18 @@ class _Summary(TypedDict, total=False):
 
 
 class _Settings(TypedDict, total=False):
-    file: str | os.PathLike[str] | None
+    file: File | None
     weight: Number | None
     stopped: str | None
     build: str | None
 
 
-class EvidenceOptions(_Summary, _Settings, PriorOptions, AccelerationOptions, total=False):
+class EvidenceOptions(_Summary, _Settings, FileOptions, PriorOptions, AccelerationOptions, total=False):
     """The data of a piece of evidence, and how they count.
 
     The data are `units` in all, which reached `time` unless named in `failed_at`, with `failures` in all; or a
-    results `file`; or a stated prior (`PriorOptions`). `weight` is the share that counts. `stopped` ("time" or
-    "failure"), `build` and the `AccelerationOptions` describe that test.
+    results `file` (`FileOptions`); or a stated prior (`PriorOptions`). `weight` is the share that counts.
+    `stopped` ("time" or "failure"), `build` and the `AccelerationOptions` describe that test.
     """
 
 
@@ -67,24 +68,26 @@ def _evidence(connection: Connection, row: Row, **more: Any) -> Evidence:
     return Evidence.model_validate({**row, **derived, **more})
 
 
-def _in_full(connection: Connection, key: str, revision: int | None, warnings: list[str]) -> Evidence:
+def _in_full(connection: Connection, key: str, revision: int | None, warnings: list[str], **more: Any) -> Evidence:
     row = revisions.find(connection, evidence, key, revision)
     if row["state"] != "void" and lags_its_source(connection, row):
         warnings = [*warnings, f"{row['campaign'] or 'The system'} has changed since this was taken from it."]
     if not life_model_of(product_of(connection, row)).takes_priors:
         warnings = [*warnings, f"Plans for the life model of {row['product']} are classical, and will not count this."]
     history = revisions.history(connection, evidence, row["key"])
-    return _evidence(connection, row, history=history, warnings=warnings)
+    return _evidence(connection, row, history=history, warnings=warnings, **more)
 
 
 class _Given:
     """The options of one call, sorted by what they are for."""
 
     def __init__(self, product: Row, given: Mapping[str, Any], from_campaign: str | None) -> None:
-        kinds = (_Summary, _Settings, PriorOptions, AccelerationOptions)
-        summary, self._settings, prior, self._acceleration = options.pick(given, *kinds)
+        kinds = (_Summary, _Settings, PriorOptions, AccelerationOptions, FileOptions)
+        summary, self._settings, prior, self._acceleration, self.reading = options.pick(given, *kinds)
         self.summary = {name: summary[name] for name in options.present(summary, summary)}
         self.file = self._settings.get("file")
+        if self.file is None:
+            options.refuse_with(self.reading, self.reading, "No --file is given")
         self.stated = parse_prior(clock_of(product), own_life_model(product), prior)
         self._product = product
         if sum(each is not None for each in (self.summary or None, self.file, from_campaign, self.stated)) > 1:
@@ -117,7 +120,7 @@ def _origin(change: Change, key: str, product: str, data: EvidenceData) -> dict[
     refuse_recounted_evidence(change.connection, key, product, data)
     file = data.file
     return {
-        "file": file and store.keep_file(change, file.name, file.content, file.fingerprint, file.unused_columns),
+        "file": file and files.keep(change, file.name, file.table.source.content, file.read, file.marks),
         "campaign": data.campaign and data.campaign["key"],
         "campaign_revision": data.campaign and data.campaign["revision"],
         "stated": dumped(StatedPrior, data.stated),
@@ -159,6 +162,7 @@ def add_evidence(
     source: str,
     from_campaign: str | None = None,
     from_components: str | None = None,
+    dry_run: bool = False,
     reason: str | None = None,
     **details: Unpack[EvidenceOptions],
 ) -> Evidence:
@@ -166,9 +170,10 @@ def add_evidence(
 
     Another product's campaign needs a `weight` and a `reason`. For a system, `from_components` names one of its
     requirements, and states what the components show of that as the prior for a test of the whole.
+    A `dry_run` gives the same answer and stores nothing.
     """
     reason = text.optional("reason", reason)
-    with writing(db) as change:
+    with writing(db, dry_run=dry_run) as change:
         connection = change.connection
         owner = revisions.find(connection, products, product)
         key = revisions.unused_key(connection, evidence, key)
@@ -181,7 +186,7 @@ def add_evidence(
         elif from_campaign is not None:
             data = sources.from_campaign(connection, owner, from_campaign)
         elif given.file is not None:
-            data = sources.from_file(owner, given.file)
+            data = sources.from_file(owner, given.file, given.reading)
         else:
             data = EvidenceData(stated=given.stated) if given.stated else sources.from_summary(owner, given.summary)
         values = given.columns(data)
@@ -201,7 +206,8 @@ def add_evidence(
             if other["key"] != key and data.units and store.units(connection, other) == data.units
         ]
         caution = f"Its data are just those of {listed(twins)}. If they are the same test, void one: both count."
-        return _in_full(connection, key, None, data.warnings + [caution] * bool(twins))
+        warnings = data.warnings + [caution] * bool(twins)
+        return _in_full(connection, key, None, warnings, read=data.file and data.file.read, dry_run=dry_run)
 
 
 def _in_force(connection: Connection, key: str) -> Row:
@@ -221,7 +227,7 @@ def _revised_data(connection: Connection, owner: Row, old: Row, before: Evidence
     if given.summary and (old["file"] or old["stated"]):
         raise RefusedError(f"{old['key']} was not given by its --units. Give its whole --file or --prior again.")
     if given.file is not None:
-        return sources.from_file(owner, given.file)
+        return sources.from_file(owner, given.file, given.reading)
     if given.stated:
         return EvidenceData(stated=given.stated)
     return sources.revised_summary(owner, before.units, given.summary) if given.summary else before
@@ -248,7 +254,8 @@ def revise_evidence(
         row = revisions.revise(change, evidence, old, values | revisions.reference("product", owner))
         store.write_units(change, row, after.units)
         record_revision(change, evidence, old, changes, reason)
-        return _in_full(connection, key, None, after.warnings + plans_made_stale(connection, product=owner["key"]))
+        warnings = after.warnings + plans_made_stale(connection, product=owner["key"])
+        return _in_full(connection, key, None, warnings, read=after.file and after.file.read)
 
 
 def void_evidence(db: Database, key: str, *, reason: str) -> Evidence:

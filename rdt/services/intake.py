@@ -1,23 +1,21 @@
-"""Taking new results into a campaign, one at a time or from a file."""
+"""Taking new results into a campaign."""
 
-import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta
-from itertools import islice
+from itertools import compress
 
-from rdt.db import evidence as evidence_store
 from rdt.db import results
 from rdt.db.ledger import BLOCK, Change
 from rdt.db.results import Tally
 from rdt.domain import text
 from rdt.domain.display import listed, plural
 from rdt.domain.numbers import Number
-from rdt.domain.readings import Reading, merge, parse_reading
+from rdt.domain.readings import Block, Reading, as_block, merge, parse_reading, repeats, rows_of
 from rdt.domain.records import ResultsChanged
 from rdt.errors import RefusedError
-from rdt.files.results import FileRow, ResultsFile
+from rdt.files.results import ResultsFile
 from rdt.services._changing_results import record, refuse_pass_fail_factor, refuse_units_after_reject
-from rdt.services._counting import refuse_shared_files, refuse_shared_serials
+from rdt.services._counting import refuse_shared_serials
 from rdt.services._judging import Bench, missions
 from rdt.services.database import Database, writing
 
@@ -31,7 +29,7 @@ def _may_be_the_same_units(before: Tally, after: Tally, size: int) -> bool:
     return 1 < size <= max(min(added_without, before.units), min(added_with, before.without_serial))
 
 
-class _Intake:
+class Intake:
     """New results on their way into one campaign, written a block at a time."""
 
     def __init__(self, change: Change, key: str) -> None:
@@ -42,64 +40,93 @@ class _Intake:
         self.needs_time = self.bench.model != "pass-fail" or len(missions(self.bench.plans)) > 1
         self._before = self.bench.tally()
         self._last_number = results.last_number(change.connection, self.bench.key)
-        self.latest: Reading | None = None
+        self._amended: dict[str, list[str]] = {}
         self.added = self.replaced = self.unchanged = self.failed = self.unfailed = 0
         self._latest_date, self._has_undated = "", False
 
-    def take(self, rows: Iterable[FileRow], file: ResultsFile | None = None) -> None:
-        kept = None
-        if file is not None:
-            kept = evidence_store.keep_file(
-                self._change, file.name, file.content, file.fingerprint, file.unused_columns
-            )
-        stream = iter(rows)
-        while block := list(islice(stream, BLOCK)):
-            self._take_block(block, file, kept)
+    def take(self, given: Reading) -> Reading | None:
+        """Store one result, and return it with its number; None if it says nothing new."""
+        watched = {text.lookup(given.serial)} if given.serial else set()
+        block = self._take_block({**as_block([given]), "line": [None], "other_columns": [None]}, watched, None)
+        return next(rows_of(block)) if block else None
 
-    def _take_block(self, block: Sequence[FileRow], file: ResultsFile | None, file_id: int | None) -> None:
-        bench = self.bench
-        refuse_shared_serials(bench.connection, bench.evidence, (row.reading.serial for row in block))
-        lookups = [row.reading.serial and text.lookup(row.reading.serial) for row in block]
-        known = results.by_serial(bench.connection, bench.key, set(filter(None, lookups)))
-        taken = []
-        for (given, line, others), lookup in zip(block, lookups, strict=True):
+    def take_file(self, file: ResultsFile, file_id: int, progress: Callable[[int, int], None] | None) -> None:
+        """Store a file's rows, or refuse it with every one that conflicts."""
+        watched = file.repeated_serials | results.serials(self.bench.connection, self.bench.key)
+        for done, block in enumerate(file.blocks(BLOCK)):
+            self._take_block(block, watched, (file, file_id))
+            if progress:
+                progress(done * BLOCK, len(file.table.lines))
+        file.table.finish()
+        for change, words in (
+            ("corrected", "were corrected after an earlier import, and the correction stands"),
+            ("voided", "were voided after an earlier import, and count again now"),
+        ):
+            if serials := self._amended.get(change):
+                file.warnings.append(f"These rows of {file.name} {words}: serial {listed(serials)}.")
+
+    def _merged(self, given: Reading, own: list[Reading], past: Sequence[tuple[Reading, str]]) -> Reading | None:
+        """A row that an earlier file brought is no news, even if its result has been replaced or corrected since."""
+        refuse_pass_fail_factor(self.bench, given.af)
+        since = (
+            None if any(repeats(each, given) for each in own) else next((c for r, c in past if repeats(r, given)), None)
+        )
+        if since:
+            self._amended.setdefault(since, []).append(given.serial or "")
+        return merge(own, given, repairable=self.bench.model == "exponential") if since in (None, "voided") else None
+
+    def _row_by_row(self, block: Block, seen: set[str], file: ResultsFile | None) -> Block:
+        """The rows that are news, each with its number."""
+        bench, taken = self.bench, []
+        known = results.by_serial(bench.connection, bench.key, seen)
+        past = results.superseded(bench.connection, bench.key, seen if file else ())
+        for given, lookup, line, others in zip(
+            rows_of(block), block["serial_lookup"], block["line"], block["other_columns"], strict=True
+        ):
             own = known.setdefault(lookup, []) if lookup else []
             try:
-                refuse_pass_fail_factor(bench, given.af)
-                reading = merge(own, given, repairable=bench.model == "exponential")
+                reading = self._merged(given, own, past.get(lookup, ()))
             except RefusedError as error:
                 if file is None:
                     raise
-                file.refuse(line, error)
+                file.table.refuse(line, error)
                 continue
             if reading is None:
                 self.unchanged += 1
                 continue
-            kind = "added" if reading.number is None else "replaced"
-            reading = self._counted(reading)
+            change = "replaced" if reading.number else "added"
+            self._last_number += change == "added"
+            reading = reading._replace(number=reading.number or self._last_number)
             own[:] = [*(each for each in own if each.number != reading.number), reading]
-            taken.append((reading, kind, file_id, line, others))
-        if taken:
-            readings, *columns = zip(*taken, strict=True)
-            more = dict(zip(("change", "file", "line", "other_columns"), columns, strict=True))
-            results.write(self._change, bench.row, readings, more)
+            taken.append((reading, change, line, others))
+        if not taken:
+            return {}
+        readings, *more = zip(*taken, strict=True)
+        return as_block(readings) | dict(zip(("change", "line", "other_columns"), more, strict=True))
 
-    def _counted(self, reading: Reading) -> Reading:
-        if reading.number is None:
-            self.added, self._last_number = self.added + 1, self._last_number + 1
-            reading = reading._replace(number=self._last_number)
+    def _take_block(self, block: Block, watched: set[str], source: tuple[ResultsFile, int] | None) -> Block:
+        """Store the rows, and return them. They need a look one by one only for a `watched` serial, or a factor."""
+        bench, size = self.bench, len(block["status"])
+        refuse_shared_serials(bench.connection, bench.evidence, block.get("serial", ()))
+        block["serial_lookup"] = text.lookups(block["serial"]) if "serial" in block else [None] * size
+        if (seen := watched.intersection(block["serial_lookup"])) or any(block.get("af", ())):
+            block = self._row_by_row(block, seen, source[0] if source else None)
         else:
-            self.replaced += 1
-        if reading.status == "failed":
-            self.failed += reading.units
-        else:
-            self.unfailed += reading.units
-        if reading.date:
-            self._latest_date = max(self._latest_date, reading.date)
-        else:
-            self._has_undated = True
-        self.latest = reading
-        return reading
+            first, self._last_number = self._last_number + 1, self._last_number + size
+            block |= {"number": list(range(first, first + size)), "change": ["added"] * size}
+        if block:
+            results.write(self._change, bench.row, block | {"file": [source and source[1]] * len(block["status"])})
+            self._count(block)
+        return block
+
+    def _count(self, block: Block) -> None:
+        self.added += block["change"].count("added")
+        self.replaced += block["change"].count("replaced")
+        failed = sum(compress(block["units"], map("failed".__eq__, block["status"])))
+        self.failed, self.unfailed = self.failed + failed, self.unfailed + sum(block["units"]) - failed
+        dates = set(block.get("date", [None]))
+        self._latest_date = max([self._latest_date, *filter(None, dates)])
+        self._has_undated |= None in dates
 
     def finish(self, more_units: bool) -> list[str]:
         """Apply the rules that concern the campaign as a whole, and return its cautions."""
@@ -132,7 +159,8 @@ class _Intake:
         return warnings + bench.update_rejections(self._change)
 
 
-def _confirmation(more_units: bool) -> str:
+def confirmation(more_units: bool) -> str:
+    """The words for the ledger."""
     return ", confirmed as other units" if more_units else ""
 
 
@@ -157,7 +185,7 @@ def add_result(
     that results without serials, past the planned size, are other units and not the same ones again.
     """
     with writing(db) as change:
-        intake = _Intake(change, campaign)
+        intake = Intake(change, campaign)
         bench = intake.bench
         given = parse_reading(
             bench.clock,
@@ -171,47 +199,9 @@ def add_result(
             last_good=last_good,
             note=note,
         )
-        intake.take([FileRow(given)])
+        reading = intake.take(given)
         warnings = intake.finish(more_units)
-        reading = intake.latest
         assert reading is not None
-        summary = f"Recorded {reading.label} in {bench.key}: {reading.describe()}{_confirmation(more_units)}"
+        summary = f"Recorded {reading.label} in {bench.key}: {reading.describe()}{confirmation(more_units)}"
         counts = {"numbers": [reading.number], "added": intake.added, "replaced": intake.replaced}
         return record(change, bench, "add", summary, text.optional("reason", reason), warnings, **counts)
-
-
-def _check_file_is_new(bench: Bench, file: ResultsFile, more_units: bool) -> list[str]:
-    refuse_shared_files(bench.connection, bench.evidence, [file.fingerprint])
-    holders = results.campaigns_with_file(bench.connection, file.fingerprint)
-    if bench.key in holders:
-        raise RefusedError(
-            f"{file.name}, or a file with the same rows, was already imported into {bench.key}, and cannot count "
-            "twice. If these are other units, give them serials or dates."
-        )
-    if not more_units and (twins := [key for key, product in holders.items() if product == bench.row["product"]]):
-        raise RefusedError(
-            f"{file.name} was already imported into {listed(twins)}, on the same product. If these are other units "
-            "with just the same results, give --more-units. If one test serves two plans, use `rdt campaign revise "
-            "--add-plan`."
-        )
-    return [f"The same file was also imported into {listed(list(holders))}."] if holders else []
-
-
-def import_results(
-    db: Database, campaign: str, file: str | os.PathLike[str], *, more_units: bool = False, reason: str | None = None
-) -> ResultsChanged:
-    """Record every row of a CSV file, or none, as one ledger entry that keeps the original bytes."""
-    with writing(db) as change:
-        intake = _Intake(change, campaign)
-        bench = intake.bench
-        source = ResultsFile(file, bench.clock, needs_time=intake.needs_time)
-        warnings = _check_file_is_new(bench, source, more_units)
-        intake.take(source, source)
-        source.finish()
-        warnings += source.warnings + intake.finish(more_units)
-        counts = {"added": intake.added, "replaced": intake.replaced, "unchanged": intake.unchanged}
-        summary = (
-            f"Imported {source.name} into {bench.key}: {intake.failed} failed and {intake.unfailed} unfailed "
-            f"(rows: {', '.join(f'{n} {what}' for what, n in counts.items() if n)}){_confirmation(more_units)}"
-        )
-        return record(change, bench, "import", summary, text.optional("reason", reason), warnings, **counts)

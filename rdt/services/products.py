@@ -57,6 +57,18 @@ def _unit_cautions(clock: Clock, model: LifeModel) -> list[str]:
     return [f"rdt does not know the unit {clock.unit!r}, and converts to it only by a --rate."] * is_unknown
 
 
+def new_product(connection: Connection, key: str, **given: Any) -> tuple[dict[str, Any], list[str]]:
+    """The columns of a new product, from the options of `add_product`, and any cautions."""
+    clock = _clock(given.get("unit"), given.get("rates", ()))
+    structure = text.optional("structure", given.get("structure"), _LONGEST_STRUCTURE)
+    life = {name: given.get(name) for name in ("model", "shape", "shape_range", "spread")}
+    life_model = _life_model(clock, structure is not None, **life)
+    warnings = _unit_cautions(clock, life_model)
+    if structure is not None:
+        parts_of(connection, key, structure)
+    return {**product_columns(clock, life_model), "structure": structure, **texts(name=given.get("name"))}, warnings
+
+
 def add_product(
     db: Database,
     key: str,
@@ -76,19 +88,13 @@ def add_product(
     `rates`, such as "120 cycles/hour", convert other kinds of unit to `unit`. A `structure`, such as
     "series(PUMP, parallel(VALVE, VALVE))", makes it a system of other products, which needs no life model of its own.
     """
-    clock = _clock(unit, rates)
-    structure = text.optional("structure", structure, _LONGEST_STRUCTURE)
-    life_model = _life_model(
-        clock, structure is not None, model=model, shape=shape, shape_range=shape_range, spread=spread
-    )
-    warnings = _unit_cautions(clock, life_model)
+    life = {"model": model, "shape": shape, "shape_range": shape_range, "spread": spread}
     with writing(db) as change:
         key = revisions.unused_key(change.connection, products, key)
-        if structure is not None:
-            parts_of(change.connection, key, structure)
-        revisions.add(
-            change, products, key, {**product_columns(clock, life_model), "structure": structure, **texts(name=name)}
+        values, warnings = new_product(
+            change.connection, key, unit=unit, rates=rates, structure=structure, name=name, **life
         )
+        revisions.add(change, products, key, values)
         change.record("product.add", key, f"Added product {key}", text.optional("reason", reason))
         return _in_full(change.connection, key, None, warnings)
 

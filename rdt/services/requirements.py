@@ -49,6 +49,20 @@ def _columns(
     return values
 
 
+def new_requirement(
+    connection: Connection,
+    product: str,
+    confidence: Number,
+    method: str | None = None,
+    description: str | None = None,
+    **goal: Any,
+) -> dict[str, Any]:
+    """The columns of a new requirement, from the options of `add_requirement`."""
+    owner = revisions.find(connection, products, product)
+    values = _columns(owner, confidence, options.pick(goal, GoalOptions)[0], description, method)
+    return values | revisions.reference("product", owner)
+
+
 def add_requirement(
     db: Database,
     key: str,
@@ -65,11 +79,10 @@ def add_requirement(
     On a system, `method` fixes the method of its verdicts; `auto` by default.
     """
     with writing(db) as change:
-        owner = revisions.find(change.connection, products, product)
         key = revisions.unused_key(change.connection, requirements, key)
-        values = _columns(owner, confidence, options.pick(goal, GoalOptions)[0], description, method)
-        revisions.add(change, requirements, key, {**values, **revisions.reference("product", owner)})
-        summary = f"Added requirement {key} on {owner['key']}"
+        values = new_requirement(change.connection, product, confidence, method, description, **goal)
+        revisions.add(change, requirements, key, values)
+        summary = f"Added requirement {key} on {values['product']}"
         change.record("requirement.add", key, summary, text.optional("reason", reason))
         return _in_full(change.connection, key, None, [])
 

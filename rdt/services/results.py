@@ -15,7 +15,7 @@ from rdt.domain import text
 from rdt.domain.display import listed
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
-from rdt.domain.readings import Reading, changes_the_failure, corrected, describe_correction
+from rdt.domain.readings import Reading, as_block, changes_the_failure, corrected, describe_correction
 from rdt.domain.records import Result, ResultsChanged
 from rdt.errors import NotFoundError, RefusedError
 from rdt.services._changing_results import record, refuse_pass_fail_factor, refuse_units_after_reject
@@ -58,7 +58,7 @@ def _in_force(bench: Bench, serial: str | None, number: int | str | None) -> lis
 
 def _write(change: Change, campaign: Row, kind: str, rows: Sequence[Row], readings: Sequence[Reading]) -> None:
     more = {"change": [kind] * len(rows), "other_columns": [row["other_columns"] for row in rows]}
-    results.write(change, campaign, readings, more)
+    results.write(change, campaign, {**as_block(readings), **more})
 
 
 def _check_new_serial(bench: Bench, new: Sequence[Reading]) -> None:

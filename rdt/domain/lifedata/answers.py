@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from rdt.domain.filed import FileReading
 from rdt.domain.model import Answer, Model, Stamp
 from rdt.domain.verdicts import Reference
 
@@ -36,7 +37,8 @@ class Shown(Answer):
     product: str | None = None
     unit: str | None = None
     data: tuple[str, ...] = ()
-    """Where the data came from, and how they were read."""
+    """The stored data that it took, in words."""
+    read: FileReading | None = None
     failures: int | float
     interval_failures: int | float
     """Those of the failures whose time is known only within an interval."""

@@ -14,7 +14,7 @@ from rdt.stats.lifedata.sample import Sample
 VERSION = 1
 """A change to what an analysis computes is a new version, beside this one."""
 
-_WORDING = {"id", "product", "unit", "data", "notes", "warnings"}
+_WORDING = {"id", "product", "unit", "data", "read", "notes", "warnings"}
 
 
 def analyse(sample: Sample, request: BoundRequest | FitRequest, bound_command: str) -> KnownShapeBound | WeibullFit:

@@ -1,14 +1,13 @@
 """The options of an analysis, checked."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import TypedDict, Unpack, cast, get_args
 
 from rdt.domain import numbers
-from rdt.domain.display import listed
 from rdt.domain.life_model import LifeModel, parse_life_model
 from rdt.domain.lifedata.answers import BoundRequest, FitRequest, Stopped
 from rdt.domain.numbers import Number, Parts
-from rdt.domain.options import pick
+from rdt.domain.options import choice, pick
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 
@@ -48,14 +47,6 @@ class FitOptions(TypedDict, total=False):
     confidence: Number | None
     bounds: str | None
     b_lives: Sequence[Number] | None
-
-
-def choice(name: str, value: str, known: Collection[str]) -> str:
-    """One of a few words, in any letter case."""
-    word = value.strip().casefold()
-    if word not in known:
-        raise RefusedError(f"{name} {value!r} is not known. Write one of {listed(list(known))}.")
-    return word
 
 
 def _confidence(value: Number | None) -> float:

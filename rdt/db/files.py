@@ -1,0 +1,45 @@
+"""The original files that records were read from."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Connection, func, select
+
+from rdt.db.ledger import STAMP, Change
+from rdt.db.revisions import Row
+from rdt.db.tables import files, ledger
+from rdt.domain.filed import FileReading
+
+MARKS = (files.c.fingerprint, files.c.rows_digest)
+"""The digests by which a file is known again. One from format 2 has only the first."""
+
+
+def keep(change: Change, name: str, content: bytes, read: FileReading | None = None, marks: Sequence[str] = ()) -> int:
+    """Store a file's bytes and how they were read, and return its id."""
+    row: dict[str, Any] = {"name": name, "sha256": hashlib.sha256(content).hexdigest(), "content": content}
+    row |= {column.name: mark for column, mark in zip(MARKS, marks, strict=False)}
+    if read:
+        unused = json.dumps(read.kept_columns) if read.kept_columns else None
+        row |= {"reading": read.model_dump_json(), "unused_columns": unused}
+    return change.insert(files, row)
+
+
+def marks_of(file: Row | None) -> set[str]:
+    """Those that a stored file has."""
+    return {mark for column in MARKS if file and (mark := file[column.name])}
+
+
+def described(connection: Connection, number: int | None = None) -> list[Row]:
+    """One file or all, oldest first, without their content."""
+    size = func.length(files.c.content).label("size")
+    query = select(files.c.id, files.c.entry, files.c.name, files.c.sha256, files.c.reading, size, *MARKS)
+    query = query.add_columns(*STAMP, ledger.c.subject, ledger.c.summary).join(ledger, ledger.c.entry == files.c.entry)
+    where = [] if number is None else [files.c.id == number]
+    return list(connection.execute(query.where(*where).order_by(files.c.id)).mappings())
+
+
+def content(connection: Connection, number: int) -> bytes:
+    """A file's bytes."""
+    return bytes(connection.execute(select(files.c.content).where(files.c.id == number)).scalar_one())

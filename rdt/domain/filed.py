@@ -1,0 +1,89 @@
+"""How a user's file is to be read, and how it was."""
+
+from collections.abc import Sequence
+from typing import TypedDict
+
+from rdt.domain.display import listed, plural
+from rdt.domain.model import Answer, Model, Stamp
+
+
+class SheetOptions(TypedDict, total=False):
+    """What settles an ambiguous table: a workbook's `sheet`, the `encoding`, and the `decimal` "point" or "comma"."""
+
+    sheet: str | None
+    encoding: str | None
+    decimal: str | None
+
+
+class FileOptions(SheetOptions, total=False):
+    """What settles an ambiguous file of results, beside the `SheetOptions`.
+
+    A column is named by its heading or its number. `failed_codes` and `survived_codes` are values of the status column,
+    and `status` is that of every row where there is none. `date_order` is "dmy", "mdy" or "ymd".
+    """
+
+    time_column: str | None
+    status_column: str | None
+    count_column: str | None
+    serial_column: str | None
+    date_column: str | None
+    last_good_column: str | None
+    ignore_columns: Sequence[str] | None
+    failed_codes: Sequence[str] | None
+    survived_codes: Sequence[str] | None
+    status: str | None
+    date_order: str | None
+
+
+class FileReading(Model):
+    """How a file was read. `columns` gives each role's heading, and `codes` what each status was taken to mean."""
+
+    name: str
+    form: str
+    rows: int
+    columns: dict[str, str]
+    kept_columns: tuple[str, ...] = ()
+    skipped: tuple[str, ...] = ()
+    codes: dict[str, str] = {}  # noqa: RUF012 - pydantic copies it
+    failed: int | None = None
+    unfailed: int | None = None
+
+    def describe(self) -> list[str]:
+        """The same in words."""
+        units = f": {self.failed} failed and {self.unfailed} unfailed" * (self.failed is not None)
+        roles = [f"{role.replace('_', ' ')} from {heading}" for role, heading in self.columns.items()]
+        return [
+            f"Read {plural(self.rows, 'row')} of {self.name} ({self.form}){units}.",
+            f"  Columns: {', '.join(roles)}.",
+            *[f"  Codes: {', '.join(f'{code!r} is {fate}' for code, fate in self.codes.items())}."] * bool(self.codes),
+            *[f"  Not used: {listed([*map(repr, self.kept_columns)])}."] * bool(self.kept_columns),
+            *(f"  Passed over. {each}" for each in self.skipped),
+        ]
+
+
+class StoredFile(Stamp, Answer):
+    """An original file, kept byte for byte. `subject` is the record that it came in with."""
+
+    id: str
+    name: str
+    size: int
+    sha256: str
+    subject: str
+    summary: str
+    read: FileReading | None
+
+
+class Imported(Answer):
+    """The records that a sheet added, and those that were on record already just as it gives them."""
+
+    added: tuple[str, ...]
+    unchanged: tuple[str, ...]
+    dry_run: bool
+    read: FileReading
+
+
+class Written(Answer):
+    """A file that was written."""
+
+    path: str
+    summary: str

@@ -1,0 +1,108 @@
+"""Text as rows of cells, by each delimiter that it may have."""
+
+import csv
+import hashlib
+import io
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import accumulate, chain, islice
+
+from rdt.errors import RefusedError
+from rdt.files.grid import CHUNK, Chunk, Grid, refuse_too_many_rows
+
+ALIGNED, SPACES = "  ", " "
+_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", ALIGNED: "spaces", SPACES: "spaces"}
+_DECLARED = re.compile(r'\s*"?sep=([^\r\n])"?[^\w\r\n]*(?=[\r\n])', re.IGNORECASE)
+_BREAK = re.compile(r"\r\n?|\n")
+_GAPS = {ALIGNED: re.compile(r"[ \xa0]*\t\s*|[ \xa0]{2,}"), SPACES: re.compile(r"\s+(?![\s(\[])")}
+_QUOTED = re.compile(r'"[^"]*"')
+_PADDED_QUOTE = re.compile(r'(?<=[^"\s,;|])" +(?=[,;\t|\r\n]|$)')
+_PIECE = 2**18
+
+
+def _lines(text: str) -> Iterator[str]:
+    def pieces() -> Iterator[io.StringIO]:
+        start = 0
+        while start < len(text):
+            end = match.end() if (match := _BREAK.search(text, start + _PIECE)) else len(text)
+            yield io.StringIO(text[start:end], newline="")
+            start = end
+
+    return chain.from_iterable(pieces())
+
+
+def _spaced(line: str, gaps: re.Pattern[str]) -> list[str]:
+    if '"' not in line:
+        return gaps.split(line.strip())
+    joined = _QUOTED.sub(lambda match: match[0][1:-1].replace(" ", "\0"), line.strip())
+    return [cell.replace("\0", " ") for cell in gaps.split(joined)]
+
+
+def _split(name: str, text: str, delimiter: str, joined: list[str], whole: bool) -> Iterator[Chunk]:
+    lines, first = _lines(text), 1
+    if delimiter in _GAPS:
+        while rows := [_spaced(line, _GAPS[delimiter]) for line in islice(lines, CHUNK if whole else 200)]:
+            yield range(first, first + len(rows)), rows
+            first += len(rows)
+        return
+    reader = csv.reader(lines, delimiter=delimiter, strict=whole, skipinitialspace=True)
+    try:
+        while rows := list(islice(reader, CHUNK if whole else 200)):
+            if reader.line_num + 1 - first == len(rows):
+                yield range(first, first + len(rows)), rows
+            else:
+                spans = [1 + len(_BREAK.findall("\0".join(row))) for row in rows]
+                starts = list(accumulate(spans, initial=first))[:-1]
+                joined += [
+                    f"{at} to {at + span - 1}" for at, span in zip(starts, spans, strict=True) if span > 1 and whole
+                ]
+                yield starts, rows
+            first = reader.line_num + 1
+    except csv.Error as error:
+        if whole:
+            raise RefusedError(
+                f"{name} is not valid CSV at line {reader.line_num} or before ({error}). Check its quotation marks."
+            ) from None
+
+
+def _chunks(name: str, text: str, delimiter: str, warnings: list[str], whole: bool) -> Iterator[Chunk]:
+    joined: list[str] = []
+    yield from _split(name, text, delimiter, joined, whole)
+    if joined:
+        more = f" and {len(joined) - 8} more" * (len(joined) > 8)
+        warnings.append(
+            f"Quotation marks join lines {', '.join(joined[:8])}{more} into one row. Check that they hide no result."
+        )
+
+
+def grids(name: str, text: str, encoding: str) -> list[Grid]:
+    """The ways to split the text, the likeliest first."""
+    refuse_too_many_rows(name, max(text.count("\n"), text.count("\r")))
+    if text.lstrip()[:1] in ("<", "{", "[") and re.match(r'\s*(<[!?a-zA-Z]|[{\[]\s*["{\[])', text):
+        raise RefusedError(f"{name} is HTML, XML or JSON, and no table that rdt can read. Save it as CSV or xlsx.")
+    delimiters = [each for each in _NAMES if each in (",", ALIGNED, SPACES) or each in text[:_PIECE]]
+    if declared := _DECLARED.match(text):
+        delimiters, text = [declared[1]], "\n" * declared[0].count("\n") + text[declared.end() :]
+    if '" ' in text:
+        text = _PADDED_QUOTE.sub('"', text)
+    found = []
+    for each in delimiters:
+        warnings: list[str] = []
+        form = f"{encoding} text, separated by {_NAMES.get(each, repr(each))}"
+        found.append(Grid(form, partial(_chunks, name, text, each, warnings), each, warnings=warnings))
+    return found
+
+
+def text_fingerprint(text: str) -> str:
+    """A digest that survives saving a file again with other line ends, marks, case or padding.
+
+    Format 2 knew a file by this alone, so it must not change.
+    """
+    header = next(iter(text[:100_000].lstrip().splitlines()), "")
+    delimiter = max(",;\t", key=header.count)
+    plain = text.casefold().replace(delimiter, "|").replace(" ", "").replace('"', "").replace("\xa0", "")
+    plain = "\n" + plain.replace("\r\n", "\n").rstrip("\n") + "\n"
+    if any(each in plain for each in ("|\n", "\n|", "\n\n", "\r")):
+        plain = re.sub(r"(?:(?<!\|)\|++)?[\r\n][|\r\n]*", "\n", plain)
+    return hashlib.sha256(plain.encode()).hexdigest()

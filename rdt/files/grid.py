@@ -1,0 +1,61 @@
+"""Rows of cells as a file gives them, and columns of cells as they are held."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+
+from rdt.errors import RefusedError
+
+MOST_ROWS = 10_000_000
+MOST_COLUMNS = 1000
+CHUNK = 2000
+
+Chunk = tuple[Sequence[int], list[list[str]]]
+"""Some rows, and the line on which each starts."""
+
+
+def refuse_too_many_rows(name: str, rows: int) -> None:
+    """Hold a file to the limit."""
+    if rows > MOST_ROWS + 1000:
+        raise RefusedError(f"{name} has more than {MOST_ROWS} rows. Group equal rows under a count, or split it.")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One way to see a file as rows: a sheet, or the text split by one delimiter."""
+
+    form: str
+    """That way in words."""
+    chunks: Callable[[bool], Iterator[Chunk]]
+    """All of the rows or, given False, only enough to find the header."""
+    delimiter: str | None = None
+    sheet: str | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Column:
+    """A column's cells, packed so that a large file takes about as much memory as it does on disk."""
+
+    heading: str
+    place: int
+    packs: list[str] = field(default_factory=list, repr=False)
+    """Runs of cells, joined by NUL."""
+
+    def __iter__(self) -> Iterator[str]:
+        return chain.from_iterable(pack.split("\0") for pack in self.packs)
+
+    @property
+    def label(self) -> str:
+        """Its name in a sentence."""
+        return repr(self.heading[:60]) if self.heading else f"number {self.place + 1}"
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether no cell holds anything."""
+        return not any(pack.strip("\0") for pack in self.packs)
+
+    def sample(self) -> list[str]:
+        """Its first cells that are not blank."""
+        first = next((pack for pack in self.packs if pack.strip("\0")), "")
+        return [cell for cell in first.split("\0") if cell]

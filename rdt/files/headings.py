@@ -1,0 +1,98 @@
+"""What the headings of a results file stand for. docs/files.md lists them."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+from rdt.domain import units
+
+_PHRASES = {
+    "time": "x|t|ttf|state end time|time to f or s|y",
+    "status": "status|state|result|outcome|fate|category|verdict|c|cens|censor|censoring|censoring code|censor code"
+    "|censoring indicator|censor indicator|censoring type|censor type|event type|state f or s|f or s|f s|s f|f c|p f"
+    "|pass fail|pass or fail|passed failed|fail pass|test result|test status|unit status|failure status|status code"
+    "|failure or suspension|failed or suspended|zustand|ergebnis|상태|결과",
+    "failed": "failed|fail|failure|event|is failed|has failed|failure flag|failure indicator|event indicator"
+    "|event observed|ausgefallen|ausfall|고장",
+    "unfailed": "censored|suspended|suspension|is censored|is suspended|survived|passed|pass|zensiert",
+    "count": "count|counts|qty|quantity|freq|frequency|n|number in state|number of events|number of units|no of units"
+    "|unit count|anzahl|menge|수량",
+    "serial": "serial|serial number|serial no|serial nr|serial num|serial id|sn|s n|unit id|unit serial|unit sn"
+    "|unit serial number|dut|dut id|dut sn|seriennummer|일련번호",
+    "id": "id|unit|unit no|unit number",
+    "row": "no|nr|row|rownames|index|line|unnamed 0|result no",
+    "date": "date|test date|result date|failure date|end date|inspection date|date time|datetime|timestamp|datum|날짜",
+    "af": "af|acceleration factor|accel factor",
+    "note": "note|notes",
+    "not_relevant": "not relevant because",
+    "unit": "units|uom|time unit|time units|unit of time|unit of measure|einheit",
+    "last_good": "last good|last good time|last good at|last inspected|last inspection|last known good|last ok",
+    "start": "lower|start|left|from|xl|start time|time left|left time|lower time|lower bound|interval start|time lower",
+    "end": "upper|end|right|to|xr|end time|time right|right time|upper time|upper bound|interval end|time upper",
+    "failure_times": "failures|failure times",
+    "survivor_times": "right censored|suspensions|survivors|censored times|suspension times",
+    "failure_counts": "number of failures",
+    "survivor_counts": "number of right censored|number of suspensions",
+}
+_ROLES = {phrase: role for role, phrases in _PHRASES.items() for phrase in phrases.split("|")}
+TIMED = ("time", "last_good", "start", "end", "failure_times", "survivor_times")
+
+# A time's heading is made of these words and a unit, in any order: `Total hours on test`, `Cycles to failure`.
+_TIME_WORDS = (
+    "time times duration life lifetime age runtime mileage distance odometer zeit laufzeit dauer lebensdauer 시간"
+)
+_OTHER_WORDS = (
+    "test to at on in of or failure failed fail event total run running operating elapsed cumulative accumulated "
+    "service survival completed tested driven number suspension end final"
+)
+_FOREIGN_UNITS = {"std": "hours", "stunden": "hours", "betriebsstunden": "hours", "zyklen": "cycles", "tage": "days"}
+_NO_UNIT_ALONE = {"s", "d", "y", "m", "mo", "mi", "min", "day", "week", "month", "year", "second", "meter"}
+_BRACKETS = re.compile(r"(.*?)\s*[(\[](.+)[)\]]")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A heading's role, and for a time the unit that it names, which may be one that rdt does not know."""
+
+    words: str
+    role: str | None = None
+    unit: str | None = None
+
+
+def words_of(text: str) -> str:
+    """The text in lower case, with its words set apart by single spaces."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text))
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
+def unit_of(word: str, own_unit: str | None) -> str | None:
+    """The unit that a word names, if it is a known one or the product's own."""
+    if word == own_unit or word in _FOREIGN_UNITS:
+        return own_unit if word == own_unit else _FOREIGN_UNITS[word]
+    return (
+        name
+        if word.isalpha() and len(word) < 20 and word != "m" and units.is_known(name := units.unit_name(word))
+        else None
+    )
+
+
+@lru_cache(maxsize=1024)
+def heading(cell: str, own_unit: str | None = None) -> Heading:
+    """What one heading stands for."""
+    bracketed = _BRACKETS.fullmatch(" ".join(cell.split())) if len(cell) < 200 else None
+    words = words_of(bracketed[1] if bracketed else cell) or "no" * (cell == "#")
+    named = [word for word in words.split() if unit_of(word, own_unit)]
+    unit = unit_of(named[0], own_unit) if len(named) == 1 and words not in _NO_UNIT_ALONE else None
+    rest = [word for word in words.split() if not (unit and word in named)]
+    role = _ROLES.get(words)
+    if role is None and unit and _ROLES.get(" ".join(rest)) in TIMED:
+        role = _ROLES[" ".join(rest)]
+    elif role is None and set(rest) <= {*_TIME_WORDS.split(), *_OTHER_WORDS.split()}:
+        role = "time" if unit or set(rest) & set(_TIME_WORDS.split()) else None
+    elif role:
+        unit = None
+    if bracketed and role in (*TIMED, None):
+        inner = bracketed[2].strip().casefold().removeprefix("in ").rstrip(".")
+        unit = unit_of(inner, own_unit) or inner
+    return Heading(words, role, unit)

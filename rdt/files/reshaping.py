@@ -1,0 +1,94 @@
+"""Bringing the rarer arrangements of a results file to one row for each result, under one header."""
+
+from array import array
+from itertools import compress, repeat
+
+from rdt.errors import RefusedError
+from rdt.files.grid import Column
+from rdt.files.header import NUMERIC
+from rdt.files.headings import heading, unit_of
+from rdt.files.statuses import is_status_word
+from rdt.files.table import Table
+
+
+def _with_role(table: Table, *roles: str) -> list[Column]:
+    return [each for each in table.columns if heading(each.heading).role in roles]
+
+
+def _refuse_lost_rows(table: Table) -> None:
+    """A result must not pass for a title, or for the header."""
+    header, columns = table.header, table.columns
+    rows = [(line, cells) for line, cells in header.above if any(map(NUMERIC.fullmatch, cells)) and len(cells) > 1]
+    if header.known <= 1 and not any(NUMERIC.fullmatch(cell) for each in columns for cell in each.sample()):
+        words = [each for each in columns if is_status_word(each.heading) and any(map(is_status_word, each.sample()))]
+        rows += [*header.above, (header.line, header.cells)] if words else []
+    for line, cells in rows:
+        if any(map(is_status_word, cells)) and not any(
+            heading(cell).role and not is_status_word(cell) for cell in cells
+        ):
+            raise RefusedError(
+                f"{table.source.name}, line {line}, looks like a result but has no header above it. Put the headings, "
+                "such as time and status, above the first result."
+            )
+
+
+def _take_row_of_units(table: Table, own_unit: str | None) -> None:
+    """Rig logs give the units in a second row of the header."""
+    first = [next(iter(each)).strip("[]() ").casefold() for each in table.columns]
+    timed = _with_role(table, "time", "last_good", "start", "end")
+    units = {
+        each.place: unit for each, cell in zip(table.columns, first, strict=True) if (unit := unit_of(cell, own_unit))
+    }
+    has_data = any(NUMERIC.fullmatch(cell) or (is_status_word(cell) and len(cell) > 1) for cell in first)
+    if len(table.lines) > 1 and not has_data and any(each.place in units for each in timed):
+        for column in timed:
+            column.heading += f" ({units[column.place]})" if column.place in units else ""
+        table.skip(table.lines[:1], "the units")
+        table.keep([False, *repeat(True, len(table.lines) - 1)])
+
+
+def _drop_unused_rows(table: Table) -> None:
+    """A prepared sheet has numbered rows that were never filled in."""
+    numbers = _with_role(table, "row")
+    rest = [each for each in table.columns if each not in numbers]
+    if numbers and rest and all("" in each for each in rest):
+        used = list(map(any, zip(*rest, strict=True)))
+        table.skip([line for line, is_used in zip(table.lines, used, strict=True) if not is_used], "not filled in")
+        table.keep(used)
+        if not table.lines:
+            raise RefusedError(f"{table.source.name} has no row that is filled in. Enter the results.")
+
+
+def _stack_lists(table: Table) -> None:
+    """One column lists the failures' times, and another the survivors', each perhaps with its counts."""
+    lists = _with_role(table, "failure_times", "survivor_times", "failure_counts", "survivor_counts", "unfailed")
+    roles = {heading(each.heading).role: each for each in lists}
+    if "failure_times" not in roles or len(roles) < len(table.columns) - len(_with_role(table, "row")):
+        return
+    if survivors := roles.pop("unfailed", None):
+        roles["survivor_times"] = survivors
+    lines, cells = array("q"), ([], [], [])  # type: tuple[array[int], tuple[list[str], ...]]
+    for kind, status in (("failure", "failed"), ("survivor", "survived")):
+        blank = [""] * len(table.lines)
+        times, counts = (list(roles.get(f"{kind}_{part}", blank)) for part in ("times", "counts"))
+        used = list(map(any, zip(times, counts, strict=True)))
+        lines.extend(compress(table.lines, used))
+        for found, own in zip(cells, (times, repeat(status), counts), strict=True):
+            found.extend(compress(own, used))
+    unit = heading(roles["failure_times"].heading).unit
+    if any(heading(each.heading).unit not in (None, unit) for each in roles.values()):
+        raise RefusedError(f"{table.source.name} lists its failures and survivors in different units. Use one.")
+    names = (f"time ({unit})" if unit else "time", "status", "count")
+    table.lines, table.columns = (
+        lines,
+        [Column(names[n], n, ["\0".join(each)]) for n, each in enumerate(cells) if any(each)],
+    )
+    table.warnings.append("Its columns were read as two lists of times: those of the failures, and of the survivors.")
+
+
+def reshape(table: Table, own_unit: str | None) -> None:
+    """Do whichever of these applies."""
+    _refuse_lost_rows(table)
+    _take_row_of_units(table, own_unit)
+    _drop_unused_rows(table)
+    _stack_lists(table)

@@ -1,0 +1,92 @@
+"""Importing a file of results into a campaign."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Unpack
+
+from rdt.db import files, results
+from rdt.domain import text
+from rdt.domain.display import listed, plural
+from rdt.domain.filed import FileOptions
+from rdt.domain.records import ResultsChanged
+from rdt.errors import RefusedError
+from rdt.files.results import ResultsFile
+from rdt.files.source import File, read_source
+from rdt.services._changing_results import record
+from rdt.services._counting import refuse_shared_files
+from rdt.services._judging import Bench
+from rdt.services.database import Database, writing
+from rdt.services.intake import Intake, confirmation
+
+
+def _check_file_is_new(bench: Bench, file: ResultsFile, more_units: bool) -> list[str]:
+    refuse_shared_files(bench.connection, bench.evidence, file.marks)
+    holders = results.campaigns_with_file(bench.connection, file.marks)
+    if bench.key in holders:
+        raise RefusedError(
+            f"{file.name}, or a file with the same rows, was already imported into {bench.key}, and cannot count "
+            "twice. If these are other units, give them serials or dates."
+        )
+    if not more_units and (twins := [key for key, product in holders.items() if product == bench.row["product"]]):
+        raise RefusedError(
+            f"{file.name} was already imported into {listed(twins)}, on the same product. If these are other units "
+            "with just the same results, give --more-units. If one test serves two plans, use `rdt campaign revise "
+            "--add-plan`."
+        )
+    return [f"The same file was also imported into {listed(list(holders))}."] if holders else []
+
+
+def _check_growth_has_serials(bench: Bench, file: ResultsFile, more_units: bool) -> list[str]:
+    """A file that has grown can be matched only by serials. Without them its old rows would count again."""
+    earlier = {} if more_units else results.imported_without_serials(bench.connection, bench.key)
+    own = (
+        Counter((r.time, r.status, r.units, r.date) for r in file.readings() if not r.serial) if earlier else Counter()
+    )
+    for (_, name), rows in earlier.items():
+        if rows <= own:
+            cause = (
+                f"{file.name} has, without serials, every row that came from {name} ({plural(rows.total(), 'row')})."
+            )
+            if name == file.name or len(rows) > 1:
+                raise RefusedError(
+                    f"{cause} If it is that file grown, keep only its new rows, or use serials. If these are other "
+                    "units, give --more-units."
+                )
+            return [f"{cause} They count as other units."]
+    return []
+
+
+def import_results(
+    db: Database,
+    campaign: str,
+    file: File,
+    *,
+    more_units: bool = False,
+    dry_run: bool = False,
+    reason: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **options: Unpack[FileOptions],
+) -> ResultsChanged:
+    """Record every row of a file (`FileOptions`), or none, as one ledger entry that keeps the original bytes.
+
+    Rows that are on record already are matched by serial, and left alone. A `dry_run` gives the same answer and stores
+    nothing. `progress` is called with the rows done and their total.
+    """
+    original = read_source(file)  # before the lock is taken, since a pipe can be slow
+    with writing(db, dry_run=dry_run) as change:
+        intake = Intake(change, campaign)
+        bench = intake.bench
+        source = ResultsFile(original, bench.clock, options, needs_time=intake.needs_time)
+        read = source.read
+        warnings = _check_file_is_new(bench, source, more_units) + _check_growth_has_serials(bench, source, more_units)
+        intake.take_file(source, files.keep(change, read.name, original.content, read, source.marks), progress)
+        warnings += source.warnings
+        del source, original  # the rule may need the memory
+        warnings += intake.finish(more_units)
+        counts = {"added": intake.added, "replaced": intake.replaced, "unchanged": intake.unchanged}
+        summary = (
+            f"Imported {read.name} into {bench.key}: {intake.failed} failed and {intake.unfailed} unfailed "
+            f"(rows: {', '.join(f'{n} {what}' for what, n in counts.items() if n)}){confirmation(more_units)}"
+        )
+        why = text.optional("reason", reason)
+        return record(change, bench, "import", summary, why, warnings, read=read, dry_run=dry_run, **counts)

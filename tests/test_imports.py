@@ -1,0 +1,188 @@
+"""Files going into the record, and lists coming out of it."""
+
+import io
+import sys
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from rdt import services as s
+from rdt.errors import RefusedError
+from tests.dialects import as_workbook
+from tests.helpers import everything, said, write
+
+HEADER = "serial,time,status\n"
+
+
+def week(db, rows, **options):
+    return s.import_results(db, "DV-1", write("week.csv", HEADER + rows), **options)
+
+
+def state(db, campaign="DV-1"):
+    fields = {"serial", "time", "status", "count", "last_good", "af", "date", "note", "not_relevant"}
+    return [each.model_dump(include=fields) for each in s.list_results(db, campaign).items]
+
+
+def test_a_dry_run_gives_the_same_answer_and_stores_nothing(kwon, location):
+    before = everything(location)
+    tried = week(kwon, "A,611,F\nB,940,S\n", dry_run=True)
+    assert s.add_evidence(kwon, "E", product="PUMP", file="week.csv", source="x", dry_run=True).read.failed == 1
+    assert (everything(location), tried.rejected) == (before, True)
+    assert tried.model_copy(update={"dry_run": False}) == s.import_results(kwon, "DV-1", "week.csv")
+
+
+def test_the_original_bytes_come_back(kwon):
+    content = as_workbook("xls", {"Rig": [["Hours", "Result", "Failure mode"], [611, "Fail", "leak"]]})
+    read = s.import_results(kwon, "DV-1", write("rig.xls", content)).read
+    (file,) = s.list_files(kwon).items
+    assert (file.id, file.subject, file.size, s.get_file(kwon, "f1").read) == ("F-1", "DV-1", len(content), read)
+    s.save_file(kwon, "F-1", output="again.xls")
+    assert Path("again.xls").read_bytes() == content
+    assert s.list_results(kwon, "DV-1").items[0].other_columns == {"Failure mode": "leak"}
+    with pytest.raises(RefusedError, match="exists already"):
+        s.save_file(kwon, "F-1", output="rig.xls")
+    with pytest.raises(RefusedError, match="cannot be written"):
+        s.save_file(kwon, "F-1", output="no/such/folder.xls")
+
+
+def test_an_interval_is_taken_at_its_start(kwon):
+    s.import_results(kwon, "DV-1", write("i.csv", "start,end,qty\n900,1000,1\n1100,,29\n"))
+    verdict = s.decide_verdict(kwon, "DV-1")
+    assert (verdict.outcome, verdict.deciding_failure_time) == ("reject", 900)
+
+
+def test_a_log_that_grows_adds_only_what_is_new(kwon, location):
+    first = "A,100,running\nB,100,running\nA,200,running\n"
+    week(kwon, first)
+    second = week(kwon, first + "A,300,running\nB,150,F\nC,50,running\n")
+    assert (second.added, second.replaced, second.unchanged, second.units_on_record) == (1, 2, 3, 3)
+    before = everything(location)
+    with pytest.raises(RefusedError, match=r"(?s)2 bad rows.*line 2: serial 'A'.*line 3: serial 'B'"):
+        week(kwon, "A,250,running\nB,940,S\nD,940,S\n")
+    assert everything(location) == before
+
+
+def test_a_correction_outlives_the_next_import_and_a_void_is_named(kwon):
+    week(kwon, "A,5000,running\nB,100,running\n")
+    s.correct_result(kwon, "DV-1", serial="A", time=500, reason="typo")
+    s.void_result(kwon, "DV-1", serial="B", reason="wrong rig")
+    change = week(kwon, "A,5000,running\nB,100,running\nC,100,running\n")
+    assert (said(change, "correction stands: serial A"), said(change, "count again now: serial B")) == (True, True)
+    assert [each["time"] for each in state(kwon)] == [500, 100, 100]
+
+
+def test_a_file_that_grows_without_serials_cannot_count_twice(kwon):
+    week(kwon, ",940,S\n" * 10)
+    with pytest.raises(RefusedError, match="If it is that file grown"):
+        week(kwon, ",940,S\n" * 20)
+    assert week(kwon, ",940,S\n" * 20, more_units=True).units_on_record == 30
+
+
+def test_the_same_rows_in_another_form_cannot_count_twice(kwon):
+    s.import_results(kwon, "DV-1", write("a.csv", "time,status,count\n940.5,survived,15\n"))
+    with pytest.raises(RefusedError, match="already imported"):
+        s.import_results(
+            kwon, "DV-1", write("b.ods", as_workbook("ods", {"A": [["Qty", "Hours", "Result"], [15, 940.5, "OK"]]}))
+        )
+
+
+@pytest.mark.parametrize(("failures", "rejected"), [("5,F\n", True), ("990,F\n", False), ("2000,F\n", True)])
+def test_a_large_import_is_rejected_just_when_its_verdict_is(kwon, failures, rejected):
+    done = []
+    file = write("many.csv", "time,status\n" + "1000,S\n" * 2100 + failures)
+    change = s.import_results(kwon, "DV-1", file, progress=lambda *pair: done.append(pair))
+    verdict = s.decide_verdict(kwon, "DV-1")
+    assert (change.rejected, verdict.outcome == "reject", verdict.decided_by != "standing_reject") == (
+        rejected,
+        rejected,
+        True,
+    )
+    assert done == [(0, 2101), (1000, 2101), (2000, 2101)]
+
+
+@pytest.mark.parametrize("backend", ["sqlite"])
+def test_standard_input(kwon, location, rdt, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"hours;state\n940,5;S\n")))
+    output = rdt(f"result import DV-1 - --db {location}")
+    assert "Read 1 row of standard input (utf-8 text, separated by semicolons, with decimal commas)" in output.out
+    assert "Codes: 'S' is survived" in output.out
+
+
+@pytest.mark.parametrize("name", ["list.csv", "list.xlsx"])
+def test_what_is_exported_is_read_back(kwon, new_location, name):
+    s.add_product(kwon, "Z", unit="km", shape_range="1.288:4", rates=["40.125 km/hour", "3 cycles/km"], name="=1+1")
+    s.add_product(kwon, "V", model="pass-fail", name="'@x; =y")
+    s.add_product(kwon, "A", unit="hours", structure="series(PUMP, parallel(V, V))", name="-Kühler 펌프")
+    s.add_requirement(kwon, "B", product="Z", b_life="10:5000.125", confidence=0.9, description="+a\nb")
+    s.add_requirement(kwon, "M", product="PUMP", mttf=1.288, confidence=0.8)
+    s.add_requirement(kwon, "S", product="A", life=10, reliability=0.999, confidence=0.9, method="bayes")
+    s.add_result(
+        kwon, "DV-1", serial="=A1", time=1.288, status="failed", last_good=1, af=2, date="2026-01-02T03:04", note="@a"
+    )
+    s.correct_result(kwon, "DV-1", serial="=A1", relevant=False, reason="the rig")
+    s.add_result(kwon, "DV-1", time=940, status="survived", count=28)
+    s.add_result(kwon, "DV-1", serial="007", time=1 / 3, status="running")
+    with s.open_database(new_location()) as other:
+        for listing, importing in ((s.list_products, s.import_products), (s.list_requirements, s.import_requirements)):
+            s.export_list(listing(kwon), name)
+            importing(other, name)
+            ours, theirs = (
+                [e.model_dump(exclude={"entry", "recorded_at"}) for e in listing(db).items] for db in (kwon, other)
+            )
+            assert ours == theirs
+        s.create_plan(other, "P", requirement="REQ-1", units=30)
+        s.start_campaign(other, "C", plan="P")
+        s.export_list(s.list_results(kwon, "DV-1"), name)
+        s.import_results(other, "C", name)
+        assert (state(other, "C"), s.audit_verify(other).ok) == (state(kwon), True)
+        s.export_list(s.list_results(kwon, "DV-1", history=True), name)
+        with pytest.raises(RefusedError, match="'change', which may change"):
+            s.import_results(other, "C", name)
+
+
+@pytest.mark.parametrize("backend", ["sqlite"])
+def test_a_cell_that_starts_like_a_formula_stays_text(kwon):
+    s.revise_product(kwon, "PUMP", name="=HYPERLINK(1)", reason="+1")
+    for name in ("p.csv", "p.xlsx"):
+        s.export_list(s.list_products(kwon), name)
+    cell = openpyxl.load_workbook("p.xlsx").active["B2"]
+    assert (cell.value, cell.data_type, ",'=HYPERLINK(1)," in Path("p.csv").read_text("utf-8")) == (
+        "=HYPERLINK(1)",
+        "s",
+        True,
+    )
+
+
+def test_sheets_of_products_and_requirements_are_all_or_nothing(db, location):
+    products = [["Product", "Unit", "Shape", "Supplier"], ["PUMP", "hours", 1.5, "made up"], ["FAN", "cycles", 2]]
+    header = ["Requirement", "Product", "Life (days)", "Reliability (%)", "Confidence"]
+    book = write("all.xlsx", as_workbook("xlsx", {"P": products, "R": [header, ["R1", "pump", 2, 95, 0.9]]}))
+    assert (s.import_products(db, book).read.kept_columns, s.import_requirements(db, book).added) == (
+        ("Supplier",),
+        ("R1",),
+    )
+    assert (s.get_requirement(db, "R1").life, s.get_requirement(db, "R1").reliability) == (48, 0.95)
+    before = everything(location)
+    bad = write("p.csv", "key,unit,shape,structure\nNEW,h,1\nPUMP,h,2\nX,h,\nS,h,,series(NOPE)\nFAN,cycles,2\n")
+    with pytest.raises(
+        RefusedError, match=r"(?s)3 bad rows.*line 3: PUMP .* 1.5 -> 2.*line 4: .*--shape.*line 5: .*NOPE"
+    ):
+        s.import_products(db, bad)
+    grown = s.import_products(db, write("p.csv", "key;unit;shape\nNEW;h;1\nPUMP;h;1,5\n"), dry_run=True)
+    assert (grown.added, grown.unchanged, everything(location)) == (("NEW",), ("PUMP",), before)
+
+
+def test_a_blank_sheet_is_filled_in_and_imported(kwon):
+    s.plan_sheet(kwon, "PLAN-1", output="sheet.xlsx")
+    with pytest.raises(RefusedError, match="no row that is filled in"):
+        s.import_results(kwon, "DV-1", "sheet.xlsx")
+    book = openpyxl.load_workbook("sheet.xlsx")
+    assert ("30 units for 932.3 hours" in book.active["A2"].value, book.active.max_row) == (True, 36)
+    for row in range(7, 27):
+        book.active[f"C{row}"], book.active[f"D{row}"] = 940, "survived"
+    book.save("sheet.xlsx")
+    change = s.import_results(kwon, "DV-1", "sheet.xlsx")
+    assert (change.units_on_record, any("not filled in" in each for each in change.read.skipped)) == (20, True)
+    with pytest.raises(RefusedError, match="exists already"):
+        s.plan_sheet(kwon, "PLAN-1", output="sheet.xlsx")
