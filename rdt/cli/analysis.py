@@ -8,6 +8,7 @@ from rdt import services
 from rdt.cli.bundles import BOUND, EXPORT, FIT
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import OfProduct, OptionalReason, option
+from rdt.cli.plotting import Plot, show_plotted
 from rdt.reports import lifedata as report
 
 app = group("What a product's stored data show. An analysis is no verdict.")
@@ -25,27 +26,29 @@ _DATA = {
 
 
 @command(app, "bound", BOUND, _DATA)
-def bound(run: Run, product: Product) -> None:
+def bound(run: Run, product: Product, plot: Plot = None) -> None:
     """Bound the reliability at a known shape, by default the product's.
 
     It pools the product's campaigns and evidence, at use conditions.
     """
-    run.show(services.bound_product(run.db, **run.given), report.bound)
+    show_plotted(run, lambda: services.bound_product(run.db, **run.given), report.bound, stores="keep" in run.given)
 
 
 @command(app, "fit", FIT, _DATA)
-def fit(run: Run, product: Product) -> None:
+def fit(run: Run, product: Product, plot: Plot = None) -> None:
     """Fit a Weibull to the product's campaigns and evidence.
 
     `rdt product revise --shape-from` makes a kept fit's interval the product's shape range.
     """
-    run.show(services.fit_product(run.db, **run.given), report.fit)
+    show_plotted(run, lambda: services.fit_product(run.db, **run.given), report.fit, stores="keep" in run.given)
 
 
 @command(app, "show")
-def show(run: Run, analysis: Annotated[str, typer.Argument(metavar="ANALYSIS", help="Such as A-1.")]) -> None:
+def show(
+    run: Run, analysis: Annotated[str, typer.Argument(metavar="ANALYSIS", help="Such as A-1.")], plot: Plot = None
+) -> None:
     """Show a kept analysis; --json has its inputs and data."""
-    run.show(services.get_analysis(run.db, analysis), report.analysis)
+    show_plotted(run, lambda: services.get_analysis(run.db, analysis), report.analysis)
 
 
 @command(app, "list", EXPORT)

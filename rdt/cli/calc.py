@@ -9,6 +9,7 @@ from rdt import services
 from rdt.cli.bundles import BOUND, DESIGN, FILE, FIT, GOAL, LIFE_MODEL, PRIOR, STUDY
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import CONFIDENCE, Details, InputFile, Method, option
+from rdt.cli.plotting import Plot, show_plotted
 from rdt.cli.progress import progress_bar
 from rdt.reports import lifedata, tolerance
 from rdt.reports import plans as report
@@ -27,7 +28,9 @@ _PRIOR_TESTS = {
 
 
 @command(app, "plan", GOAL, LIFE_MODEL, DESIGN, _PRIOR_TESTS, PRIOR)
-def plan(run: Run, confidence: Annotated[str | None, CONFIDENCE] = None, details: Details = False) -> None:
+def plan(
+    run: Run, confidence: Annotated[str | None, CONFIDENCE] = None, details: Details = False, plot: Plot = None
+) -> None:
     """Design a plan.
 
     Give --units or --time, unless the model is exponential or pass-fail. Give both, and leave out --confidence or
@@ -35,25 +38,25 @@ def plan(run: Run, confidence: Annotated[str | None, CONFIDENCE] = None, details
 
     Example: rdt calc plan --life 1000h --reliability 95% --confidence 90% --shape 1.5 --units 30
     """
-    run.show(services.calc_plan(**run.without("details")), partial(report.design, details=details))
+    show_plotted(run, lambda: services.calc_plan(**run.without("details")), partial(report.design, details=details))
 
 
 @command(app, "bound", BOUND, _UNIT, FILE)
-def bound(run: Run, file: InputFile) -> None:
+def bound(run: Run, file: InputFile, plot: Plot = None) -> None:
     """Bound the reliability that a file of results shows, at a known shape.
 
     Example: rdt calc bound results.csv --life 500 --shape 2 --confidence 90%
     """
-    run.show(services.calc_bound(**run.given), lifedata.bound)
+    show_plotted(run, lambda: services.calc_bound(**run.given), lifedata.bound)
 
 
 @command(app, "fit", FIT, _UNIT, FILE)
-def fit(run: Run, file: InputFile) -> None:
+def fit(run: Run, file: InputFile, plot: Plot = None) -> None:
     """Fit a Weibull to a file of results, with bounds.
 
     Example: rdt calc fit results.csv --life 500
     """
-    run.show(services.calc_fit(**run.given), lifedata.fit)
+    show_plotted(run, lambda: services.calc_fit(**run.given), lifedata.fit)
 
 
 @command(app, "tolerance")
@@ -75,12 +78,21 @@ def tolerance_(
 
 
 @command(app, "system")
-def system(run: Run, file: SystemFile, confidence: Annotated[str, CONFIDENCE], method: Method = None) -> None:
+def system(
+    run: Run, file: SystemFile, confidence: Annotated[str, CONFIDENCE], method: Method = None, plot: Plot = None
+) -> None:
     """Bound a system's reliability from its components' tests.
 
     The file gives its structure, its mission and each component's data; examples/pump_skid.toml shows how.
     """
-    run.show(services.calc_system(**run.given), system_report.bound)
+    from rdt.services.outputs import system_in_file
+
+    show_plotted(
+        run,
+        lambda: services.calc_system(**run.given),
+        system_report.bound,
+        behind=lambda: {"structure": system_in_file(file)},
+    )
 
 
 @command(app, "compare")

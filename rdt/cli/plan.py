@@ -19,6 +19,7 @@ from rdt.cli.options import (
     Revision,
     option,
 )
+from rdt.cli.plotting import Plot, show_plotted
 from rdt.reports import plans as report
 from rdt.reports.files import written
 
@@ -38,6 +39,7 @@ def create(
     use_prior: UsePrior = None,
     details: Details = False,
     reason: OptionalReason = None,
+    plot: Plot = None,
 ) -> None:
     """Design and store a plan.
 
@@ -46,23 +48,28 @@ def create(
 
     Example: rdt plan create PLAN-1 --requirement REQ-1 --units 30
     """
-    run.show(services.create_plan(run.db, **run.without("details")), partial(report.plan, details=details))
+    in_words = partial(report.plan, details=details)
+    show_plotted(run, lambda: services.create_plan(run.db, **run.without("details")), in_words, stores=True)
 
 
 @command(app, "revise", DESIGN)
-def revise(run: Run, key: Key, reason: Reason, use_prior: UsePrior = None, details: Details = False) -> None:
+def revise(
+    run: Run, key: Key, reason: Reason, use_prior: UsePrior = None, details: Details = False, plot: Plot = None
+) -> None:
     """Design a plan again from today's inputs, as a new revision.
 
     Its options are kept unless you replace them, or clear one with an empty value, such as --deadline "". Its
     campaigns stay on the old revision until `rdt campaign revise --plan` moves them.
     """
-    run.show(services.revise_plan(run.db, **run.without("details")), partial(report.plan, details=details))
+    in_words = partial(report.plan, details=details)
+    show_plotted(run, lambda: services.revise_plan(run.db, **run.without("details")), in_words, stores=True)
 
 
 @command(app, "show", AT)
-def show(run: Run, key: Key, revision: Revision = None, details: Details = False) -> None:
+def show(run: Run, key: Key, revision: Revision = None, details: Details = False, plot: Plot = None) -> None:
     """Show a plan and its history."""
-    run.show(services.get_plan(run.db, **run.without("details")), partial(report.plan, details=details))
+    in_words = partial(report.plan, details=details)
+    show_plotted(run, lambda: services.get_plan(run.db, **run.without("details")), in_words)
 
 
 @command(app, "sheet")

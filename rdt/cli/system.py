@@ -8,6 +8,7 @@ from rdt import services
 from rdt.cli.bundles import STUDY
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import Check, Method, OptionalReason, option
+from rdt.cli.plotting import Plot, show_plotted
 from rdt.cli.progress import progress_bar
 from rdt.cli.verdict import show_verdict
 from rdt.reports import systems as report
@@ -18,9 +19,9 @@ Requirement = Annotated[str, typer.Argument(metavar="REQUIREMENT", help="The key
 
 
 @command(app, "bound")
-def bound(run: Run, requirement: Requirement, method: Method = None) -> None:
+def bound(run: Run, requirement: Requirement, method: Method = None, plot: Plot = None) -> None:
     """Show a system's bound so far, and the components that limit it."""
-    run.show(services.system_bound(run.db, **run.given), report.bound)
+    show_plotted(run, lambda: services.system_bound(run.db, **run.given), report.bound, behind=lambda: {"db": run.db})
 
 
 @command(app, "compare")
@@ -30,12 +31,12 @@ def compare(run: Run, requirement: Requirement) -> None:
 
 
 @command(app, "decide")
-def decide(run: Run, requirement: Requirement, check: Check = False) -> None:
+def decide(run: Run, requirement: Requirement, check: Check = False, plot: Plot = None) -> None:
     """Judge a system, and store the verdict with its inputs.
 
     The method is the one that its requirement fixes.
     """
-    show_verdict(run, services.decide_system(run.db, requirement), check=check)
+    show_verdict(run, lambda: services.decide_system(run.db, requirement), check=check)
 
 
 @command(app, "allocate")

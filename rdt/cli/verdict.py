@@ -1,5 +1,6 @@
 """`rdt verdict`."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -8,6 +9,7 @@ from rdt import services
 from rdt.cli.bundles import EXPORT
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import By, CampaignKey, Check, Limit, OfProduct, OfRequirement, option
+from rdt.cli.plotting import Plot, show_plotted
 from rdt.reports import verdicts as report
 
 app = group("Whether a campaign showed its requirement.")
@@ -15,9 +17,9 @@ app = group("Whether a campaign showed its requirement.")
 _EXIT_CODES = {"accept": 0, "reject": 3, "continue": 4, "not_shown": 5}
 
 
-def show_verdict(run: Run, verdict: "services.Verdict | services.SystemVerdict", *, check: bool) -> None:
+def show_verdict(run: Run, decide: Callable[[], "services.Verdict | services.SystemVerdict"], *, check: bool) -> None:
     """Print a new verdict and, with `check`, exit with its outcome."""
-    run.show(verdict, report.verdict)
+    verdict = show_plotted(run, decide, report.verdict, stores=True, behind=lambda: {"db": run.db})
     if check:
         raise typer.Exit(_EXIT_CODES[verdict.outcome])
 
@@ -28,18 +30,21 @@ def decide(
     campaign: CampaignKey,
     requirement: Annotated[str | None, option("KEY", "Which to judge, where the campaign tests several.")] = None,
     check: Check = False,
+    plot: Plot = None,
 ) -> None:
     """Judge a campaign, and store the verdict with its inputs.
 
     If nothing has changed since its last verdict, that one is shown again.
     """
-    show_verdict(run, services.decide_verdict(run.db, campaign, requirement=requirement), check=check)
+    show_verdict(run, lambda: services.decide_verdict(run.db, campaign, requirement=requirement), check=check)
 
 
 @command(app, "show")
-def show(run: Run, verdict: Annotated[str, typer.Argument(metavar="VERDICT", help="Such as V-1.")]) -> None:
+def show(
+    run: Run, verdict: Annotated[str, typer.Argument(metavar="VERDICT", help="Such as V-1.")], plot: Plot = None
+) -> None:
     """Show a stored verdict; --json has all of its inputs."""
-    run.show(services.get_verdict(run.db, verdict), report.verdict)
+    show_plotted(run, lambda: services.get_verdict(run.db, verdict), report.verdict, behind=lambda: {"db": run.db})
 
 
 @command(app, "list", EXPORT)

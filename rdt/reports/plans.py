@@ -22,7 +22,8 @@ def _shown(time: float | None) -> float | None:
     return None if time is None else round_up(time)
 
 
-def _answer(design: PlanDesign) -> str:
+def answer(design: PlanDesign) -> str:
+    """What to test, and what a pass shows."""
     basis = design.basis
     if design.prior_only:
         return f"NO TEST: the prior evidence alone shows that {basis.claim()}."
@@ -32,7 +33,8 @@ def _answer(design: PlanDesign) -> str:
     return f"{instruction(design)}. A pass shows that {basis.goal.statement(basis.unit)}, at only {given} confidence."
 
 
-def _beside_classical(design: PlanDesign) -> list[str]:
+def beside_classical(design: PlanDesign) -> list[str]:
+    """What the prior evidence, or stopping early, saves."""
     classical, saving, unit = design.classical, design.saving, design.basis.unit
     if classical is not None and design.kind == "sequential":
         return [f"The fixed-length plan with the same risks is {classical.size_in_words(unit)}."]
@@ -55,7 +57,8 @@ def _length(design: PlanDesign, chance: Chance) -> str | None:
     return None if chance.expected_length is None else duration(float(rounded(chance.expected_length)), unit)
 
 
-def _facts(design: PlanDesign) -> Iterator[tuple[str, object]]:
+def figures(design: PlanDesign) -> Iterator[tuple[str, object]]:
+    """What the plan assumes, and its risks."""
     basis, unit = design.basis, design.basis.unit
     worst = f"; the worst is {number(design.worst_shape or 0)}" * bool(design.worst_shape)
     yield "Life model", basis.life_model.describe(unit) + worst
@@ -88,12 +91,13 @@ def _facts(design: PlanDesign) -> Iterator[tuple[str, object]]:
         yield "Assurance", f"{percent(design.assurance)} chance of passing, averaged over the prior evidence"
 
 
-def _sizes(design: PlanDesign) -> list[str]:
+def sizes(design: PlanDesign) -> tuple[list[str], Sequence[Sequence[object]]]:
+    """The table of boundaries, or of units against time."""
     basis = design.basis
     in_unit = " (trials)" if basis.is_pass_fail else f" ({basis.unit})" * bool(basis.unit)
     if design.boundaries:
         headings = ["Failures", f"Reject if that failure comes by{in_unit}", f"Accept on reaching{in_unit}"]
-        return table(headings, [(row.failures, row.reject_at, row.accept_at) for row in design.boundaries])
+        return headings, [(row.failures, row.reject_at, row.accept_at) for row in design.boundaries]
     headings = [
         "Units",
         f"Test time{in_unit}",
@@ -104,27 +108,31 @@ def _sizes(design: PlanDesign) -> list[str]:
         (row.units, *map(_shown, (row.test_time, row.classical_test_time if basis.evidence else None, *row.by_shape)))
         for row in design.table
     ]
-    return table(headings, rows)
+    return headings, rows
+
+
+def chances(design: PlanDesign) -> tuple[list[str], Sequence[Sequence[object]]]:
+    """The table of the operating characteristic."""
+    return ["A product with", "Passes", "Expected length"], [
+        (each.describe(design.basis.unit), percent(each.chance_of_passing), _length(design, each))
+        for each in design.operating_characteristic
+    ]
 
 
 def design(design: PlanDesign, *, details: bool) -> list[str]:
     """A plan's answer, its risks and its table; with `details`, its operating characteristic and rationale."""
-    lines = [_answer(design), *_beside_classical(design), *facts(_facts(design)), *_sizes(design)]
+    lines = [answer(design), *beside_classical(design), *facts(figures(design)), *table(*sizes(design))]
     if details:
-        curve = [
-            (each.describe(design.basis.unit), percent(each.chance_of_passing), _length(design, each))
-            for each in design.operating_characteristic
-        ]
-        lines += table(["A product with", "Passes", "Expected length"], curve)
+        lines += table(*chances(design))
         lines += ["", *textwrap.wrap(printable(design.rationale), 110, break_on_hyphens=False)]
     return lines
 
 
 def plan(plan: Plan, *, details: bool) -> list[str]:
     """A stored plan."""
-    answer, *rest = design(plan.design, details=details)
+    first, *rest = design(plan.design, details=details)
     stale = [f"STALE: {listed(plan.stale_reasons)}."] * plan.stale
-    return [f"{title(plan)} for {plan.requirement}. {answer}", *stale, *rest, *history(plan)]
+    return [f"{title(plan)} for {plan.requirement}. {first}", *stale, *rest, *history(plan)]
 
 
 def plans(found: Listing[Plan]) -> list[str]:

@@ -47,15 +47,21 @@ def _data(each: ComponentShare) -> str:
     return f"{rounded(each.failures)} failed in {amount}"
 
 
+def shares(found: Sequence[ComponentShare]) -> tuple[list[str], Sequence[Sequence[object]]]:
+    """The table of components."""
+    rows = [(c.key, c.units, _data(c), _bound(c.reliability_bound), percent(c.share)) for c in found]
+    return ["Component", "Units", "Data", "Its own bound", "Share of the risk"], rows
+
+
 def components(found: Sequence[ComponentShare]) -> list[str]:
     """The components that limit a system most."""
-    rows = [(c.key, c.units, _data(c), _bound(c.reliability_bound), percent(c.share)) for c in found[:_MOST_COMPONENTS]]
+    headings, rows = shares(found[:_MOST_COMPONENTS])
     cut = [f"  and {len(found) - len(rows)} more; --json has them all"] * (len(found) > len(rows))
-    return [*table(["Component", "Units", "Data", "Its own bound", "Share of the risk"], rows), *cut]
+    return [*table(headings, rows), *cut]
 
 
-def bound(bound: SystemBound) -> list[str]:
-    """A system's bound, and what limits it."""
+def finding(bound: SystemBound) -> tuple[list[str], list[tuple[str, object]]]:
+    """A system's bound in sentences, and how it was found."""
     shown = f"a reliability of at least {_bound(bound.reliability_bound)}{_over(bound)}"
     if bound.life_bound is not None:
         shown = f"an MTBF of at least {duration(round_down(bound.life_bound), bound.unit)}"
@@ -63,11 +69,13 @@ def bound(bound: SystemBound) -> list[str]:
     return [
         f"{_who(bound)} has {shown}, at {stated_percent(bound.confidence)} confidence.",
         *_asked(bound),
-        *facts(
-            [("Method", bound.method), ("Numerical error", _error(bound.numerical_error)), ("Point estimate", estimate)]
-        ),
-        *components(bound.components),
-    ]
+    ], [("Method", bound.method), ("Numerical error", _error(bound.numerical_error)), ("Point estimate", estimate)]
+
+
+def bound(bound: SystemBound) -> list[str]:
+    """A system's bound, and what limits it."""
+    sentences, how = finding(bound)
+    return [*sentences, *facts(how), *components(bound.components)]
 
 
 def comparison(found: Comparison) -> list[str]:

@@ -22,7 +22,8 @@ _FINDINGS = {
 }
 
 
-def _outcome(verdict: VerdictSummary) -> str:
+def outcome(verdict: VerdictSummary) -> str:
+    """The outcome, with what qualifies it."""
     return f"{verdict.outcome.replace('_', ' ').upper()}{f' ({verdict.caveat})' * bool(verdict.caveat)}"
 
 
@@ -61,31 +62,45 @@ def _on_a_system(verdict: SystemVerdict) -> tuple[str, list[Fact]]:
     ]
 
 
+def finding(verdict: Verdict | SystemVerdict) -> tuple[str, list[Fact]]:
+    """The answer in a sentence, and what it rests on."""
+    from rdt.domain.verdicts import Verdict
+
+    words, basis = _on_a_campaign(verdict) if isinstance(verdict, Verdict) else _on_a_system(verdict)
+    inputs = verdict.inputs
+    return f"{verdict.product} {words}.", [
+        *basis,
+        ("Requirement", f"{inputs.requirement.key} revision {inputs.requirement.revision}"),
+        ("Supersedes", verdict.supersedes),
+        ("Decided", signed(verdict)),
+        ("Rule", f"{inputs.rule} version {inputs.rule_version}, in rdt {verdict.versions['rdt']}"),
+    ]
+
+
+def since(verdict: VerdictSummary) -> list[str]:
+    """What has overtaken it."""
+    return [
+        *[f"SUPERSEDED by {verdict.superseded_by}."] * bool(verdict.superseded_by),
+        *[f"STALE: {listed(verdict.stale_reasons)}."] * verdict.stale,
+    ]
+
+
 def verdict(verdict: Verdict | SystemVerdict) -> list[str]:
     """The answer first, then why, then what it rests on."""
     from rdt.domain.verdicts import Verdict
 
-    finding, basis = _on_a_campaign(verdict) if isinstance(verdict, Verdict) else _on_a_system(verdict)
-    inputs = verdict.inputs
+    answer, basis = finding(verdict)
     return [
-        f"{_outcome(verdict)}  {verdict.id}  {verdict.product} {finding}.",
-        *[f"SUPERSEDED by {verdict.superseded_by}."] * bool(verdict.superseded_by),
-        *[f"STALE: {listed(verdict.stale_reasons)}."] * verdict.stale,
+        f"{outcome(verdict)}  {verdict.id}  {answer}",
+        *since(verdict),
         *verdict.explanation,
         *([] if isinstance(verdict, Verdict) else components(verdict.components)),
-        *facts(
-            [
-                *basis,
-                ("Requirement", f"{inputs.requirement.key} revision {inputs.requirement.revision}"),
-                ("Supersedes", verdict.supersedes),
-                ("Decided", signed(verdict)),
-                ("Rule", f"{inputs.rule} version {inputs.rule_version}, in rdt {verdict.versions['rdt']}"),
-            ]
-        ),
+        *facts(basis),
     ]
 
 
-def _state(verdict: VerdictSummary) -> str:
+def state(verdict: VerdictSummary) -> str:
+    """Whether it is superseded or stale, in brief."""
     return (
         f"superseded by {verdict.superseded_by}"
         if verdict.superseded_by
@@ -98,14 +113,14 @@ def verdicts(found: Listing[VerdictSummary]) -> list[str]:
     rows = [
         (
             v.id,
-            _outcome(v),
+            outcome(v),
             v.product,
             v.requirement,
             v.campaign,
             v.failures,
             moment(v.recorded_at),
             v.recorded_by,
-            _state(v),
+            state(v),
         )
         for v in found.items
     ]

@@ -1,10 +1,14 @@
 """The questions that can be put to life data, and their answers."""
 
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
 
 from rdt.domain.filed import FileReading
 from rdt.domain.model import Answer, Model, Stamp
 from rdt.domain.verdicts import Reference
+
+if TYPE_CHECKING:
+    from rdt.stats.lifedata.sample import Sample
 
 Stopped = Literal["time", "failure"]
 
@@ -97,6 +101,13 @@ class BLifeEstimates(Estimates):
     life_bound: float | None
 
 
+@dataclass(frozen=True)
+class Behind:
+    """The data that were fitted, for the plot. They are no part of the answer's value, nor of its JSON."""
+
+    sample: "Sample | None" = field(default=None, compare=False)
+
+
 class WeibullFit(Shown):
     """A fit. The two intervals are two-sided, and every other bound is one-sided. A null limit is not finite."""
 
@@ -114,6 +125,7 @@ class WeibullFit(Shown):
     hazard_bound: float | None
     """The upper bound on the hazard rate."""
     b_lives: tuple[BLifeEstimates, ...]
+    _behind: Behind = Behind()
 
 
 class Selection(Model):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rdt.domain.display import listed, number
-from rdt.domain.lifedata.answers import BLifeEstimates, Estimates, FitRequest, WeibullFit
+from rdt.domain.lifedata.answers import Behind, BLifeEstimates, Estimates, FitRequest, WeibullFit
 from rdt.domain.lifedata.common import counts, extrapolation, outlasts_its_failures
 from rdt.errors import RefusedError
 from rdt.stats.lifedata import weibull
@@ -59,8 +59,7 @@ def fitted(sample: Sample, bound_command: str) -> weibull.Fit:
         return weibull.fit(sample)
     except weibull.NoEstimateError as error:
         raise RefusedError(
-            f"The shape cannot be estimated. {error} To see what the data show at an assumed shape, use "
-            f"`{bound_command} --life TIME --shape M`."
+            f"{error} To see what the data show at an assumed shape, use `{bound_command} --life TIME --shape M`."
         ) from None
 
 
@@ -83,7 +82,7 @@ def fit(sample: Sample, request: FitRequest, bound_command: str) -> WeibullFit:
     def interval(quantity: Quantity) -> tuple[float | None, float | None]:
         return bounded(quantity, (1 - confidence) / 2), bounded(quantity, (1 + confidence) / 2)
 
-    return WeibullFit(
+    answer = WeibullFit(
         **counts(sample),
         confidence=confidence,
         shape=found.shape,
@@ -108,3 +107,5 @@ def fit(sample: Sample, request: FitRequest, bound_command: str) -> WeibullFit:
         notes=tuple(dict.fromkeys(notes)),
         warnings=tuple(_cautions(sample, method, life)),
     )
+    answer._behind = Behind(sample)
+    return answer

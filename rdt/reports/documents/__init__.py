@@ -1,0 +1,69 @@
+"""A record's report."""
+
+import os
+
+from rdt import services
+from rdt._resources import needs_extra
+from rdt.domain.display import listed
+from rdt.errors import RefusedError
+from rdt.services import Database, Written
+from rdt.services.outputs import kind_to_write, write_file
+
+with needs_extra("A report", "report"):
+    from rdt.reports.documents.dvpr import dvpr
+    from rdt.reports.documents.formats import FORMATS
+    from rdt.reports.documents.model import Document
+    from rdt.reports.documents.protocol import protocol
+    from rdt.reports.documents.system import system_report
+    from rdt.reports.documents.verdict import verdict_report
+
+
+def _of_campaign(db: Database, key: str) -> Document:
+    decided = [each.latest_verdict for each in services.get_campaign(db, key).plans if each.latest_verdict]
+    if not decided:
+        raise RefusedError(f"{key} has no verdict to report yet. Make one with `rdt verdict decide {key}`.")
+    if len(decided) > 1:
+        raise RefusedError(f"{key} has a verdict on each of several requirements: {listed(decided)}. Name one.")
+    return verdict_report(db, decided[0])
+
+
+def _of_requirement(db: Database, key: str) -> Document:
+    asked = services.get_requirement(db, key)
+    if (product := services.get_product(db, asked.product)).structure:
+        return system_report(db, asked, product)
+    if not (decided := services.list_verdicts(db, requirement=key, limit=1).items):
+        raise RefusedError(f"{key} has no verdict to report yet. Name one of its plans, or its product {product.key}.")
+    return verdict_report(db, decided[0].id)
+
+
+_REPORTS = {
+    "plan": protocol,
+    "verdict": verdict_report,
+    "campaign": _of_campaign,
+    "requirement": _of_requirement,
+    "product": dvpr,
+}
+
+
+def render_report(db: Database, record: str, kind: str) -> tuple[bytes, str, tuple[str, ...]]:
+    """A report's bytes, title and warnings. `kind` is one of `FORMATS`."""
+    name = services.find_record(db, record)
+    if name.kind not in _REPORTS:
+        raise RefusedError(
+            f"The {name.kind} {name.key} has no report. Name a plan, a verdict, a campaign, a requirement or a product."
+        )
+    if kind == "xlsx" and name.kind != "product":
+        raise RefusedError("Only a product's DVP&R comes as a workbook. End the name with .pdf or .html.")
+    document = _REPORTS[name.kind](db, name.key)
+    content, warnings = FORMATS[kind](document)
+    return content, document.title, (*document.alerts, *warnings)
+
+
+def write_report(db: Database, record: str, *, output: str | os.PathLike[str]) -> Written:
+    """Write a plan's protocol, a verdict's or a system's report, or a product's DVP&R, as .pdf or .html.
+
+    A DVP&R may also be .xlsx. `record` is a key or a verdict's number, or such as "plan:KEY" where keys clash.
+    """
+    content, title, warnings = render_report(db, record, kind_to_write(output, tuple(FORMATS)))
+    write_file(output, content, replace=True)
+    return Written(path=os.fspath(output), summary=title, warnings=warnings)

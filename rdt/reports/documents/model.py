@@ -1,0 +1,98 @@
+"""A report, whatever it is written as. Every text in it is plain text, and never markup."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from rdt.domain.display import number
+from rdt.reports.layout import printable
+from rdt.reports.plots.canvas import Chart
+
+Tone = Literal["good", "bad", "open", "plain"]
+
+
+@dataclass(frozen=True)
+class Facts:
+    """A label beside each value that is not None."""
+
+    rows: Sequence[tuple[str, object]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under headings. A column that is empty is left out."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+
+@dataclass(frozen=True)
+class Cautions:
+    """What a reader must not miss."""
+
+    items: Sequence[str]
+
+
+Block = str | Facts | Table | Cautions | Chart
+"""A `str` is a paragraph."""
+
+
+@dataclass(frozen=True)
+class Section:
+    """It is left out if its blocks are all empty."""
+
+    heading: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Document:
+    """`label` stands above the answer, and `alerts` above both. An alert's `flag` is on every page."""
+
+    title: str
+    subtitle: str
+    label: str = ""
+    answer: str
+    tone: Tone = "plain"
+    alerts: Sequence[str] = ()
+    flag: str = ""
+    sections: Sequence[Section]
+    landscape: bool = False
+
+
+def cell(value: object) -> str:
+    """A value as text. Line breaks stay, and other control characters are spelled out."""
+    text = "" if value is None else number(value) if isinstance(value, float) else str(value)
+    return "\n".join(map(printable, re.split(r"\r?\n", text)))
+
+
+def _block(block: Block, draw: Callable[[Chart], str]) -> dict[str, Any] | None:
+    if isinstance(block, Chart):
+        return {"kind": "figure", "title": block.title, "caption": block.caption, "source": draw(block)}
+    if isinstance(block, Table):
+        rows = [[*map(cell, row)] for row in block.rows]
+        kept = [place for place in range(len(block.headings)) if any(row[place] for row in rows)]
+        headings, *body = ([row[place] for place in kept] for row in [[*map(cell, block.headings)], *rows])
+        return {"kind": "table", "headings": headings, "rows": body} if kept else None
+    if isinstance(block, Facts):
+        rows = [[cell(label), cell(value)] for label, value in block.rows if value is not None]
+        return {"kind": "facts", "rows": rows} if rows else None
+    if isinstance(block, Cautions):
+        return {"kind": "cautions", "lines": [*map(cell, block.items)]} if block.items else None
+    return {"kind": "paragraph", "text": cell(block)} if block else None
+
+
+def _sections(sections: Iterable[Section], draw: Callable[[Chart], str]) -> list[dict[str, Any]]:
+    filled = ((each.heading, [*filter(None, (_block(block, draw) for block in each.blocks))]) for each in sections)
+    return [{"heading": cell(heading), "blocks": blocks} for heading, blocks in filled if blocks]
+
+
+def as_data(document: Document, draw: Callable[[Chart], str]) -> dict[str, Any]:
+    """The document as the templates take it. `draw` gives the source of a chart's picture."""
+    return {
+        **{name: cell(getattr(document, name)) for name in ("title", "subtitle", "label", "answer", "tone", "flag")},
+        "alerts": [*map(cell, document.alerts)],
+        "landscape": document.landscape,
+        "sections": _sections(document.sections, draw),
+    }

@@ -1,0 +1,126 @@
+"""The sections that several reports have."""
+
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+
+import rdt
+from rdt import services
+from rdt.domain.basis import EvidenceSet
+from rdt.domain.display import duration, number, plural, rounded
+from rdt.domain.model import Event, Stamp
+from rdt.domain.planning.design import PlanDesign
+from rdt.reports import plans
+from rdt.reports.documents.model import Block, Facts, Section, Table
+from rdt.reports.layout import moment, signed
+from rdt.services import Database
+
+
+def named(product: services.Product) -> str:
+    """A product's key, with its name if it has one."""
+    return f"{product.key} ({product.name})" if product.name else product.key
+
+
+def requirement(asked: services.Requirement, product: services.Product) -> Section:
+    """What must be shown, and of what."""
+    rows = [
+        (f"{asked.key}, revision {asked.revision}", f"To show that {asked.claim()}."),
+        ("Description", asked.description),
+        ("Product", f"{named(product)}, revision {product.revision}"),
+        ("Structure", product.structure),
+        *(("Leaves out", f"{each.component} build {each.build}: {each.reason}") for each in product.exclusions),
+    ]
+    return Section("Requirement", [Facts(rows)])
+
+
+def _lines(design: PlanDesign, failures: str) -> list[tuple[str, str]]:
+    """The rule for a life test, numbered as a verdict's explanation numbers it."""
+    time, units = duration(design.displayed_time or 0, design.basis.unit), plural(design.units or 0, "unit")
+    return [
+        (f"The test has {failures} within {time}", "reject"),
+        (f"Results are missing for any of the {units} or any started, or one is running short of {time}", "continue"),
+        ("The units' times together give the exposure that the requirement needs", "accept"),
+        (f"The {units} have each failed or reached {time}", "accept"),
+        (f"It has {failures} after {time}, but before that exposure is reached", "reject"),
+        ("None of these applies", "continue"),
+    ]
+
+
+def decision_rule(design: PlanDesign) -> Iterator[Block]:
+    """When the test passes and when it fails, and the risks of that."""
+    failures = f"more than {plural(design.allowed_failures, 'failure')}" if design.allowed_failures else "a failure"
+    if design.prior_only:
+        yield "Accept while the prior evidence and any results together give the required confidence. Otherwise reject."
+    elif design.kind == "sequential":
+        yield "The first boundary that the results cross decides. Until then the test goes on."
+        yield Table(*plans.sizes(design))
+    elif design.kind == "life":
+        yield "The first line that applies decides. A reject stands, whatever is tested afterwards."
+        yield Table(["Line", "If", "Outcome"], [(n, *line) for n, line in enumerate(_lines(design, failures), 1)])
+    else:
+        yield (
+            f"Reject on {failures} before the planned total is reached. Otherwise accept once it is reached and each "
+            "unit that was started has a result. A reject stands, whatever is tested afterwards."
+        )
+    yield "A campaign that is closed before it decides has the outcome NOT SHOWN." * (not design.prior_only)
+    yield Facts(list(plans.figures(design)))
+
+
+EVIDENCE_HEADINGS = ("Data", "Weight", "Acceleration", "Source")
+
+
+def evidence_cells(each: EvidenceSet, unit: str | None) -> tuple[object, ...]:
+    """A piece of evidence, under `EVIDENCE_HEADINGS`."""
+    times = sorted({group.time for group in each.groups if group.time is not None})
+    span = f", {f'{number(times[0])} to ' * (len(times) > 1)}{duration(times[-1], unit)}" if times else ""
+    units = sum(group.count for group in each.groups if not group.repaired)
+    data = f"{plural(units, 'unit')} with {plural(each.failures, 'failure')}{span}"
+    factors = sorted({group.af or each.af for group in each.groups} or {each.af})
+    factor = None if factors == [1] else " to ".join(dict.fromkeys(map(rounded, (factors[0], factors[-1]))))
+    return each.stated.describe(unit) if each.stated else data, each.weight, factor, each.source
+
+
+def evidence(design: PlanDesign) -> Iterator[Block]:
+    """The prior evidence that a plan froze, and its sources."""
+    basis = design.basis
+    if not basis.evidence:
+        yield "No prior evidence counts towards the verdict."
+    if design.assurance_evidence:
+        yield "This evidence gives only the plan's assurance:"
+    sets = basis.evidence or design.assurance_evidence
+    rows = [(each.key, each.revision, *evidence_cells(each, basis.unit)) for each in sets]
+    yield Table(["Evidence", "Revision", *EVIDENCE_HEADINGS], rows)
+
+
+def changes(events: Sequence[Event]) -> Table:
+    """Who changed what, when and why."""
+    rows = [(each.entry, moment(each.recorded_at), each.recorded_by, each.summary, each.reason) for each in events]
+    return Table(["Entry", "When (UTC)", "Who", "What", "Why"], rows)
+
+
+def _files(db: Database, records: Sequence[str], as_of: Stamp | None) -> Section:
+    rows: list[tuple[str, object]] = []
+    found = {f.id: f for each in records for f in services.list_files(db, record=each, with_inputs=True).items}
+    for each in sorted(found.values(), key=lambda file: file.entry):
+        later = " It was added afterwards." * bool(as_of and each.entry > as_of.entry)
+        about = f"{each.name}, {plural(each.size, 'byte')}, with {each.subject}. Recorded {signed(each)}.{later}"
+        lines = filter(None, ["WITHDRAWN" if each.withdrawn else None, about, each.description, each.sha256])
+        rows.append((each.id, "\n".join(lines)))
+    introduction = "Each is on record byte for byte, with this SHA-256." if rows else "None is on record."
+    return Section("Attachments and original files", [introduction, Facts(rows)])
+
+
+def closing(
+    db: Database, records: Sequence[str], stamp: Stamp | None = None, facts: Sequence[tuple[str, object]] = ()
+) -> list[Section]:
+    """The files of the records, such as "plan:P1", and the ledger position. `stamp` is a plan's or a verdict's."""
+    (head,) = services.audit_log(db, limit=1).items
+    rows = list(facts)
+    if stamp:
+        (own,) = services.audit_log(db, limit=1, before=stamp.entry + 1).items
+        rows += [("Ledger entry", own.entry), ("Its hash", own.hash)]
+    rows += [
+        ("Report written", f"{moment(datetime.now(UTC).isoformat())} UTC by rdt {rdt.__version__}"),
+        ("Latest entry then", head.entry),
+        ("Its hash", head.hash),
+    ]
+    return [_files(db, records, stamp), Section("Record", [Facts(rows)])]

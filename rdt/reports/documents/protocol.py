@@ -1,0 +1,48 @@
+"""A plan's test protocol."""
+
+from rdt import services
+from rdt.domain.display import listed
+from rdt.reports import plans, plots
+from rdt.reports.documents import parts
+from rdt.reports.documents.model import Cautions, Document, Section, Table
+from rdt.reports.layout import signed
+
+_TO_RECORD = (
+    "Before the test, record the build, the test conditions and what counts as a failure. For each unit, record its "
+    "serial number, the date, whether it failed and, for a life test, its time. For a failure that was found later "
+    "than it happened, also record when the unit was last seen working. Record every departure from this protocol."
+)
+
+
+def protocol(db: services.Database, key: str) -> Document:
+    """The latest revision of a plan, with the inputs that it froze."""
+    plan = services.get_plan(db, key)
+    design, product = plan.design, services.get_product(db, plan.product, revision=plan.product_revision)
+    asked = services.get_requirement(db, plan.requirement, revision=plan.requirement_revision)
+    campaigns = [
+        (each.key, served.plan_revision, each.build, each.conditions, each.failure_definition)
+        for each in services.list_campaigns(db, requirement=plan.requirement).items
+        for served in each.plans
+        if served.plan == plan.key
+    ]
+    running = Table(["Campaign", "Plan revision", "Build", "Conditions", "A failure is"], campaigns)
+    return Document(
+        title=f"Test protocol {plan.key}",
+        subtitle=f"{parts.named(product)}, requirement {plan.requirement}. Revision {plan.revision}, {signed(plan)}.",
+        answer=plans.answer(design),
+        alerts=[f"STALE: {listed(plan.stale_reasons)}."] * plan.stale,
+        flag="STALE" * plan.stale,
+        sections=[
+            Section("Cautions", [Cautions(design.warnings)]),
+            parts.requirement(asked, product),
+            Section("Decision rule and risks", [*parts.decision_rule(design)]),
+            Section("Rationale", [design.rationale]),
+            Section("Prior evidence", [*parts.evidence(design), *plans.beside_classical(design)]),
+            Section("Running the test", [] if design.prior_only else [_TO_RECORD, running]),
+            Section("Other sizes of test", [] if design.boundaries else [Table(*plans.sizes(design))]),
+            Section("Chance of passing", [Table(*plans.chances(design))]),
+            Section("Plots", plots.charts_of(plan)),
+            Section("Revisions", [parts.changes(plan.history)]),
+            *parts.closing(db, [f"plan:{plan.key}"], plan),
+        ],
+    )

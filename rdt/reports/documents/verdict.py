@@ -1,0 +1,123 @@
+"""The report of a verdict, from its stored inputs and the revisions that they name."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from rdt import services
+from rdt.domain.display import listed, plural
+from rdt.domain.readings import Reading
+from rdt.domain.verdicts import Circumstances
+from rdt.reports import plots, verdicts
+from rdt.reports.documents import parts, system
+from rdt.reports.documents.model import Block, Cautions, Document, Facts, Section, Table, Tone
+from rdt.reports.layout import moment, signed
+from rdt.reports.plots.plans import of_verdict
+from rdt.services import Database, SystemVerdict, Verdict
+
+_TONES: dict[str, Tone] = {"accept": "good", "reject": "bad"}
+_MOST_FAILURES = 200
+
+
+def _when(date: str | None) -> str | None:
+    return f"{moment(date)} UTC" if date and "T" in date else date
+
+
+def _results(verdict: Verdict, readings: Sequence[Reading]) -> Iterator[Block]:
+    sealed, unit = verdict.inputs.results, verdict.inputs.plan.basis.unit
+    if not readings:
+        yield "No result was on record."
+        return
+    if sealed.values is None:
+        fates: Counter[str] = Counter()
+        for each in {each.number: each for each in reversed(readings)}.values():  # less any earlier readings
+            fates[each.status] += each.units
+        readings = [each for each in readings if each.status == "failed"]
+        shown = f"The first {_MOST_FAILURES} failures" if len(readings) > _MOST_FAILURES else "The failures"
+        yield (
+            f"The verdict holds its {plural(sealed.rows, 'row')} by their digest, which the rows on record match: "
+            f"{listed([f'{count} {status}' for status, count in fates.items()])}."
+            + f" {shown} are listed."
+            * bool(readings)
+        )
+        readings = readings[:_MOST_FAILURES]
+    if len({each.number for each in readings}) < len(readings):
+        yield "A number that comes again is an earlier reading of that unit, which tells the order of the results."
+    headings = ["No.", "Serial", "Status", f"Time ({unit})" if unit else "Time", "Units", "Last good", "Acceleration"]
+    rows = [
+        (r.number, r.serial, r.status, r.time, r.units, r.last_good, r.af, _when(r.date), r.not_relevant)
+        for r in readings
+    ]
+    yield Table([*headings, "Date", "Not relevant because"], rows)
+    yield Facts([("As of ledger entry", sealed.through_entry), ("SHA-256 of the results", sealed.sha256)])
+
+
+def _corrections(told: Circumstances) -> list[Block]:
+    rows = [
+        (
+            each.result + f" in {each.in_evidence}" * bool(each.in_evidence),
+            each.before,
+            each.after or "voided",
+            f"{moment(each.recorded_at)} by {each.recorded_by}",
+            each.reason,
+        )
+        for each in told.amendments
+    ]
+    events = sorted({*told.campaign_changes, *told.evidence_changes, *told.lifted_rejects}, key=lambda e: e.entry)
+    none = "No result was corrected or voided." * (not rows)
+    return [none, Table(["Result", "Was", "Became", "When (UTC)", "Why"], rows), parts.changes(events)]
+
+
+def _on_a_campaign(db: Database, verdict: Verdict) -> list[Section]:
+    inputs, readings = verdict.inputs, plots.results_of(verdict, db) or ()
+    design = services.get_plan(db, inputs.plan.key, revision=inputs.plan.revision).design
+    return [
+        Section("Decision rule and risks", [f"The plan is {design.in_brief()}.", *parts.decision_rule(design)]),
+        Section("Prior evidence", [*parts.evidence(design)]),
+        Section("Plots", [*of_verdict(verdict, readings)]),
+        Section("Results", [*_results(verdict, readings)]),
+        Section("Corrections and changes", _corrections(inputs.circumstances)),
+    ]
+
+
+def _superseded(db: Database, verdict: Verdict | SystemVerdict) -> Section:
+    earlier = services.list_verdicts(db, requirement=verdict.requirement, campaign=verdict.campaign, before=verdict.id)
+    rows = [
+        (each.id, verdicts.outcome(each), each.failures, signed(each))
+        for each in reversed(earlier.items)
+        if each.campaign == verdict.campaign
+    ]
+    return Section("Verdicts that this supersedes", [Table(["Verdict", "Outcome", "Failures", "Decided"], rows)])
+
+
+def verdict_report(db: Database, key: str) -> Document:
+    """Things as they were when it was decided, under a notice of what has overtaken it."""
+    verdict = services.get_verdict(db, key)
+    inputs, (answer, basis), alerts = verdict.inputs, verdicts.finding(verdict), verdicts.since(verdict)
+    product = services.get_product(db, inputs.product.key, revision=inputs.product.revision)
+    asked = services.get_requirement(db, inputs.requirement.key, revision=inputs.requirement.revision)
+    if isinstance(verdict, Verdict):
+        body = _on_a_campaign(db, verdict)
+    else:
+        body = [system.decision_rule(verdict), *system.components(verdict.inputs, verdict.components)]
+    tested = [each for each in basis if each[0] in ("Campaign", "Build", "Conditions", "A failure is", "Plan")]
+    record = [each for each in basis if each[0] in ("Supersedes", "Decided", "Rule")]
+    versions = ", ".join(f"{name} {version}" for name, version in verdict.versions.items())
+    disclosed = Cautions(verdict.warnings) if verdict.warnings else "The record showed none."
+    return Document(
+        title=f"Verdict {verdict.id} on {verdict.requirement}",
+        subtitle=f"{parts.named(product)}. Decided {signed(verdict)}.",
+        label=verdicts.outcome(verdict),
+        answer=answer,
+        tone="open" if alerts and verdict.outcome == "accept" else _TONES.get(verdict.outcome, "open"),
+        alerts=[f"{' '.join(alerts)} This report shows things as they were when it was decided."] * bool(alerts),
+        flag=f"SUPERSEDED by {verdict.superseded_by}" if verdict.superseded_by else "STALE" * verdict.stale,
+        sections=[
+            Section("Why", verdict.explanation),
+            Section("Departures and cautions", [disclosed]),
+            parts.requirement(asked, product),
+            Section("What was tested", [Facts(tested)]),
+            *body,
+            _superseded(db, verdict),
+            *parts.closing(db, [f"verdict:{verdict.id}"], verdict, [*record, ("Versions", versions)]),
+        ],
+    )

@@ -1,0 +1,83 @@
+"""An answer's plots."""
+
+import os
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from rdt._resources import needs_extra
+from rdt.domain.display import listed
+from rdt.domain.filed import Written
+from rdt.domain.lifedata.answers import Analysis, KnownShapeBound, WeibullFit
+from rdt.domain.planning.design import PlanDesign
+from rdt.domain.readings import Reading
+from rdt.domain.records import Plan
+from rdt.domain.systems.answers import SystemBound, SystemVerdict
+from rdt.domain.systems.basis import SystemBasis
+from rdt.domain.verdicts import Verdict
+from rdt.errors import RefusedError
+from rdt.services.outputs import kind_to_write, write_file
+
+with needs_extra("A plot or a report", "report"):
+    from rdt.reports import fonts
+    from rdt.reports.plots import plans
+    from rdt.reports.plots.canvas import Chart, render
+
+if TYPE_CHECKING:
+    from rdt.services import Database
+
+KINDS = ("png", "svg", "pdf")
+Plottable = Plan | PlanDesign | Verdict | SystemVerdict | SystemBound | WeibullFit | KnownShapeBound | Analysis
+
+
+def results_of(verdict: Verdict, db: "Database | None") -> Sequence[Reading] | None:
+    """The results that a verdict judged. Those that it holds by digest need the database."""
+    if (values := verdict.inputs.results.values) is not None:
+        return [Reading(**{"time": None, **each}) for each in values]
+    from rdt.services.reporting import judged_results
+
+    return judged_results(db, verdict) if db else None
+
+
+def charts_of(answer: Plottable, db: "Database | None" = None, structure: SystemBasis | None = None) -> list[Chart]:
+    """Those that apply. `db`, or a system's `structure`, supplies what the answer does not hold."""
+    if isinstance(answer, Plan | PlanDesign):
+        return list(plans.of_plan(answer.design if isinstance(answer, Plan) else answer))
+    if isinstance(answer, Verdict):
+        return list(plans.of_verdict(answer, results_of(answer, db)))
+    if isinstance(answer, SystemVerdict | SystemBound):
+        from rdt.reports.plots.systems import of_system
+
+        if isinstance(answer, SystemVerdict):
+            structure = answer.inputs.basis
+        elif db and answer.requirement:
+            from rdt.services.reporting import system_today
+
+            structure = system_today(db, answer.requirement).basis
+        return list(of_system(structure, answer.components))
+    from rdt.reports.plots.lifedata import of_bound, of_fit
+
+    shown, kept = (answer.result, answer) if isinstance(answer, Analysis) else (answer, None)
+    if isinstance(shown, WeibullFit):
+        return [of_fit(shown, kept)]
+    return [of_bound(shown)] if isinstance(shown, KnownShapeBound) else []
+
+
+def as_svg(chart: Chart) -> bytes:
+    """One plot, without its title and its caption."""
+    return render([chart], "svg", with_titles=False)[0]
+
+
+def write_charts(charts: Sequence[Chart], output: str | os.PathLike[str]) -> Written:
+    """Write them as one picture."""
+    kind = kind_to_write(output, KINDS)
+    if not charts:
+        raise RefusedError("There is nothing to plot. Give a plan, a verdict, an analysis or a system's bound.")
+    content, missing = render(charts, kind, with_titles=True)
+    write_file(output, content, replace=True)
+    summary = listed([each.title if each.title.startswith("Weibull") else each.title.lower() for each in charts])
+    return Written(path=os.fspath(output), summary=summary, warnings=fonts.warning(missing))
+
+
+def write_plot(answer: Plottable, output: str | os.PathLike[str]) -> Written:
+    """Draw a plan, a verdict, an analysis or a system's bound, as one .png, .svg or .pdf file."""
+    return write_charts(charts_of(answer), output)

@@ -1,0 +1,32 @@
+"""The files that reports and plots write and read, with no database."""
+
+import os
+from pathlib import Path
+
+from rdt.domain.systems.basis import SystemBasis
+from rdt.errors import RefusedError
+from rdt.files.export import Sheet, as_xlsx, kind_of, write_file
+
+__all__ = ["Sheet", "as_xlsx", "kind_to_write", "system_in_file", "write_file"]
+
+
+def kind_to_write(path: str | os.PathLike[str], kinds: tuple[str, ...]) -> str:
+    """The ending of a name, once it is known that such a file can be written there."""
+    kind, target = kind_of(path, kinds), Path(path)
+    try:
+        if target.is_dir() or not target.parent.is_dir():
+            cause = "it is a folder" if target.is_dir() else "its folder does not exist"
+        elif "\0" in target.name or not os.access(target.parent, os.W_OK):
+            cause = "that is not permitted"
+        else:
+            return kind
+    except OSError as error:
+        cause = str(error.strerror)
+    raise RefusedError(f"{str(target)!r} cannot be written: {cause}. Give another name.")
+
+
+def system_in_file(file: str) -> SystemBasis:
+    """The system that a TOML or JSON file describes."""
+    from rdt.files.system import read_system
+
+    return read_system(file)[0]

@@ -1,0 +1,26 @@
+"""What reports and plots read beside the public answers."""
+
+from rdt.domain.readings import Reading
+from rdt.domain.systems.answers import SystemInputs
+from rdt.domain.verdicts import Verdict, digest
+from rdt.errors import StorageError
+from rdt.services._judging import readings_for
+from rdt.services._system_data import system_inputs
+from rdt.services.database import Database, reading
+
+
+def judged_results(db: Database, verdict: Verdict) -> list[Reading]:
+    """The results of a verdict that holds only their digest, once they have been checked against it."""
+    inputs = verdict.inputs
+    with reading(db) as connection:
+        model = inputs.plan.basis.life_model.model
+        found = readings_for(connection, inputs.campaign.key, model, inputs.results.through_entry)
+    if digest(found) != inputs.results.sha256:
+        raise StorageError(f"The results on record are not those that {verdict.id} judged. Run `rdt audit verify`.")
+    return found
+
+
+def system_today(db: Database, requirement: str) -> SystemInputs:
+    """A system's structure and data as they stand."""
+    with reading(db) as connection:
+        return system_inputs(connection, requirement)
