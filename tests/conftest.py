@@ -14,6 +14,7 @@ from hypothesis import settings
 
 from rdt import services
 from rdt.cli.app import run
+from tests.helpers import write
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -26,6 +27,7 @@ def _own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("RDT_DB", raising=False)
     monkeypatch.setenv("RDT_USER", "tester")
+    monkeypatch.setenv("RDT_KEY", str(tmp_path / "keys" / "key.pem"))
 
 
 @pytest.fixture(scope="session")
@@ -93,6 +95,24 @@ def kwon(db):
     services.create_plan(db, "PLAN-1", requirement="REQ-1", units=30)
     services.start_campaign(db, "DV-1", plan="PLAN-1")
     return db
+
+
+@pytest.fixture
+def full(kwon):
+    """A database with a row in every table."""
+    text = "serial,time,status,last_good,af,date,note,rig\nA,940,survived,,2,2026-01-01,ok,R1\nB,611,failed,600,,,,\n"
+    services.import_results(kwon, "DV-1", write("results.csv", text))
+    services.decide_verdict(kwon, "DV-1")
+    services.void_result(kwon, "DV-1", serial="B", reason="a prototype")
+    services.decide_verdict(kwon, "DV-1")
+    services.add_product(kwon, "FAN", unit="h", shape=2)
+    services.add_product(kwon, "SYS", unit="h", structure="FAN")
+    services.add_requirement(kwon, "S", product="SYS", life=9, reliability=0.9, confidence=0.9)
+    services.allocate_system(kwon, "S", store="A")
+    services.add_evidence(kwon, "RIG", product="FAN", units=5, time=9, failed_at=[3, 5, 8], source="made up")
+    services.revise_product(kwon, "FAN", shape_from=services.fit_product(kwon, "FAN", keep=True).id, reason="fitted")
+    services.attach_file(kwon, "DV-1:B", write("seal.jpg", b"\xff\xd8\0"), description="The seal")
+    return kwon
 
 
 @dataclass

@@ -18,23 +18,6 @@ from tests.helpers import is_postgres, raw, tamper, write
 DRIVER_ERRORS = (sqlite3.Error, psycopg.Error)
 
 
-@pytest.fixture
-def full(kwon):
-    """A database with a row in every table."""
-    text = "serial,time,status,last_good,af,date,note,rig\nA,940,survived,,2,2026-01-01,ok,R1\nB,611,failed,600,,,,\n"
-    s.import_results(kwon, "DV-1", write("results.csv", text))
-    s.decide_verdict(kwon, "DV-1")
-    s.void_result(kwon, "DV-1", serial="B", reason="a prototype")
-    s.decide_verdict(kwon, "DV-1")
-    s.add_product(kwon, "FAN", unit="h", shape=2)
-    s.add_product(kwon, "SYS", unit="h", structure="FAN")
-    s.add_requirement(kwon, "S", product="SYS", life=9, reliability=0.9, confidence=0.9)
-    s.allocate_system(kwon, "S", store="A")
-    s.add_evidence(kwon, "RIG", product="FAN", units=5, time=9, failed_at=[3, 5, 8], source="made up")
-    s.revise_product(kwon, "FAN", shape_from=s.fit_product(kwon, "FAN", keep=True).id, reason="fitted")
-    return kwon
-
-
 def faults(db):
     return [f"{fault.where}: {fault.message}" for fault in s.audit_verify(db).faults]
 
@@ -210,7 +193,7 @@ def test_the_log_filters_and_pages(full, location):
     with s.open_database(location, user="other") as other:
         s.close_campaign(other, "DV-1", reason="done")
     assert [(e.entry, e.action, e.reason) for e in s.audit_log(full, by="OTHER").items] == [
-        (18, "campaign.close", "done")
+        (19, "campaign.close", "done")
     ]
     assert [e.entry for e in s.audit_log(full, limit=2, before=6).items] == [4, 5]
 

@@ -100,6 +100,24 @@ file list
 file show F-1
 file save F-1 --output again.csv
 calc fit lives.csv --time-column 1 --ignore-column status --status failed --date-order dmy
+file attach DV-1 old.csv --description log --reason kept
+file withdraw F-5 --reason wrong
+file list --record V-1 --with-inputs --as-of 30
+status --product FAN
+status --as-of 2999-01-01
+audit history R
+audit checkpoint head.json --key own.pem
+audit verify --checkpoint head.json
+audit export all.zip
+verdict diff V-1 V-2
+verdict list --method system --evidence T --state stale
+plan show L --as-of 30
+report V-1 --output v.html
+plan show PLAN-1 --plot p.svg
+db backup backup.db
+db restore backup.db --db restored.db --replace
+db copy copy.db
+selftest --output selftest.txt
 demo""".splitlines()
 
 
@@ -132,7 +150,7 @@ def test_every_command_answers_for_people_and_as_json(rdt, flag):
         assert "warnings" in output.json if flag else not output.out.startswith("{")
         if line.split()[1:2] in (["list"], ["log"]):
             name = "list.xlsx" if flag else "list.csv"
-            assert rdt(f"{line} --output {name}").out.startswith(f"Wrote {name}"), line
+            assert f"Wrote {name}" in rdt(f"{line} --output {name}").out, line
 
 
 def test_every_command_is_tried_above_and_has_help(rdt):
@@ -263,7 +281,7 @@ print(*sys.modules, file=sys.stderr)
     [
         (["--help", "plan create --help", f"{PLAN} --prior-test 25:800"], {"sqlalchemy", "scipy", "numpy"}),
         (["result add DV-1 --time 940 --status survived --count 30", "verdict decide DV-1"], {"scipy", "numpy"}),
-        (EVERY_COMMAND[:-1], {"scipy.stats", "alembic"}),
+        (EVERY_COMMAND[: EVERY_COMMAND.index("db backup backup.db")], {"scipy.stats", "alembic"}),
     ],
 )
 def test_commands_load_only_what_they_need(lines, unwanted):

@@ -17,7 +17,7 @@ from rdt.db.engine import Store
 from rdt.db.location import locate
 from rdt.db.tables import metadata
 from rdt.errors import StorageError
-from tests.helpers import ROOT, raw, write
+from tests.helpers import ROOT, is_postgres, raw, write
 
 
 def test_tables_and_migrations_agree(location):
@@ -54,7 +54,8 @@ def test_an_old_database_says_so_and_upgrades(new_location):
     for attempt in (s.open_database, s.init_database):
         with pytest.raises(StorageError, match=r"too old.*rdt db upgrade"):
             attempt(location)
-    assert s.upgrade_database(location).changed
+    state = s.upgrade_database(location)
+    assert (state.changed, state.faults, state.backup is None) == (True, (), is_postgres(location))
     with s.open_database(location) as db:
         assert s.audit_verify(db).ok
         assert s.audit_log(db).items[-1].action == "database.upgrade"

@@ -4,6 +4,7 @@ import io
 import zipfile
 from datetime import date, datetime, timedelta
 
+import openpyxl
 import pytest
 
 from rdt.domain.units import Clock
@@ -44,6 +45,8 @@ def spans(content, **options):
         "Time  Status  Qty\n[h]  -  -\n----  ------  ---\n940.5  OK  29\n# the next day\n1'611  NOK  1\n",
         "Time (h) Status Qty\n940.5 S 29\n1611 F 1\n",
         "time,unit,status,count\n56430,min,S,29\n1611,h,F,1\n",
+        "Duration (hh:mm:ss),status,Pcs\n940:30:00,S,29\n1611:00:00,F,1\n# Logger stopped 2026-03-01 14:00\n",
+        "Hours (total),status,count\n940.5,S,29\n1611,F,1\n",
         "duration,status,count\n940:30:00,S,29\n1611:00:00,F,1\n",
         "Date,Time,Hours,Status,Qty\n2026-03-01,14:30:00,940.5,S,29\n2026-03-02,08:15:00,1611,F,1\n",
         "cycles,time_h,status,count\n5,940.5,S,29\n6,1611,F,1\n",
@@ -85,6 +88,7 @@ def test_ordinary_forms_of_a_file_read_alike(content):
         ("time,status,result,n\n940.5,done,S,29\n1611,done,F,1\n", "--status-column", {"status_column": "result"}),
         ("time,status,units\n940.5,S,29\n1611,F,1\n", "'units', which may change", {"count_column": "units"}),
         ("time,status,n,weight\n940.5,S,29,3\n1611,F,1,4\n", "--ignore-column", {"ignore_columns": ["weight"]}),
+        ("Time (x60 min),status,n\n940.5,S,29\n1611,F,1\n", "--time-unit", {"time_unit": "h"}),
         ("940.5,S,29\n1611,F,1\n", "--time-column", {"time_column": 1, "count_column": 3}),
     ],
 )
@@ -115,7 +119,7 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(content, cause, option
         ("time,status\n940,\n5,F\n", "line 2: status ''"),
         ("time,status\n940,survived\n940,1\n", "line 3: status '1'"),
         ("time,status\nnan,failed\ninf,S\n1e99,S\n1_0,S\n", "4 bad rows"),
-        ("time,status\n940,S\nTotal,940\n", "line 3: time 'Total'"),
+        ("time,status\n940,S\nTotal,940\n", "line 3: 'Total' looks like"),
         ("status,time\nsurvived,940,5\n", "'5' has no heading"),
         ("time status note\n940 S a\n611 F\n", "line 3: '611 F' has 2 cells"),
         ("611,failed\ntime,status\n940,S\n", "line 1, looks like a result"),
@@ -126,6 +130,18 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(content, cause, option
         ("start,end,status\n100,1040,S\n", "meter readings"),
         ("time,status\n5,interval\n", "both of its times"),
         ("time,status,not relevant because\n5,F,no\n", "no reason"),
+        ("Serial,Hours,Status\nA,1000,Pass\nTotal,1000,Pass\n", "line 3: 'Total' looks like a summary"),
+        ("Specimen ID,Hours,Status\nA,1000,OK\nA,1100,OK\n", "--serial-column 'Specimen ID'"),
+        ("Serial,Hours,Status\nA,1000,OK\n,1100,OK\n", "may be a later reading of 'A'"),
+        ("Serial,Hours,Status\n1.23E+11,1000,OK\n", "cut short"),
+        ("Hours,Status,Inspection\n1000,OK,PASS\n1000,OK,FAIL\n", "line 3: .* 'Inspection' says 'FAIL'"),
+        ("All times in minutes\nTime,Status\n1000,S\n", "--time-unit"),
+        ('Hours,Status,Notes\n1000,S,"\n400,F,"\n1000,S,\n', "swallows the result '400,F,'"),
+        ("Hours,Status,Samples\n100,F,4\n", "'Samples', which may change"),
+        ("Hours,Status\n100,F\nEnd of log\n", "line 3: 'End of log' is no result"),
+        ("Hours,Status\n100,F\n# 200 failed\n", "line 3"),
+        ("Serial Hours Status\nSN 1 1000 S\nA 5 S\n", "has 4 cells under 3 headings"),
+        ("Hours,Status,Hours,Status\n100,S,150,F\n", "side by side"),
         ('time,status,note\n1,survived,"open\n2,failed,\n', "quotation marks"),
         ("time,status,note\n1,F,Süd ärger öl\n2,F,".encode() + b"\xff", r"not utf-8 text \(see line 3\)"),
         (b"%PDF-1.7\n\x00\x01\x02", "binary"),
@@ -167,10 +183,10 @@ def test_a_point_that_may_mark_thousands_between_commas_gets_a_warning():
 
 
 def test_what_is_passed_over_or_guessed_is_said():
-    file = opened('Prüfstand 4\ntime,status,rig\n940,S,"Süd\n611,failed,b"\n'.encode("cp1252"))
+    file = opened('Prüfstand 4\ntime,status,rig\n940,S,"Süd\nand b"\n'.encode("cp1252"))
     assert (file.read.skipped, next(file.blocks(1))["other_columns"][0]) == (
         ("Line 1: above the header.",),
-        '{"rig": "S\\u00fcd\\n611,failed,b"}',
+        '{"rig": "S\\u00fcd\\nand b"}',
     )
     assert ("lines 3 to 4" in file.warnings[0], "cp1252" in file.warnings[1]) == (True, True)
     assert (file.read.codes, file.read.failed, file.read.unfailed) == ({"S": "survived"}, 0, 1)
@@ -190,6 +206,7 @@ def test_a_legacy_code_page_is_recognised(encoding, note):
         ("Start,End\n*,1\n1,2\n3,*\n4,4\n", {}),
         ("Time Left,Time Right\n,1\n1,2\n3,\n4,4\n", {}),
         ("xl,xr,c\n1,1,-1\n1,2,2\n3,3,1\n4,4,0\n", {"failed_codes": ["0"]}),
+        ('x,c\n1,-1\n"[1, 2]",2\n3,1\n4,0\n', {"failed_codes": ["0"]}),
         ("Last Inspected,State F or S,State End Time\n0,F,1\n1,F,2\n3,S,3\n,F,4\n", {}),
     ],
 )
@@ -264,7 +281,31 @@ def test_a_workbook_with_two_sheets_of_results_asks_which():
     assert read(book, sheet="a") == read(book, sheet="1") == [(940.5, "survived", 1)]
     with pytest.raises(RefusedError, match="--decimal"):
         read(book, sheet="B")
-    assert "C2" in opened(book, sheet="B", decimal="point").warnings[0]
+    with pytest.raises(RefusedError, match="line 2: count '#ERROR'"):
+        read(book, sheet="B", decimal="point")
+    with pytest.raises(RefusedError, match="--sheet"):
+        read(as_workbook("ods", {"A": [["time", "status"], [1, "S"]], "Failures": [["Serial", "After"], ["D", 300]]}))
+
+
+def test_a_row_of_formulas_that_were_never_worked_out_is_not_lost():
+    with pytest.raises(RefusedError, match="line 3: time '#FORMULA WITH NO SAVED VALUE'"):
+        read(as_workbook("xlsx", {"A & B": [["time", "status"], [1000, "S"], ["=100*3", '=IF(1,"F","S")']]}))
+
+
+def test_a_serial_that_is_merged_over_its_readings_stands_in_each():
+    book = openpyxl.load_workbook(
+        io.BytesIO(as_workbook("xlsx", {"A": [["sn", "h", "state"], ["A", 1, "S"], [None, 2, "F"]]}))
+    )
+    book.active.merge_cells("A2:A3")
+    book.save(stream := io.BytesIO())
+    assert opened(stream.getvalue()).columns["serial"] == ["A", "A"]
+
+
+def test_what_may_be_one_unit_or_a_failure_gets_a_warning():
+    assert "readings of one unit" in opened("hours,status\n1000,OK\n1001,OK\n1002,OK\n").warnings[0]
+    assert (
+        "line 2 ('shaft broke')" in opened("hours,status,failure mode\n9,removed,shaft broke\n9,S,none\n").warnings[0]
+    )
 
 
 def test_a_file_past_a_limit_is_refused_before_it_is_read(monkeypatch):

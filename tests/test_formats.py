@@ -6,7 +6,8 @@ import pytest
 
 from rdt import services as s
 from rdt.db.formats import FORMAT
-from tests.helpers import ROOT, write
+from rdt.errors import RefusedError
+from tests.helpers import ROOT, raw, tamper, write
 
 STORED = sorted((ROOT / "tests" / "formats").glob("*.sqlite.gz"))
 OUTCOMES = [
@@ -28,10 +29,40 @@ def test_the_current_format_is_kept():
     assert f"format_{FORMAT}.sqlite.gz" in [path.name for path in STORED]
 
 
+def test_an_upgrade_backs_up_first_changes_no_row_and_still_knows_the_files():
+    content = gzip.decompress(STORED[0].read_bytes())
+    state = s.upgrade_database(write("rdt.db", content))
+    assert (state.backup, state.faults) == ("rdt.db.format-2.backup", ())
+    with raw(write("old.db", content)) as old, raw(state.backup) as backup, raw("rdt.db") as new:
+        assert list(old.iterdump()) == list(backup.iterdump())
+        for (table,) in old.execute(
+            "SELECT name FROM sqlite_master WHERE type = 'table' AND name != 'alembic_version'"
+        ):
+            rows = old.execute(f"SELECT * FROM {table}").fetchall()
+            kept = new.execute(f"SELECT * FROM {table}").fetchall()[: len(rows)]
+            assert [row[: len(rows[0])] for row in kept] == rows
+    with s.open_database() as db, pytest.raises(RefusedError, match="already imported"):
+        s.import_results(db, "C2", write("again.csv", "TIME;STATUS\r\n" + "6000;survived\r\n" * 1001))
+
+
+def test_an_upgrade_reports_what_was_altered_before_it(rdt):
+    tamper(
+        write("rdt.db", gzip.decompress(STORED[0].read_bytes())), "results", "UPDATE results SET time = 1 WHERE id = 1"
+    )
+    output = rdt("db upgrade")
+    assert (output.code, "results row 1" in output.out, rdt("product list").code) == (1, True, 0)
+
+
+@pytest.mark.parametrize("path", sorted(STORED[0].parent.glob("export_*.zip")), ids=lambda path: path.name)
+def test_a_stored_export(path):
+    with s.open_database(path) as db:
+        assert (s.audit_verify(db).faults, s.audit_replay(db).faults, bool(s.list_verdicts(db).items)) == ((), (), True)
+
+
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.name)
-def test_a_stored_database(path):
-    s.upgrade_database(write("rdt.db", gzip.decompress(path.read_bytes())))
-    with s.open_database() as db:
+def test_a_stored_database(path, new_location):
+    s.restore_database(write("old.db", gzip.decompress(path.read_bytes())), location := new_location(initialised=False))
+    with s.open_database(location) as db:
         assert [s.get_verdict(db, each.id).outcome for each in s.list_verdicts(db).items] == OUTCOMES
         assert s.get_product(db, "pump").name == "Kühlpumpe 펌프"
         for listing in (s.list_requirements, s.list_evidence, s.list_plans, s.list_campaigns):

@@ -79,6 +79,21 @@ def test_a_file_that_grows_without_serials_cannot_count_twice(kwon):
     assert week(kwon, ",940,S\n" * 20, more_units=True).units_on_record == 30
 
 
+def test_serials_that_lost_their_zeros_and_an_export_cannot_count_twice(kwon):
+    week(kwon, "001,940,S\n")
+    with pytest.raises(RefusedError, match="'1' differs from '001'"):
+        week(kwon, "1,940,S\n2,940,S\n")
+    s.void_result(kwon, "DV-1", number=1, reason="no serials after all")
+    s.add_result(kwon, "DV-1", time=940, status="survived", count=12)
+    s.export_list(s.list_results(kwon, "DV-1"), "list.csv")
+    s.start_campaign(kwon, "DV-2", plan="PLAN-1")
+    for campaign in ("DV-1", "DV-2"):
+        with pytest.raises(RefusedError, match="was exported from"):
+            s.import_results(kwon, campaign, "list.csv")
+    with pytest.raises(RefusedError, match="--from-campaign DV-1"):
+        s.add_evidence(kwon, "E", product="PUMP", file="list.csv", source="x")
+
+
 def test_the_same_rows_in_another_form_cannot_count_twice(kwon):
     s.import_results(kwon, "DV-1", write("a.csv", "time,status,count\n940.5,survived,15\n"))
     with pytest.raises(RefusedError, match="already imported"):
@@ -169,6 +184,8 @@ def test_sheets_of_products_and_requirements_are_all_or_nothing(db, location):
         RefusedError, match=r"(?s)3 bad rows.*line 3: PUMP .* 1.5 -> 2.*line 4: .*--shape.*line 5: .*NOPE"
     ):
         s.import_products(db, bad)
+    with pytest.raises(RefusedError, match="'Shape min', which would be left out"):
+        s.import_products(db, write("p.csv", "key,unit,shape,Shape min\nNEW,h,2,1\n"))
     grown = s.import_products(db, write("p.csv", "key;unit;shape\nNEW;h;1\nPUMP;h;1,5\n"), dry_run=True)
     assert (grown.added, grown.unchanged, everything(location)) == (("NEW",), ("PUMP",), before)
 

@@ -330,7 +330,7 @@ def test_auto_chooses_by_the_kind_of_data(structure, data, method):
 
 
 def test_a_method_that_does_not_fit_names_those_that_do():
-    with pytest.raises(RefusedError, match=r"only to a series of lives.*These fit: buehler, bayes"):
+    with pytest.raises(RefusedError, match=r"is for a series of lives.*These fit: buehler, bayes"):
         bound("grubbs", "parallel", clean(9), clean(9))
 
 

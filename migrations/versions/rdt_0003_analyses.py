@@ -1,4 +1,4 @@
-"""Kept analyses, how a file was read, and the end of the interval in which a unit of evidence failed."""
+"""Kept analyses, attachments, how a file was read, and the end of the interval in which a unit of evidence failed."""
 
 from typing import Any
 
@@ -57,6 +57,16 @@ def upgrade() -> None:
         *required(WHOLE, "analysis"),
         sa.ForeignKeyConstraint(["analysis"], ["analyses.id"], name="fk_shape_sources_analysis"),
     )
+    create_sealed(
+        "attachments",
+        *required(sa.Text(), "kind", "record"),
+        *required(WHOLE, "file"),
+        *required(sa.Text(), "state"),
+        sa.Column("description", sa.Text()),
+        sa.ForeignKeyConstraint(["file"], ["files.id"], name="fk_attachments_file"),
+    )
+    for column in ("record", "file"):
+        op.create_index(f"ix_attachments_{column}", "attachments", [column])
 
 
 def downgrade() -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from rdt import services
-from rdt.cli.bundles import BOUND, EXPORT, FIT
+from rdt.cli.bundles import AS_OF, BOUND, EXPORT, FIT
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import OfProduct, OptionalReason, option
 from rdt.cli.plotting import Plot, show_plotted
@@ -43,7 +43,7 @@ def fit(run: Run, product: Product, plot: Plot = None) -> None:
     show_plotted(run, lambda: services.fit_product(run.db, **run.given), report.fit, stores="keep" in run.given)
 
 
-@command(app, "show")
+@command(app, "show", AS_OF)
 def show(
     run: Run, analysis: Annotated[str, typer.Argument(metavar="ANALYSIS", help="Such as A-1.")], plot: Plot = None
 ) -> None:
@@ -51,7 +51,7 @@ def show(
     show_plotted(run, lambda: services.get_analysis(run.db, analysis), report.analysis)
 
 
-@command(app, "list", EXPORT)
+@command(app, "list", AS_OF, EXPORT)
 def list_(run: Run, product: OfProduct = None) -> None:
     """List the kept analyses."""
     run.show_list(services.list_analyses(run.db, **run.given), report.analyses)

@@ -15,7 +15,10 @@ from rdt.errors import RdtError, RefusedError
 from rdt.reports.layout import printable
 
 # The first words of a command line, in the order of the job. Each has a module.
-_WORDS = "demo init product requirement evidence plan campaign result verdict system analysis file audit calc db"
+_WORDS = (
+    "demo init status product requirement evidence plan campaign result verdict system analysis report file audit "
+    "calc db selftest"
+)
 _DESCRIPTION = """Plan a reliability demonstration test, judge its results, and keep the record for audit.
 
 The job runs in the order of the commands below. `rdt demo` shows it from end to end.

@@ -5,15 +5,21 @@ from typing import Annotated
 import typer
 
 from rdt import services
-from rdt.cli.bundles import EXPORT
+from rdt.cli.bundles import AS_OF, EXPORT
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import By, Limit, option
+from rdt.cli.options import By, Limit, Record, option
+from rdt.cli.progress import progress_bar
 from rdt.reports import audit as report
+from rdt.reports import history as history_report
+from rdt.reports.files import written
 
 app = group("Who changed what, and whether it all still holds.")
 
+NewFile = Annotated[str, typer.Argument(metavar="FILE", help="The file to write.")]
+SigningKey = Annotated[str | None, option("FILE", "The signing key, made on first use. Else RDT_KEY, else your own.")]
 
-@command(app, "log", EXPORT)
+
+@command(app, "log", AS_OF, EXPORT)
 def log(
     run: Run,
     by: By = None,
@@ -24,16 +30,26 @@ def log(
     run.show_list(services.audit_log(run.db, **run.given), report.log)
 
 
+@command(app, "history", AS_OF, EXPORT)
+def history(run: Run, record: Record) -> None:
+    """Show each change to one record: the old value, the new one, who, when and why."""
+    run.show_list(services.audit_history(run.db, record), history_report.history)
+
+
 @command(app, "verify")
-def verify(run: Run) -> None:
+def verify(
+    run: Run,
+    checkpoint: Annotated[str | None, option("FILE", "Also check that the ledger still begins as it says.")] = None,
+    public_key: Annotated[str | None, option("KEY|FILE", "The key that must have signed it, or the export.")] = None,
+) -> None:
     """Check that no record was altered.
 
     It checks the hash chain, the triggers, and every stored row against the ledger. It names each fault,
-    and exits 1 if there is any.
+    and exits 1 if there is any. --db can name an export.
     """
-    check = services.audit_verify(run.db)
-    run.show(check, report.verification)
-    raise typer.Exit(int(not check.ok))
+    with progress_bar("Verifying") as progress:
+        check = services.audit_verify(run.db, **run.given, progress=progress)
+    run.show_check(check, report.verification)
 
 
 @command(app, "replay")
@@ -47,6 +63,28 @@ def replay(
 
     It exits 1 if one comes out differently.
     """
-    check = services.audit_replay(run.db, verdict)
-    run.show(check, report.replay)
-    raise typer.Exit(int(not check.ok))
+    run.show_check(services.audit_replay(run.db, verdict), report.replay)
+
+
+@command(app, "checkpoint")
+def checkpoint(run: Run, file: NewFile, key: SigningKey = None) -> None:
+    """Verify the database, and sign for its ledger as it is now.
+
+    Keep the file where the database's users cannot change it. `verify --checkpoint` then catches a cut-off tail,
+    a restored older copy and a rewrite.
+    """
+    run.show(services.audit_checkpoint(run.db, **run.given), report.checkpoint)
+
+
+@command(app, "export")
+def export(
+    run: Run,
+    file: NewFile,
+    verdict: Annotated[str | None, option("VERDICT", "Only this one, with all that it rests on.")] = None,
+    key: SigningKey = None,
+) -> None:
+    """Write the record, with its original files, to a signed ZIP file.
+
+    On any machine, --db FILE then reads it, as in `rdt audit verify --db FILE`.
+    """
+    run.show(services.audit_export(run.db, **run.given), written)

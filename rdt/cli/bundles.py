@@ -140,6 +140,7 @@ FILE = {
         "--survived-code", "CODE", "One that marks a survivor, where there are several. Repeat it."
     ),
     "status": _one("WORD", "The status of every row, where no column gives it."),
+    "time_unit": _one("WORD", "The unit of the file's times, where its heading does not give it."),
     "date_order": _one("dmy|mdy|ymd", "The order in a date, where the file's dates do not tell."),
     **SHEET,
 }
@@ -149,3 +150,9 @@ DRY_RUN = {
 }
 
 EXPORT = {"export_to": Annotated[str | None, option("FILE", "Write the list to this .csv or .xlsx file.", "--output")]}
+
+AS_OF = {
+    "view_of": Annotated[
+        str | None, option("TIME|ENTRY", "As it stood then: after a day (UTC), a moment or a ledger entry.", "--as-of")
+    ]
+}

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from rdt import services
-from rdt.cli.bundles import EXPORT
+from rdt.cli.bundles import AS_OF, EXPORT
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import (
     Build,
@@ -73,13 +73,13 @@ def close(run: Run, key: Key, reason: Reason) -> None:
     run.show(services.close_campaign(run.db, **run.given), report.campaign)
 
 
-@command(app, "show")
+@command(app, "show", AS_OF)
 def show(run: Run, key: Key, revision: Revision = None) -> None:
     """Show a campaign and its history."""
     run.show(services.get_campaign(run.db, **run.given), report.campaign)
 
 
-@command(app, "list", EXPORT)
+@command(app, "list", AS_OF, EXPORT)
 def list_(run: Run, product: OfProduct = None, requirement: OfRequirement = None) -> None:
     """List the campaigns."""
     run.show_list(services.list_campaigns(run.db, **run.given), report.campaigns)

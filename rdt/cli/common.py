@@ -46,6 +46,7 @@ class Run:
         self.settings = settings
         self.given = {name: value for name, value in given.items() if value is not None}
         self._export_to: str | None = self.given.pop("export_to", None)
+        self._view_of: str | None = self.given.pop("view_of", None)
         self._stack = stack
 
     def without(self, *names: str) -> dict[str, Any]:
@@ -55,7 +56,8 @@ class Run:
     @cached_property
     def db(self) -> "services.Database":
         """The database, opened on first use."""
-        return self._stack.enter_context(services.open_database(self.settings.db, user=self.settings.user))
+        db = self._stack.enter_context(services.open_database(self.settings.db, user=self.settings.user))
+        return db if self._view_of is None else services.as_of(db, self._view_of)
 
     def show(self, answer: Answer, in_words: Callable[[Answer], list[str]]) -> None:
         """Print a service's answer, for people or as JSON."""
@@ -69,7 +71,15 @@ class Run:
             print(json.dumps(fields, indent=2, allow_nan=False))
         else:
             warnings = [f"Warning: {each}" for each in result.warnings]
-            print("\n".join(map(printable, [*in_words(answer), *[""] * bool(warnings), *warnings])))
+            then = (
+                [] if self._view_of is None else [f"AS OF {self._view_of}, after ledger entry {self.db.through_entry}:"]
+            )
+            print("\n".join(map(printable, [*then, *in_words(answer), *[""] * bool(warnings), *warnings])))
+
+    def show_check(self, check: Answer, in_words: Callable[[Answer], list[str]]) -> None:
+        """Print the outcome of a check, and exit 1 if it found a fault."""
+        self.show(check, in_words)
+        raise typer.Exit(int(bool(cast(Any, check).faults)))
 
     def show_list(self, listing: Answer, in_words: Callable[[Answer], list[str]]) -> None:
         """Print a list or, given --output, write it to that file."""

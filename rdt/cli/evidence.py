@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from rdt import services
-from rdt.cli.bundles import ACCELERATION, DRY_RUN, EXPORT, FILE, PRIOR
+from rdt.cli.bundles import ACCELERATION, AS_OF, DRY_RUN, EXPORT, FILE, PRIOR
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import Build, Key, NewKey, OfProduct, OptionalReason, Reason, Revision, option
 from rdt.reports import records as report
@@ -81,13 +81,13 @@ def void(run: Run, key: Key, reason: Reason) -> None:
     run.show(services.void_evidence(run.db, **run.given), report.evidence)
 
 
-@command(app, "show")
+@command(app, "show", AS_OF)
 def show(run: Run, key: Key, revision: Revision = None) -> None:
     """Show a piece of evidence and its history."""
     run.show(services.get_evidence(run.db, **run.given), report.evidence)
 
 
-@command(app, "list", EXPORT)
+@command(app, "list", AS_OF, EXPORT)
 def list_(run: Run, product: OfProduct = None) -> None:
     """List the evidence."""
     run.show_list(services.list_evidence(run.db, **run.given), report.evidence_list)

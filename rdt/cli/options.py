@@ -30,3 +30,7 @@ Check = Annotated[
     bool, typer.Option("--check", help="Exit 0 for accept, 3 for reject, 4 for continue, 5 for not_shown.")
 ]
 InputFile = Annotated[str, typer.Argument(metavar="FILE", help="A text file or a workbook; - for standard input.")]
+Record = Annotated[
+    str,
+    typer.Argument(metavar="RECORD", help="Any key or id; plan:KEY where two share it; CAMPAIGN:SERIAL for a result."),
+]

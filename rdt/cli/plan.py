@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from rdt import services
-from rdt.cli.bundles import AT, DESIGN, EXPORT
+from rdt.cli.bundles import AS_OF, AT, DESIGN, EXPORT
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import (
     Details,
@@ -65,7 +65,7 @@ def revise(
     show_plotted(run, lambda: services.revise_plan(run.db, **run.without("details")), in_words, stores=True)
 
 
-@command(app, "show", AT)
+@command(app, "show", AS_OF, AT)
 def show(run: Run, key: Key, revision: Revision = None, details: Details = False, plot: Plot = None) -> None:
     """Show a plan and its history."""
     in_words = partial(report.plan, details=details)
@@ -78,7 +78,7 @@ def sheet(run: Run, key: Key, output: Annotated[str, option("FILE", "A new .xlsx
     run.show(services.plan_sheet(run.db, **run.given), written)
 
 
-@command(app, "list", EXPORT)
+@command(app, "list", AS_OF, EXPORT)
 def list_(run: Run, product: OfProduct = None, requirement: OfRequirement = None) -> None:
     """List the plans."""
     run.show_list(services.list_plans(run.db, **run.given), report.plans)

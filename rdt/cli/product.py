@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from rdt import services
-from rdt.cli.bundles import DRY_RUN, EXPORT, LIFE_MODEL, SHEET
+from rdt.cli.bundles import AS_OF, DRY_RUN, EXPORT, LIFE_MODEL, SHEET
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import InputFile, Key, NewKey, OptionalReason, Reason, Revision, option
 from rdt.reports import records as report
@@ -55,13 +55,13 @@ def revise(
     run.show(services.revise_product(run.db, **run.given), report.product)
 
 
-@command(app, "show")
+@command(app, "show", AS_OF)
 def show(run: Run, key: Key, revision: Revision = None) -> None:
     """Show a product and its history."""
     run.show(services.get_product(run.db, **run.given), report.product)
 
 
-@command(app, "list", EXPORT)
+@command(app, "list", AS_OF, EXPORT)
 def list_(run: Run) -> None:
     """List the products."""
     run.show_list(services.list_products(run.db), report.products)

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from rdt import services
-from rdt.cli.bundles import DRY_RUN, EXPORT, GOAL, SHEET
+from rdt.cli.bundles import AS_OF, DRY_RUN, EXPORT, GOAL, SHEET
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import (
     CONFIDENCE,
@@ -67,13 +67,13 @@ def revise(
     run.show(services.revise_requirement(run.db, **run.given), report.requirement)
 
 
-@command(app, "show")
+@command(app, "show", AS_OF)
 def show(run: Run, key: Key, revision: Revision = None) -> None:
     """Show a requirement and its history."""
     run.show(services.get_requirement(run.db, **run.given), report.requirement)
 
 
-@command(app, "list", EXPORT)
+@command(app, "list", AS_OF, EXPORT)
 def list_(run: Run, product: OfProduct = None) -> None:
     """List the requirements."""
     run.show_list(services.list_requirements(run.db, **run.given), report.requirements)

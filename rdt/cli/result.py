@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from rdt import services
-from rdt.cli.bundles import DRY_RUN, EXPORT, FILE
+from rdt.cli.bundles import AS_OF, DRY_RUN, EXPORT, FILE
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import CampaignKey, InputFile, OptionalReason, Reason, option
 from rdt.cli.progress import progress_bar
@@ -105,13 +105,13 @@ def void(run: Run, campaign: CampaignKey, reason: Reason, serial: Serial = None,
     run.show(services.void_result(run.db, **run.given), report.results_changed)
 
 
-@command(app, "show")
+@command(app, "show", AS_OF)
 def show(run: Run, campaign: CampaignKey, serial: Serial = None, number: Numbers = None) -> None:
     """Show one result with every change to it."""
     run.show(services.get_result(run.db, **run.given), report.result_history)
 
 
-@command(app, "list", EXPORT)
+@command(app, "list", AS_OF, EXPORT)
 def list_(
     run: Run,
     campaign: CampaignKey,

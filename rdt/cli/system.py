@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from rdt import services
-from rdt.cli.bundles import STUDY
+from rdt.cli.bundles import AS_OF, STUDY
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import Check, Method, OptionalReason, option
 from rdt.cli.plotting import Plot, show_plotted
@@ -18,7 +18,7 @@ app = group("A product with a structure, judged from its components.")
 Requirement = Annotated[str, typer.Argument(metavar="REQUIREMENT", help="The key of a requirement on the system.")]
 
 
-@command(app, "bound")
+@command(app, "bound", AS_OF)
 def bound(run: Run, requirement: Requirement, method: Method = None, plot: Plot = None) -> None:
     """Show a system's bound so far, and the components that limit it."""
     show_plotted(run, lambda: services.system_bound(run.db, **run.given), report.bound, behind=lambda: {"db": run.db})

@@ -6,14 +6,16 @@ from typing import Annotated
 import typer
 
 from rdt import services
-from rdt.cli.bundles import EXPORT
+from rdt.cli.bundles import AS_OF, EXPORT
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import By, CampaignKey, Check, Limit, OfProduct, OfRequirement, option
 from rdt.cli.plotting import Plot, show_plotted
 from rdt.reports import verdicts as report
+from rdt.reports.history import differences
 
 app = group("Whether a campaign showed its requirement.")
 
+Number = Annotated[str, typer.Argument(metavar="VERDICT", help="Such as V-1.")]
 _EXIT_CODES = {"accept": 0, "reject": 3, "continue": 4, "not_shown": 5}
 
 
@@ -39,12 +41,16 @@ def decide(
     show_verdict(run, lambda: services.decide_verdict(run.db, campaign, requirement=requirement), check=check)
 
 
-@command(app, "show")
-def show(
-    run: Run, verdict: Annotated[str, typer.Argument(metavar="VERDICT", help="Such as V-1.")], plot: Plot = None
-) -> None:
+@command(app, "show", AS_OF)
+def show(run: Run, verdict: Number, plot: Plot = None) -> None:
     """Show a stored verdict; --json has all of its inputs."""
     show_plotted(run, lambda: services.get_verdict(run.db, verdict), report.verdict, behind=lambda: {"db": run.db})
+
+
+@command(app, "diff", EXPORT)
+def diff(run: Run, first: Number, second: Number) -> None:
+    """Show what differs between two verdicts, and between their inputs."""
+    run.show_list(services.diff_verdicts(run.db, first, second), differences)
 
 
 @command(app, "list", EXPORT)
@@ -54,6 +60,9 @@ def list_(
     requirement: OfRequirement = None,
     campaign: Annotated[str | None, option("KEY", "Only this campaign's.")] = None,
     outcome: Annotated[str | None, option("WORD", "Only accept, reject, continue or not_shown.")] = None,
+    method: Annotated[str | None, option("NAME", "Only those by this rule, or by this method of a system.")] = None,
+    evidence: Annotated[str | None, option("KEY", "Only those that rest on this evidence.")] = None,
+    state: Annotated[str | None, option("WORD", "Only the current, the stale or the superseded.")] = None,
     by: By = None,
     since: Annotated[str | None, option("DATE", "From this day on (UTC).")] = None,
     until: Annotated[str | None, option("DATE", "Up to and including this day (UTC).")] = None,

@@ -12,6 +12,7 @@ from rdt.db.revisions import Row
 from rdt.db.tables import evidence, evidence_units, files, plan_evidence
 from rdt.domain import text
 from rdt.domain.basis import EvidenceGroup
+from rdt.domain.display import number
 
 
 class Units(NamedTuple):
@@ -46,6 +47,13 @@ def units(connection: Connection, row: Row) -> list[Units]:
     query = select(c.time, c.status, c["count"], c.af, c.serial, c.found_at)
     query = query.where(c.evidence == row["key"], c.evidence_revision == row["revision"]).order_by(c.id)
     return list(map(Units._make, connection.execute(query)))
+
+
+def describe(alike: Units) -> str:
+    """Such as `24 survived at 800`."""
+    time = "" if alike.time is None else f" at {number(alike.time)}"
+    factor = f" (acceleration factor {number(alike.af)})" if alike.af else ""
+    return f"{alike.serial or alike.units} {alike.status.replace('_by', '')}{time}{factor}"
 
 
 def failures(given: Sequence[Units]) -> int:

@@ -1,4 +1,4 @@
-"""The original files that records were read from."""
+"""The original files that records were read from, and those that were attached to them."""
 
 import hashlib
 import json
@@ -9,9 +9,10 @@ from sqlalchemy import Connection, func, select
 
 from rdt.db.ledger import STAMP, Change
 from rdt.db.revisions import Row
-from rdt.db.tables import files, ledger
+from rdt.db.tables import attachments, files, ledger
 from rdt.domain.filed import FileReading
 
+_LATER = attachments.alias("later")
 MARKS = (files.c.fingerprint, files.c.rows_digest)
 """The digests by which a file is known again. One from format 2 has only the first."""
 
@@ -32,10 +33,13 @@ def marks_of(file: Row | None) -> set[str]:
 
 
 def described(connection: Connection, number: int | None = None) -> list[Row]:
-    """One file or all, oldest first, without their content."""
+    """One file or all, oldest first, without their content, and with what each is attached to."""
     size = func.length(files.c.content).label("size")
     query = select(files.c.id, files.c.entry, files.c.name, files.c.sha256, files.c.reading, size, *MARKS)
     query = query.add_columns(*STAMP, ledger.c.subject, ledger.c.summary).join(ledger, ledger.c.entry == files.c.entry)
+    last = select(func.max(_LATER.c.id)).where(_LATER.c.file == files.c.id).correlate(files).scalar_subquery()
+    query = query.outerjoin(attachments, attachments.c.id == last)
+    query = query.add_columns(*(attachments.c[name] for name in ("kind", "record", "state", "description")))
     where = [] if number is None else [files.c.id == number]
     return list(connection.execute(query.where(*where).order_by(files.c.id)).mappings())
 

@@ -11,6 +11,10 @@ FORMAT = 3
 """The format that this rdt reads and writes: Alembic revision rdt_0003."""
 
 
+class TooOldError(StorageError):
+    """The database needs an upgrade."""
+
+
 def table_names(connection: Connection) -> set[str]:
     """The tables that the database holds."""
     if connection.dialect.name == "sqlite":
@@ -49,9 +53,9 @@ def require_current(found: int, shown: str) -> None:
     if found == 0:
         raise StorageError(f"{shown} is empty, and not an rdt database yet. Set it up with `rdt init`.")
     if found < FORMAT:
-        raise StorageError(
+        raise TooOldError(
             f"The database {shown} is too old: it has format {found}, and this rdt reads format {FORMAT}. "
-            "Back it up, then upgrade the database with `rdt db upgrade`."
+            "Upgrade the database with `rdt db upgrade`."
         )
 
 

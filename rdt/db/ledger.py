@@ -125,3 +125,9 @@ def entries(
 def rows_after(connection: Connection, table: Table, last: int, limit: int) -> list[Mapping[Any, Any]]:
     """The next rows of a sealed table, whether or not their entries are there."""
     return list(connection.execute(select(table).where(table.c.id > last).order_by(table.c.id).limit(limit)).mappings())
+
+
+def link(connection: Connection, entry: int) -> Mapping[Any, Any] | None:
+    """The two hashes of one entry."""
+    query = select(ledger.c.previous_hash, ledger.c.hash).where(ledger.c.entry == min(max(entry, 0), 2**62))
+    return connection.execute(query).mappings().first()

@@ -1,7 +1,7 @@
 """Reading and writing the records that have a key and revisions."""
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sqlalchemy import Connection, Select, Table, exists, select
@@ -33,15 +33,25 @@ def latest(connection: Connection, table: Table, key: str) -> Row | None:
     return connection.execute(query.limit(1)).mappings().first()
 
 
+def nearest(connection: Connection, tables: Sequence[Table], key: str) -> str | None:
+    """The key on record that is most like this one, if any is."""
+    keys = {row.lookup: row.key for table in tables for row in connection.execute(select(table.c.lookup, table.c.key))}
+    return next((keys[each] for each in difflib.get_close_matches(text.lookup(key), keys, n=1, cutoff=0.5)), None)
+
+
+def every(connection: Connection, table: Table, key: str) -> list[Row]:
+    """Each revision of a record, oldest first."""
+    return list(connection.execute(_stamped(table).where(table.c.key == key).order_by(table.c.revision)).mappings())
+
+
 def find(connection: Connection, table: Table, key: str, revision: int | None = None) -> Row:
     """A record's latest revision, or the one named. The key matches in any letter case."""
     kind = noun(table)
     key = text.optional(f"The {kind} key", key) or ""
     row = latest(connection, table, key)
     if row is None:
-        keys = {each.lookup: each.key for each in connection.execute(select(table.c.lookup, table.c.key))}
-        near = difflib.get_close_matches(text.lookup(key), keys, n=1, cutoff=0.5)
-        mend = f"Did you mean {keys[near[0]]}?" if near else f"`rdt {kind} list` shows what is on record."
+        near = nearest(connection, [table], key)
+        mend = f"Did you mean {near}?" if near else f"`rdt {kind} list` shows what is on record."
         raise NotFoundError(f"There is no {kind} {key!r}. {mend}")
     if revision is None or revision == row["revision"]:
         return row

@@ -288,5 +288,22 @@ shape_sources = _table(
     _required("analysis", Whole, ForeignKey("analyses.id")),
 )
 
+attachments = _table(
+    "attachments",
+    _required("kind", Text),
+    _required("record", Text),
+    _required("file", Whole, ForeignKey("files.id")),
+    _required("state", Text),
+    Column("description", Text),
+    Index(None, "record"),
+    Index(None, "file"),
+)
+
+REVISED = {table.name.removesuffix("s"): table for table in (products, requirements, evidence, plans, campaigns)}
+"""The tables of the records that have a key and revisions, by what users call one."""
+
+BULKY = (files, analyses)
+"""The tables whose rows can be so large that they are read one at a time."""
+
 SEALED = [table for table in metadata.tables.values() if table is not ledger]
 """The tables whose rows the ledger seals."""

@@ -1,13 +1,13 @@
 """Finding stored verdicts."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Select, func, select
+from sqlalchemy import Column, ColumnElement, Connection, Select, and_, exists, func, or_, select
 
-from rdt.db.ledger import STAMP
+from rdt.db.ledger import STAMP, canonical
 from rdt.db.revisions import Row
-from rdt.db.tables import ledger, verdicts
+from rdt.db.tables import ledger, plan_evidence, verdicts
 
 _DOCUMENTS = ("inputs", "decision", "wording", "versions")
 
@@ -50,25 +50,58 @@ def get(connection: Connection, number: int) -> Row | None:
     return connection.execute(_select(whole=True).where(verdicts.c.id == number)).mappings().first()
 
 
-def search(
-    connection: Connection,
-    equal: Mapping[str, str | None],
-    *,
-    by: str | None,
-    since: str | None,
-    until: str | None,
-    as_of: str | None,
-    before: int | None,
-    limit: int | None,
-) -> list[Row]:
-    """The latest verdicts that match, oldest first. A filter that is None matches all."""
+def numbers(connection: Connection, **equal: str | None) -> list[int]:
+    """Those of the verdicts whose columns have these values."""
+    where = [verdicts.c[name] == value for name, value in equal.items()]
+    return list(connection.scalars(select(verdicts.c.id).where(*where)))
+
+
+def _says(column: Column[str], **fields: str) -> ColumnElement[bool]:
+    """Whether a document has these neighbouring fields. Its text is canonical, and a quote in a string is escaped."""
+    return column.contains(canonical(fields)[1:-1], autoescape=True)
+
+
+def by_method(name: str) -> ColumnElement[bool]:
+    """Verdicts by a rule, or by a system's method."""
+    return or_(_says(verdicts.c.inputs, rule=name), _says(verdicts.c.decision, method=name))
+
+
+def resting_on(evidence: str) -> ColumnElement[bool]:
+    """Verdicts whose plan froze a piece of evidence, or whose system counted it."""
+    link = plan_evidence.c
+    frozen = exists().where(
+        link.evidence == evidence, link.plan == verdicts.c.plan, link.plan_revision == verdicts.c.plan_revision
+    )
+    return or_(frozen, and_(verdicts.c.campaign.is_(None), _says(verdicts.c.inputs, key=evidence, kind="evidence")))
+
+
+def superseded() -> ColumnElement[bool]:
+    """Verdicts that a later one has taken the place of."""
+    later = verdicts.alias()
+    return exists().where(later.c.supersedes == verdicts.c.id)
+
+
+def matching(
+    equal: Mapping[str, str | None], *, by: str | None, since: str | None, until: Sequence[str]
+) -> list[ColumnElement[bool]]:
+    """The conditions on a verdict's columns and on its entry. One that is None matches all."""
     where = [verdicts.c[name] == value for name, value in equal.items() if value is not None]
-    where += [ledger.c.recorded_at <= end for end in (until, as_of) if end is not None]
+    where += [ledger.c.recorded_at <= end for end in until]
     if since is not None:
         where.append(ledger.c.recorded_at >= since)
     if by is not None:
         where.append(func.lower(ledger.c.recorded_by) == func.lower(by))
-    if before is not None:
-        where.append(verdicts.c.id < before)
-    query = _select(whole=False, as_of=as_of).where(*where).order_by(verdicts.c.id.desc()).limit(limit)
-    return list(reversed(connection.execute(query).mappings().all()))
+    return where
+
+
+def search(
+    connection: Connection,
+    where: Sequence[ColumnElement[bool]],
+    *,
+    as_of: str | None,
+    before: int | None,
+    limit: int | None,
+) -> list[Row]:
+    """The latest verdicts that match, oldest first."""
+    query = _select(whole=False, as_of=as_of).where(*where, *([] if before is None else [verdicts.c.id < before]))
+    return list(reversed(connection.execute(query.order_by(verdicts.c.id.desc()).limit(limit)).mappings().all()))

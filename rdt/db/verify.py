@@ -1,18 +1,18 @@
 """Checking the chain, and every stored row against it, a batch of entries at a time."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import Connection
 
-from rdt.db.engine import Store
 from rdt.db.formats import table_names
 from rdt.db.guards import trigger_faults
 from rdt.db.ledger import BLOCK, canonical, entry_hash, seal
-from rdt.db.tables import SEALED, analyses, files, metadata
+from rdt.db.past import last_entry
+from rdt.db.tables import BULKY, SEALED, metadata
 from rdt.domain.display import plural
 from rdt.domain.records import Fault, Verification
 
@@ -21,6 +21,7 @@ _MOST_FAULTS = 1000
 _BELOW_ALL = -(2**63)
 
 Row = Mapping[Any, Any]
+Snapshot = Callable[[], AbstractContextManager[Connection]]
 
 
 @dataclass(frozen=True)
@@ -67,32 +68,37 @@ def _name(table: str, row: Row) -> str:
     return f"{table} row {row['id']}" + (f" ({label})" if label else "")
 
 
-def _block_faults(table: str, block: _Block, found: Mapping[int, Row]) -> Iterator[Fault]:
+def _block_faults(
+    table: str, block: _Block, names: Sequence[str], found: Mapping[int, Sequence[Any]]
+) -> Iterator[Fault]:
     ids = range(block.first, block.end)
     if missing := [each for each in ids if each not in found]:
         for each in missing:
             yield Fault(where=f"{table} row {each}", message=f"Entry {block.entry} wrote it, but it is gone.")
         return
-    rows = [found[each] for each in ids]
-    for row in rows:
-        if row.get("entry") != block.entry:
-            message = f"entry is {_short(row.get('entry'))}, but entry {block.entry} wrote it."
-            yield Fault(where=_name(table, row), message=message)
-    for column in sorted((rows[0].keys() | block.columns.keys()) - {"id", "entry"}):
-        values, sealed = [row.get(column) for row in rows], block.columns.get(column)
-        if sealed is None:
-            if values.count(None) == len(values):
+    columns = dict(zip(names, zip(*map(found.__getitem__, ids), strict=True), strict=False))
+
+    def name(place: int) -> str:
+        return _name(table, {column: values[place] for column, values in columns.items()})
+
+    for column in sorted((columns.keys() | block.columns.keys() | {"entry"}) - {"id"}):
+        values, sealed = columns.get(column, (None,) * block.rows), block.columns.get(column)
+        if column == "entry" or sealed is None:
+            only = block.entry if column == "entry" else None
+            if values.count(only) == len(values):
                 continue
-            sealed = [None] * len(values)
+            sealed = [only] * len(values)
         elif _same(values, sealed):
             continue
-        if isinstance(sealed, list) and len(sealed) == len(rows):
-            for row, value, old in zip(rows, values, sealed, strict=True):
+        if isinstance(sealed, list) and len(sealed) == block.rows:
+            for place, (value, old) in enumerate(zip(values, sealed, strict=True)):
                 if not _same([value], [old]):
-                    message = f"{column} is {_short(value)}, but entry {block.entry} has {_short(old)}."
-                    yield Fault(where=_name(table, row), message=message)
+                    truth = "wrote it" if column == "entry" else f"has {_short(old)}"
+                    yield Fault(
+                        where=name(place), message=f"{column} is {_short(value)}, but entry {block.entry} {truth}."
+                    )
         else:
-            where = _name(table, rows[0]) if block.rows == 1 else f"{table} rows {ids[0]} to {ids[-1]}"
+            where = name(0) if block.rows == 1 else f"{table} rows {ids[0]} to {ids[-1]}"
             yield Fault(where=where, message=f"{column} does not match its digest in entry {block.entry}.")
 
 
@@ -109,9 +115,9 @@ def _fetches(blocks: Sequence[_Block], most_rows: int) -> Iterator[list[_Block]]
 
 
 @contextmanager
-def _raw(store: Store) -> Iterator[Connection]:
+def _raw(snapshot: Snapshot) -> Iterator[Connection]:
     """A snapshot in which text that is not UTF-8 shows as changed, and does not stop the check."""
-    with store.transaction() as connection:
+    with snapshot() as connection:
         if connection.dialect.name != "sqlite":
             yield connection
             return
@@ -126,7 +132,8 @@ def _raw(store: Store) -> Iterator[Connection]:
 class _Walk:
     """A walk along the chain. Ids follow the entries, so each table is read once, in order."""
 
-    def __init__(self, present: set[str]) -> None:
+    def __init__(self, present: set[str], *, whole: bool) -> None:
+        self._whole = whole
         self.entries = self.rows = self.last_entry = 0
         self.head: str | None = None
         self._unchecked_from = {table.name: _BELOW_ALL for table in SEALED if table.name in present}
@@ -135,9 +142,10 @@ class _Walk:
         pending: dict[str, list[_Block]] = {table: [] for table in self._unchecked_from}
         for entry in entries:
             where = f"ledger entry {entry['entry']}"
-            if entry["entry"] != self.last_entry + 1:
+            is_next = entry["entry"] == self.last_entry + 1
+            if self._whole and not is_next:
                 yield Fault(where=where, message=f"Entry {self.last_entry + 1} should stand here.")
-            elif self.entries and entry.get("previous_hash") != self.head:
+            elif is_next and self.entries and entry.get("previous_hash") != self.head:
                 yield Fault(where=where, message="It does not link to the hash of the entry before it.")
             blocks = _blocks_of(entry)
             if blocks is None:
@@ -146,7 +154,7 @@ class _Walk:
                 pending.get(table, []).extend(sealed)
             self.entries, self.last_entry, self.head = self.entries + 1, entry["entry"], str(entry.get("hash"))
         for table, sealed in pending.items():
-            for run in _fetches(sealed, 1 if table in (files.name, analyses.name) else BLOCK):
+            for run in _fetches(sealed, 1 if metadata.tables[table] in BULKY else BLOCK):
                 yield from self._run(connection, table, run)
 
     def _run(self, connection: Connection, table: str, run: list[_Block]) -> Iterator[Fault]:
@@ -156,10 +164,11 @@ class _Walk:
         self._unchecked_from[table] = max(end, self._unchecked_from[table])
         result = connection.exec_driver_sql(f"SELECT * FROM {table} WHERE id >= {first} AND id < {end}")
         names = list(result.keys())
-        found = {row.id: dict(zip(names, row, strict=True)) for row in result}
+        place = names.index("id")
+        found = {row[place]: row for row in result.all()}
         self.rows += len(found)
         for block in run:
-            yield from _block_faults(table, block, found)
+            yield from _block_faults(table, block, names, found)
 
     def _unsealed(self, connection: Connection, table: str, end: int | None) -> Iterator[Fault]:
         span = f"id >= {self._unchecked_from[table]}" + ("" if end is None else f" AND id < {end}")
@@ -174,28 +183,42 @@ class _Walk:
             yield from self._unsealed(connection, table, None)
 
 
-def _faults(store: Store, walk: _Walk) -> Iterator[Fault]:
+def _faults(snapshot: Snapshot, walk: _Walk, progress: Callable[[int], None]) -> Iterator[Fault]:
     after = ""
     while True:
         # Records only grow, so each batch has a transaction of its own and writers are not kept waiting.
-        with _raw(store) as connection:
-            query = f"SELECT * FROM ledger {after} ORDER BY entry LIMIT {_BATCH}"
-            entries = connection.exec_driver_sql(query).mappings().all()
+        with _raw(snapshot) as connection:
+            result = connection.exec_driver_sql(f"SELECT * FROM ledger {after} ORDER BY entry LIMIT {_BATCH}")
+            names = list(result.keys())
+            entries = [dict(zip(names, row, strict=True)) for row in result]
             yield from walk.batch(connection, entries)
             if len(entries) < _BATCH:
                 yield from walk.leftovers(connection)
                 return
             after = f"WHERE entry > {walk.last_entry}"
+        progress(walk.last_entry)
 
 
-def verify(store: Store) -> Verification:
-    """Check the tables, the triggers, the chain and every row."""
-    with _raw(store) as connection:
+def _damage(connection: Connection) -> Iterator[Fault]:
+    """An index that has lost a row would hide it from every query, though the table still matches the ledger."""
+    if connection.dialect.name == "sqlite":
+        found = connection.exec_driver_sql("PRAGMA integrity_check(20)").scalars()
+        yield from (Fault(where="the file", message=f"It is damaged: {each}.") for each in found if each != "ok")
+
+
+def verify(
+    snapshot: Snapshot, *, whole: bool = True, progress: Callable[[int, int], None] | None = None
+) -> Verification:
+    """Check the file, the tables, the triggers, the chain and every row. A chain that is not `whole` may have gaps."""
+    with _raw(snapshot) as connection:
         present = table_names(connection)
         faults = [Fault(where=f"table {t}", message="It is missing.") for t in metadata.tables if t not in present]
-        faults += trigger_faults(connection)
-    walk, unlisted = _Walk(present), 0
-    for fault in _faults(store, walk) if "ledger" in present else ():
+        faults += [*_damage(connection), *trigger_faults(connection)]
+        total = last_entry(connection) if progress and "ledger" in present else 0
+    walk, unlisted = _Walk(present, whole=whole), 0
+    for fault in (
+        _faults(snapshot, walk, lambda done: progress(done, total) if progress else None) if "ledger" in present else ()
+    ):
         if len(faults) < _MOST_FAULTS:
             faults.append(fault)
         else:

@@ -12,7 +12,7 @@ def number(value: float) -> str:
 
 def rounded(value: float) -> str:
     """A computed number, to four significant digits."""
-    return number(float(f"{value:.4g}" if abs(value) < 1000 else f"{value:.0f}"))
+    return number(float(f"{value:.4g}" if not 1000 <= abs(value) < 1e9 else f"{value:.0f}"))
 
 
 def round_up(time: float) -> float:

@@ -19,7 +19,8 @@ class FileOptions(SheetOptions, total=False):
     """What settles an ambiguous file of results, beside the `SheetOptions`.
 
     A column is named by its heading or its number. `failed_codes` and `survived_codes` are values of the status column,
-    and `status` is that of every row where there is none. `date_order` is "dmy", "mdy" or "ymd".
+    and `status` is that of every row where there is none. `time_unit` overrules the heading's.
+    `date_order` is "dmy", "mdy" or "ymd".
     """
 
     time_column: str | None
@@ -32,6 +33,7 @@ class FileOptions(SheetOptions, total=False):
     failed_codes: Sequence[str] | None
     survived_codes: Sequence[str] | None
     status: str | None
+    time_unit: str | None
     date_order: str | None
 
 
@@ -71,6 +73,10 @@ class StoredFile(Stamp, Answer):
     subject: str
     summary: str
     read: FileReading | None
+    attached: bool
+    """Whether it was attached to its subject, and not read into it."""
+    description: str | None
+    withdrawn: bool
 
 
 class Imported(Answer):

@@ -38,7 +38,7 @@ def choice(name: str, value: str, known: Collection[str]) -> str:
     """One of a few words, in any letter case."""
     word = value.strip().casefold()
     if word not in known:
-        raise RefusedError(f"{name} {value!r} is not known. Write one of {listed(list(known))}.")
+        raise RefusedError(f"{name} {value!r} is not known. Write one of {listed(list(known), 30)}.")
     return word
 
 

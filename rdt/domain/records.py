@@ -202,10 +202,12 @@ class Check(Answer):
 
 
 class Verification(Check):
-    """`head` is the hash of the last entry; keep it elsewhere to show later that nothing was cut off."""
+    """`head` is the hash of the last entry; a checkpoint vouches for it."""
 
     rows: int
     head: str | None
+    signed: tuple[str, ...] = ()
+    """The checkpoint and the export's manifest that it was held against, in words."""
 
 
 class DatabaseState(Answer):
@@ -214,3 +216,6 @@ class DatabaseState(Answer):
     location: str
     format: int
     changed: bool
+    backup: str | None = None
+    faults: tuple[Fault, ...] = ()
+    """What the verification after an upgrade found."""

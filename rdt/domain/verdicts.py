@@ -95,6 +95,10 @@ class ResultsInput(Model):
             )
         return cls(through_entry=through_entry, rows=len(readings), sha256=digest(readings), values=values)
 
+    def readings(self) -> list[Reading] | None:
+        """The results, if it holds them by value."""
+        return None if self.values is None else [Reading(**{"time": None, **each}) for each in self.values]
+
 
 def digest(readings: Iterable[Reading]) -> str:
     """SHA-256 of the readings, one JSON array a line."""

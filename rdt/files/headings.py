@@ -17,12 +17,14 @@ _PHRASES = {
     "|event observed|ausgefallen|ausfall|고장",
     "unfailed": "censored|suspended|suspension|is censored|is suspended|survived|passed|pass|zensiert",
     "count": "count|counts|qty|quantity|freq|frequency|n|number in state|number of events|number of units|no of units"
-    "|unit count|anzahl|menge|수량",
+    "|unit count|pcs|pieces|stück|anzahl|menge|수량",
     "serial": "serial|serial number|serial no|serial nr|serial num|serial id|sn|s n|unit id|unit serial|unit sn"
-    "|unit serial number|dut|dut id|dut sn|seriennummer|일련번호",
-    "id": "id|unit|unit no|unit number",
+    "|unit serial number|dut|dut id|dut sn|uut|ser no|barcode|vin|seriennummer|일련번호",
+    "id": "id|unit|unit no|unit number|specimen|specimen id|specimen no|specimen number|sample|sample id|sample no"
+    "|sample number|test item|part id|device|device id|prüfling|probe",
     "row": "no|nr|row|rownames|index|line|unnamed 0|result no",
     "date": "date|test date|result date|failure date|end date|inspection date|date time|datetime|timestamp|datum|날짜",
+    "exported_from": "exported from campaign",
     "af": "af|acceleration factor|accel factor",
     "note": "note|notes",
     "not_relevant": "not relevant because",
@@ -48,6 +50,7 @@ _OTHER_WORDS = (
 )
 _FOREIGN_UNITS = {"std": "hours", "stunden": "hours", "betriebsstunden": "hours", "zyklen": "cycles", "tage": "days"}
 _NO_UNIT_ALONE = {"s", "d", "y", "m", "mo", "mi", "min", "day", "week", "month", "year", "second", "meter"}
+_REMARK = re.compile(r"total|actual|cumulative|measured|elapsed|on test|-|\[?h+\]?:mm:ss")
 _BRACKETS = re.compile(r"(.*?)\s*[(\[](.+)[)\]]")
 
 
@@ -94,5 +97,7 @@ def heading(cell: str, own_unit: str | None = None) -> Heading:
         unit = None
     if bracketed and role in (*TIMED, None):
         inner = bracketed[2].strip().casefold().removeprefix("in ").rstrip(".")
-        unit = unit_of(inner, own_unit) or inner
+        is_remark = _REMARK.fullmatch(inner) or (unit and not re.search(r"\d|thousand|million|^[km]$", inner))
+        unit = unit_of(inner, own_unit) or (unit if is_remark else inner)
+        words += " elapsed" * (":" in inner)
     return Heading(words, role, unit)

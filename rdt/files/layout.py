@@ -10,7 +10,7 @@ from rdt.errors import RefusedError
 from rdt.files.grid import Column
 from rdt.files.header import NUMERIC
 from rdt.files.headings import Heading, heading, unit_of, words_of
-from rdt.files.statuses import is_code, is_status_word
+from rdt.files.statuses import fate_of, is_code
 from rdt.files.table import Table
 
 FLAGGED = ("time", "status", "count", "serial", "date", "last_good")
@@ -21,7 +21,8 @@ _STATUSES = ("status", "failed", "unfailed")
 # Passing over a column of numbers or codes with one of these words could change a count, a time or a fate.
 _TELLING = re.compile(
     r"\b(units|count|qty|quantity|freq\w*|weights?|censor\w*|suspen\w*|fail\w*|surviv\w*|pass\w*|events?|status"
-    r"|good|af|accel\w*|trunc\w*|xl|xr|tl|tr|time2)\b|^(number|num|change)$"
+    r"|good|af|accel\w*|trunc\w*|xl|xr|tl|tr|time2)\b"
+    r"|^(number|num|change|samples|sample size|size|tested|trials|parts)$"
 )
 _HARMLESS = re.compile(
     r".*\b(mode|cause|description|mechanism|analysis|location|id|criteri\w+|limit|date)\b.*|failure (type|code)"
@@ -43,6 +44,8 @@ class Layout:
     own_unit: str | None
     roles: dict[str, Column] = field(default_factory=dict)
     ignored: list[Column] = field(default_factory=list)
+    time_unit: str | None = None
+    """The unit of the times, where the user gives it."""
 
     def heading(self, column: Column) -> Heading:
         """What a column's heading says."""
@@ -104,7 +107,9 @@ def _times(layout: Layout) -> list[Column]:
 
 
 def _is_elapsed(layout: Layout, column: Column) -> bool:
-    return layout.heading(column).words not in ("time", "t") and all(":" in cell[:3] for cell in column.sample())
+    found = layout.heading(column)
+    says_so = found.unit or re.search("duration|elapsed|run|dauer|lauf|on test", found.words)
+    return bool(says_so) and all(":" in cell[:3] for cell in column.sample())
 
 
 def _take_times(layout: Layout, *, needed: bool) -> None:
@@ -135,11 +140,18 @@ def _take_times(layout: Layout, *, needed: bool) -> None:
 
 def _take_serial(layout: Layout) -> None:
     layout.take("serial", layout.free("serial"))
-    counts = layout.roles.get("count")
+    counts, status = layout.roles.get("count"), layout.roles.get("status")
+    is_running = status and layout.free("id") and any(fate_of(cell) == "running" for cell in set(status))
     if "serial" in layout.roles or not layout.free("id") or (counts and set(counts) - {"", "1"}):
         return
-    layout.take("serial", layout.free("id"))
-    names = list(filter(None, column := layout.roles["serial"]))
+    # Rows that are merely numbered from 1 would be taken for the same units in every file.
+    named = [
+        each for each in layout.free("id") if list(each) != [str(row + 1) for row in range(len(layout.table.lines))]
+    ]
+    layout.take("serial", named or (layout.free("id") if is_running else []))
+    if (column := layout.roles.get("serial")) is None:
+        return
+    names = list(filter(None, column))
     if len(set(names)) < len(names):
         raise layout.refusal(
             f"repeats values in the column {column.label}. If those are readings of the same units, give "
@@ -154,7 +166,7 @@ def _refuse_telling(layout: Layout) -> None:
             _TELLING.search(found.words) and not _HARMLESS.fullmatch(found.words)
         )
         cells = column.sample()
-        if is_telling and any(NUMERIC.fullmatch(c) or is_code(c) or is_status_word(c) or c in _CHANGES for c in cells):
+        if is_telling and any(NUMERIC.fullmatch(c) or is_code(c) or fate_of(c) or c in _CHANGES for c in cells):
             raise layout.refusal(
                 f"has a column {column.label}, which may change what its rows mean. If it is the status or the count "
                 f"of units, name it with --status-column or --count-column; if it does not matter, give "
@@ -168,8 +180,11 @@ def _refuse_telling(layout: Layout) -> None:
 
 def find_layout(table: Table, own_unit: str | None, options: Mapping[str, Any], *, needs_time: bool) -> Layout:
     """Give the columns their roles: first those that the user names, and then by their headings."""
-    layout = Layout(table, own_unit)
+    layout = Layout(table, own_unit, time_unit=options.get("time_unit"))
     layout.ignored = [layout.named("--ignore-column", each) for each in options.get("ignore_columns", ())]
+    times = [each.heading.casefold() for each in layout.free("time") if not each.is_blank]
+    if twice := next((name for name in times if times.count(name) > 1), None):
+        raise layout.refusal(f"has two columns {twice!r}. If they are tables side by side, put one below the other.")
     for role in FLAGGED:
         if (name := options.get(f"{role}_column")) is not None:
             column = layout.named(f"--{role.replace('_', '-')}-column", name)
@@ -182,9 +197,10 @@ def find_layout(table: Table, own_unit: str | None, options: Mapping[str, Any], 
     _take_times(layout, needed=needs_time)
     layout.take("status", layout.free(*_STATUSES))
     if "status" not in layout.roles:
-        layout.take("status", [c for c in layout.free(None) if _all(c, is_status_word)])
+        layout.take("status", [c for c in layout.free(None) if _all(c, fate_of)])
     for role in ("count", "af", "not_relevant"):
         layout.take(role, layout.free(role))
+    layout.take("exported_from", layout.free("exported_from"))
     layout.take("note", layout.free("note")[:1])
     layout.take(
         "unit", [c for c in layout.free("unit", "id") if _all(c, lambda cell: unit_of(cell.casefold(), own_unit))]

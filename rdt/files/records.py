@@ -31,6 +31,7 @@ _COLUMNS = {
 }
 _TIMES = ("life", "mtbf", "mttf", "scale", "spread")
 _NUMERIC = (*_TIMES, "shape", "reliability", "confidence")
+_TELLING = re.compile(r"\b(shape|beta|spread|sigma|life|reliability|confidence|mtbf|mttf|b\d+|distribution)\b")
 _BRACKETS = re.compile(r"(.*?)\s*(?:[(\[](.+)[)\]]|(%))")
 
 
@@ -54,6 +55,12 @@ class RecordsFile:
         for column in table.columns:
             if (name := meaning(column.heading)) and self._columns.setdefault(name, column) is not column:
                 raise RefusedError(f"{table.source.name} has two columns for the {name}. Remove one.")
+        unused = [each for each in table.columns if each not in self._columns.values() and not each.is_blank]
+        if telling := next((each for each in unused if _TELLING.search(words_of(each.heading))), None):
+            raise RefusedError(
+                f"{table.source.name} has a column {telling.label}, which would be left out. Rename it: to one of "
+                f"{', '.join(_COLUMNS[kind].split())} if it matters, or to a word such as remark if not."
+            )
         needed = ["key"] if kind == "product" else ["key", "product", "confidence"]
         if missing := [name for name in needed if name not in self._columns]:
             raise RefusedError(

@@ -1,5 +1,6 @@
 """Bringing the rarer arrangements of a results file to one row for each result, under one header."""
 
+import re
 from array import array
 from itertools import compress, repeat
 
@@ -7,8 +8,10 @@ from rdt.errors import RefusedError
 from rdt.files.grid import Column
 from rdt.files.header import NUMERIC
 from rdt.files.headings import heading, unit_of
-from rdt.files.statuses import is_status_word
+from rdt.files.statuses import fate_of
 from rdt.files.table import Table
+
+_PAIR = re.compile(r"\[\s*([^\s,]+)[\s,]+([^\s,]+)\s*\]")
 
 
 def _with_role(table: Table, *roles: str) -> list[Column]:
@@ -20,12 +23,10 @@ def _refuse_lost_rows(table: Table) -> None:
     header, columns = table.header, table.columns
     rows = [(line, cells) for line, cells in header.above if any(map(NUMERIC.fullmatch, cells)) and len(cells) > 1]
     if header.known <= 1 and not any(NUMERIC.fullmatch(cell) for each in columns for cell in each.sample()):
-        words = [each for each in columns if is_status_word(each.heading) and any(map(is_status_word, each.sample()))]
+        words = [each for each in columns if fate_of(each.heading) and any(map(fate_of, each.sample()))]
         rows += [*header.above, (header.line, header.cells)] if words else []
     for line, cells in rows:
-        if any(map(is_status_word, cells)) and not any(
-            heading(cell).role and not is_status_word(cell) for cell in cells
-        ):
+        if any(map(fate_of, cells)) and not any(heading(cell).role and not fate_of(cell) for cell in cells):
             raise RefusedError(
                 f"{table.source.name}, line {line}, looks like a result but has no header above it. Put the headings, "
                 "such as time and status, above the first result."
@@ -39,7 +40,7 @@ def _take_row_of_units(table: Table, own_unit: str | None) -> None:
     units = {
         each.place: unit for each, cell in zip(table.columns, first, strict=True) if (unit := unit_of(cell, own_unit))
     }
-    has_data = any(NUMERIC.fullmatch(cell) or (is_status_word(cell) and len(cell) > 1) for cell in first)
+    has_data = any(NUMERIC.fullmatch(cell) or (fate_of(cell) and len(cell) > 1) for cell in first)
     if len(table.lines) > 1 and not has_data and any(each.place in units for each in timed):
         for column in timed:
             column.heading += f" ({units[column.place]})" if column.place in units else ""
@@ -86,9 +87,21 @@ def _stack_lists(table: Table) -> None:
     table.warnings.append("Its columns were read as two lists of times: those of the failures, and of the survivors.")
 
 
+def _split_pairs(table: Table) -> None:
+    """SurPyval writes an interval as [100, 200] in its one column of times."""
+    for column in [each for each in table.columns if each.heading == "x" and any("[" in pack for pack in each.packs)]:
+        pairs = [match.groups() if (match := _PAIR.fullmatch(cell)) else (cell, cell) for cell in column]
+        ends = (
+            Column(name, column.place, ["\0".join(each)])
+            for name, each in zip(("xl", "xr"), zip(*pairs, strict=True), strict=True)
+        )
+        table.columns = [*ends, *(each for each in table.columns if each is not column)]
+
+
 def reshape(table: Table, own_unit: str | None) -> None:
     """Do whichever of these applies."""
     _refuse_lost_rows(table)
     _take_row_of_units(table, own_unit)
     _drop_unused_rows(table)
     _stack_lists(table)
+    _split_pairs(table)

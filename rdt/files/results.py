@@ -13,7 +13,7 @@ from rdt.domain.options import pick
 from rdt.domain.readings import Block, Reading, merge, rows_of
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
-from rdt.files import fields, times
+from rdt.files import doubts, fields, times
 from rdt.files.grid import Column
 from rdt.files.headings import heading, words_of
 from rdt.files.layout import find_layout
@@ -51,8 +51,10 @@ class ResultsFile:
 
         self.table = table = open_table(file, meaning, sheet=given.get("sheet"), encoding=given.get("encoding"))
         self.name, self.warnings = table.source.name, table.warnings
+        table.finish()  # cells that are out of place would only lead to wrong questions
         reshape(table, unit)
         self._layout = layout = find_layout(table, unit, given, needs_time=needs_time)
+        doubts.before_reading(layout, unit)
         if to_calculate:
             layout.roles.pop("date", None)
         numeric = [layout.roles[each] for each in ("time", "last_good", "start", "count", "af") if each in layout.roles]
@@ -62,7 +64,10 @@ class ResultsFile:
         self.columns |= fields.read_details(layout, self._numerals, given.get("date_order"))
         self.columns["status"], self._codes = fields.read_fates(layout, self.columns, given, may_assume=to_calculate)
         fields.reconcile(layout, self.columns, needs_time=needs_time)
+        doubts.after_reading(layout, self.columns, given)
         table.finish()
+        self.exported_from = set(layout.roles.get("exported_from", ()))
+        """The campaigns whose results these are, if rdt wrote the file."""
 
     def column(self, field: str) -> Iterable[Any]:
         """One field of `Reading` for every row."""

@@ -34,9 +34,9 @@ def _plain(cell: str) -> str:
         return words_of(cell) or cell
 
 
-def is_status_word(cell: str) -> bool:
-    """Whether it tells a unit's fate under any heading."""
-    return _plain(cell) in _WORDS
+def fate_of(cell: str) -> Fate | None:
+    """What it says of a unit under any heading, if anything."""
+    return _WORDS.get(_plain(cell)) if len(cell) < 40 else None
 
 
 def is_code(cell: str) -> bool:

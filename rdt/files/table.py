@@ -18,6 +18,7 @@ from rdt.files.source import File, Source, read_source
 
 _MOST_LISTED = 1000
 _RULE = re.compile(r"[-=_+|: ]+")
+_RESULT_WORD = re.compile(r"\d\s+(f|fail\w*)\b|^\W+\d[\d.,]*$", re.IGNORECASE)  # a result that was commented out
 _GUARDED = re.compile(r"(?:^|(?<=\0))'(?='*[=+\-@\t\r])")  # the apostrophe that keeps a cell from being a formula
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
 
@@ -68,7 +69,7 @@ class Table:
 
 def _holds_no_data(cells: list[str], headings: list[str]) -> bool:
     filled = list(filter(None, cells))
-    is_comment = len(filled) == 1 and filled[0].startswith(("# ", "##", "//")) and not re.search(r"\d", filled[0])
+    is_comment = len(filled) == 1 and filled[0].startswith(("# ", "##", "//")) and not _RESULT_WORD.search(filled[0])
     return is_comment or all(map(_RULE.fullmatch, filled)) or (len(filled) > 1 and trimmed(cells) == headings)
 
 
@@ -130,7 +131,13 @@ def _aligned_by_tabs(table: Table, grids: Sequence[Grid], meaning: Meaning) -> T
 def _chosen_sheet(name: str, headers: Sequence[Header], sheet: str | None, least: int) -> Header:
     titles = listed([repr(each.grid.sheet) for each in headers], 30)
     if sheet is None:
-        fitting = [each for each in headers if each.known >= min(least, max(other.known for other in headers))]
+        most = max(each.known for each in headers)
+        # A table of numbers with even one known heading may be a second list of results.
+        fitting = [
+            e
+            for e in headers
+            if e.known >= min(least, most) or (least == 2 and e.known and e.merit[1] and len(e.cells) > 1)
+        ]
         if len(fitting) > 1:
             titles = listed([repr(each.grid.sheet) for each in fitting], 30)
             raise RefusedError(f"{name} has the sheets {titles}. Name the one to read with --sheet.")

@@ -17,12 +17,16 @@ _OWN_UNIT = re.compile(r"[\d.,] ?([^\W\d_]+)(?=\0|$)")
 
 
 def unit_in(layout: Layout, column: Column) -> str | None:
-    """The unit that a column's heading names, or else that of the time's."""
+    """The unit that the user gives, or that a column's heading names, or else that of the time's."""
     found = layout.heading(column).unit or layout.heading(layout.roles.get("time", column)).unit
-    try:
-        return found and units.unit_name(found)
-    except RefusedError as error:
-        raise layout.refusal(f"has the heading {column.label}, in which {error}") from None
+    if layout.time_unit is not None:
+        return units.unit_name(layout.time_unit)
+    if found and not unit_of(found, layout.own_unit) and (not found.isalpha() or len(found) == 1):
+        raise layout.refusal(
+            f"has the heading {column.label}, and {found!r} is not the name of a unit. Give the unit with --time-unit, "
+            "such as minutes or kilocycles."
+        )
+    return found and units.unit_name(found)
 
 
 def own_unit(layout: Layout) -> str | None:

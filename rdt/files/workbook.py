@@ -8,23 +8,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, time, timedelta
 from functools import partial
-from itertools import islice
+from itertools import chain, islice, repeat
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import listed
 from rdt.errors import RefusedError
 from rdt.files.grid import CHUNK, Chunk, Grid
+from rdt.files.header import NUMERIC
 from rdt.files.source import Source
+from rdt.files.xlsx_survey import Cells, valueless_cells
 
 if TYPE_CHECKING:
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineSheet, CalamineWorkbook
 
 MOST_UNPACKED = 2**30
-_MOST_CELLS = 30_000_000
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_COLUMN = re.compile(rb'c r="([A-Z]+)')
-_ROW = re.compile(rb'row r="(\d+)"')
-_ERROR = re.compile(rb' r="([A-Z]+\d+)"[^>]*$')
 _LOOKS_GROUPED = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 _SAVE_AS = "Save it again as xlsx or CSV."
 
@@ -45,32 +43,11 @@ def _text(value: object) -> str:
     return value.isoformat() if isinstance(value, date | time) else str(value)
 
 
-def _survey(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> list[str]:
-    """The cells of an xlsx sheet that hold an error. A sheet is loaded as one rectangle, so a vast one is refused."""
-    letters, rows, errors, rest = {b"A"}, 1, [], b""
-    with archive.open(member) as stream:
-        while piece := stream.read(2**22):
-            piece, _, rest = (rest + piece).rpartition(b"<") if len(piece) == 2**22 else (rest + piece, b"", b"")
-            letters.update(_COLUMN.findall(piece))
-            rows = max([rows, *map(int, _ROW.findall(piece))])
-            tags = (before[-80:].rpartition(b"<")[2] for before in piece.split(b' t="e"')[:-1])
-            errors += [match[1].decode() for tag in tags if (match := _ERROR.search(tag))]
-    last = max(letters, key=lambda each: (len(each), each))
-    if rows * sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last))) > _MOST_CELLS:
-        raise RefusedError(
-            f"{name} has a sheet that reaches to column {last.decode()[:9]} and row {rows}, which is more than "
-            f"{_MOST_CELLS} cells. Delete its stray cells, or save it as CSV."
-        )
-    return errors
-
-
-def _check_archive(source: Source) -> list[str]:
+def _check_archive(source: Source) -> dict[str, Cells]:
     with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         if sum(each.file_size for each in archive.infolist()) > MOST_UNPACKED:
             raise RefusedError(f"{source.name} unpacks to more than {MOST_UNPACKED // 2**20} MB. Save it as CSV.")
-        sheets = [each for each in archive.infolist() if re.fullmatch(r"xl/worksheets/[^/]*\.xml", each.filename)]
-        errors = [cell for each in sheets for cell in _survey(source.name, archive, each)]
-    return [f"Cells that hold an error, such as #REF!, are read as blank: {listed(errors)}."] if errors else []
+        return valueless_cells(source.name, archive)
 
 
 @contextmanager
@@ -88,13 +65,41 @@ def _in_words(name: str) -> Iterator[None]:
         raise
 
 
-def _chunks(name: str, book: "CalamineWorkbook", title: str, whole: bool) -> Iterator[Chunk]:
+def _rows(sheet: "CalamineSheet", valueless: Cells, merged: set[int]) -> Iterator[list[str]]:
+    """Each row from the first column on. A cell that is merged down over several rows stands in each of them."""
+    margin = [""] * (sheet.start or (0, 0))[1]
+    spans: dict[int, list[tuple[int, int]]] = {}
+    for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+        spans.setdefault(top + 1, []).append((column, bottom + 1))
+    carried: dict[int, tuple[str, int]] = {}
+    beyond = max(valueless, default=0) - (sheet.end or (-1, 0))[0] - 1
+    for line, values in enumerate(chain(sheet.iter_rows() if sheet.height else (), repeat([], beyond)), 1):
+        row = [*margin, *map(_text, values)]
+        carried = carried and {column: each for column, each in carried.items() if each[1] >= line}
+        extra = {column: text for column, (text, _) in carried.items() if any(row)} | valueless.get(line, {})
+        for column, text in extra.items():
+            row += [""] * (column + 1 - len(row))
+            row[column] = text
+        for column, bottom in spans.get(line, ()):
+            if column < len(row) and any(map(NUMERIC.fullmatch, row)):  # not in a title or the header
+                carried[column] = row[column], bottom
+                merged.update([line] * (bottom > line))
+        yield row
+
+
+def _chunks(
+    name: str, book: "CalamineWorkbook", title: str, valueless: Cells, warnings: list[str], whole: bool
+) -> Iterator[Chunk]:
     with _in_words(name):
-        sheet = book.get_sheet_by_name(title)
-        rows, first = sheet.iter_rows() if sheet.height else iter(()), 1
-        while cells := [[*map(_text, row)] for row in islice(rows, CHUNK if whole else 200)]:
+        merged: set[int] = set()
+        rows, first = _rows(book.get_sheet_by_name(title), valueless, merged), 1
+        while cells := list(islice(rows, CHUNK if whole else 200)):
             yield range(first, first + len(cells)), cells
             first += len(cells)
+    if merged:
+        warnings.append(
+            f"A cell that is merged down from line {listed([*map(str, sorted(merged))])} was read in each of its rows."
+        )
 
 
 def grids(source: Source) -> list[Grid]:
@@ -102,10 +107,12 @@ def grids(source: Source) -> list[Grid]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     with _in_words(source.name):
-        warnings = _check_archive(source) if source.content.startswith(_ZIP) else []
+        valueless = _check_archive(source) if source.content.startswith(_ZIP) else {}
         book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
     titles = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-    return [
-        Grid(f"a workbook, sheet {each!r}", partial(_chunks, source.name, book, each), sheet=each, warnings=warnings)
-        for each in titles
-    ]
+    found = []
+    for title in titles:
+        warnings: list[str] = []
+        chunks = partial(_chunks, source.name, book, title, valueless.get(title, {}), warnings)
+        found.append(Grid(f"a workbook, sheet {title!r}", chunks, sheet=title, warnings=warnings))
+    return found

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import plural
-from rdt.reports.layout import listing, moment, table
+from rdt.reports.layout import facts, listing, moment, table
 
 if TYPE_CHECKING:
-    from rdt.services import Check, DatabaseState, LedgerEntry, Listing, Verification
+    from rdt.domain.records import Fault
+    from rdt.services import Check, Checkpoint, Copied, DatabaseState, LedgerEntry, Listing, Verification
 
 
 def database(state: DatabaseState) -> list[str]:
     """A database after `init` or an upgrade."""
     if state.changed:
-        return [f"{state.location} is ready, in format {state.format}."]
+        backup = [f"As it was, it is kept in {state.backup}."] * bool(state.backup)
+        faults = ["", *_faults(state.faults, "it afterwards")] * bool(state.faults)
+        return [f"{state.location} is ready, in format {state.format}.", *backup, *faults]
     return [f"{state.location} is already an rdt database in format {state.format}. Nothing was changed."]
 
 
@@ -24,8 +28,8 @@ def log(found: Listing[LedgerEntry]) -> list[str]:
     return listing("ledger entry", ["Entry", "When (UTC)", "Who", "Hash", "What", "Why"], rows, "ledger entries")
 
 
-def _faults(check: Check, among: str) -> list[str]:
-    rows = [(fault.where, fault.message) for fault in check.faults]
+def _faults(faults: Sequence[Fault], among: str) -> list[str]:
+    rows = [(fault.where, fault.message) for fault in faults]
     return [f"FAILED: {plural(len(rows), 'fault')} found in checking {among}.", *table(["Where", "Fault"], rows)]
 
 
@@ -33,14 +37,30 @@ def verification(check: Verification) -> list[str]:
     """The outcome of `audit verify`."""
     among = f"{plural(check.checked, 'ledger entry', 'ledger entries')} and {plural(check.rows, 'row')}"
     if not check.ok:
-        return [*_faults(check, among), "", "Keep this database as it is, and compare it with a backup."]
+        return [*_faults(check.faults, among), "", "Keep this database as it is, and compare it with a backup."]
     head = [f"The last entry's hash is {check.head}."] * bool(check.head)
-    return [f"OK: {among} agree, the chain is unbroken, and the triggers are in place.", *head]
+    signed = [f"{each[:-1]}, holds." for each in check.signed]
+    return [f"OK: {among} agree, and none was altered.", *signed, *head]
+
+
+def copied(copy: Copied) -> list[str]:
+    """A backup, a restored database or a copy."""
+    return [f"Wrote {copy.location}.", *verification(copy)]
+
+
+def checkpoint(signed: Checkpoint) -> list[str]:
+    """A new checkpoint."""
+    return [
+        f"Signed for {plural(signed.entries, 'ledger entry', 'ledger entries')}. Keep the file away from the database.",
+        *facts([("Last hash", signed.head), ("Database", signed.database), ("Public key", signed.public_key)]),
+    ]
 
 
 def replay(check: Check) -> list[str]:
     """The outcome of `audit replay`."""
     among = plural(check.checked, "record")
     return (
-        [f"OK: {among} recomputed from the stored inputs, with no difference."] if check.ok else _faults(check, among)
+        [f"OK: {among} recomputed from the stored inputs, with no difference."]
+        if check.ok
+        else _faults(check.faults, among)
     )

@@ -34,11 +34,33 @@ def written(answer: Written) -> list[str]:
 
 def file(stored: StoredFile) -> list[str]:
     """A file on record."""
-    details = [("Bytes", stored.size), ("SHA-256", stored.sha256), ("Recorded", signed(stored)), ("Why", stored.reason)]
-    return [f"{stored.id} is {stored.name}. {stored.summary}.", *facts(details), *how_read(stored.read)]
+    details = [
+        ("Description", stored.description),
+        ("Bytes", stored.size),
+        ("SHA-256", stored.sha256),
+        ("Recorded", signed(stored)),
+        ("Why", stored.reason),
+    ]
+    return [
+        f"{stored.id} is {stored.name}{', and is WITHDRAWN' * stored.withdrawn}. {stored.summary}.",
+        *facts(details),
+        *how_read(stored.read),
+    ]
 
 
 def files(found: Listing[StoredFile]) -> list[str]:
     """The files on record."""
-    rows = [(e.id, e.name, e.size, e.subject, moment(e.recorded_at), e.recorded_by) for e in found.items]
-    return listing("file", ["File", "Name", "Bytes", "Came with", "When (UTC)", "Who"], rows)
+    rows = [
+        (
+            e.id,
+            e.name,
+            e.size,
+            e.subject,
+            e.description,
+            moment(e.recorded_at),
+            e.recorded_by,
+            "withdrawn" * e.withdrawn,
+        )
+        for e in found.items
+    ]
+    return listing("file", ["File", "Name", "Bytes", "Record", "Description", "When (UTC)", "Who", "State"], rows)

@@ -28,7 +28,7 @@ def _share(value: float | None) -> str | None:
     """A reliability, to three digits of its distance from 0 or 1, and never rounded up."""
     if value is None:
         return None
-    return stated_percent(round_down_probability(value, 3)) if value >= 1e-6 else percent(value)
+    return stated_percent(round_down_probability(value, 3)) if 1e-6 <= value < 1 - 1e-9 else percent(value)
 
 
 def _figure(value: float | None) -> str | None:
@@ -108,7 +108,7 @@ def fit(shown: WeibullFit) -> list[str]:
         rows.append([f"B{number(each.percent)} life", *map(_figure, _three(each)), least])
     return [
         *lines,
-        f"The bounds are {shown.bounds}.",
+        f"Kind of bounds: {shown.bounds}.",
         *table(
             ["", "Estimate", f"{confidence} interval, two-sided"],
             [

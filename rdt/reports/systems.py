@@ -65,7 +65,11 @@ def finding(bound: SystemBound) -> tuple[list[str], list[tuple[str, object]]]:
     shown = f"a reliability of at least {_bound(bound.reliability_bound)}{_over(bound)}"
     if bound.life_bound is not None:
         shown = f"an MTBF of at least {duration(round_down(bound.life_bound), bound.unit)}"
-    estimate = None if bound.point_estimate is None else percent(bound.point_estimate, bound.reliability_bound)
+    estimate = (
+        None
+        if bound.point_estimate is None
+        else percent(bound.point_estimate, round_down_probability(bound.reliability_bound))
+    )
     return [
         f"{_who(bound)} has {shown}, at {stated_percent(bound.confidence)} confidence.",
         *_asked(bound),

@@ -33,7 +33,7 @@ def evidence_changes(connection: Connection, product: str) -> Iterator[Event]:
     """The revisions and voids after which a product's evidence counted fewer failures."""
     for latest in revisions.current(connection, evidence, product=product):
         if latest["revision"] > 1:
-            rows = [revisions.find(connection, evidence, latest["key"], n + 1) for n in range(latest["revision"])]
+            rows = revisions.every(connection, evidence, latest["key"])
             counted = [
                 row["weight"]
                 * evidence_store.failures(evidence_store.units(connection, row))

@@ -13,6 +13,7 @@ from rdt.db.revisions import Row
 from rdt.db.tables import campaigns
 from rdt.domain import text
 from rdt.errors import RefusedError
+from rdt.files.results import ResultsFile
 from rdt.services._evidence_data import EvidenceData
 from rdt.services._staleness import evidence_in_force
 
@@ -49,6 +50,13 @@ def refuse_shared_files(connection: Connection, evidence: Sequence[Row], fingerp
                 )
 
 
+def holders_of(connection: Connection, file: ResultsFile) -> dict[str, str]:
+    """The product of each campaign that counts this file's results, or from which the file was exported."""
+    named = filter(None, (revisions.latest(connection, campaigns, key) for key in sorted(file.exported_from)[:BLOCK]))
+    sources = {row["key"]: row["product"] for row in named if results.last_number(connection, row["key"])}
+    return results.campaigns_with_file(connection, file.marks) | sources
+
+
 def refuse_recounted_evidence(connection: Connection, key: str, product: str, data: EvidenceData) -> None:
     """Refuse evidence whose data the product already has, as other evidence or as results."""
     others = [row for row in evidence_in_force(connection, product) if row["key"] != key]
@@ -69,7 +77,7 @@ def refuse_recounted_evidence(connection: Connection, key: str, product: str, da
         refuse_shared_files(connection, others, data.file.marks)
     refuse_shared_serials(connection, others, serials)
     if data.file:
-        holders, batches = results.campaigns_with_file(connection, data.file.marks), _batches(serials)
+        holders, batches = holders_of(connection, data.file), _batches(serials)
         for row in revisions.current(connection, campaigns, product=product):
             if row["key"] in holders or any(results.by_serial(connection, row["key"], each) for each in batches):
                 raise RefusedError(

@@ -17,7 +17,7 @@ from rdt.domain.display import listed
 from rdt.domain.judging import rules
 from rdt.domain.planning.design import Schedule
 from rdt.domain.readings import Reading
-from rdt.domain.verdicts import CampaignInput, Decision, PlanInput
+from rdt.domain.verdicts import CampaignInput, Decision, PlanInput, VerdictInputs
 from rdt.services._stored import clock_of, design_of, product_of
 
 
@@ -41,6 +41,14 @@ def readings_for(connection: Connection, campaign: str, model: str, through_entr
     return current + (
         results.checkpoints(connection, campaign, current, through_entry) if model == "exponential" else []
     )
+
+
+def readings_of_verdict(connection: Connection, inputs: VerdictInputs) -> list[Reading]:
+    """The results that a verdict took: by value or, where it holds only their digest, as the rows then stood."""
+    if (held := inputs.results.readings()) is not None:
+        return held
+    model = inputs.plan.basis.life_model.model
+    return readings_for(connection, inputs.campaign.key, model, inputs.results.through_entry)
 
 
 class Bench:

@@ -1,6 +1,7 @@
 """The types that the services take and return, for callers' annotations."""
 
 from rdt.domain.acceleration import AccelerationOptions
+from rdt.domain.auditing import Checkpoint, Copied, Difference, FieldChange, RecordName, SelfTest, Standing
 from rdt.domain.filed import FileOptions, FileReading, Imported, SheetOptions, StoredFile, Written
 from rdt.domain.goal import GoalOptions
 from rdt.domain.lifedata.answers import Analysis, AnalysisSummary, KnownShapeBound, WeibullFit
@@ -34,11 +35,15 @@ __all__ = [
     "BoundOptions",
     "Campaign",
     "Check",
+    "Checkpoint",
     "Comparison",
+    "Copied",
     "Coverage",
     "DatabaseState",
     "DesignOptions",
+    "Difference",
     "Evidence",
+    "FieldChange",
     "FileOptions",
     "FileReading",
     "FitOptions",
@@ -51,10 +56,13 @@ __all__ = [
     "PlanDesign",
     "PriorOptions",
     "Product",
+    "RecordName",
     "Requirement",
     "Result",
     "ResultsChanged",
+    "SelfTest",
     "SheetOptions",
+    "Standing",
     "StoredFile",
     "SystemBound",
     "SystemVerdict",

@@ -1,7 +1,8 @@
 """Reading the ledger, verifying the record, and replaying verdicts."""
 
 import json
-from collections.abc import Iterator, Mapping
+import os
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from sqlalchemy import Connection
@@ -15,16 +16,17 @@ from rdt.domain.judging.replay import replay
 from rdt.domain.lifedata.answers import AnalysisInputs, LifeData
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
-from rdt.domain.readings import Reading
 from rdt.domain.records import Check, Fault, LedgerEntry, Verification
 from rdt.domain.systems.answers import SystemInputs
 from rdt.domain.verdicts import VerdictInputs
 from rdt.errors import RefusedError
-from rdt.services._judging import readings_for
+from rdt.files.source import File
+from rdt.services._judging import readings_of_verdict
 from rdt.services._sources import find_analysis
 from rdt.services._verdict_rows import find_verdict
 from rdt.services.database import Database, reading, store_of
 
+KeyFile = str | os.PathLike[str] | None
 _BATCH = 100
 _COLUMNS = ("outcome", "confidence_achieved", "reliability_bound", "failures")
 
@@ -43,9 +45,51 @@ def audit_log(
         return Listing[LedgerEntry](items=tuple(map(LedgerEntry.model_validate, rows)))
 
 
-def audit_verify(db: Database) -> Verification:
-    """Check the hash chain, the triggers, and every stored row against the ledger, and name each fault."""
-    return verify(store_of(db))
+def _against_signatures(
+    db: Database, check: Verification, checkpoint: File | None, public_key: KeyFile
+) -> Verification:
+    from rdt.files import signing  # loads cryptography
+    from rdt.services import checkpoints
+
+    trusted = None if public_key is None else signing.public_key(public_key)
+    statements = {"export": db.export.manifest} if db.export else {}
+    statements |= {} if checkpoint is None else {"checkpoint": checkpoints.read_checkpoint(checkpoint)}
+    faults, warnings, held = [*(db.export.faults if db.export else ()), *check.faults], list(check.warnings), []
+    for where, signed in statements.items():
+        faults += checkpoints.signature_faults(where, signed, trusted, warnings)
+        if not signing.is_intact(signed):
+            continue
+        if not (db.export and db.export.manifest["verdict"]):
+            with store_of(db).transaction() as connection:
+                faults += checkpoints.ledger_faults(connection, signed, where)
+        made = f"{signed['signed_at'][:10]} by {signed['signed_by']} at entry {signed['entries']}"
+        held.append(f"The {where}, signed {made} with the key {signed['public_key']}.")
+    return check.model_copy(
+        update={"ok": not faults, "faults": tuple(faults), "warnings": tuple(warnings), "signed": tuple(held)}
+    )
+
+
+def audit_verify(
+    db: Database,
+    *,
+    checkpoint: File | None = None,
+    public_key: KeyFile = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Verification:
+    """Check the hash chain, the triggers, and every stored row against the ledger, and name each fault.
+
+    A `checkpoint` also shows a cut-off tail, an older copy and a rewrite. `public_key`, in hex or as a file, is the key
+    that must have signed it, or the export. `progress` is called with the entries done and their total.
+    """
+    is_part = bool(db.export and db.export.manifest["verdict"])
+    if is_part and checkpoint is not None:
+        raise RefusedError(
+            "An export of one verdict has only part of the chain. Hold the checkpoint against the whole."
+        )
+    if public_key is not None and checkpoint is None and db.export is None:
+        raise RefusedError("Only a checkpoint or an export is signed. Give the --checkpoint too.")
+    check = verify(store_of(db).transaction, whole=not is_part, progress=progress)
+    return check if checkpoint is None and db.export is None else _against_signatures(db, check, checkpoint, public_key)
 
 
 def _differences(connection: Connection, row: Row) -> Iterator[str]:
@@ -55,12 +99,7 @@ def _differences(connection: Connection, row: Row) -> Iterator[str]:
 
         return verdict.replay(SystemInputs.model_validate_json(row["inputs"]), copies)
     inputs = VerdictInputs.model_validate_json(row["inputs"])
-    if inputs.results.values is None:
-        model = inputs.plan.basis.life_model.model
-        readings = readings_for(connection, inputs.campaign.key, model, inputs.results.through_entry)
-    else:
-        readings = [Reading(**{"time": None, **values}) for values in inputs.results.values]
-    return replay(inputs, readings, copies)
+    return replay(inputs, readings_of_verdict(connection, inputs), copies)
 
 
 def _analysis_differences(row: Row) -> Iterator[str]:

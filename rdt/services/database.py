@@ -1,27 +1,33 @@
-"""Creating, opening and upgrading a database, and the transactions that the other services run in."""
+"""Opening a database or an export, and the transactions that the other services run in."""
 
 import getpass
 import json
 import os
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from typing import Self
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
 
 from pydantic import ValidationError
 from sqlalchemy import Connection
+from sqlalchemy.exc import DataError, IntegrityError, ProgrammingError
 
-from rdt.db import formats
+from rdt.db import formats, past
 from rdt.db.engine import Store
 from rdt.db.ledger import Change
-from rdt.db.location import locate
+from rdt.db.location import Location, locate
 from rdt.domain import text
-from rdt.domain.records import DatabaseState
+from rdt.domain.records import Fault
 from rdt.errors import RefusedError, StorageError
+from rdt.files import archive
 
 Where = str | os.PathLike[str] | None
+EXPORT_FORMAT = "rdt-export"
 
 
-def _person(user: str | None) -> str:
+def person(user: str | None) -> str:
+    """The name that was given, else RDT_USER, else the login name."""
     if user is None:
         try:
             user = os.environ.get("RDT_USER", "").strip() or getpass.getuser()
@@ -30,16 +36,28 @@ def _person(user: str | None) -> str:
     return text.required("user", user, 200)
 
 
+@dataclass(frozen=True)
+class Export:
+    """The export that a handle reads: its signed manifest, and the members that are not as that has them."""
+
+    manifest: dict[str, Any]
+    faults: tuple[Fault, ...]
+
+
+@dataclass(frozen=True, repr=False)
 class Database:
     """An open database and the person who uses it. Get one from `open_database`, and close it."""
 
-    def __init__(self, store: Store, user: str | None) -> None:
-        self._store = store
-        self._user = user
+    _store: Store
+    _user: str | None
+    _resources: ExitStack
+    export: Export | None = None
+    through_entry: int | None = None
+    """The last ledger entry that a view from `as_of` sees."""
 
     def close(self) -> None:
         """Close its connections."""
-        self._store.close()
+        self._resources.close()
 
     def __enter__(self) -> Self:
         return self
@@ -53,15 +71,21 @@ def store_of(db: Database) -> Store:
     return db._store
 
 
+def person_of(db: Database) -> str:
+    """Who uses it."""
+    return person(db._user)
+
+
 @contextmanager
 def _transaction(db: Database, *, write: bool) -> Iterator[Connection]:
+    shown = db._store.location.shown
+    if db.export and db.export.faults:
+        raise StorageError(f"The export {shown} was altered. Run `rdt audit verify` on it to see where.")
     try:
-        with db._store.transaction(write=write) as connection:
+        with db._store.transaction(write=write, through_entry=db.through_entry) as connection:
             yield connection
     except (ValidationError, json.JSONDecodeError) as error:
-        raise StorageError(
-            f"A record in {db._store.location.shown} cannot be read. Run `rdt audit verify` to find it."
-        ) from error
+        raise StorageError(f"A record in {shown} cannot be read. Run `rdt audit verify` to find it.") from error
 
 
 @contextmanager
@@ -74,7 +98,9 @@ def reading(db: Database) -> Iterator[Connection]:
 @contextmanager
 def writing(db: Database, *, dry_run: bool = False) -> Iterator[Change]:
     """One change, stored whole or not at all. A dry run is rolled back at its end."""
-    user = _person(db._user)
+    if db.export or db.through_entry is not None:
+        raise RefusedError(f"{'An export' if db.export else 'The past'} cannot be changed. Use the database itself.")
+    user = person_of(db)
     with _transaction(db, write=True) as connection:
         change = Change(connection, user)
         yield change
@@ -83,40 +109,61 @@ def writing(db: Database, *, dry_run: bool = False) -> Iterator[Change]:
             connection.rollback()
 
 
+def _unpack(location: Location, user: str | None, resources: ExitStack) -> Database:
+    """An export's rows in a temporary database. A later format only adds to the tables, so any export fits them."""
+    from tempfile import TemporaryDirectory
+
+    from rdt.db import copying
+    from rdt.db.tables import SEALED, ledger
+
+    assert location.path is not None
+    path = Path(resources.enter_context(TemporaryDirectory(prefix="rdt-")), "export.db")
+    store = resources.enter_context(closing(Store(replace(location, path=path), create=True, whole=False)))
+    with archive.reader(location.path) as source, store.transaction(write=True) as connection:
+        manifest = source.manifest
+        if (
+            manifest["format"] != EXPORT_FORMAT
+            or not {"verdict", "database", "entries", "head", "signed_at"} <= manifest.keys()
+        ):
+            raise ValueError
+        if manifest["version"] > 1 or manifest["database_format"] > formats.FORMAT:
+            raise StorageError(f"The export {location.shown} is too new for this rdt. Upgrade the program.")
+        faults = tuple(Fault(where=name, message=how) for name, how in source.altered())
+        formats.migrate(connection)
+        try:
+            for table in (ledger, *SEALED):
+                copying.load(connection, table, source.rows(table.name))
+        except (IntegrityError, DataError, ProgrammingError):
+            raise ValueError from None
+    return Database(store, user, resources, Export(manifest, faults))
+
+
 def open_database(location: Where = None, *, user: str | None = None) -> Database:
     """Open a SQLite path or a PostgreSQL URL; by default RDT_DB, else rdt.db. It never creates one.
 
-    Changes are recorded under `user`; by default RDT_USER, else the login name.
+    Changes are recorded under `user`; by default RDT_USER, else the login name. An audit export opens for reading.
     """
-    store = Store(locate(location))
+    where, resources = locate(location), ExitStack()
     try:
+        if archive.is_archive(where.path):
+            return _unpack(where, user, resources)
+        store = resources.enter_context(closing(Store(where)))
         with store.transaction() as connection:
-            formats.require_current(formats.format_of(connection, store.location.shown), store.location.shown)
+            formats.require_current(formats.format_of(connection, where.shown), where.shown)
     except BaseException:
-        store.close()
+        resources.close()
         raise
-    return Database(store, user)
+    return Database(store, user, resources)
 
 
-def _migrate(location: Where, user: str | None, *, create: bool) -> DatabaseState:
-    person = _person(user)
-    with closing(Store(locate(location), create=create)) as store, store.transaction(write=True) as connection:
-        shown = store.location.shown
-        found = formats.format_of(connection, shown)
-        if (found == 0) != create:
-            formats.require_current(found, shown)
-        if found < formats.FORMAT:
-            formats.migrate(connection)
-            action, summary = ("init", "Created in") if create else ("upgrade", f"Upgraded from {found} to")
-            Change(connection, person).record(f"database.{action}", "database", f"{summary} format {formats.FORMAT}")
-    return DatabaseState(location=shown, format=formats.FORMAT, changed=found < formats.FORMAT)
+def as_of(db: Database, moment: text.When | int) -> Database:
+    """A view in which every service answers as it would have at a moment, at the end of a day, or after a ledger entry.
 
-
-def init_database(location: Where = None, *, user: str | None = None) -> DatabaseState:
-    """Create the tables in a new file or an empty PostgreSQL database. One of rdt's is left as it is."""
-    return _migrate(location, user, create=True)
-
-
-def upgrade_database(location: Where = None, *, user: str | None = None) -> DatabaseState:
-    """Bring a database of an older format up to date, in one transaction."""
-    return _migrate(location, user, create=False)
+    It shares the connections of `db`, and needs no closing.
+    """
+    is_entry = str(moment).strip().isdecimal()
+    with reading(db) as connection:
+        last = past.last_entry(connection, None if is_entry else text.period_end("as-of", str(moment)))
+    if is_entry and not 1 <= float(str(moment)) <= last:
+        raise RefusedError(f"There is no ledger entry {moment}: the last is {last}. For a day, write it as 2026-03-31.")
+    return replace(db, _resources=ExitStack(), through_entry=int(str(moment)) if is_entry else last)

@@ -1,4 +1,4 @@
-"""The original files on record."""
+"""The files on record: the originals of imports, and attachments."""
 
 import hashlib
 import json
@@ -7,17 +7,24 @@ import os
 from sqlalchemy import Connection
 
 from rdt.db import files as store
+from rdt.db.owned import attachment_entries, own_entries
 from rdt.db.revisions import Row
+from rdt.db.tables import attachments
 from rdt.domain import text
 from rdt.domain.filed import StoredFile, Written
 from rdt.domain.model import Listing
-from rdt.errors import NotFoundError, StorageError
+from rdt.errors import NotFoundError, RefusedError, StorageError
 from rdt.files.export import write_file
-from rdt.services.database import Database, reading
+from rdt.files.source import File, read_source
+from rdt.services import _records
+from rdt.services.database import Database, reading, writing
 
 
 def _stored_file(row: Row) -> StoredFile:
-    return StoredFile.model_validate({**row, "id": f"F-{row['id']}", "read": json.loads(row["reading"] or "null")})
+    derived = {"attached": row["kind"] is not None, "withdrawn": row["state"] == "withdrawn"}
+    return StoredFile.model_validate(
+        {**row, **derived, "id": f"F-{row['id']}", "read": json.loads(row["reading"] or "null")}
+    )
 
 
 def _find(connection: Connection, file: str) -> Row:
@@ -26,10 +33,54 @@ def _find(connection: Connection, file: str) -> Row:
     return rows[0]
 
 
-def list_files(db: Database) -> Listing[StoredFile]:
-    """Every file on record, oldest first."""
+def list_files(db: Database, *, record: str | None = None, with_inputs: bool = False) -> Listing[StoredFile]:
+    """Every file, or those that came with a record or are attached to it, oldest first.
+
+    `with_inputs` adds those of the records that it rests on.
+    """
     with reading(db) as connection:
-        return Listing[StoredFile](items=tuple(map(_stored_file, store.described(connection))))
+        rows = store.described(connection)
+        if record is not None:
+            name = _records.resolve(connection, record)
+            names = _records.with_inputs(connection, name) if with_inputs else {name}
+            entries = {
+                e for each in names for e in own_entries(connection, each) | attachment_entries(connection, each)
+            }
+            rows = [row for row in rows if row["entry"] in entries]
+        return Listing[StoredFile](items=tuple(map(_stored_file, rows)))
+
+
+def attach_file(
+    db: Database, record: str, file: File, *, description: str | None = None, reason: str | None = None
+) -> StoredFile:
+    """Keep a file, such as a procedure or a photograph, with any record (see `find_record`). The ledger seals it."""
+    source = read_source(file)
+    with writing(db) as change:
+        name = _records.resolve(change.connection, record)
+        number = store.keep(change, source.name, source.content)
+        row = {"kind": name.kind, "record": name.key, "file": number, "state": "attached"}
+        change.insert(attachments, row | {"description": text.optional("description", description)})
+        summary = f"Attached F-{number}, {source.name}, to {name}"
+        change.record("file.attach", name.key, summary, text.optional("reason", reason))
+        return _stored_file(_find(change.connection, f"F-{number}"))
+
+
+def withdraw_file(db: Database, file: str, *, reason: str) -> StoredFile:
+    """Mark an attachment as wrong. It stays on record, and reports list it as withdrawn."""
+    with writing(db) as change:
+        old = _find(change.connection, file)
+        if old["state"] != "attached":
+            mend = (
+                "It is withdrawn already."
+                if old["state"]
+                else "To take back what was read from it, void those records."
+            )
+            raise RefusedError(f"F-{old['id']} is no attachment in force. {mend}")
+        kept = {name: old[name] for name in ("kind", "record", "description")}
+        change.insert(attachments, kept | {"file": old["id"], "state": "withdrawn"})
+        summary = f"Withdrew F-{old['id']}, {old['name']}, from {old['kind']} {old['record']}"
+        change.record("file.withdraw", old["record"], summary, text.required("reason", reason))
+        return _stored_file(_find(change.connection, file))
 
 
 def get_file(db: Database, file: str) -> StoredFile:

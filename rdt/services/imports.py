@@ -13,7 +13,7 @@ from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
 from rdt.files.source import File, read_source
 from rdt.services._changing_results import record
-from rdt.services._counting import refuse_shared_files
+from rdt.services._counting import holders_of, refuse_shared_files
 from rdt.services._judging import Bench
 from rdt.services.database import Database, writing
 from rdt.services.intake import Intake, confirmation
@@ -21,17 +21,19 @@ from rdt.services.intake import Intake, confirmation
 
 def _check_file_is_new(bench: Bench, file: ResultsFile, more_units: bool) -> list[str]:
     refuse_shared_files(bench.connection, bench.evidence, file.marks)
-    holders = results.campaigns_with_file(bench.connection, file.marks)
+    holders = holders_of(bench.connection, file)
+    if bench.key in file.exported_from and all(file.column("serial")):  # its own list, filled in further
+        holders.pop(bench.key, None)
     if bench.key in holders:
         raise RefusedError(
-            f"{file.name}, or a file with the same rows, was already imported into {bench.key}, and cannot count "
-            "twice. If these are other units, give them serials or dates."
+            f"{file.name}, or a file with the same rows, was already imported into {bench.key} or was exported from "
+            "it, and cannot count twice. If these are other units, give them serials or dates."
         )
     if not more_units and (twins := [key for key, product in holders.items() if product == bench.row["product"]]):
         raise RefusedError(
-            f"{file.name} was already imported into {listed(twins)}, on the same product. If these are other units "
-            "with just the same results, give --more-units. If one test serves two plans, use `rdt campaign revise "
-            "--add-plan`."
+            f"{file.name} was already imported into {listed(twins)}, on the same product, or was exported from there. "
+            "If these are other units with just the same results, give --more-units. If one test serves two plans, "
+            "use `rdt campaign revise --add-plan`."
         )
     return [f"The same file was also imported into {listed(list(holders))}."] if holders else []
 

@@ -29,6 +29,16 @@ def _may_be_the_same_units(before: Tally, after: Tally, size: int) -> bool:
     return 1 < size <= max(min(added_without, before.units), min(added_with, before.without_serial))
 
 
+def _refuse_lost_zeros(file: ResultsFile, known: set[str]) -> None:
+    """A spreadsheet that saves a file again turns the serial 007 into 7, which would count as another unit."""
+    numeric = {each.lstrip("0"): each for each in known if each.isdigit()}
+    for line, serial in zip(file.table.lines, file.column("serial"), strict=True) if numeric else ():
+        if serial and serial not in known and (twin := numeric.get(serial.lstrip("0"))):
+            file.table.refuse(
+                line, f"serial {serial!r} differs from {twin!r}, on record, only by zeros. Write it as that."
+            )
+
+
 class Intake:
     """New results on their way into one campaign, written a block at a time."""
 
@@ -52,7 +62,9 @@ class Intake:
 
     def take_file(self, file: ResultsFile, file_id: int, progress: Callable[[int, int], None] | None) -> None:
         """Store a file's rows, or refuse it with every one that conflicts."""
-        watched = file.repeated_serials | results.serials(self.bench.connection, self.bench.key)
+        known = results.serials(self.bench.connection, self.bench.key)
+        _refuse_lost_zeros(file, known)
+        watched = file.repeated_serials | known
         for done, block in enumerate(file.blocks(BLOCK)):
             self._take_block(block, watched, (file, file_id))
             if progress:

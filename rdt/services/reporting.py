@@ -4,7 +4,7 @@ from rdt.domain.readings import Reading
 from rdt.domain.systems.answers import SystemInputs
 from rdt.domain.verdicts import Verdict, digest
 from rdt.errors import StorageError
-from rdt.services._judging import readings_for
+from rdt.services._judging import readings_of_verdict
 from rdt.services._system_data import system_inputs
 from rdt.services.database import Database, reading
 
@@ -13,8 +13,7 @@ def judged_results(db: Database, verdict: Verdict) -> list[Reading]:
     """The results of a verdict that holds only their digest, once they have been checked against it."""
     inputs = verdict.inputs
     with reading(db) as connection:
-        model = inputs.plan.basis.life_model.model
-        found = readings_for(connection, inputs.campaign.key, model, inputs.results.through_entry)
+        found = readings_of_verdict(connection, inputs)
     if digest(found) != inputs.results.sha256:
         raise StorageError(f"The results on record are not those that {verdict.id} judged. Run `rdt audit verify`.")
     return found

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from rdt.domain.display import duration, number, plural
+from rdt.domain.display import duration, plural, rounded
 from rdt.domain.filed import Written
 from rdt.domain.model import Listing, Model
 from rdt.domain.records import Plan, Product, Requirement, Result
@@ -60,6 +60,7 @@ def _result(item: Result, *, is_history: bool) -> dict[str, Cell]:
         "date": item.date,
         "not relevant because": item.not_relevant,
         "note": item.note,
+        "exported from campaign": item.campaign,
     }
     return own | {f"{name} (kept)" if name in own else name: cell for name, cell in item.other_columns.items()}
 
@@ -114,9 +115,11 @@ def blank_sheet(plan: Plan) -> Sheet:
         task = f"Run the test as `rdt plan show {plan.key}` gives it."
     titles = [
         f"Results for {plan.key} (revision {plan.revision}): {plan.product}, {plan.requirement}",
-        f"{task} Acceleration factor: {number(design.af)}. Enter the time on test, before that factor.",
+        f"{task} "
+        + f"Enter the time on test, before the acceleration factor of {rounded(design.af)}." * (design.af != 1),
         "Give each unit a row, or units alike one row with their count. The status is failed, survived or running.",
-        "A unit that is running needs its serial. For a failure that was found late, give when it was last seen good.",
+        "A unit that is running needs its serial."
+        + " For a failure that was found late, give when it was last good." * bool(timed),
     ]
     size = min(design.units or 20, _LONGEST_BLANK)
     rows = [[place + 1, *[None] * (len(headings) - 1)] for place in range(size)]

@@ -1,12 +1,13 @@
 """Deciding, showing and finding verdicts."""
 
 import re
-from typing import get_args
+from typing import Any, get_args
 
 from rdt.db import results, revisions
 from rdt.db import verdicts as store
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, products, requirements
+from rdt.db.tables import evidence as evidence_table
 from rdt.domain import numbers, text
 from rdt.domain.display import listed
 from rdt.domain.judging import rules
@@ -14,6 +15,7 @@ from rdt.domain.judging.disclosure import caveat, disclose
 from rdt.domain.judging.explanation import explain
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
+from rdt.domain.options import choice
 from rdt.domain.systems.answers import SystemVerdict
 from rdt.domain.verdicts import Outcome, Reference, ResultsInput, Verdict, VerdictInputs, VerdictSummary
 from rdt.errors import RefusedError
@@ -83,6 +85,15 @@ def get_verdict(db: Database, verdict: str) -> Verdict | SystemVerdict:
         return as_verdict(connection, row) if row["campaign"] else as_system_verdict(connection, row)
 
 
+def _method(given: str) -> str:
+    names = [*(name for name, _ in rules.RULES), "system"]
+    if given.strip().casefold() not in names:
+        from rdt.stats.systems.methods import METHODS  # loads NumPy and SciPy
+
+        names += METHODS
+    return choice("method", given, names)
+
+
 def list_verdicts(
     db: Database,
     *,
@@ -90,6 +101,9 @@ def list_verdicts(
     requirement: str | None = None,
     campaign: str | None = None,
     outcome: str | None = None,
+    method: str | None = None,
+    evidence: str | None = None,
+    state: str | None = None,
     by: str | None = None,
     since: text.When | None = None,
     until: text.When | None = None,
@@ -99,9 +113,12 @@ def list_verdicts(
 ) -> Listing[VerdictSummary]:
     """The verdicts that match, oldest first. Days are in UTC, and count whole.
 
+    `method` is a rule, or a system's method. `evidence` finds those that rest on it. `state` is "superseded" or, among
+    the others, "stale" or "current".
     `as_of` leaves out later verdicts, also from `superseded_by`; `stale` is always today's.
     `limit` keeps the latest so many, and `before` (such as "V-51") pages back from there.
     """
+    state = None if state is None else choice("state", state, ("current", "stale", "superseded"))
     if outcome is not None:
         outcome = re.sub("[ -]", "_", outcome.strip().casefold())
         if outcome not in get_args(Outcome):
@@ -113,15 +130,26 @@ def list_verdicts(
             "campaign": revisions.key_of(connection, campaigns, campaign),
             "outcome": outcome,
         }
-        rows = store.search(
-            connection,
+        moment = None if as_of is None else text.period_end("as-of", as_of)
+        where = store.matching(
             equal,
             by=text.optional("by", by),
             since=None if since is None else text.period_start("since", since),
-            until=None if until is None else text.period_end("until", until),
-            as_of=None if as_of is None else text.period_end("as-of", as_of),
-            before=None if before is None else text.record_number("V", "verdict", before),
-            limit=None if limit is None else numbers.count("limit", limit),
+            until=[text.period_end("until", each) for each in (moment, until) if each is not None],
         )
-        items = map(VerdictSummary.model_validate, summaries(connection, rows))
-        return Listing[VerdictSummary](items=tuple(items))
+        where += [] if method is None else [store.by_method(_method(method))]
+        where += [store.resting_on(key)] if (key := revisions.key_of(connection, evidence_table, evidence)) else []
+        where += [] if state is None else [store.superseded() if state == "superseded" else ~store.superseded()]
+        most = None if limit is None else numbers.count("limit", limit)
+        below, found = None if before is None else text.record_number("V", "verdict", before), list[dict[str, Any]]()
+        # Whether a verdict is stale is worked out and not stored, so a page of those may take several tries.
+        while rows := store.search(connection, where, as_of=moment, before=below, limit=most):
+            found[:0] = [
+                e
+                for e in summaries(connection, rows)
+                if state in (None, "superseded") or e["stale"] == (state == "stale")
+            ]
+            below = rows[0]["id"]
+            if most is None or len(found) >= most or len(rows) < most:
+                break
+        return Listing[VerdictSummary](items=tuple(map(VerdictSummary.model_validate, found[-(most or 0) :])))

@@ -1,4 +1,4 @@
-"""Write the current format's database beside this file, with made-up data and a verdict of every kind.
+"""Write the current format's database and an export beside this file: made-up data, and every kind of verdict.
 
 Run it once for each new format. The tests open every one, so a file that was released is never made again.
 """
@@ -67,7 +67,9 @@ product add FAN --unit hours --shape 2
 evidence add RIG --product FAN --units 9 --time 90 --failed-at 30 --failed-at 55 --failed-at 90 --source "made up"
 analysis fit FAN --life 20 --keep
 product revise FAN --shape-from A-1 --reason fitted
-analysis bound FAN --life 20 --reliability 0.9 --keep"""
+analysis bound FAN --life 20 --reliability 0.9 --keep
+file attach C1:B results.csv --description "made up"
+audit export export.zip --verdict V-3 --key key.pem"""
 
 if __name__ == "__main__":
     target = Path(__file__).resolve().with_name(f"format_{FORMAT}.sqlite.gz")
@@ -80,3 +82,4 @@ if __name__ == "__main__":
                 raise SystemExit(step)
         with target.open("xb") as file:
             file.write(gzip.compress(Path("rdt.db").read_bytes(), mtime=0))
+        target.with_name(f"export_{FORMAT}.zip").write_bytes(Path("export.zip").read_bytes())

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rdt.domain import text
-from rdt.domain.display import listed
+from rdt.domain.display import listed, number
 from rdt.domain.goal import Goal
 from rdt.domain.numbers import Number
 from rdt.domain.systems.answers import (
@@ -39,7 +39,9 @@ def asked_for(system: System, given: str | None, confidence: float) -> str:
     """The method that a user asks to see. One that does not fit the data is refused, naming those that do."""
     name = method_name(given)
     if name != AUTO and name not in (fitting := methods.applicable(system)):
-        raise RefusedError(f"{name} applies only to {METHODS[name].scope.words}. These fit: {', '.join(fitting)}.")
+        raise RefusedError(
+            f"{name} does not fit these data. It is for {METHODS[name].scope.words}. These fit: {', '.join(fitting)}."
+        )
     return methods.chosen(system, name, confidence) if name == AUTO else name
 
 
@@ -131,7 +133,10 @@ def cautions(assembly: Assembly, bound: MethodBound | None = None) -> list[str]:
         for each, data in zip(assembly.types, assembly.system.data, strict=True)
         if data.shows_nothing
     ]
-    found = [f"With no exposure or no pass on record, and so counted as failed: {listed(blank)}."] * bool(blank)
+    found = [f"With no time on test, or no trial that passed, and so counted as failed: {listed(blank)}."] * bool(blank)
+    if long := {each.component.key: each.longest_share for each in assembly.types if each.longest_share > 10}:
+        shares = listed([f"{key} ({number(share)} times the mission)" for key, share in long.items()])
+        found.append(f"A duty is more than the whole mission: {shares}. For a share of it, write 0.5 or 50%.")
     if bound and bound.caveat:
         found.append(f"{bound.method} is for comparison, and cannot decide a verdict: {bound.caveat}.")
     return found

@@ -31,8 +31,8 @@ Plottable = Plan | PlanDesign | Verdict | SystemVerdict | SystemBound | WeibullF
 
 def results_of(verdict: Verdict, db: "Database | None") -> Sequence[Reading] | None:
     """The results that a verdict judged. Those that it holds by digest need the database."""
-    if (values := verdict.inputs.results.values) is not None:
-        return [Reading(**{"time": None, **each}) for each in values]
+    if (held := verdict.inputs.results.readings()) is not None:
+        return held
     from rdt.services.reporting import judged_results
 
     return judged_results(db, verdict) if db else None

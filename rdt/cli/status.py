@@ -1,0 +1,17 @@
+"""`rdt status`."""
+
+import typer
+
+from rdt import services
+from rdt.cli.bundles import AS_OF, EXPORT
+from rdt.cli.common import Run, command
+from rdt.cli.options import OfProduct
+from rdt.reports import history as report
+
+app = typer.Typer()
+
+
+@command(app, "status", AS_OF, EXPORT)
+def status(run: Run, product: OfProduct = None) -> None:
+    """Show each requirement with its plan, progress and latest verdict."""
+    run.show_list(services.status(run.db, **run.given), report.status)

@@ -1,0 +1,110 @@
+"""What the audit services return."""
+
+from typing import Literal
+
+from pydantic import JsonValue
+
+from rdt.domain.model import Answer, Model, Stamp
+from rdt.domain.records import Check, Verification
+from rdt.domain.verdicts import VerdictSummary
+
+Kind = Literal["product", "requirement", "evidence", "plan", "campaign", "result", "verdict", "analysis"]
+
+
+class RecordName(Model):
+    """Any record. A result's key is its campaign's and its number, as in DV-1:#7."""
+
+    kind: Kind
+    key: str
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.key}"
+
+
+class Difference(Model):
+    """One value that differs. Null means that there was none."""
+
+    field: str
+    old: JsonValue
+    new: JsonValue
+
+
+class FieldChange(Difference, Stamp):
+    """One value that a revision of a record set or changed."""
+
+    revision: int
+
+
+class Standing(Model):
+    """Where one requirement stands. `progress` is the share of the planned test that has been run."""
+
+    product: str
+    requirement: str
+    claim: str
+    plan: str | None = None
+    test: str | None = None
+    campaign: str | None = None
+    units: int | None = None
+    units_on_record: int | None = None
+    failures: int | None = None
+    progress: float | None = None
+    rejected: bool = False
+    verdict: VerdictSummary | None
+    next_step: str | None
+
+
+class Checkpoint(Answer):
+    """A signed statement of how long a database's ledger was, and of the hash at its end."""
+
+    database: str
+    entries: int
+    head: str
+    signed_at: str
+    signed_by: str
+    public_key: str
+
+
+class Copied(Verification):
+    """A backup, a restored database or a copy, and its verification."""
+
+    location: str
+
+
+class ReferenceValue(Model):
+    """A published figure, beside what this installation computes."""
+
+    name: str
+    source: str
+    expected: float
+    tolerance: float
+    computed: float | None
+    ok: bool
+
+
+class SelfTest(Check):
+    """Every reference value, and the installation that was tested."""
+
+    items: tuple[ReferenceValue, ...]
+    tested_at: str
+    tested_by: str
+    versions: dict[str, str]
+    code_sha256: str
+
+    def describe(self) -> list[str]:
+        """The same in words."""
+        agree = f"{self.checked - len(self.faults)} of {self.checked} reference values agree"
+        values = [
+            f"{'ok' if e.ok else 'DIFFERS':8}{e.name}: {'none' if e.computed is None else format(e.computed, '.7g')}, "
+            f"expected {e.expected:g} within {e.tolerance:g} ({e.source})"
+            for e in self.items
+        ]
+        return [
+            f"{'OK' if self.ok else 'FAILED'}: {agree}.",
+            *(f"{fault.where}: {fault.message}" for fault in self.faults),
+            "",
+            *values,
+            "",
+            f"Tested {self.tested_at[:19].replace('T', ' ')} UTC by {self.tested_by}.",
+            f"Versions: {', '.join(f'{name} {each}' for name, each in self.versions.items())}.",
+            f"SHA-256 of rdt's code: {self.code_sha256}",
+        ]
