@@ -2,13 +2,22 @@
 
 import sqlite3
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import psycopg
 
-from rdt.db.tables import metadata
+from rdt.db.tables import RECORDS
 
 ROOT = Path(__file__).resolve().parent.parent
+
+
+PASSWORD = "a made-up pass phrase"
+
+
+def acting(db, user):
+    """The same database, with another name claimed."""
+    return replace(db, _user=user)
 
 
 def is_postgres(location):
@@ -52,7 +61,7 @@ def tamper(location, table, statement, values=()):
 def everything(location):
     """Every stored row, to show that a refusal stored nothing."""
     with raw(location) as connection:
-        return {name: connection.execute(f"SELECT * FROM {name} ORDER BY 1").fetchall() for name in metadata.tables}
+        return {t.name: connection.execute(f"SELECT * FROM {t.name} ORDER BY 1").fetchall() for t in RECORDS}
 
 
 def write(name, text):

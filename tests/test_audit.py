@@ -11,7 +11,7 @@ import pytest
 from sqlalchemy import Double, LargeBinary, Text
 
 from rdt import services as s
-from rdt.db.tables import metadata
+from rdt.db.tables import RECORDS, metadata
 from rdt.errors import StorageError
 from tests.helpers import is_postgres, raw, tamper, write
 
@@ -23,7 +23,7 @@ def faults(db):
 
 
 def test_the_triggers_refuse_every_change(full, location):
-    for table in metadata.tables:
+    for table in (each.name for each in RECORDS):
         statements = [f"UPDATE {table} SET entry = entry", f"DELETE FROM {table}"]
         if is_postgres(location):
             statements += [f"TRUNCATE {table} CASCADE", f"SET session_replication_role = replica; DELETE FROM {table}"]
@@ -49,7 +49,7 @@ def other_value(column, value):
     return (value or 1) * (1 + 2**-52) if isinstance(column.type, Double) else (value or 0) + 1000
 
 
-@pytest.mark.parametrize("name", metadata.tables)
+@pytest.mark.parametrize("name", [table.name for table in RECORDS])
 def test_changing_any_one_cell_is_caught(full, location, name):
     table = metadata.tables[name]
     with raw(location) as connection:
@@ -193,7 +193,7 @@ def test_the_log_filters_and_pages(full, location):
     with s.open_database(location, user="other") as other:
         s.close_campaign(other, "DV-1", reason="done")
     assert [(e.entry, e.action, e.reason) for e in s.audit_log(full, by="OTHER").items] == [
-        (19, "campaign.close", "done")
+        (22, "campaign.close", "done")
     ]
     assert [e.entry for e in s.audit_log(full, limit=2, before=6).items] == [4, 5]
 

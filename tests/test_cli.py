@@ -1,5 +1,6 @@
 """The command line: exit codes, JSON, refusals, and what it loads."""
 
+import io
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +10,7 @@ import typer
 
 from rdt import services
 from rdt.cli.app import build
-from tests.helpers import everything, write
+from tests.helpers import PASSWORD, everything, write
 
 pytestmark = pytest.mark.parametrize("backend", ["sqlite"])
 
@@ -118,6 +119,18 @@ db backup backup.db
 db restore backup.db --db restored.db --replace
 db copy copy.db
 selftest --output selftest.txt
+plan preview REQ-1 --time 900 --no-prior
+result list C --after 0 --limit 5
+user add lead --role approver --name Lead --reason new
+user revise lead --role admin --password --enable --reason promoted
+user show lead
+user list
+token add rig --account lead --role viewer
+token revoke rig --reason lost
+token show rig
+token list
+signature add PLAN-1 --user lead --meaning reviewed --revision 1 --reason fine
+signature list --record PLAN-1
 demo""".splitlines()
 
 
@@ -142,8 +155,9 @@ def commands(command, words=()):
 
 
 @pytest.mark.parametrize("flag", ["", " --json"])
-def test_every_command_answers_for_people_and_as_json(rdt, flag):
+def test_every_command_answers_for_people_and_as_json(rdt, flag, monkeypatch):
     write_files()
+    monkeypatch.setattr(sys, "stdin", io.StringIO(f"{PASSWORD}\n" * 3))
     for line in EVERY_COMMAND:
         output = rdt(line + flag)
         assert (output.code, output.err) == (0, ""), line
@@ -155,7 +169,7 @@ def test_every_command_answers_for_people_and_as_json(rdt, flag):
 
 def test_every_command_is_tried_above_and_has_help(rdt):
     for words in commands(typer.main.get_command(build())):
-        assert any(line.startswith(words) for line in EVERY_COMMAND), words
+        assert any(line.startswith(words) for line in [*EVERY_COMMAND, "serve"]), words  # see test_server.py
         output = rdt(f"{words} --help")
         assert (output.code, "--json" in output.out) == (0, True)
 

@@ -21,10 +21,10 @@ TABLES = (
 )
 
 
-def guard_sqlite(table: str) -> None:
+def guard_sqlite(table: str, *, is_revised: bool = False) -> None:
     # INSERT OR REPLACE deletes without firing a delete trigger, so a clashing insert is refused too.
     same = ["entry = NEW.entry" if table == "ledger" else "id = NEW.id"]
-    if table in REVISED:
+    if is_revised or table in REVISED:
         same += [f"{column} = NEW.{column} AND revision = NEW.revision" for column in ("key", "lookup")]
     clash = " OR ".join(f"EXISTS (SELECT 1 FROM {table} WHERE {condition})" for condition in same)
     refuse = f"BEGIN SELECT RAISE(ABORT, '{REFUSAL}'); END"

@@ -17,7 +17,7 @@ from rdt.reports.layout import printable
 # The first words of a command line, in the order of the job. Each has a module.
 _WORDS = (
     "demo init status product requirement evidence plan campaign result verdict system analysis report file audit "
-    "calc db selftest"
+    "signature calc serve user token db selftest"
 )
 _DESCRIPTION = """Plan a reliability demonstration test, judge its results, and keep the record for audit.
 

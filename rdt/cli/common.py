@@ -1,6 +1,5 @@
 """What every command shares: --db, --user and --json, and how an answer is printed."""
 
-import dataclasses
 import inspect
 import json
 from collections import Counter
@@ -15,6 +14,7 @@ from typer.core import TyperCommand
 
 from rdt import services
 from rdt.errors import RefusedError
+from rdt.reports import layout
 from rdt.reports.files import written
 from rdt.reports.layout import printable
 
@@ -63,12 +63,7 @@ class Run:
         """Print a service's answer, for people or as JSON."""
         result: Any = answer
         if self.settings.json:
-            fields = (
-                dataclasses.asdict(result)
-                if hasattr(result, "__dataclass_fields__")
-                else result.model_dump(mode="json")
-            )
-            print(json.dumps(fields, indent=2, allow_nan=False))
+            print(json.dumps(layout.as_json(result), indent=2, allow_nan=False))
         else:
             warnings = [f"Warning: {each}" for each in result.warnings]
             then = (

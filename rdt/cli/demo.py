@@ -2,6 +2,7 @@
 
 import io
 import json
+import secrets
 import shlex
 import shutil
 import tempfile
@@ -11,9 +12,11 @@ from typing import Annotated
 
 import typer
 
+from rdt import services
 from rdt._resources import shipped_folder
 from rdt.cli.app import run as run_line
 from rdt.cli.common import Run, command
+from rdt.cli.serve import Port, announce
 from rdt.errors import RefusedError
 
 app = typer.Typer()
@@ -41,6 +44,23 @@ def _step(line: str, options: list[str]) -> None:
         raise typer.Exit(code)
 
 
+def _serve(run: Run, options: list[str], port: int) -> None:
+    from rdt.services.sessions import one_time_code
+    from rdt.web.server import Limits, listening
+
+    more = (shipped_folder("examples") / "team_demo.txt").read_text(encoding="utf-8").splitlines()
+    with redirect_stdout(io.StringIO()):
+        for line in _STEPS.splitlines()[:-3] + [each for each in more if not each.startswith("#")]:
+            _step(line, options)
+    with listening(str(Path("rdt.db").resolve()), "127.0.0.1", port, Limits()) as server:
+        db, password = server.site.db, secrets.token_urlsafe(12)
+        services.add_user(db, "visitor", role="admin", password=password)
+        link = f"{server.url}/sign-in?code={one_time_code(db, 'visitor')}"
+        lines = ["Its data are made up. This link signs you in, once:", "", f"    {link}", ""]
+        lines.append(f"You are visitor. For this run, the password with which to sign off is {password}")
+        announce(run, server, lines, [], sign_in=link, password=password)
+
+
 def _folder(keep: bool, stack: ExitStack) -> Path:
     try:
         if keep:
@@ -54,6 +74,10 @@ def _folder(keep: bool, stack: ExitStack) -> Path:
 def demo(
     run: Run,
     keep: Annotated[bool, typer.Option("--keep", help="Keep its database, in a new folder here.")] = False,
+    serve: Annotated[
+        bool, typer.Option("--serve", help="Open a larger example in the server, on this machine.")
+    ] = False,
+    port: Port = 8000,
 ) -> None:
     """Run a worked example, from product to replayed verdict.
 
@@ -64,6 +88,9 @@ def demo(
         shutil.copyfile(shipped_folder("examples") / _RESULTS, folder / _RESULTS)
         stack.enter_context(chdir(folder))
         options = ["--db", "rdt.db", "--user", run.settings.user or "demo"]
+        if serve:
+            _serve(run, options, port)
+            return
         if run.settings.json:
             items = []
             for line in _STEPS.splitlines():

@@ -34,3 +34,4 @@ Record = Annotated[
     str,
     typer.Argument(metavar="RECORD", help="Any key or id; plan:KEY where two share it; CAMPAIGN:SERIAL for a result."),
 ]
+Role = Annotated[str | None, option("ROLE", "viewer, engineer, approver or admin.")]

@@ -44,12 +44,26 @@ def create(
     """Design and store a plan.
 
     It freezes the requirement, the product and its evidence as they are now. Give --units or --time, unless
-    the product is exponential or pass/fail. Try a design first with `rdt calc plan`.
+    the product is exponential or pass/fail. Try a design first with `rdt plan preview`.
 
     Example: rdt plan create PLAN-1 --requirement REQ-1 --units 30
     """
     in_words = partial(report.plan, details=details)
     show_plotted(run, lambda: services.create_plan(run.db, **run.without("details")), in_words, stores=True)
+
+
+@command(app, "preview", DESIGN)
+def preview(
+    run: Run,
+    requirement: Annotated[str, typer.Argument(metavar="REQUIREMENT", help="The requirement to be shown.")],
+    use_prior: UsePrior = None,
+    details: Details = False,
+    plot: Plot = None,
+) -> None:
+    """Design a plan for a requirement on record, and store nothing."""
+    show_plotted(
+        run, lambda: services.preview_plan(run.db, **run.without("details")), partial(report.design, details=details)
+    )
 
 
 @command(app, "revise", DESIGN)

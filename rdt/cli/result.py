@@ -116,6 +116,8 @@ def list_(
     run: Run,
     campaign: CampaignKey,
     history: Annotated[bool, typer.Option("--history", help="Also the replaced, corrected and voided.")] = False,
+    after: Annotated[str | None, option("N", "Only those with a higher number.")] = None,
+    limit: Annotated[str | None, option("N", "Only the first N.")] = None,
 ) -> None:
     """List a campaign's results."""
     run.show_list(services.list_results(run.db, **run.given), report.result_history if history else report.results)

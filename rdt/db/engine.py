@@ -9,6 +9,7 @@ from urllib.parse import quote
 
 from sqlalchemy import URL, Connection, Engine, QueuePool, create_engine
 from sqlalchemy.exc import DBAPIError
+from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
 from rdt.db.location import Location
 from rdt.db.past import hide_later_rows
@@ -109,6 +110,8 @@ class Store:
                 yield connection
                 if is_committing := write:
                     connection.commit()
+        except PoolTimeoutError:
+            raise StorageError(f"Every connection to {self.location.shown} is in use. Try again shortly.") from None
         except DBAPIError as error:
             raise self._in_words(
                 error, write=write, is_in_doubt=is_committing and error.connection_invalidated

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from sqlalchemy import Connection, Table, UniqueConstraint
 
-from rdt.db.tables import metadata
+from rdt.db.tables import RECORDS, metadata
 from rdt.domain.records import Fault
 
 _REFUSAL = "rdt records are never changed or deleted"
@@ -47,7 +47,7 @@ def trigger_faults(connection: Connection) -> Iterator[Fault]:
     """Each trigger on rdt's tables that is missing, altered or not rdt's."""
     is_sqlite = connection.dialect.name == "sqlite"
     expected: dict[str, str] = {}
-    for table in metadata.tables.values():
+    for table in RECORDS:
         expected |= _sqlite_triggers(table) if is_sqlite else _postgresql_triggers(table)
     rows = connection.exec_driver_sql(_SQLITE if is_sqlite else _POSTGRESQL)
     found = {name: definition for name, table, definition in rows if table.lower() in metadata.tables}

@@ -51,9 +51,9 @@ def seal(values: Sequence[Any]) -> Sequence[Any] | str:
 class Change:
     """The rows of one transaction, and the ledger entry that seals them. It needs the write lock."""
 
-    def __init__(self, connection: Connection, user: str) -> None:
+    def __init__(self, connection: Connection, user: str, authenticated_by: str | None = None) -> None:
         self.connection = connection
-        self._user = user
+        self._user, self._authenticated_by = user, authenticated_by
         head = connection.execute(
             select(ledger.c.entry, ledger.c.hash).order_by(ledger.c.entry.desc()).limit(1)
         ).first()
@@ -95,6 +95,7 @@ class Change:
             "entry": self.entry,
             "recorded_at": timestamp(datetime.now(UTC)),
             "recorded_by": self._user,
+            "authenticated_by": self._authenticated_by,
             "action": action,
             "subject": subject,
             "summary": summary,
@@ -106,7 +107,7 @@ class Change:
         self._blocks = {}
 
 
-STAMP = (ledger.c.recorded_at, ledger.c.recorded_by, ledger.c.reason)
+STAMP = (ledger.c.recorded_at, ledger.c.recorded_by, ledger.c.authenticated_by, ledger.c.reason)
 """The columns that a row takes from its entry."""
 
 

@@ -2,7 +2,7 @@
 
 from sqlalchemy import Connection, Table, or_, select
 
-from rdt.db.tables import REVISED, analyses, attachments, results, verdicts
+from rdt.db.tables import REVISED, analyses, attachments, results, signatures, users, verdicts
 from rdt.domain.auditing import RecordName
 
 
@@ -19,6 +19,17 @@ def own_entries(connection: Connection, record: RecordName) -> set[int]:
         table: Table = verdicts if kind == "verdict" else analyses
         queries = [select(table.c.entry).where(table.c.id == int(key[2:]))]
     return {entry for query in queries for entry in connection.scalars(query)}
+
+
+def signature_entries(connection: Connection, record: RecordName) -> set[int]:
+    """Those of its signatures, and of the signers' accounts as they then stood."""
+    c = signatures.c
+    query = select(c.entry, users.c.entry).join(
+        users, (users.c.key == c.signer) & (users.c.revision == c.signer_revision)
+    )
+    return {
+        entry for row in connection.execute(query.where(c.kind == record.kind, c.record == record.key)) for entry in row
+    }
 
 
 def attachment_entries(connection: Connection, record: RecordName) -> set[int]:

@@ -167,6 +167,17 @@ def rows(
     return _rows(connection, campaign, *where)
 
 
+def last_of_page(connection: Connection, campaign: str, first: int, size: int | None, *, in_force: bool) -> int:
+    """The number at which so many results, from the number `first` on, end."""
+    where = (
+        results.c.campaign == campaign,
+        results.c.number >= first,
+        _in_force() if in_force else results.c.change == "added",
+    )
+    query = select(results.c.number).where(*where).order_by(results.c.number)
+    return (size and connection.scalar(query.offset(size - 1).limit(1))) or last_number(connection, campaign)
+
+
 def amended(connection: Connection, campaign: str) -> list[Row]:
     """Every row of each result that was ever corrected or voided."""
     numbers = select(_LATER.c.number).where(_LATER.c.campaign == campaign, _LATER.c.change.in_(["corrected", "voided"]))

@@ -92,6 +92,7 @@ ledger = Table(
     _required("content", Text),
     _required("previous_hash", Text),
     _required("hash", Text),
+    Column("authenticated_by", Text),
     Index(None, "recorded_at"),
 )
 
@@ -299,11 +300,56 @@ attachments = _table(
     Index(None, "file"),
 )
 
-REVISED = {table.name.removesuffix("s"): table for table in (products, requirements, evidence, plans, campaigns)}
-"""The tables of the records that have a key and revisions, by what users call one."""
+users = _revised(
+    "users",
+    Column("name", Text),
+    _required("role", Text),
+    _required("state", Text),
+    _required("seal", Text),
+)
 
-BULKY = (files, analyses)
+tokens = _revised(
+    "tokens",
+    *_refers("user", "users"),
+    _required("role", Text),
+    _required("state", Text),
+    _required("seal", Text),
+    Index(None, "seal"),
+)
+
+signatures = _table(
+    "signatures",
+    _required("kind", Text),
+    _required("record", Text),
+    Column("record_revision", Whole),
+    _required("record_entry", Whole, ForeignKey("ledger.entry")),
+    _required("record_hash", Text),
+    *_refers("signer", "users"),
+    Column("signer_name", Text),
+    _required("meaning", Text),
+    Index(None, "record"),
+)
+
+RECORDS = list(metadata.tables.values())
+"""The ledger and the tables that it seals. Those below are working tables, whose rows come and go."""
+
+
+def _expiring(name: str, *items: SchemaItem) -> Table:
+    key, end = Column("id", Text, primary_key=True), _required("expires_at", Text)
+    return Table(name, metadata, key, *items, end, Index(None, "expires_at"))
+
+
+secrets = Table("secrets", metadata, Column("id", Text, primary_key=True), _required("hash", Text))
+sessions = _expiring("sessions", _required("user", Text), _required("ends_at", Text), Column("notice", Text))
+attempts = _expiring("attempts", _required("name", Text), _required("address", Text))
+replies = _expiring("replies", _required("request", Text), _required("reply", Text))
+uploads = _expiring("uploads", _required("user", Text), _required("name", Text), _required("content", LargeBinary))
+
+REVISED = {table.name.removesuffix("s"): table for table in (products, requirements, evidence, plans, campaigns)}
+"""The tables of the engineering records that have a key and revisions, by what users call one."""
+
+BULKY = (files, analyses, uploads)
 """The tables whose rows can be so large that they are read one at a time."""
 
-SEALED = [table for table in metadata.tables.values() if table is not ledger]
+SEALED = [table for table in RECORDS if table is not ledger]
 """The tables whose rows the ledger seals."""

@@ -71,6 +71,11 @@ def percent(probability: float, beside: float | None = None) -> str:
     return f"{text}%"
 
 
+def share_run(share: float) -> str:
+    """How much of a test has been run, never rounded up to the whole."""
+    return f"{int(100 * share + 1e-9)}%"
+
+
 def plural(count: int, noun: str, many: str | None = None) -> str:
     """`1 unit`, `30 units`."""
     return f"{count} {noun if count == 1 else many or noun + 's'}"

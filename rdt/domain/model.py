@@ -32,6 +32,8 @@ class Stamp(Model):
     entry: int
     recorded_at: str
     recorded_by: str
+    authenticated_by: str | None = None
+    """Such as `password` or `token rig-4`; None where the name was only claimed."""
     reason: str | None = None
 
 

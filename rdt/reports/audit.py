@@ -24,8 +24,21 @@ def database(state: DatabaseState) -> list[str]:
 
 def log(found: Listing[LedgerEntry]) -> list[str]:
     """The ledger."""
-    rows = [(e.entry, moment(e.recorded_at), e.recorded_by, e.hash[:12], e.summary, e.reason) for e in found.items]
-    return listing("ledger entry", ["Entry", "When (UTC)", "Who", "Hash", "What", "Why"], rows, "ledger entries")
+    rows = [
+        (
+            e.entry,
+            moment(e.recorded_at),
+            e.recorded_by,
+            e.authenticated_by or "claimed",
+            e.hash[:12],
+            e.summary,
+            e.reason,
+        )
+        for e in found.items
+    ]
+    return listing(
+        "ledger entry", ["Entry", "When (UTC)", "Who", "Shown by", "Hash", "What", "Why"], rows, "ledger entries"
+    )
 
 
 def _faults(faults: Sequence[Fault], among: str) -> list[str]:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import json
-import math
 from typing import TYPE_CHECKING
 
-from rdt.domain.display import number, plural
+from rdt.domain.display import number, plural, share_run
 from rdt.reports.layout import listing, moment, table
 
 if TYPE_CHECKING:
@@ -59,7 +58,7 @@ def progress(standing: Standing) -> str | None:
         if standing.units
         else plural(standing.units_on_record or 0, "unit")
     )
-    share = "" if standing.progress is None else f", {math.floor(100 * standing.progress + 1e-9)}% run"
+    share = "" if standing.progress is None else f", {share_run(standing.progress)} run"
     return f"{units}, {plural(standing.failures or 0, 'failure')}{share}{', rejected' * standing.rejected}"
 
 

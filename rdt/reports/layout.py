@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
 
 from rich.cells import cell_len
 
@@ -17,9 +18,30 @@ if TYPE_CHECKING:
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
+def as_json(answer: Any) -> dict[str, Any]:
+    """A service's answer, as the command line and the API both give it."""
+    fields: dict[str, Any] = (
+        asdict(answer) if hasattr(answer, "__dataclass_fields__") else answer.model_dump(mode="json")
+    )
+    return fields
+
+
 def printable(text: str) -> str:
     """The text with anything that could steer a terminal, or fake a line, spelled out."""
     return _UNSAFE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+class Tabular(str):
+    """A line of a table. The blank one before it has the cells, with which a page sets the table properly."""
+
+    headings: Sequence[str] | None = None
+    rows: Sequence[Sequence[str]] = ()
+
+
+def _lines(headings: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> list[str]:
+    first = Tabular()
+    first.headings, first.rows = headings, rows
+    return [first, *map(Tabular, _aligned([headings, *rows] if headings else rows))] if rows else []
 
 
 def _cell(value: object) -> str:
@@ -40,7 +62,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str
     """A blank line and a table, without the columns that are empty; nothing if there are no rows."""
     body = [[_cell(value) for value in row] for row in rows]
     kept = [index for index in range(len(headings)) if any(row[index] for row in body)]
-    return ["", *_aligned([[row[index] for index in kept] for row in [headings, *body]])] if body else []
+    return _lines([headings[index] for index in kept], [[row[index] for index in kept] for row in body])
 
 
 def listing(noun: str, headings: Sequence[str], rows: Sequence[Sequence[object]], many: str | None = None) -> list[str]:
@@ -51,7 +73,7 @@ def listing(noun: str, headings: Sequence[str], rows: Sequence[Sequence[object]]
 def facts(pairs: Iterable[tuple[str, object]]) -> list[str]:
     """A blank line and a label beside each value that is not None."""
     rows = [(label, _cell(value)) for label, value in pairs if value is not None]
-    return ["", *_aligned(rows)] if rows else []
+    return _lines(None, rows)
 
 
 def moment(timestamp: str) -> str:
@@ -61,4 +83,5 @@ def moment(timestamp: str) -> str:
 
 def signed(stamp: Stamp) -> str:
     """When, by whom, and in which ledger entry."""
-    return f"{moment(stamp.recorded_at)} UTC by {stamp.recorded_by} (ledger entry {stamp.entry})"
+    how = f", authenticated by {stamp.authenticated_by}" * bool(stamp.authenticated_by)
+    return f"{moment(stamp.recorded_at)} UTC by {stamp.recorded_by} (ledger entry {stamp.entry}{how})"

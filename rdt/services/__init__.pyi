@@ -1,5 +1,13 @@
 """The public API. This is its one list: `__init__.py` reads it, and imports each name on first use."""
 
+from .accounts import add_token as add_token
+from .accounts import add_user as add_user
+from .accounts import get_token as get_token
+from .accounts import get_user as get_user
+from .accounts import list_tokens as list_tokens
+from .accounts import list_users as list_users
+from .accounts import revise_user as revise_user
+from .accounts import revoke_token as revoke_token
 from .analyses import bound_product as bound_product
 from .analyses import fit_product as fit_product
 from .analyses import get_analysis as get_analysis
@@ -38,11 +46,14 @@ from .answers import Result as Result
 from .answers import ResultsChanged as ResultsChanged
 from .answers import SelfTest as SelfTest
 from .answers import SheetOptions as SheetOptions
+from .answers import Signature as Signature
 from .answers import Standing as Standing
 from .answers import StoredFile as StoredFile
 from .answers import SystemBound as SystemBound
 from .answers import SystemVerdict as SystemVerdict
+from .answers import Token as Token
 from .answers import ToleranceStack as ToleranceStack
+from .answers import User as User
 from .answers import Verdict as Verdict
 from .answers import VerdictSummary as VerdictSummary
 from .answers import Verification as Verification
@@ -85,6 +96,7 @@ from .lifedata import calc_fit as calc_fit
 from .plans import create_plan as create_plan
 from .plans import get_plan as get_plan
 from .plans import list_plans as list_plans
+from .plans import preview_plan as preview_plan
 from .plans import revise_plan as revise_plan
 from .products import add_product as add_product
 from .products import get_product as get_product
@@ -101,6 +113,8 @@ from .results import list_results as list_results
 from .results import void_result as void_result
 from .sheets import export_list as export_list
 from .sheets import plan_sheet as plan_sheet
+from .signatures import list_signatures as list_signatures
+from .signatures import sign_off as sign_off
 from .standing import status as status
 from .system_files import CoverageOptions as CoverageOptions
 from .system_files import calc_compare as calc_compare

@@ -1,6 +1,7 @@
 """The types that the services take and return, for callers' annotations."""
 
 from rdt.domain.acceleration import AccelerationOptions
+from rdt.domain.accounts import Signature, Token, User
 from rdt.domain.auditing import Checkpoint, Copied, Difference, FieldChange, RecordName, SelfTest, Standing
 from rdt.domain.filed import FileOptions, FileReading, Imported, SheetOptions, StoredFile, Written
 from rdt.domain.goal import GoalOptions
@@ -62,11 +63,14 @@ __all__ = [
     "ResultsChanged",
     "SelfTest",
     "SheetOptions",
+    "Signature",
     "Standing",
     "StoredFile",
     "SystemBound",
     "SystemVerdict",
+    "Token",
     "ToleranceStack",
+    "User",
     "Verdict",
     "VerdictSummary",
     "Verification",

@@ -4,7 +4,7 @@ import getpass
 import json
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
@@ -18,6 +18,7 @@ from rdt.db.engine import Store
 from rdt.db.ledger import Change
 from rdt.db.location import Location, locate
 from rdt.domain import text
+from rdt.domain.accounts import Caller
 from rdt.domain.records import Fault
 from rdt.errors import RefusedError, StorageError
 from rdt.files import archive
@@ -54,6 +55,8 @@ class Database:
     export: Export | None = None
     through_entry: int | None = None
     """The last ledger entry that a view from `as_of` sees."""
+    _authenticated_by: str | None = None
+    _joined: Connection | None = None
 
     def close(self) -> None:
         """Close its connections."""
@@ -82,7 +85,11 @@ def _transaction(db: Database, *, write: bool) -> Iterator[Connection]:
     if db.export and db.export.faults:
         raise StorageError(f"The export {shown} was altered. Run `rdt audit verify` on it to see where.")
     try:
-        with db._store.transaction(write=write, through_entry=db.through_entry) as connection:
+        with (
+            nullcontext(db._joined)
+            if db._joined
+            else db._store.transaction(write=write, through_entry=db.through_entry) as connection
+        ):
             yield connection
     except (ValidationError, json.JSONDecodeError) as error:
         raise StorageError(f"A record in {shown} cannot be read. Run `rdt audit verify` to find it.") from error
@@ -96,13 +103,32 @@ def reading(db: Database) -> Iterator[Connection]:
 
 
 @contextmanager
-def writing(db: Database, *, dry_run: bool = False) -> Iterator[Change]:
-    """One change, stored whole or not at all. A dry run is rolled back at its end."""
+def scratch(db: Database) -> Iterator[Connection]:
+    """The right to write, for the working tables, which need no ledger entry."""
     if db.export or db.through_entry is not None:
         raise RefusedError(f"{'An export' if db.export else 'The past'} cannot be changed. Use the database itself.")
-    user = person_of(db)
     with _transaction(db, write=True) as connection:
-        change = Change(connection, user)
+        yield connection
+
+
+@contextmanager
+def one_transaction(db: Database) -> Iterator[Database]:
+    """A handle whose services all run in one transaction, which ends with the block."""
+    with scratch(db) as connection:
+        yield replace(db, _resources=ExitStack(), _joined=connection)
+
+
+def acting_as(db: Database, caller: Caller) -> Database:
+    """A handle on the same connections, whose changes are recorded as an authenticated caller's."""
+    return replace(db, _resources=ExitStack(), _user=caller.key, _authenticated_by=caller.authenticated_by)
+
+
+@contextmanager
+def writing(db: Database, *, dry_run: bool = False) -> Iterator[Change]:
+    """One change, stored whole or not at all. A dry run is rolled back at its end."""
+    user = person_of(db)
+    with scratch(db) as connection:
+        change = Change(connection, user, db._authenticated_by)
         yield change
         assert not change.has_unsealed_rows, "every row needs its ledger entry"
         if dry_run:

@@ -5,7 +5,7 @@ import os
 from sqlalchemy import Connection
 
 from rdt.db import copying, formats, verdicts
-from rdt.db.owned import attachment_entries, own_entries
+from rdt.db.owned import attachment_entries, own_entries, signature_entries
 from rdt.db.tables import SEALED, files, ledger
 from rdt.domain.display import plural
 from rdt.domain.filed import Written
@@ -22,9 +22,8 @@ def _entries_of(connection: Connection, verdict: str) -> tuple[str, set[int]]:
     row = find_verdict(connection, verdict)
     line = verdicts.numbers(connection, requirement=row["requirement"], campaign=row["campaign"])
     records = with_inputs(connection, *(named("verdict", f"V-{number}") for number in line))
-    entries = {
-        entry for each in records for entry in own_entries(connection, each) | attachment_entries(connection, each)
-    }
+    finders = (own_entries, attachment_entries, signature_entries)
+    entries = {entry for each in records for find in finders for entry in find(connection, each)}
     return f"V-{row['id']}", entries
 
 

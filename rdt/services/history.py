@@ -21,7 +21,18 @@ from rdt.services._records import resolve
 from rdt.services._verdict_rows import find_verdict
 from rdt.services.database import Database, reading
 
-_BOOKKEEPING = {"id", "entry", "key", "lookup", "revision", "recorded_at", "recorded_by", "reason", "design"}
+_BOOKKEEPING = {
+    "id",
+    "entry",
+    "key",
+    "lookup",
+    "revision",
+    "recorded_at",
+    "recorded_by",
+    "authenticated_by",
+    "reason",
+    "design",
+}
 _OF_A_RESULT = {
     "campaign",
     "campaign_revision",

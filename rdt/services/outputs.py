@@ -1,4 +1,4 @@
-"""The files that reports and plots write and read, with no database."""
+"""The files that reports, plots and the server write and read, with no database."""
 
 import os
 from pathlib import Path
@@ -6,8 +6,9 @@ from pathlib import Path
 from rdt.domain.systems.basis import SystemBasis
 from rdt.errors import RefusedError
 from rdt.files.export import Sheet, as_xlsx, kind_of, write_file
+from rdt.files.source import Source, read_source
 
-__all__ = ["Sheet", "as_xlsx", "kind_to_write", "system_in_file", "write_file"]
+__all__ = ["Sheet", "Source", "as_xlsx", "kind_to_write", "read_source", "system_in_file", "write_file"]
 
 
 def kind_to_write(path: str | os.PathLike[str], kinds: tuple[str, ...]) -> str:

@@ -120,6 +120,15 @@ def store_plan(
     return row, made
 
 
+def preview_plan(
+    db: Database, requirement: str, *, use_prior: bool = True, **design: Unpack[DesignOptions]
+) -> PlanDesign:
+    """The design that `create_plan` would store, from the requirement, product and evidence as they are now."""
+    with reading(db) as connection:
+        goal = revisions.find(connection, requirements, requirement)
+        return _design(connection, goal, merged({}, options.pick(design, DesignOptions)[0]), use_prior)[0]
+
+
 def create_plan(
     db: Database,
     key: str,

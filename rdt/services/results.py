@@ -11,7 +11,7 @@ from rdt.db import results, revisions
 from rdt.db.ledger import Change
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns
-from rdt.domain import text
+from rdt.domain import numbers, text
 from rdt.domain.display import listed
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
@@ -121,8 +121,15 @@ def correct_result(
         amended = any(changes_the_failure(old, new, dates_count=dates_count) for _, old, new in edits)
         warnings = bench.update_rejections(change, failure_amended=amended)
         words = listed([f"{old.label} ({old.describe()} -> {describe_correction(old, new)})" for _, old, new in edits])
-        numbers = [each.number for each in after]
-        return record(change, bench, "correct", f"Corrected in {bench.key}: {words}", reason, warnings, numbers=numbers)
+        return record(
+            change,
+            bench,
+            "correct",
+            f"Corrected in {bench.key}: {words}",
+            reason,
+            warnings,
+            numbers=[each.number for each in after],
+        )
 
 
 def void_result(
@@ -166,8 +173,23 @@ def get_result(
         return _listing(connection, owner, _select(connection, owner["key"], serial, number, in_force=False))
 
 
-def list_results(db: Database, campaign: str, *, history: bool = False) -> Listing[Result]:
-    """The results in force, by number; with `history`, the replaced, corrected and voided too."""
+def list_results(
+    db: Database, campaign: str, *, history: bool = False, after: Number | None = None, limit: Number | None = None
+) -> Listing[Result]:
+    """The results in force, by number; with `history`, the replaced, corrected and voided too.
+
+    `after` and `limit` page through them: so many results, with numbers above that one.
+    """
     with reading(db) as connection:
         owner = revisions.find(connection, campaigns, campaign)
-        return _listing(connection, owner, results.rows(connection, owner["key"], in_force=not history))
+        first = 1 if after is None else numbers.count("after", after, 0) + 1
+        last = results.last_of_page(
+            connection,
+            owner["key"],
+            first,
+            None if limit is None else numbers.count("limit", limit),
+            in_force=not history,
+        )
+        return _listing(
+            connection, owner, results.rows(connection, owner["key"], numbers=(first, last), in_force=not history)
+        )

@@ -85,7 +85,11 @@ def _row(item: Model, *, is_history: bool) -> dict[str, Cell]:
     if isinstance(item, Plan):  # its tables and its frozen inputs are no cells
         fields = {name: value for name, value in fields.items() if not isinstance(value, list | dict)}
     first = {name: fields.pop(name) for name in ("id", "key") if name in fields}
-    last = {name: fields.pop(name) for name in ("recorded_at", "recorded_by", "reason") if name in fields}
+    last = {
+        name: fields.pop(name)
+        for name in ("recorded_at", "recorded_by", "authenticated_by", "reason")
+        if name in fields
+    }
     return _flat(first | fields | last)
 
 

@@ -9,6 +9,7 @@ from rdt.db import revisions, verdicts
 from rdt.db.revisions import Row
 from rdt.db.tables import plans, products, requirements
 from rdt.domain.auditing import Standing
+from rdt.domain.display import share_run
 from rdt.domain.model import Listing
 from rdt.domain.verdicts import VerdictSummary
 from rdt.services._judging import Bench
@@ -59,6 +60,18 @@ def _of_a_campaign(
         "rejected": bool(bench.rejected_at(plan)),
         "next_step": step or None,
     }
+
+
+def campaign_progress(db: Database, campaign: str) -> list[tuple[str, float]]:
+    """How much of each of a campaign's plans has been run, in words and as a share."""
+    with reading(db) as connection:
+        bench = Bench(connection, campaign)
+        shares = [(plan, _progress(bench, plan)[0]) for plan in bench.plans]
+    return [
+        (f"{share_run(share)} of {plan['key']}: {design_of(plan).in_brief()}", share)
+        for plan, share in shares
+        if share is not None
+    ]
 
 
 def _standing(connection: Connection, row: Row) -> Standing:

@@ -61,6 +61,12 @@ def init_database(location: Where = None, *, user: str | None = None) -> Databas
     return _migrate(location, user, create=True)
 
 
+def create_if_absent(location: Where, user: str | None) -> str | None:
+    """Create a SQLite file that is not there, and return its name."""
+    path = locate(location).path
+    return init_database(location, user=user).location if path and not os.path.exists(path) else None  # noqa: PTH110
+
+
 def upgrade_database(location: Where = None, *, user: str | None = None) -> DatabaseState:
     """Bring a database of an older format up to date, in one transaction, and verify it.
 

@@ -4,7 +4,9 @@ Run it once for each new format. The tests open every one, so a file that was re
 """
 
 import gzip
+import io
 import shlex
+import sys
 import tempfile
 from contextlib import chdir
 from pathlib import Path
@@ -69,6 +71,9 @@ analysis fit FAN --life 20 --keep
 product revise FAN --shape-from A-1 --reason fitted
 analysis bound FAN --life 20 --reliability 0.9 --keep
 file attach C1:B results.csv --description "made up"
+user add lead --role approver --name "Quality lead"
+token add rig --account lead
+signature add V-3 --user lead
 audit export export.zip --verdict V-3 --key key.pem"""
 
 if __name__ == "__main__":
@@ -77,8 +82,9 @@ if __name__ == "__main__":
         rows = "A,,1,100,failed,\nB,,1,200,failed,R2\n,,10,900,survived,\n"
         Path("results.csv").write_text(f"serial,last_good,count,time,status,rig\n{rows}")
         Path("many.csv").write_text("time,status\n" + "6000,survived\n" * 1001)
+        sys.stdin = io.StringIO("a made-up pass phrase\n" * 2)
         for step in STEPS.splitlines():
-            if run([*shlex.split(step), "--db", "rdt.db", "--user", "example"]):
+            if run(["--db", "rdt.db", "--user", "example", *shlex.split(step)]):
                 raise SystemExit(step)
         with target.open("xb") as file:
             file.write(gzip.compress(Path("rdt.db").read_bytes(), mtime=0))

@@ -10,6 +10,7 @@ from rdt.domain.display import duration, number, plural, rounded
 from rdt.domain.model import Event, Stamp
 from rdt.domain.planning.design import PlanDesign
 from rdt.reports import plans
+from rdt.reports.accounts import signer
 from rdt.reports.documents.model import Block, Facts, Section, Table
 from rdt.reports.layout import moment, signed
 from rdt.services import Database
@@ -109,6 +110,18 @@ def _files(db: Database, records: Sequence[str], as_of: Stamp | None) -> Section
     return Section("Attachments and original files", [introduction, Facts(rows)])
 
 
+def _sign_off(db: Database, record: str, stamp: Stamp) -> Section:
+    (own,) = services.audit_log(db, limit=1, before=stamp.entry + 1).items
+    found = [each for each in services.list_signatures(db, record=record).items if each.record_hash == own.hash]
+    rows = [(e.meaning.capitalize(), signer(e), moment(e.recorded_at), e.entry, e.reason) for e in found]
+    words = (
+        f"Each was given with the signer's password, and is bound to the hash {own.hash}."
+        if rows
+        else "It is not signed."
+    )
+    return Section("Sign-off", [Table(["Meaning", "Signed by", "When (UTC)", "Entry", "Comment"], rows), words])
+
+
 def closing(
     db: Database, records: Sequence[str], stamp: Stamp | None = None, facts: Sequence[tuple[str, object]] = ()
 ) -> list[Section]:
@@ -123,4 +136,8 @@ def closing(
         ("Latest entry then", head.entry),
         ("Its hash", head.hash),
     ]
-    return [_files(db, records, stamp), Section("Record", [Facts(rows)])]
+    return [
+        *([_sign_off(db, records[0], stamp)] if stamp else []),
+        _files(db, records, stamp),
+        Section("Record", [Facts(rows)]),
+    ]

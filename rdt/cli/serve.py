@@ -1,0 +1,60 @@
+"""`rdt serve`."""
+
+from dataclasses import make_dataclass
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rdt import services
+from rdt.cli.common import Run, command
+from rdt.cli.options import option
+from rdt.domain import numbers
+
+if TYPE_CHECKING:
+    from rdt.web.server import Server
+
+app = typer.Typer()
+Port = Annotated[int, option("N", "8000 by default; 0 takes any that is free.")]
+
+
+def announce(run: Run, server: "Server", lines: list[str], warnings: list[str], **more: str) -> None:
+    """Say where it is, and serve. `more` is what the `lines` say, for --json."""
+    fields = {"url": server.url, **more, "warnings": warnings}
+    run.show(
+        make_dataclass("Serving", fields)(**fields), lambda _: [f"rdt is at {server.url} (Ctrl+C stops it)", *lines]
+    )
+    print(end="", flush=True)
+    server.run()
+
+
+@command(app, "serve")
+def serve(
+    run: Run,
+    host: Annotated[str, option("ADDRESS", "127.0.0.1 by default, which only this machine can reach.")] = "127.0.0.1",
+    port: Port = 8000,
+    max_upload: Annotated[str, option("MB", "The largest upload; 25 by default.")] = "25",
+    time_limit: Annotated[str, option("SECONDS", "The longest calculation, import or report; 60 by default.")] = "60",
+    workers: Annotated[str, option("N", "How many of those may run at once; 2 by default.")] = "2",
+) -> None:
+    """Serve the pages and the JSON API.
+
+    It creates the SQLite file if there is none. Everyone signs in, with an account from `rdt user add`.
+    """
+    from rdt.services.upkeep import create_if_absent
+    from rdt.web.server import Limits, listening
+
+    limits = Limits(
+        numbers.in_range("max-upload", max_upload, 0.01, 512), numbers.in_range("time-limit", time_limit, 0.1, 86400)
+    )
+    count, location = int(numbers.in_range("workers", workers, 1, 64)), run.settings.db
+    created = create_if_absent(location, run.settings.user)
+    with listening(location, host, port, limits, count) as server:
+        warnings = [f"There was no database, so {created} was created."] * bool(created)
+        if not any(
+            each.role == "admin" and each.state == "active" for each in services.list_users(server.site.db).items
+        ):
+            same = " with the same --db" * bool(location)
+            warnings.append(f"There is no admin yet. In another terminal, run `rdt user add NAME --role admin`{same}.")
+        if not server.is_local:
+            warnings.append("Other machines can reach this, and it is not encrypted. Put a TLS proxy in front of it.")
+        announce(run, server, [], warnings)

@@ -1,0 +1,69 @@
+"""Accounts, tokens and signatures."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from rdt.domain.model import Answer, Stamp
+from rdt.domain.records import Record
+from rdt.errors import RefusedError
+
+Role = Literal["viewer", "engineer", "approver", "admin"]
+ROLES: tuple[Role, ...] = get_args(Role)
+"""Each may do all that those before it may."""
+
+Meaning = Literal["authored", "reviewed", "approved"]
+MEANINGS: dict[str, Role] = {"authored": "engineer", "reviewed": "approver", "approved": "approver"}
+"""What a signature can say, and the least role that may say it."""
+
+SHORTEST_PASSWORD, LONGEST_PASSWORD = 12, 200
+
+
+def reaches(role: Role, needed: Role) -> bool:
+    """Whether a role may do what another may."""
+    return ROLES.index(role) >= ROLES.index(needed)
+
+
+def check_password(password: str, key: str) -> None:
+    """Refuse one that is too easy to guess. No message repeats it."""
+    if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
+        raise RefusedError(f"A password has {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} characters. Try a few words.")
+    if len(set(password)) < 5 or password.casefold() == key.casefold():
+        raise RefusedError("That password is too easy to guess. Try a few unrelated words.")
+
+
+@dataclass(frozen=True)
+class Caller:
+    """Someone who has shown who they are, by a password or by a token."""
+
+    key: str
+    role: Role
+    authenticated_by: str
+
+
+class User(Record):
+    """An account. Its key is the name that it signs in with, and that the ledger records."""
+
+    name: str | None
+    role: Role
+    state: Literal["active", "disabled"]
+
+
+class Token(Record):
+    """A token with which a rig or a script acts for a user. `token` is set only in the answer that makes it."""
+
+    user: str
+    role: Role
+    state: Literal["active", "revoked"]
+    token: str | None = None
+
+
+class Signature(Stamp, Answer):
+    """Who signed a plan's revision or a verdict, and with what meaning. `record_hash` is that of its ledger entry."""
+
+    kind: Literal["plan", "verdict"]
+    record: str
+    record_revision: int | None
+    record_hash: str
+    signer: str
+    signer_name: str | None
+    meaning: Meaning

@@ -1,0 +1,1 @@
+"""The team server: pages and a JSON API over the services."""

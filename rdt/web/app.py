@@ -1,0 +1,51 @@
+"""The application: the API, the pages and the health check, behind one guard."""
+
+from functools import cache
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.responses import Response
+from starlette.staticfiles import StaticFiles
+
+import rdt
+from rdt.errors import RdtError
+from rdt.services.database import reading
+from rdt.web import downloads
+from rdt.web.api import routes
+from rdt.web.errors import error_response
+from rdt.web.guard import Guard
+from rdt.web.pages import routes as pages
+from rdt.web.rendering import json_response
+from rdt.web.site import API, Site
+
+_DESCRIPTION = (
+    "Each operation is one of rdt's services. A number may be sent as a number, or as it is typed: 95%, 800h."
+)
+
+
+def create_app(site: Site) -> FastAPI:
+    """The application on one site."""
+    app = FastAPI(
+        title="rdt", version=rdt.__version__, description=_DESCRIPTION, openapi_url=None, redirect_slashes=False
+    )
+    app.state.site = site
+    document = cache(lambda: routes.document(app))
+
+    @app.get("/healthz", include_in_schema=False)
+    def health() -> Response:
+        with reading(site.db):
+            return json_response({"ok": True})
+
+    @app.get(f"{API}/openapi.json", include_in_schema=False)
+    def openapi(_: Request) -> Response:
+        return json_response(document())
+
+    routes.add_routes(app)
+    app.include_router(downloads.router)
+    pages.add_routes(app)
+    app.mount("/static", StaticFiles(packages=[("rdt.web", "static")]))
+    for kind in (RdtError, HTTPException, RequestValidationError, Exception):
+        app.add_exception_handler(kind, error_response)
+    app.add_middleware(Guard, site=site)
+    return app

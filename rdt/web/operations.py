@@ -1,0 +1,140 @@
+"""Every service that the server offers, with its route and the role that it takes. The API and the forms read this."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from rdt import services
+from rdt.domain.accounts import Role
+from rdt.services.database import person_of
+from rdt.services.requests import Seen
+
+
+@dataclass(frozen=True)
+class Operation:
+    """`heavy` work goes to a worker. `revises` is the kind of record whose state the caller must have seen.
+
+    An operation for viewers takes an engineer once its argument `stores` is given.
+    """
+
+    method: str
+    path: str
+    service: str
+    role: Role = "viewer"
+    heavy: bool = False
+    revises: str | None = None
+    stores: str | None = None
+    upload: str | None = None
+    """The argument that is a file."""
+
+    @cached_property
+    def function(self) -> Callable[..., Any]:
+        """The service."""
+        function: Callable[..., Any] = getattr(services, self.service)
+        return function
+
+    @cached_property
+    def takes_db(self) -> bool:
+        """Whether it needs the database."""
+        return "db" in inspect.signature(self.function).parameters
+
+    def role_for(self, arguments: Mapping[str, Any]) -> Role:
+        """The role that a call with these arguments takes."""
+        return "engineer" if self.stores and arguments.get(self.stores) not in (None, False) else self.role
+
+    def is_repeatable(self, arguments: Mapping[str, Any]) -> bool:
+        """Whether the call stores something, and its reply may be kept. What touches a secret is never kept."""
+        has_secret = self.role == "admin" or self.service == "sign_off"
+        return (
+            self.method != "GET"
+            and self.role_for(arguments) != "viewer"
+            and not (has_secret or arguments.get("dry_run"))
+        )
+
+    def seen(self, path: Mapping[str, str], version: int | None) -> Seen | None:
+        """The state of the record that the caller had before them."""
+        if self.revises is None or version is None:
+            return None
+        return Seen(self.revises, path.get("key") or f"{path['campaign']}:#{path['number']}", version)
+
+    def call(self, db: services.Database, arguments: Mapping[str, Any]) -> Any:
+        """The service's answer."""
+        fixed: dict[str, Any] = {"workers": 1} if self.service.endswith("_coverage") else {}
+        fixed |= {"user": person_of(db)} if self.service == "selftest" else {}
+        return self.function(*[db] * self.takes_db, **arguments, **fixed)
+
+
+def _record(kind: str, plural: str, add: str, role: Role = "engineer", *, heavy: bool = False) -> list[Operation]:
+    reader: Role = "admin" if role == "admin" else "viewer"
+    return [
+        Operation("GET", f"/{plural}", f"list_{plural}", reader),
+        Operation("POST", f"/{plural}", f"{add}_{kind}", role, heavy),
+        Operation("GET", f"/{plural}/{{key}}", f"get_{kind}", reader, heavy),
+        Operation("PATCH", f"/{plural}/{{key}}", f"revise_{kind}", role, heavy, revises=kind),
+    ]
+
+
+_RESULTS = "/campaigns/{campaign}/results"
+_SYSTEM = "/systems/{requirement}"
+
+OPERATIONS = [
+    Operation("GET", "/status", "status"),
+    *_record("product", "products", "add"),
+    *_record("requirement", "requirements", "add"),
+    *_record("evidence", "evidence", "add", heavy=True),
+    *_record("plan", "plans", "create", heavy=True),
+    *_record("campaign", "campaigns", "start"),
+    Operation("POST", "/imports/products", "import_products", "engineer", heavy=True, upload="file"),
+    Operation("POST", "/imports/requirements", "import_requirements", "engineer", heavy=True, upload="file"),
+    Operation("POST", "/imports/evidence", "add_evidence", "engineer", heavy=True, upload="file"),
+    Operation("POST", "/evidence/{key}/file", "revise_evidence", "engineer", True, revises="evidence", upload="file"),
+    Operation("POST", "/evidence/{key}/void", "void_evidence", "engineer"),
+    Operation("POST", "/requirements/{requirement}/preview", "preview_plan", heavy=True),
+    Operation("POST", "/campaigns/{key}/close", "close_campaign", "engineer"),
+    Operation("GET", _RESULTS, "list_results"),
+    Operation("POST", _RESULTS, "add_result", "engineer"),
+    Operation("GET", _RESULTS + "/{number}", "get_result"),
+    Operation("PATCH", _RESULTS + "/{number}", "correct_result", "engineer", revises="result"),
+    Operation("POST", _RESULTS + "/{number}/void", "void_result", "engineer", revises="result"),
+    Operation("POST", "/campaigns/{campaign}/imports", "import_results", "engineer", heavy=True, upload="file"),
+    Operation("GET", "/verdicts", "list_verdicts"),
+    Operation("POST", "/verdicts", "decide_verdict", "engineer"),
+    Operation("GET", "/verdicts/{verdict}", "get_verdict"),
+    Operation("GET", "/verdicts/{first}/diff/{second}", "diff_verdicts"),
+    Operation("GET", _SYSTEM + "/bound", "system_bound", heavy=True),
+    Operation("GET", _SYSTEM + "/comparison", "compare_system", heavy=True),
+    Operation("POST", _SYSTEM + "/verdicts", "decide_system", "engineer", heavy=True),
+    Operation("POST", _SYSTEM + "/allocation", "allocate_system", heavy=True, stores="store"),
+    Operation("POST", _SYSTEM + "/coverage", "system_coverage", heavy=True),
+    Operation("POST", "/products/{product}/bound", "bound_product", heavy=True, stores="keep"),
+    Operation("POST", "/products/{product}/fit", "fit_product", heavy=True, stores="keep"),
+    Operation("GET", "/analyses", "list_analyses"),
+    Operation("GET", "/analyses/{analysis}", "get_analysis"),
+    Operation("GET", "/files", "list_files"),
+    Operation("POST", "/files", "attach_file", "engineer", upload="file"),
+    Operation("GET", "/files/{file}", "get_file"),
+    Operation("POST", "/files/{file}/withdraw", "withdraw_file", "engineer"),
+    Operation("GET", "/signatures", "list_signatures"),
+    Operation("POST", "/signatures", "sign_off", "engineer"),
+    Operation("GET", "/records/{record}", "find_record"),
+    Operation("GET", "/records/{record}/history", "audit_history"),
+    Operation("GET", "/audit/log", "audit_log"),
+    Operation("GET", "/audit/verify", "audit_verify", heavy=True),
+    Operation("POST", "/audit/verify", "audit_verify", heavy=True, upload="checkpoint"),
+    Operation("GET", "/audit/replay", "audit_replay", heavy=True),
+    Operation("GET", "/selftest", "selftest", heavy=True),
+    *(
+        Operation(
+            "POST", f"/calc/{name}", f"calc_{name}", heavy=True, upload="file" if name in ("bound", "fit") else None
+        )
+        for name in ("plan", "bound", "fit", "tolerance", "system", "compare", "coverage")
+    ),
+    *_record("user", "users", "add", "admin"),
+    *_record("token", "tokens", "add", "admin")[:3],
+    Operation("POST", "/tokens/{key}/revoke", "revoke_token", "admin"),
+]
+
+BY_SERVICE = {each.service: each for each in reversed(OPERATIONS)}
+"""The first operation of each service."""

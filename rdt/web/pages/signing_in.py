@@ -1,0 +1,83 @@
+"""Signing in and out, and changing one's own password."""
+
+import re
+import secrets
+
+from starlette.datastructures import FormData
+from starlette.requests import Request
+from starlette.responses import RedirectResponse, Response
+
+from rdt import services
+from rdt.errors import RefusedError
+from rdt.services import sessions
+from rdt.services.database import acting_as
+from rdt.web.errors import status_and_message
+from rdt.web.pages.submitting import check_csrf
+from rdt.web.rendering import page
+from rdt.web.site import COOKIE, caller_of, site_of
+
+_VISIT = "rdt_visit"  # ties the sign-in form to the browser, before there is a session
+_OWN_PATH = re.compile(r"/(?!/)[\w%./?=&+~:-]*", re.ASCII)
+
+
+def _set_cookie(request: Request, response: Response, name: str, value: str) -> Response:
+    seconds = int(sessions.LONGEST.total_seconds())
+    response.set_cookie(
+        name, value, max_age=seconds, secure=request.url.scheme == "https", httponly=True, samesite="lax"
+    )
+    return response
+
+
+def _address(request: Request) -> str:
+    return request.client.host if request.client else ""
+
+
+def sign_in(request: Request, data: FormData | None) -> Response:
+    """The form; or, given a password or a one-time code, a session."""
+    db, given = site_of(request).db, data or request.query_params
+    request.state.visit = request.cookies.get(_VISIT, "")[:100] or secrets.token_urlsafe(32)
+    then, name = str(given.get("next", "")), str(data.get("name", "")) if data else ""
+    status, error, secret = 200, "", None
+    try:
+        if data is not None:
+            check_csrf(request, data)
+            secret = sessions.sign_in(db, name, str(data.get("password", "")), _address(request))
+        elif "code" in given:
+            secret = sessions.sign_in_by_code(db, str(given["code"]))
+    except RefusedError as refusal:
+        status, error = status_and_message(request, refusal)
+    if secret:
+        return _set_cookie(request, RedirectResponse(then if _OWN_PATH.fullmatch(then) else "/", 303), COOKIE, secret)
+    values = {"name": name, "next": then, "error": error, "has_users": bool(services.list_users(db).items)}
+    return _set_cookie(
+        request, page(request, "sign_in.html", status, title="Sign in", **values), _VISIT, request.state.visit
+    )
+
+
+def sign_out(request: Request, data: FormData | None) -> Response:
+    """End the session."""
+    check_csrf(request, data or FormData())
+    sessions.sign_out(site_of(request).db, request.cookies[COOKIE])
+    response = RedirectResponse("/sign-in", 303)
+    response.delete_cookie(COOKIE)
+    return response
+
+
+def account(request: Request, data: FormData | None) -> Response:
+    """A user's own page. A new password ends all of their sessions, and begins one here."""
+    db, caller, status, error = site_of(request).db, caller_of(request), 200, ""
+    if data is not None:
+        old, new, again = (str(data.get(name, "")) for name in ("password", "new", "again"))
+        try:
+            check_csrf(request, data)
+            if new != again:
+                raise RefusedError("The two new passwords differ. Type them again.")
+            sessions.sign_in(db, caller.key, old, _address(request))
+            services.revise_user(acting_as(db, caller), caller.key, password=new, reason="Changed by its user")
+        except RefusedError as refusal:
+            status, error = status_and_message(request, refusal)
+        else:
+            secret = sessions.sign_in(db, caller.key, new, _address(request))
+            sessions.set_notice(db, secret, {"said": "Your password is changed.", "warnings": []})
+            return _set_cookie(request, RedirectResponse("/", 303), COOKIE, secret)
+    return page(request, "account.html", status, title="Your account", error=error)

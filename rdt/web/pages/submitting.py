@@ -1,0 +1,243 @@
+"""Showing a form, and taking what it sends. After an error it comes back with all that was typed."""
+
+import hmac
+import inspect
+import json
+import re
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from starlette.datastructures import FormData, UploadFile
+from starlette.requests import Request
+from starlette.responses import RedirectResponse, Response
+
+from rdt import services
+from rdt.domain.display import number
+from rdt.domain.options import flag
+from rdt.errors import ForbiddenError, RdtError, RefusedError
+from rdt.reports import plots
+from rdt.reports.documents.model import Section
+from rdt.services import sessions
+from rdt.services.requests import Once, Seen, guarded
+from rdt.web.errors import status_and_message
+from rdt.web.operations import BY_SERVICE
+from rdt.web.pages.blocks import content, told
+from rdt.web.pages.fields import FIELDS
+from rdt.web.pages.forms import FORMS, Form, Values
+from rdt.web.rendering import csrf_token, page, url
+from rdt.web.site import COOKIE, caller_of, path_of, site_of
+from rdt.web.uploads import digest_of, uploaded
+
+_ANSWERS = {"yes": True, "no": False}
+_FLAGS = re.compile(r"`[^`]*`|--[a-z][a-z-]*")
+
+
+@dataclass
+class Typed:
+    """A form's text. `was` is what it started with, and `upload` the id of a file that the server holds for it."""
+
+    values: dict[str, str]
+    was: dict[str, str]
+    version: str = ""
+    upload: str = ""
+    file_name: str = ""
+
+
+def check_csrf(request: Request, data: FormData) -> None:
+    """Refuse a form that no page of this site made for this browser."""
+    if not hmac.compare_digest(str(data.get("csrf", "")).encode(errors="replace"), csrf_token(request).encode()):
+        raise ForbiddenError("That form is from an earlier session, or from another site. Check it, and send it again.")
+
+
+def _names(form: Form) -> list[str]:
+    return f"{form.fields} {form.more}".split()
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, tuple):
+        return "\n".join(map(str, value))
+    return "" if value is None else number(value) if isinstance(value, float) else str(value)
+
+
+def fresh(db: services.Database, form: Form, path: Values, query: Mapping[str, str]) -> Typed:
+    """A form as it starts: with its record's values, or with any that its address gives."""
+    initial = form.initial(db, path) if form.initial else {}
+    was = {name: _as_text(initial.get(name)) for name in _names(form)}
+    chosen = {name: query[name] for name in was if name in query and name in ("product", "plan")}
+    return Typed(was | chosen, was if form.operation.revises else {}, _as_text(initial.get("version")))
+
+
+def described(db: services.Database, form: Form, path: Values, typed: Typed, error: str = "") -> dict[str, Any]:
+    """A form as its template takes it."""
+    parameters = inspect.signature(form.operation.function).parameters
+
+    def field(name: str) -> dict[str, Any]:
+        spec, parameter = FIELDS[name], parameters.get(name.removeprefix("new_") if name == "new_password" else name)
+        options = [each.key for each in spec.options(db).items] if callable(spec.options) else spec.options
+        is_needed = bool(parameter and parameter.default is parameter.empty) and not (
+            spec.kind == "file" and typed.upload
+        )
+        value = "" if spec.kind == "password" else typed.values.get(name, "")
+        is_named = bool(re.search(rf"{flag(name)}(?![a-z-])", error))
+        own = {"name": name, "label": form.labels.get(name, spec.label), "options": options, "value": value}
+        return {**vars(spec), **own, "required": is_needed, "is_named": is_named}
+
+    main, more = ([*map(field, names.split())] for names in (form.fields, form.more))
+    labels = {flag(each["name"]): f"\u201c{each['label']}\u201d" for each in main + more}
+    return {
+        "action": url(form.path, **path),
+        "title": form.title.format(**path),
+        "button": form.button.format(**path),
+        "role": form.operation.role,
+        "main": main,
+        "more": more,
+        "is_open": any(each["is_named"] or each["value"] != typed.was.get(each["name"], "") for each in more),
+        "has_file": any(each["kind"] == "file" for each in main),
+        "previews": bool(form.preview),
+        "is_live": form.is_live,
+        "hidden": {
+            "once": secrets.token_hex(16),
+            "was": json.dumps(typed.was),
+            "version": typed.version,
+            "upload": typed.upload,
+        },
+        "file_name": typed.file_name,
+        "error": _FLAGS.sub(lambda match: labels.get(match[0], match[0]), error),
+    }
+
+
+def _arguments(form: Form, typed: Typed) -> Values:
+    """The fields that were filled in or, in a revision, changed. One that was emptied clears its value."""
+    found: Values = {}
+    for name in _names(form):
+        spec, text = FIELDS[name], typed.values[name]
+        if text == typed.was.get(name, "") or spec.kind == "file" or (spec.kind == "select" and not text):
+            continue
+        value: Any = [line.strip() for line in text.splitlines() if line.strip()] if spec.kind == "lines" else text
+        value = True if spec.kind == "check" else _ANSWERS.get(text) if spec.options == tuple(_ANSWERS) else value
+        found["password" if name == "new_password" else name] = value
+    return found
+
+
+def _shown(db: services.Database, form_path: str, service: str, arguments: Values) -> dict[str, Any]:
+    """An answer for below the form."""
+    form, answer = FORMS[form_path], BY_SERVICE[service].call(db, arguments)
+    assert form.words is not None
+    lines = [each for each in form.words(answer) if not each.startswith("DRY RUN")]
+    is_drawn = isinstance(answer, services.PlanDesign | services.WeibullFit | services.KnownShapeBound)
+    charts = plots.charts_of(answer)[: 2 if form.is_live else None] if is_drawn else []
+    shown = content(told("", lines, Section("", charts), warnings=answer.warnings))
+    return shown | {
+        "label": "Preview: nothing is stored yet" * bool(arguments.get("dry_run")),
+        "tone": "bad" if getattr(answer, "faults", None) else "plain",
+    }
+
+
+def _stored(form_path: str, path: Values, arguments: Values, db: services.Database) -> dict[str, Any]:
+    form = FORMS[form_path]
+    answer = form.operation.call(db, arguments)
+    lines = form.words(answer)[:2] if form.words and not form.is_live and form.service != "add_evidence" else []
+    own = {name: getattr(answer, name) for name in ("key", "id") if hasattr(answer, name)}
+    said = " ".join(filter(None, lines)) or "Saved." * ("id" not in own)
+    return {"then": url(form.then or "", **(path | own)), "notice": {"said": said, "warnings": list(answer.warnings)}}
+
+
+def _store(
+    db: services.Database, form_path: str, path: Values, arguments: Values, once: Once | None, seen: Seen | None
+) -> Any:
+    return guarded(db, partial(_stored, form_path, path, arguments), once, seen)[0]
+
+
+def _preview(request: Request, form: Form, arguments: Values) -> dict[str, Any]:
+    service = form.preview or form.service
+    if form.is_live:
+        arguments = {name: value for name, value in arguments.items() if name not in ("key", "reason")}
+    elif form.preview:
+        arguments = {**arguments, "dry_run": True}
+    operation = BY_SERVICE[service]
+    _refuse_blanks(form, service, arguments)
+    caller = caller_of(request, operation.role_for(arguments))
+    shown: dict[str, Any] = site_of(request).run(caller, _shown, form.path, service, arguments, heavy=operation.heavy)
+    return shown
+
+
+def _refuse_blanks(form: Form, service: str, arguments: Values) -> None:
+    for name, each in inspect.signature(BY_SERVICE[service].function).parameters.items():
+        if each.default is each.empty and each.kind is not each.VAR_KEYWORD and name not in ("db", *arguments):
+            raise RefusedError(
+                f"Fill in {flag('new_password' if name == 'password' and name not in _names(form) else name)}."
+            )
+
+
+def _read(form: Form, data: FormData) -> Typed:
+    def text(name: str, *, as_is: bool = False) -> str:
+        value = data.get(name, "")
+        return "" if not isinstance(value, str) else value if as_is else value.replace("\r\n", "\n").strip()
+
+    try:
+        was = {str(name): str(value) for name, value in json.loads(text("was") or "{}").items()}
+    except (ValueError, AttributeError, RecursionError):
+        was = {}
+    values = {name: text(name, as_is=FIELDS[name].kind == "password") for name in _names(form)}
+    return Typed(values, was if form.operation.revises else {}, text("version"), text("upload"))
+
+
+def _with_file(request: Request, form: Form, data: FormData, typed: Typed) -> Values:
+    """The file that was sent, or held from before. It is held, so that neither a preview nor an error loses it."""
+    db, user = site_of(request).db, caller_of(request).key
+    for name in (each for each in _names(form) if FIELDS[each].kind == "file"):
+        if isinstance(sent := data.get(name), UploadFile) and sent.filename:
+            source = uploaded(sent)
+            typed.upload = sessions.hold_upload(db, user, source)
+        elif typed.upload:
+            held, typed.upload = typed.upload, ""
+            source, typed.upload = sessions.held_upload(db, user, held), held
+        else:
+            break
+        typed.file_name = source.name
+        return {name: source}
+    return {}
+
+
+def _submit(request: Request, form: Form, data: FormData, typed: Typed) -> Response | dict[str, Any]:
+    check_csrf(request, data)
+    site, path, operation = site_of(request), path_of(request), form.operation
+    arguments = _arguments(form, typed) | _with_file(request, form, data, typed) | form.fixed(path)
+    is_new_file = isinstance(sent := data.get("file"), UploadFile) and bool(sent.filename)
+    if not form.then or (form.preview and (data.get("do") != "store" or is_new_file)):
+        return _preview(request, form, arguments)
+    caller = caller_of(request, operation.role_for(arguments))
+    _refuse_blanks(form, form.service, arguments)
+    version = int(typed.version) if re.fullmatch(r"\d{1,15}", typed.version, re.ASCII) else None
+    if operation.revises and version is None:
+        raise RefusedError("That form does not say which revision it changes. Open it again.")
+    arguments |= {"revision": version} if form.service == "sign_off" else {}
+    asked = digest_of(str(data.get("once")), form.path, arguments) if operation.is_repeatable(arguments) else None
+    job = form.path, path, arguments, asked and Once(asked, asked), operation.seen(path, version)
+    reply = site.run(caller, _store, *job, heavy=operation.heavy)
+    sessions.set_notice(site.db, request.cookies[COOKIE], reply["notice"])
+    return RedirectResponse(reply["then"], 303)
+
+
+def respond(request: Request, form: Form, data: FormData | None) -> Response:
+    """The form itself; or, given what it sent, the outcome."""
+    caller_of(request, form.role)
+    db, path, status, error, result = site_of(request).db, path_of(request), 200, "", None
+    typed = fresh(db, form, path, request.query_params) if data is None else _read(form, data)
+    try:
+        if data is not None:
+            result = _submit(request, form, data, typed)
+        elif form.is_live:
+            result = _preview(request, form, _arguments(form, typed) | path)
+    except RdtError as refusal:
+        status, error = status_and_message(request, refusal)
+    if isinstance(result, Response):
+        return result
+    shown = described(db, form, path, typed, error)
+    template = "result.html" if form.is_live and "x-rdt-part" in request.headers else "form.html"
+    return page(request, template, status if data else 200, title=shown["title"], form=shown, result=result)

@@ -1,0 +1,320 @@
+"""The pages that show records. Each takes the database, its path's parameters and its query, and gives its content."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from rdt import services as s
+from rdt.domain.accounts import Role
+from rdt.reports import accounts, files, history, lifedata, plans, plots, records, systems, verdicts
+from rdt.reports.documents.model import Section
+from rdt.reports.documents.protocol import protocol
+from rdt.reports.documents.verdict import verdict_report
+from rdt.services.standing import campaign_progress
+from rdt.web.operations import BY_SERVICE
+from rdt.web.pages.blocks import Link, content, from_lines, listed, told
+from rdt.web.paging import page_of
+from rdt.web.rendering import url
+from rdt.web.site import API
+
+Query = Mapping[str, str]
+Content = dict[str, Any]
+PAGE = 50
+
+
+@dataclass(frozen=True)
+class View:
+    """One that draws plots is `heavy`."""
+
+    show: Callable[..., Content]
+    role: Role
+    heavy: bool
+
+
+VIEWS: dict[str, View] = {}
+
+
+def view(path: str, role: Role = "viewer", *, heavy: bool = False) -> Callable[[Callable[..., Content]], None]:
+    """Register a page."""
+    return lambda show: VIEWS.__setitem__(path, View(show, role, heavy))
+
+
+def cursor_of(query: Query) -> int | None:
+    """Where in a long list a page begins."""
+    cursor = query.get("cursor", "")
+    return int(cursor) if cursor.isascii() and cursor.isdigit() and len(cursor) < 11 else None
+
+
+def _change(label: str, template: str, query: Query | None = None, /, **keys: Any) -> Link:
+    return Link(label, url(template, query, **keys), "engineer")
+
+
+def _reports(record: str, label: str, *formats: str) -> list[Link]:
+    names = {"pdf": "PDF", "html": "HTML", "xlsx": "xlsx"}
+    return [
+        Link(f"{label} ({names[each]})", url(API + "/reports/{key}", {"format": each}, key=record)) for each in formats
+    ]
+
+
+def _of_any(kind: str, key: str) -> list[Link]:
+    changes = [Link("Every change", url("/history/{record}", record=f"{kind}:{key}"))] * (
+        kind not in ("verdict", "analysis")
+    )
+    return [_change("Attach a file", "/attach/{kind}/{key}", kind=kind, key=key), *changes]
+
+
+def _files(db: s.Database, kind: str, key: str) -> Section:
+    return listed("Files", files.files(s.list_files(db, record=f"{kind}:{key}")), "")
+
+
+def _latest_verdicts(db: s.Database, **which: str) -> Section:
+    found, _ = page_of(db, BY_SERVICE["list_verdicts"], which, 10, None)
+    return listed("Latest verdicts", verdicts.verdicts(found))
+
+
+@view("/")
+def _board(db: s.Database, query: Query) -> Content:
+    moment = query.get("as_of", "").strip()
+    found = s.status(s.as_of(db, moment) if moment else db)
+    rows = [
+        {**dict(each), "so_far": history.progress(each), "latest": history.latest_verdict(each)} for each in found.items
+    ]
+    actions = [_change("New requirement", "/new/requirement"), _change("Import requirements", "/new/requirements")]
+    actions.append(Link("Download (xlsx)", f"{API}/lists/status"))
+    subtitle = f"As they stood at {moment}: " * bool(moment) + history.status(found)[0]
+    return {
+        "template": "board.html",
+        "title": "Requirements",
+        "subtitle": subtitle,
+        "rows": rows,
+        "actions": actions[: 0 if moment else None],
+    }
+
+
+@view("/products")
+def _products(db: s.Database, _: Query) -> Content:
+    actions = [
+        _change("New product", "/new/product"),
+        _change("Import products", "/new/products"),
+        Link("Download (xlsx)", f"{API}/lists/products"),
+    ]
+    return content(told("Products", [], listed("", records.products(s.list_products(db)))), actions=actions)
+
+
+@view("/products/{key}")
+def _product(db: s.Database, _: Query, key: str) -> Content:
+    product = s.get_product(db, key)
+    key, own = product.key, {"product": product.key}
+    sections = [
+        listed("Requirements", records.requirements(s.list_requirements(db, product=key))),
+        listed("Evidence", records.evidence_list(s.list_evidence(db, product=key))),
+        listed("Campaigns", records.campaigns(s.list_campaigns(db, product=key)), ""),
+        listed("Analyses", lifedata.analyses(s.list_analyses(db, product=key)), ""),
+        _files(db, "product", key),
+    ]
+    analyses = [
+        Link(words, url(f"/products/{{key}}/{path}", key=key))
+        for words, path in (("Fit the shape", "fit"), ("What the data show", "bound"))
+    ]
+    actions = [
+        _change("New requirement", "/new/requirement", own),
+        _change("New evidence", "/new/evidence", own),
+        _change("Evidence from a file", "/new/evidence-file", own),
+        _change("Revise", "/products/{key}/revise", key=key),
+        *analyses * (product.model not in ("system", "pass-fail")),
+        *_reports(f"product:{key}", "DVP&R", "pdf", "xlsx"),
+        *_of_any("product", key),
+    ]
+    return content(
+        told(f"Product {key}", records.product(product), *sections, warnings=product.warnings), actions=actions
+    )
+
+
+@view("/requirements/{key}")
+def _requirement(db: s.Database, _: Query, key: str) -> Content:
+    asked = s.get_requirement(db, key)
+    key, product = asked.key, s.get_product(db, asked.product)
+    sections = [
+        listed("Plans", plans.plans(s.list_plans(db, requirement=key)), "None yet." * (not product.structure)),
+        listed("Campaigns", records.campaigns(s.list_campaigns(db, requirement=key)), ""),
+        _latest_verdicts(db, requirement=key),
+        _files(db, "requirement", key),
+    ]
+    actions = [
+        *[Link("The system as it stands", url("/systems/{key}", key=key))] * bool(product.structure),
+        *[Link("Plan a test", url("/requirements/{key}/planner", key=key))] * (product.model != "system"),
+        Link(f"Product {product.key}", url("/products/{key}", key=product.key)),
+        _change("Revise", "/requirements/{key}/revise", key=key),
+        *_of_any("requirement", key),
+    ]
+    return content(
+        told(f"Requirement {key}", records.requirement(asked), *sections, warnings=asked.warnings), actions=actions
+    )
+
+
+@view("/systems/{key}", heavy=True)
+def _system(db: s.Database, query: Query, key: str) -> Content:
+    bound = s.system_bound(db, key)
+    key, sections = bound.requirement or key, [Section("", plots.charts_of(bound, db))]
+    if "compare" in query:
+        sections.insert(0, Section("By every method", [*from_lines(systems.comparison(s.compare_system(db, key)))]))
+    actions = [
+        Link("Further tests", url("/systems/{key}/allocate", key=key)),
+        Link("Compare the methods", url("/systems/{key}", {"compare": "1"}, key=key)),
+        *_reports(f"requirement:{key}", "Report", "pdf"),
+    ]
+    sections.append(_latest_verdicts(db, requirement=key))
+    document = told(
+        f"System {bound.product} on {key}",
+        systems.bound(bound),
+        *sections,
+        warnings=bound.warnings,
+        subtitle="As it stands. This is no verdict.",
+    )
+    return content(document, actions=actions, buttons=[("/systems/{requirement}/decide", {"requirement": key})])
+
+
+@view("/evidence/{key}")
+def _evidence(db: s.Database, _: Query, key: str) -> Content:
+    found = s.get_evidence(db, key)
+    key = found.key
+    changes = [_change("Revise", "/evidence/{key}/revise", key=key), _change("Void", "/evidence/{key}/void", key=key)]
+    actions = [
+        *changes * (found.state != "void"),
+        Link("Verdicts that rest on it", url("/verdicts", {"evidence": key})),
+        *_of_any("evidence", key),
+    ]
+    return content(
+        told(f"Evidence {key}", records.evidence(found), _files(db, "evidence", key), warnings=found.warnings),
+        actions=actions,
+    )
+
+
+@view("/plans/{key}", heavy=True)
+def _plan(db: s.Database, _: Query, key: str) -> Content:
+    key = s.find_record(db, f"plan:{key}").key
+    actions = [
+        _change("Start a campaign", "/new/campaign", {"plan": key}),
+        _change("Sign", "/sign/plan/{key}", key=key),
+        _change("Revise", "/plans/{key}/revise", key=key),
+        *_reports(f"plan:{key}", "Protocol", "pdf"),
+        Link("Blank results sheet", url(API + "/plans/{key}/sheet", key=key)),
+        *_of_any("plan", key),
+    ]
+    return content(protocol(db, key), actions=actions)
+
+
+@view("/campaigns")
+def _campaigns(db: s.Database, _: Query) -> Content:
+    sections = listed("", records.campaigns(s.list_campaigns(db))), listed("Plans", plans.plans(s.list_plans(db)))
+    return content(told("Campaigns", [], *sections), actions=[_change("Start a campaign", "/new/campaign")])
+
+
+@view("/campaigns/{key}")
+def _campaign(db: s.Database, query: Query, key: str) -> Content:
+    campaign = s.get_campaign(db, key)
+    key, is_open = campaign.key, campaign.state == "open"
+    found, following = page_of(db, BY_SERVICE["list_results"], {"campaign": key}, PAGE, cursor_of(query))
+    sections = (
+        listed("Results", records.results(found)),
+        _latest_verdicts(db, campaign=key),
+        _files(db, "campaign", key),
+    )
+    document = told(f"Campaign {key}", records.campaign(campaign), *sections, warnings=campaign.warnings)
+    actions = [
+        _change("Revise", "/campaigns/{key}/revise", key=key),
+        *[_change("Close", "/campaigns/{key}/close", key=key)] * is_open,
+        Link("Download the results", url(API + "/campaigns/{key}/sheet", key=key)),
+        *_of_any("campaign", key),
+    ]
+    return content(
+        replace(document, tone="bad" if campaign.rejected else "plain"),
+        {"Number": url("/campaigns/{key}/results/", key=key) + "{key}"},
+        actions=actions,
+        bars=campaign_progress(db, key),
+        buttons=[
+            ("/campaigns/{campaign}/decide/{requirement}", {"campaign": key, "requirement": p.requirement})
+            for p in campaign.plans
+        ],
+        forms=[(f"/campaigns/{{campaign}}/{each}", {"campaign": key}) for each in ("add", "import")] * is_open,
+        following=following and Link("More results", url("/campaigns/{key}", {"cursor": following}, key=key)),
+    )
+
+
+@view("/campaigns/{campaign}/results/{number}")
+def _result(db: s.Database, _: Query, campaign: str, number: str) -> Content:
+    found = s.get_result(db, campaign, number=number)
+    last, here = found.items[-1], "/campaigns/{campaign}/results/{number}"
+    keys, record = {"campaign": last.campaign, "number": last.number}, f"{last.campaign}:#{last.number}"
+    changes = [_change("Correct", f"{here}/correct", **keys), _change("Void", f"{here}/void", **keys)]
+    actions = [
+        *changes * (last.change != "voided"),
+        *_of_any("result", record),
+        Link(last.campaign, url("/campaigns/{campaign}", **keys)),
+    ]
+    title = f"Result {last.number} of {last.campaign}"
+    return content(
+        told(title, [], listed("", records.result_history(found)), _files(db, "result", record)), actions=actions
+    )
+
+
+@view("/verdicts/{key}", heavy=True)
+def _verdict(db: s.Database, _: Query, key: str) -> Content:
+    verdict = s.get_verdict(db, key)
+    key, earlier = verdict.id, verdict.supersedes
+    actions = [
+        Link(f"Go to {later}", f"/verdicts/{later}")
+        if (later := verdict.superseded_by)
+        else _change("Sign", f"/sign/verdict/{key}"),
+        *_reports(f"verdict:{key}", "Report", "pdf", "html"),
+        Link("Replay", url("/audit/replay", {"verdict": key})),
+        *[Link(f"Compare with {earlier}", f"/verdicts/{earlier}/diff/{key}")] * bool(earlier),
+        Link("Its inputs (JSON)", f"{API}/verdicts/{key}"),
+        Link("Export for audit", url(f"{API}/audit/export", {"verdict": key})),
+        *_of_any("verdict", key),
+    ]
+    return content(verdict_report(db, key), actions=actions)
+
+
+@view("/analyses/{key}", heavy=True)
+def _analysis(db: s.Database, _: Query, key: str) -> Content:
+    kept = s.get_analysis(db, key)
+    sections = Section("", plots.charts_of(kept)), _files(db, "analysis", kept.id)
+    document = told(f"Analysis {kept.id} of {kept.product}", lifedata.analysis(kept), *sections, warnings=kept.warnings)
+    return content(
+        document, actions=[Link("Replay", url("/audit/replay", {"verdict": kept.id})), *_of_any("analysis", kept.id)]
+    )
+
+
+@view("/files/{key}")
+def _file(db: s.Database, _: Query, key: str) -> Content:
+    file = s.get_file(db, key)
+    withdraw = [_change("Withdraw", f"/files/{file.id}/withdraw")] * (file.attached and not file.withdrawn)
+    return content(
+        told(f"File {file.id}", files.file(file)),
+        actions=[Link("Download", f"{API}/files/{file.id}/content"), *withdraw],
+    )
+
+
+@view("/users", "admin")
+def _users(db: s.Database, _: Query) -> Content:
+    sections = listed("", accounts.users(s.list_users(db))), listed("Tokens", accounts.tokens(s.list_tokens(db)))
+    return content(
+        told("Accounts", [], *sections), actions=[Link("New user", "/new/user"), Link("New token", "/new/token")]
+    )
+
+
+@view("/users/{key}", "admin")
+def _user(db: s.Database, _: Query, key: str) -> Content:
+    user = s.get_user(db, key)
+    return content(
+        told(f"User {user.key}", accounts.user(user)),
+        actions=[Link("Change", url("/users/{key}/revise", key=user.key))],
+    )
+
+
+@view("/tokens/{key}", "admin")
+def _token(db: s.Database, _: Query, key: str) -> Content:
+    token = s.get_token(db, key)
+    revoke = [Link("Revoke", url("/tokens/{key}/revoke", key=token.key))] * (token.state == "active")
+    return content(told(f"Token {token.key}", accounts.token(token)), actions=revoke)

@@ -1,0 +1,89 @@
+"""The whole job in Chromium: the system's, or the one that RDT_TEST_CHROMIUM names."""
+
+import os
+import re
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from rdt import services as s
+from tests.helpers import PASSWORD, write
+
+CHROMIUM = os.environ.get("RDT_TEST_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+pytestmark = [
+    pytest.mark.parametrize("backend", ["sqlite"]),
+    pytest.mark.skipif(not CHROMIUM, reason="no Chromium was found, so the pages were not tested in a browser"),
+]
+
+
+@pytest.fixture
+def page():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-background-networking"])
+        expect.set_options(timeout=30_000)
+        yield browser.new_page()
+        browser.close()
+
+
+def sign_in(page, user):
+    expect(page.get_by_label("Name")).to_be_focused()
+    for keys in (user, "\t", PASSWORD, "\n"):
+        page.keyboard.press({"\t": "Tab", "\n": "Enter"}[keys]) if len(keys) == 1 else page.keyboard.type(keys)
+    expect(page.get_by_role("heading", name="Requirements")).to_be_visible()
+
+
+def test_from_sign_in_through_plan_upload_and_verdict_to_sign_off(kwon, team, serve, page):
+    server, complaints, asked = serve(), [], []
+    page.on("console", lambda message: complaints.append(message.text) if "422" not in message.text else None)
+    page.on("pageerror", lambda error: complaints.append(error))
+    page.on("request", lambda request: asked.append(request.url))
+    page.goto(server.url)
+    sign_in(page, "engineer")
+
+    page.get_by_role("link", name="REQ-1").click()
+    page.get_by_role("link", name="Plan a test").click()
+    result = page.locator("#result")
+    expect(result).to_contain_text("Test 30 units for 932.3 hours")
+    picture = result.get_by_role("img").first.get_attribute("src")
+    page.get_by_label("Or the time for each unit").fill("1308.2")
+    expect(result).to_contain_text("Test 19 units")
+    assert result.get_by_role("img").first.get_attribute("src") != picture
+    assert result.get_by_role("img").first.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
+    page.get_by_label("Key, to store it").fill("P-19")
+    page.get_by_role("button", name="Store this plan").click()
+
+    page.get_by_role("link", name="Start a campaign").click()
+    page.get_by_label("Key").fill("DV-1")
+    page.get_by_label("Build").fill("Rev C")
+    page.get_by_role("button", name="Start").click()
+    expect(page.get_by_role("alert")).to_contain_text("already exists")
+    page.get_by_label("Key").fill("DV-2")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Rev C")).to_be_visible()
+
+    page.get_by_label("File", exact=True).set_input_files(
+        write("rig.csv", "Rig 4\nHours;Result;Qty\n1.310,5;Pass;19\n")
+    )
+    page.get_by_role("button", name="Preview").click()
+    expect(result).to_contain_text("with decimal commas")
+    assert s.get_campaign(kwon, "DV-2").units_on_record == 0
+    page.get_by_role("button", name="Import").click()
+    page.get_by_role("button", name="Decide on REQ-1").click()
+    expect(page.locator(".answer")).to_contain_text("ACCEPT")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Report (PDF)").click()
+    assert download.value.path().read_bytes().startswith(b"%PDF")
+
+    page.get_by_role("button", name="Sign out").click()
+    sign_in(page, "approver")
+    page.get_by_role("link", name=re.compile("V-1 ACCEPT")).click()
+    page.get_by_role("link", name="Sign", exact=True).click()
+    page.get_by_label("Password").fill(PASSWORD)
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("row", name=re.compile("Approved.*The approver"))).to_be_visible()
+
+    (signed,) = s.list_signatures(kwon).items
+    verdict = s.get_verdict(kwon, "V-1")
+    assert (signed.record_hash, verdict.recorded_by, verdict.authenticated_by) == (verdict.hash, "engineer", "password")
+    assert (complaints, [each for each in asked if not each.startswith((server.url, "data:"))]) == ([], [])
