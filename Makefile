@@ -11,7 +11,7 @@ test: .venv/.installed-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto -rs
 
 docs: .venv/.installed
 	$(BIN)/python docs/generate_cli.py > docs/cli.md

@@ -46,7 +46,7 @@ def test_from_sign_in_through_plan_upload_and_verdict_to_sign_off(kwon, team, se
     result = page.locator("#result")
     expect(result).to_contain_text("Test 30 units for 932.3 hours")
     picture = result.get_by_role("img").first.get_attribute("src")
-    page.get_by_label("Or the time for each unit").fill("1308.2")
+    page.get_by_label("Or the time").fill("1308.2")
     expect(result).to_contain_text("Test 19 units")
     assert result.get_by_role("img").first.get_attribute("src") != picture
     assert result.get_by_role("img").first.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0

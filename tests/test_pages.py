@@ -54,7 +54,7 @@ def test_every_link_leads_somewhere_and_markup_stays_text(full, browser):
 def test_a_form_keeps_what_was_typed_and_names_its_own_fields(kwon, browser, location):
     before = everything(location)
     page = browser.send_form("/new/product", key="FAN", name=MARKUP, unit="hours", rates="2 km/h")
-    assert (page.status_code, "Give the Weibull \u201cWeibull shape\u201d" in text(page)) == (422, True)
+    assert (page.status_code, "Give the Weibull \u201cShape\u201d" in text(page)) == (422, True)
     assert everything(location) == before
     assert browser.send_form("/new/product", page, shape="2").headers["location"] == "/products/FAN"
     assert (s.get_product(kwon, "FAN").name, len(s.get_product(kwon, "FAN").rates)) == (MARKUP, 1)

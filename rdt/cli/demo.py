@@ -54,7 +54,8 @@ def _serve(run: Run, options: list[str], port: int) -> None:
             _step(line, options)
     with listening(str(Path("rdt.db").resolve()), "127.0.0.1", port, Limits()) as server:
         db, password = server.site.db, secrets.token_urlsafe(12)
-        services.add_user(db, "visitor", role="admin", password=password)
+        with services.open_database("rdt.db", user="demo") as own:
+            services.add_user(own, "visitor", role="admin", password=password)
         link = f"{server.url}/sign-in?code={one_time_code(db, 'visitor')}"
         lines = ["Its data are made up. This link signs you in, once:", "", f"    {link}", ""]
         lines.append(f"You are visitor. For this run, the password with which to sign off is {password}")

@@ -22,12 +22,12 @@ _VERDICTS: list[Filter] = [
     ("evidence", "Rests on evidence", ()),
     ("method", "Method", ()),
     ("by", "Decided by", ()),
-    ("since", "From (2026-03-31)", ()),
+    ("since", "From", ()),
     ("until", "Until", ()),
     ("as_of", "As of", ()),
 ]
 FILTERS: dict[str, list[Filter]] = {
-    "/": [("as_of", "As they stood on (2026-03-31)", ())],
+    "/": [("as_of", "As they stood on", ())],
     "/verdicts": _VERDICTS,
     "/audit": [("by", "Changed by", ())],
 }

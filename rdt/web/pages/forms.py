@@ -79,7 +79,7 @@ def _result(db: services.Database, path: Values) -> Values:
 
 def _first_design(db: services.Database, path: Values) -> Values:
     model = services.get_product(db, services.get_requirement(db, path["requirement"]).product).model
-    return {} if model in ("exponential", "pass-fail") else {"units": 30}
+    return {"use_prior": True, "units": None if model in ("exponential", "pass-fail") else 30}
 
 
 def _signing(db: services.Database, path: Values) -> Values:
@@ -105,7 +105,7 @@ _FILE = (
     "failed_codes survived_codes time_column status_column count_column serial_column date_column "
     f"last_good_column ignore_columns time_unit date_order {_SHEET}"
 )
-_ALLOWED = {"failures": "Failures allowed", "time": "Or the time for each unit"}
+_ALLOWED = {"failures": "Failures allowed", "time": "Or the time"}
 _TESTED = "build conditions failure_definition"
 _CAMPAIGN, _RESULT = "/campaigns/{campaign}", "/campaigns/{campaign}/results/{number}"
 

@@ -19,12 +19,12 @@ from rdt.domain.display import number
 from rdt.domain.options import flag
 from rdt.errors import ForbiddenError, RdtError, RefusedError
 from rdt.reports import plots
-from rdt.reports.documents.model import Section
+from rdt.reports.documents.model import Document, Section, Table
 from rdt.services import sessions
 from rdt.services.requests import Once, Seen, guarded
 from rdt.web.errors import status_and_message
 from rdt.web.operations import BY_SERVICE
-from rdt.web.pages.blocks import content, told
+from rdt.web.pages.blocks import content, from_lines
 from rdt.web.pages.fields import FIELDS
 from rdt.web.pages.forms import FORMS, Form, Values
 from rdt.web.rendering import csrf_token, page, url
@@ -130,8 +130,12 @@ def _shown(db: services.Database, form_path: str, service: str, arguments: Value
     assert form.words is not None
     lines = [each for each in form.words(answer) if not each.startswith("DRY RUN")]
     is_drawn = isinstance(answer, services.PlanDesign | services.WeibullFit | services.KnownShapeBound)
-    charts = plots.charts_of(answer)[: 2 if form.is_live else None] if is_drawn else []
-    shown = content(told("", lines, Section("", charts), warnings=answer.warnings))
+    charts = plots.charts_of(answer) if is_drawn else []
+    blocks = [*from_lines(lines[1:], answer.warnings)]
+    if form.is_live:  # two plots are quick enough to follow the typing, and stand above the table of sizes
+        place = next((place for place, each in enumerate(blocks) if isinstance(each, Table)), len(blocks))
+        charts, blocks[place:place] = [], [each for each in charts if each.title != "Shape sensitivity"][:2]
+    shown = content(Document(title="", subtitle="", answer=lines[0], sections=[Section("", [*blocks, *charts])]))
     return shown | {
         "label": "Preview: nothing is stored yet" * bool(arguments.get("dry_run")),
         "tone": "bad" if getattr(answer, "faults", None) else "plain",

@@ -7,7 +7,7 @@ from typing import Any
 from rdt import services as s
 from rdt.domain.accounts import Role
 from rdt.reports import accounts, files, history, lifedata, plans, plots, records, systems, verdicts
-from rdt.reports.documents.model import Section
+from rdt.reports.documents.model import Document, Section
 from rdt.reports.documents.protocol import protocol
 from rdt.reports.documents.verdict import verdict_report
 from rdt.services.standing import campaign_progress
@@ -65,6 +65,10 @@ def _of_any(kind: str, key: str) -> list[Link]:
 
 def _files(db: s.Database, kind: str, key: str) -> Section:
     return listed("Files", files.files(s.list_files(db, record=f"{kind}:{key}")), "")
+
+
+def _signatures_first(report: Document) -> Document:
+    return replace(report, sections=sorted(report.sections, key=lambda each: each.heading != "Sign-off"))
 
 
 def _latest_verdicts(db: s.Database, **which: str) -> Section:
@@ -201,7 +205,7 @@ def _plan(db: s.Database, _: Query, key: str) -> Content:
         Link("Blank results sheet", url(API + "/plans/{key}/sheet", key=key)),
         *_of_any("plan", key),
     ]
-    return content(protocol(db, key), actions=actions)
+    return content(_signatures_first(protocol(db, key)), actions=actions)
 
 
 @view("/campaigns")
@@ -273,7 +277,7 @@ def _verdict(db: s.Database, _: Query, key: str) -> Content:
         Link("Export for audit", url(f"{API}/audit/export", {"verdict": key})),
         *_of_any("verdict", key),
     ]
-    return content(verdict_report(db, key), actions=actions)
+    return content(_signatures_first(verdict_report(db, key)), actions=actions)
 
 
 @view("/analyses/{key}", heavy=True)
