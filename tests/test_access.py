@@ -45,7 +45,7 @@ def test_every_route_with_every_role_and_with_none(kwon, team, serve, location):
         with Browser(server, role) as browser, api(server, team.get(role)) as client:
             token = hidden(browser.get("/account" if role else "/sign-in"))["csrf"]
             for method, path in walked:
-                address = server.url + re.sub(r"{\w+}", "X", path)
+                address = server.url + re.sub(r"{\w+}", "REQ-1" if path in PREVIEWS else "X", path)
                 if path.startswith("/api"):
                     status = client.request(method, address).status_code
                 else:

@@ -10,7 +10,7 @@ from rdt import services as s
 from rdt.db import working
 from rdt.errors import BusyError, ConflictError, ForbiddenError, NotSignedInError, RefusedError
 from rdt.services import sessions
-from tests.helpers import PASSWORD, acting, everything, raw
+from tests.helpers import PASSWORD, acting, everything, raw, said
 
 OTHER = "another made-up phrase"
 
@@ -123,9 +123,22 @@ def test_a_plans_signature_is_of_one_revision(passed):
     assert "It is not signed" in Path("p.html").read_text("utf-8")
     with pytest.raises(ConflictError):
         sign(passed, "approver", "PLAN-1", revision=1)
+    s.revise_user(passed, "admin", name="Another name", reason="renamed")
     with pytest.raises(ForbiddenError, match="an author"):
         sign(passed, "admin", "PLAN-1")
     assert sign(passed, "approver", "PLAN-1").record_revision == 2
+
+
+def test_an_accept_that_a_later_campaign_contradicts_is_stale_here_and_in_its_export(passed):
+    s.start_campaign(passed, "DV-2", plan="PLAN-1")
+    s.add_result(passed, "DV-2", time=10, status="failed")
+    with pytest.raises(RefusedError, match="DV-2, on the same requirement, WAS REJECTED SINCE"):
+        sign(passed, "approver", "V-1")
+    s.audit_export(passed, "v.zip", verdict="V-1")
+    with s.open_database("v.zip") as export:
+        assert (s.get_verdict(export, "V-1"), s.status(export)) == (s.get_verdict(passed, "V-1"), s.status(passed))
+    again = s.decide_verdict(passed, "DV-1")
+    assert (again.id, again.stale, said(again, "DV-2 on REQ-1 was rejected")) == ("V-2", False, True)
 
 
 def test_who_and_what_cannot_sign_or_be_signed(passed, location):

@@ -80,7 +80,7 @@ def test_a_post_that_is_sent_again_is_stored_once(rig, server, team, kwon):
     assert {(each.status_code, each.text) for each in answers} == {(201, answers[0].text)}
     assert sum("Idempotent-Replayed" in each.headers for each in answers) == 5
     assert (post("first", 4).status_code, post("bad", -1).status_code, post("bad").status_code) == (409, 422, 201)
-    with api(server, team["admin"]) as another:
+    with api(server, s.add_token(kwon, "second", account="engineer").token) as another:
         assert post("first", client=another).json()["units_on_record"] == 9
     file, key = {"file": ("r.csv", b"serial,time,status\nA,940,S\n")}, {"Idempotency-Key": "file"}
     assert [rig.post("/campaigns/DV-1/imports", files=file, headers=key).json()["units_on_record"] for _ in "ab"] == [
@@ -157,6 +157,7 @@ def test_every_error_has_one_form_and_stores_nothing(rig, location):
         (rig.post("/calc/system", json={"file": location, "confidence": 0.9}), 422, "refused", "dictionary"),
         (rig.post("/products", json={"key": "X" * 2**20}), 413, "too_large", "1 MB"),
         (rig.post("/products", content=iter([b" " * 2**19] * 3)), 413, "too_large", "1 MB"),
+        (rig.post("/calc/plan", json={"prior_tests": [[]]}), 422, "refused", "empty list"),
         (rig.get("/users"), 403, "forbidden", "admin"),
     ]:
         assert (answer.status_code, answer.json()["error"]["code"]) == (status, code), answer.request.url

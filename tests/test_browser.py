@@ -87,3 +87,22 @@ def test_from_sign_in_through_plan_upload_and_verdict_to_sign_off(kwon, team, se
     verdict = s.get_verdict(kwon, "V-1")
     assert (signed.record_hash, verdict.recorded_by, verdict.authenticated_by) == (verdict.hash, "engineer", "password")
     assert (complaints, [each for each in asked if not each.startswith((server.url, "data:"))]) == ([], [])
+
+
+def test_what_was_typed_outlives_the_session_and_a_file_that_is_too_large(kwon, team, serve, page):
+    page.goto(serve(upload_mb=0.01).url)
+    sign_in(page, "engineer")
+    page.get_by_role("link", name="DV-1").click()
+    page.get_by_label("File", exact=True).set_input_files(write("large.csv", "1" * 20_000))
+    assert "limit of 0.01 MB" in page.get_by_label("File", exact=True).evaluate("input => input.validationMessage")
+    page.get_by_label("Time on test").fill("940")
+    page.get_by_label("Status", exact=True).select_option("survived")
+    page.context.clear_cookies()
+    page.get_by_role("button", name="Add the result").click()
+    expect(page.get_by_role("alert")).to_contain_text("that was not stored")
+    page.get_by_label("Name").fill("engineer")
+    page.get_by_label("Password").fill(PASSWORD)
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("Time on test")).to_have_value("940")
+    page.get_by_role("button", name="Add the result").click()
+    expect(page.get_by_role("status")).to_contain_text("survived at 940")

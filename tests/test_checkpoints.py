@@ -177,7 +177,10 @@ def test_an_export_of_one_verdict_has_its_inputs_and_no_other_product(full):
     s.import_results(full, "DV-1", write("../many.csv", "time,status\n" + "940,S\n" * 1001))
     s.decide_verdict(full, "DV-1")
     s.audit_export(full, "one.zip", verdict="v3")
-    s.audit_export(full, "system.zip", verdict=s.decide_system(full, "S").id)
+    s.decide_system(full, "S")
+    s.add_evidence(full, "LATE", product="FAN", units=1, failed_at=[1], source="made up")
+    s.audit_export(full, "system.zip", verdict="V-4")
+    assert s.get_verdict(full, "V-4").stale
     assert b"FAN" not in b"".join(members("one.zip").values())
     for name, verdict, records, files in (("one.zip", "V-3", 3, 3), ("system.zip", "V-4", 2, 0)):
         with s.open_database(name) as export:

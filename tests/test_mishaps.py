@@ -183,6 +183,14 @@ def test_a_backup_restores_and_nothing_is_overwritten(full, location, new_locati
     assert (Path("live.db.replaced").read_text(), rows("live.db")) == ("what was here", rows(location))
 
 
+@pytest.mark.parametrize("backend", ["sqlite"])
+def test_a_program_that_has_the_file_open_follows_a_restore(kwon, location):
+    s.backup_database(kwon, "backup.db")
+    s.add_result(kwon, "DV-1", time=940, status="survived")
+    s.restore_database("backup.db", location, replace=True)
+    assert s.add_result(kwon, "DV-1", time=940, status="survived", count=5).units_on_record == 5
+
+
 def test_an_altered_backup_is_not_restored(full, new_location):
     s.backup_database(full, "backup.db")
     tamper("backup.db", "results", "UPDATE results SET time = 1")

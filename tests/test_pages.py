@@ -91,6 +91,8 @@ def test_an_upload_is_previewed_and_outlives_an_error(kwon, browser):
     )
     preview = browser.send_form(path, asked, failed_codes="0", do="preview")
     assert ("'1' is survived" in text(preview), s.get_campaign(kwon, "DV-1").units_on_record) == (True, 0)
+    changed = browser.send_form(path, preview, time_unit="weeks")
+    assert (changed.status_code, "30 units survived at 157920" in text(changed)) == (200, True)
     assert browser.send_form(path, preview).status_code == 303
     assert s.get_campaign(kwon, "DV-1").units_on_record == 30
 

@@ -61,6 +61,13 @@ def standing(connection: Connection, campaign: str) -> dict[str, int | None]:
     return {row.requirement: row.entry if row.state == "rejected" else None for row in connection.execute(query)}
 
 
+def rejected_on(connection: Connection, requirement: str) -> dict[str, int]:
+    """Each campaign that stands rejected on a requirement, and the entry since which it does."""
+    query = select(rejections).where(rejections.c.requirement == requirement).order_by(rejections.c.id)
+    latest = {row.campaign: row for row in connection.execute(query)}
+    return {key: row.entry for key, row in latest.items() if row.state == "rejected"}
+
+
 def set_rejected(change: Change, campaign: Row, plan: Row, is_rejected: bool) -> None:
     """Record that the results reject a plan, or no longer do."""
     change.insert(rejections, {**_link(campaign, plan), "state": "rejected" if is_rejected else "lifted"})

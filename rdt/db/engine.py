@@ -3,7 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote
 
@@ -67,6 +67,7 @@ class Store:
 
     def __init__(self, location: Location, *, create: bool = False, whole: bool = True) -> None:
         self.location = location
+        self._file: tuple[int, int] | None = None
         if location.url is not None:
             self._engine = _postgresql(location.url)
         else:
@@ -82,6 +83,14 @@ class Store:
         """Close every connection."""
         self._engine.dispose()
 
+    def _follow_the_file(self) -> None:
+        """Once a restore has put another file in its place, the open connections are to the old one."""
+        with suppress(OSError):
+            found = self.location.path and self.location.path.stat()
+            if found and self._file != (found.st_dev, found.st_ino):
+                self._engine.dispose()
+                self._file = found.st_dev, found.st_ino
+
     @contextmanager
     def transaction(self, *, write: bool = False, through_entry: int | None = None) -> Iterator[Connection]:
         """One snapshot to read, or the sole right to write. It is rolled back unless it completes.
@@ -89,6 +98,7 @@ class Store:
         Writers take turns from the start of the transaction; anything weaker forks the hash chain. A snapshot
         can be of the past, `through_entry`.
         """
+        self._follow_the_file()
         is_committing = False
         try:
             with self._engine.connect() as connection:

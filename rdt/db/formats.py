@@ -55,7 +55,8 @@ def require_current(found: int, shown: str) -> None:
     if found < FORMAT:
         raise TooOldError(
             f"The database {shown} is too old: it has format {found}, and this rdt reads format {FORMAT}. "
-            "Upgrade the database with `rdt db upgrade`."
+            "Upgrade the database with `rdt db upgrade` or, to leave a file as it is, make an upgraded copy with "
+            "`rdt db restore FILE --db NEW`."
         )
 
 

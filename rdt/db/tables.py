@@ -247,6 +247,7 @@ rejections = _table(
     *_refers("plan", "plans"),
     _required("state", Text),
     Index(None, "campaign"),
+    Index(None, "requirement"),
 )
 
 verdicts = _table(

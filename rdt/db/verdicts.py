@@ -50,12 +50,6 @@ def get(connection: Connection, number: int) -> Row | None:
     return connection.execute(_select(whole=True).where(verdicts.c.id == number)).mappings().first()
 
 
-def numbers(connection: Connection, **equal: str | None) -> list[int]:
-    """Those of the verdicts whose columns have these values."""
-    where = [verdicts.c[name] == value for name, value in equal.items()]
-    return list(connection.scalars(select(verdicts.c.id).where(*where)))
-
-
 def _says(column: Column[str], **fields: str) -> ColumnElement[bool]:
     """Whether a document has these neighbouring fields. Its text is canonical, and a quote in a string is escaped."""
     return column.contains(canonical(fields)[1:-1], autoescape=True)

@@ -47,6 +47,7 @@ class FileReading(Model):
     kept_columns: tuple[str, ...] = ()
     skipped: tuple[str, ...] = ()
     codes: dict[str, str] = {}  # noqa: RUF012 - pydantic copies it
+    first_rows: tuple[str, ...] = ()
     failed: int | None = None
     unfailed: int | None = None
 
@@ -58,6 +59,7 @@ class FileReading(Model):
             f"Read {plural(self.rows, 'row')} of {self.name} ({self.form}){units}.",
             f"  Columns: {', '.join(roles)}.",
             *[f"  Codes: {', '.join(f'{code!r} is {fate}' for code, fate in self.codes.items())}."] * bool(self.codes),
+            *[f"  It begins: {'; '.join(self.first_rows)}."] * bool(self.first_rows),
             *[f"  Not used: {listed([*map(repr, self.kept_columns)])}."] * bool(self.kept_columns),
             *(f"  Passed over. {each}" for each in self.skipped),
         ]

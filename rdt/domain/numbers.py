@@ -106,6 +106,8 @@ def acceleration_factor(value: Number) -> float:
 def parts(name: str, value: Parts, form: str | None = None) -> list[Number]:
     """The parts of a value such as `25:800`; `form` is its pattern, such as UNITS:TIME, if their number is fixed."""
     found: list[Number] = list(value) if isinstance(value, tuple | list) else list(str(value).split(":"))
+    if not found:
+        raise RefusedError(f"{name} is an empty list. Give its values, or leave it out.")
     if form is not None and len(found) != form.count(":") + 1:
         raise RefusedError(f"{name} {value!r} must have the form {form}.")
     return found

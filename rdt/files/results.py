@@ -156,6 +156,7 @@ class ResultsFile:
             kept_columns=tuple(self._kept),
             skipped=tuple(self.table.skipped),
             codes=self._codes,
+            first_rows=tuple(f"{r.serial or ''} {r.describe()}".strip() for r in islice(self.readings(), 3)),
             failed=failed,
             unfailed=sum(self.column("units")) - failed,
         )

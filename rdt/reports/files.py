@@ -18,13 +18,17 @@ def how_read(read: FileReading | None) -> list[str]:
 
 def dry_run(is_dry: bool) -> list[str]:
     """The line that stands above the answer of a dry run."""
-    return ["DRY RUN: nothing was stored. Without --dry-run the answer would be:"] * is_dry
+    return ["DRY RUN: nothing was stored."] * is_dry
 
 
 def imported(answer: Imported) -> list[str]:
     """The records that a sheet added."""
     same = f" On record already: {listed(answer.unchanged)}." * bool(answer.unchanged)
-    return [*dry_run(answer.dry_run), f"Added {listed(answer.added, 20)}.{same}", *how_read(answer.read)]
+    return [
+        *dry_run(answer.dry_run),
+        f"{'This would add' if answer.dry_run else 'Added'} {listed(answer.added, 20)}.{same}",
+        *how_read(answer.read),
+    ]
 
 
 def written(answer: Written) -> list[str]:

@@ -106,7 +106,7 @@ def evidence(evidence: Evidence) -> list[str]:
         *table(["Count", "Status", f"Time ({evidence.unit})", "AF"], groups[:_MOST_GROUPS]),
         *cut,
         *how_read(evidence.read),
-        *history(evidence),
+        *([] if evidence.dry_run else history(evidence)),
     ]
 
 
@@ -175,11 +175,12 @@ def campaigns(found: Listing[Campaign]) -> list[str]:
 
 def results_changed(change: ResultsChanged) -> list[str]:
     """What a change to the results did."""
+    has, stands = ("would have", "would stand") if change.dry_run else ("has", "stands")
     return [
         *dry_run(change.dry_run),
-        f"{change.summary}.",
-        f"{change.campaign} has {plural(change.units_on_record, 'unit')} on record, with "
-        f"{plural(change.failures, 'failure')}{', and stands rejected' * change.rejected}.",
+        f"{change.summary.replace('Imported', 'This would import', change.dry_run)}.",
+        f"{change.campaign} {has} {plural(change.units_on_record, 'unit')} on record, with "
+        f"{plural(change.failures, 'failure')}{f', and {stands} rejected' * change.rejected}.",
         *how_read(change.read),
     ]
 

@@ -74,7 +74,8 @@ def resolve(connection: Connection, record: str) -> RecordName:
     return named(kinds[0], _key(connection, kinds[0], given))
 
 
-def _of_a_system(connection: Connection, product: str) -> Iterator[tuple[str, str | None]]:
+def data_of_a_system(connection: Connection, product: str) -> Iterator[tuple[str, str]]:
+    """The kind and key of its components' evidence and campaigns."""
     structure = revisions.find(connection, REVISED["product"], product)["structure"]
     for row in parts_of(connection, product, structure).components if structure else ():
         for kind in ("evidence", "campaign"):
@@ -102,7 +103,7 @@ def _direct_inputs(connection: Connection, record: RecordName) -> Iterator[tuple
         elif kind == "campaign":
             yield from (("plan", each["key"]) for each in campaign_store.plans_of(connection, row))
         elif kind == "evidence" and row["from_components"]:
-            yield from [("requirement", row["from_components"]), *_of_a_system(connection, row["product"])]
+            yield from [("requirement", row["from_components"]), *data_of_a_system(connection, row["product"])]
         elif kind == "product":
             source = analyses.shape_source(connection, row)
             yield "analysis", f"A-{source}" if source else None

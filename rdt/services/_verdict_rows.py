@@ -13,6 +13,7 @@ from rdt.db.ledger import Change, canonical
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, plans, requirements, verdicts
 from rdt.domain import text
+from rdt.domain.display import listed
 from rdt.domain.model import Model
 from rdt.domain.systems.answers import SystemInputs, SystemVerdict
 from rdt.domain.verdicts import Verdict, VerdictInputs
@@ -53,13 +54,17 @@ def summaries(connection: Connection, rows: list[Row]) -> list[dict[str, Any]]:
             f"campaign {campaign} was revised or closed": revisions.find(connection, campaigns, campaign)["entry"],
         }
 
-    standing = cache(lambda key: campaign_store.standing(connection, key))
+    rejected = cache(lambda requirement: campaign_store.rejected_on(connection, requirement))
     found = []
     for row in rows:
         key = row["campaign"]
-        is_overturned = key and row["outcome"] != "reject" and standing(key).get(row["requirement"])
+        standing = rejected(row["requirement"])
+        is_overturned = row["outcome"] != "reject" and key in standing
+        rivals = [each for each, entry in standing.items() if each != key and entry > row["entry"]]
         reasons = [
-            *[f"{key} NOW STANDS REJECTED"] * bool(is_overturned),
+            *[f"{key} NOW STANDS REJECTED"] * is_overturned,
+            *[f"{listed(rivals)}, on the same requirement, WAS REJECTED SINCE"]
+            * (bool(rivals) and row["outcome"] == "accept"),
             *(plan_reasons(row["plan"], row["plan_revision"]) if key else ()),
             *(
                 words

@@ -4,24 +4,28 @@ import os
 
 from sqlalchemy import Connection
 
-from rdt.db import copying, formats, verdicts
+from rdt.db import campaigns, copying, formats, verdicts
 from rdt.db.owned import attachment_entries, own_entries, signature_entries
 from rdt.db.tables import SEALED, files, ledger
 from rdt.domain.display import plural
 from rdt.domain.filed import Written
 from rdt.files import archive, signing
 from rdt.files.export import placed
-from rdt.services._records import named, with_inputs
+from rdt.services._records import data_of_a_system, named, with_inputs
 from rdt.services._verdict_rows import find_verdict
 from rdt.services.checkpoints import statement
 from rdt.services.database import EXPORT_FORMAT, Database, reading
 
 
 def _entries_of(connection: Connection, verdict: str) -> tuple[str, set[int]]:
-    """The verdict's id, and the entries of the line of verdicts that it is in and of all that they rest on."""
+    """The verdict's id, and the entries of all that bears on its requirement, so that it reads as it does here."""
     row = find_verdict(connection, verdict)
-    line = verdicts.numbers(connection, requirement=row["requirement"], campaign=row["campaign"])
-    records = with_inputs(connection, *(named("verdict", f"V-{number}") for number in line))
+    names = [
+        *(("verdict", f"V-{number}") for number, _ in verdicts.outcomes(connection, row["requirement"])),
+        *(("campaign", key) for key in campaigns.serving(connection, row["requirement"])),
+        *(() if row["campaign"] else data_of_a_system(connection, row["product"])),
+    ]
+    records = with_inputs(connection, *(named(*each) for each in names))
     finders = (own_entries, attachment_entries, signature_entries)
     entries = {entry for each in records for find in finders for entry in find(connection, each)}
     return f"V-{row['id']}", entries

@@ -10,9 +10,10 @@ from sqlalchemy import Connection
 
 from rdt.db import results, revisions, working
 from rdt.db.tables import REVISED, replies, users
+from rdt.domain.accounts import Caller
 from rdt.errors import ConflictError
 from rdt.services._records import resolve
-from rdt.services.database import Database, one_transaction, person_of, reading
+from rdt.services.database import Database, one_transaction, reading
 
 KEPT = timedelta(days=7)
 
@@ -28,8 +29,9 @@ class Seen:
 
 @dataclass(frozen=True)
 class Once:
-    """The caller's own key for a request, and a digest of what it asks."""
+    """A key for a request, which is one token's own, and a digest of what it asks."""
 
+    caller: Caller
     key: str
     request: str
 
@@ -55,7 +57,7 @@ def guarded(db: Database, work: Callable[[Database], Any], once: Once | None, se
     if once is None and seen is None:
         return work(db), False
     with one_transaction(db) as inner, reading(inner) as connection:
-        key = once and working.digest(person_of(db), once.key)
+        key = once and working.digest(once.caller.key, once.caller.authenticated_by, once.key)
         if key and once and (earlier := working.get(connection, replies, key)):
             if earlier["request"] != once.request:
                 raise ConflictError("That Idempotency-Key was used for another request. Give each change its own.")

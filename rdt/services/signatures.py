@@ -35,6 +35,8 @@ def _signable(connection: Connection, name: RecordName) -> tuple[Row, list[str],
         rows, reasons, mend = [row], summaries(connection, [row])[0]["stale_reasons"], "Decide again"
         plan = row["plan"] and revisions.find(connection, plans, row["plan"], row["plan_revision"])
         harmless = staleness(connection, plan).harmless if plan else ()
+        if plan and staleness(connection, plan).blocking:
+            mend = f"Revise {plan['key']}, move {row['campaign']} to it, decide again"
         blocking = tuple(each for each in reasons if each not in harmless) if row["outcome"] == "accept" else ()
     else:
         raise RefusedError(f"Only a plan or a verdict is signed, and that is the {name}. Name one of those.")
@@ -43,13 +45,13 @@ def _signable(connection: Connection, name: RecordName) -> tuple[Row, list[str],
     return row, [each["recorded_by"] for each in rows], [f"{name.key} is stale: {listed(reasons)}."] * bool(reasons)
 
 
-def _check_signer(user: Row, meaning: str, key: str, authors: list[str]) -> None:
+def _check_signer(history: list[Row], meaning: str, key: str, authors: list[str]) -> None:
+    user = history[-1]
     if user["state"] != "active" or not reaches(user["role"], MEANINGS[meaning]):
         raise ForbiddenError(f"To sign as {meaning} takes the role {MEANINGS[meaning]}. Ask someone who has it.")
-    # A name that was only claimed on the command line counts too, in either of its spellings.
-    is_author = not {text.lookup(each) for each in authors}.isdisjoint(
-        {user["lookup"], text.lookup(user["name"] or "")}
-    )
+    # A name that was only claimed on the command line counts too, in any spelling that the account has had.
+    names = {user["lookup"], *(text.lookup(each["name"]) for each in history if each["name"])}
+    is_author = not names.isdisjoint(map(text.lookup, authors))
     if is_author and meaning != "authored":
         raise ForbiddenError(
             f"{user['key']} is an author of {key}, and cannot sign it as {meaning}. Ask another approver."
@@ -79,7 +81,7 @@ def sign_off(
         row, authors, warnings = _signable(connection, name)
         if revision not in (None, row.get("revision")):
             raise ConflictError(f"{name.key} is not at revision {revision}. Read it as it is now before you sign.")
-        _check_signer(user, meaning, name.key, authors)
+        _check_signer(revisions.every(connection, users, user["key"]), meaning, name.key, authors)
         link = ledger.link(connection, row["entry"])
         assert link is not None
         mark = {"record_hash": link["hash"], "signer": user["key"], "meaning": meaning}

@@ -9,6 +9,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from rdt import errors
+from rdt.web.pages.advice import for_a_page
 from rdt.web.rendering import json_response, page
 from rdt.web.site import API
 
@@ -79,7 +80,7 @@ def error_response(request: Request, error: Exception) -> Response:
         response = json_response({"error": {"code": CODES.get(status, "refused"), "message": message}}, status)
     else:
         response = page(
-            request, "page.html", status, title=_TITLES.get(status, "That cannot be done"), alerts=[message]
+            request, "page.html", status, title=_TITLES.get(status, "That cannot be done"), alerts=[for_a_page(message)]
         )
     extra = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "10"}}.get(status, {})
     response.headers.update({**extra, **(getattr(error, "headers", None) or {})})

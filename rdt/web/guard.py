@@ -1,6 +1,6 @@
 """What every request passes first: the limit on its size, and who sent it. Every answer gets the security headers."""
 
-from urllib.parse import quote, unquote
+from urllib.parse import unquote
 
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
@@ -12,6 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from rdt.errors import ForbiddenError, NotSignedInError, RdtError
 from rdt.services import sessions
 from rdt.web.errors import error_response, is_api
+from rdt.web.rendering import url
 from rdt.web.site import COOKIE, MOST_BODY, SLASH, Site
 
 _HEADERS = {
@@ -60,7 +61,11 @@ class Guard:
                 "Send a token that is in force, as `Authorization: Bearer TOKEN`. An admin makes one."
             )
         here = request.scope["raw_path"].decode("latin-1") + f"?{request.url.query}" * bool(request.url.query)
-        return RedirectResponse("/sign-in" + f"?next={quote(here, safe='')}" * (here != "/"), 303)
+        query = {
+            "next": here if here not in ("/", "/sign-out") else "",
+            "unsent": not is_reading and here != "/sign-out",
+        }
+        return RedirectResponse(url("/sign-in", query), 303)
 
     def _limited(self, request: Request, receive: Receive) -> Receive:
         is_upload = request.headers.get("content-type", "").startswith("multipart/") and not is_open(

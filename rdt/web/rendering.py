@@ -12,7 +12,7 @@ from starlette.responses import HTMLResponse, Response
 import rdt
 from rdt.domain.accounts import Role, reaches
 from rdt.services import sessions
-from rdt.web.site import COOKIE
+from rdt.web.site import COOKIE, site_of
 
 
 def url(template: str, query: Mapping[str, Any] | None = None, /, **keys: Any) -> str:
@@ -37,6 +37,7 @@ def page(request: Request, template: str, status: int = 200, /, **values: Any) -
         return caller is not None and reaches(caller.role, role)
 
     shared = {"user": caller, "may": may, "csrf": csrf_token(request), "here": request.scope["path"]}
+    shared["upload_mb"] = site_of(request).limits.upload_mb
     return HTMLResponse(_TEMPLATES.get_template(template).render(shared | values).encode(errors="replace"), status)
 
 

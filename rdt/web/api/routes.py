@@ -55,7 +55,7 @@ def _endpoint(place: int, operation: Operation) -> Callable[..., Response]:
             arguments[operation.upload] = uploaded(arguments[operation.upload])
         once = None
         if idempotency and operation.is_repeatable(arguments):
-            once = Once(idempotency, digest_of(operation.method, operation.path, path, arguments))
+            once = Once(caller, idempotency, digest_of(operation.method, operation.path, path, arguments))
         version = (
             arguments.pop("entry" if operation.revises == "result" else "revision", None) if operation.revises else None
         )

@@ -85,7 +85,7 @@ FIELDS = {
     "failure_definition": Field("What counts as a failure", kind="area"),
     "serial": Field("Serial"),
     "new_serial": Field("Serial"),
-    "status": _select("Status", ("survived", "failed", "running")),
+    "status": _select("Status", ("survived", "failed", "running"), "A trial that passed has survived"),
     "count": Field("Count", "Of units alike, with no serial"),
     "date": Field("Date", "Such as 2026-03-31"),
     "last_good": Field("Last seen working", "For a failure that was found late"),

@@ -1,15 +1,18 @@
 """Every form: its address, the service that it calls, its fields, and where it leads."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from rdt import services
 from rdt.domain.accounts import Role
-from rdt.domain.display import number, stated_percent
-from rdt.reports import accounts, audit, files, lifedata, plans, records, systems
+from rdt.domain.display import listed, number, stated_percent
+from rdt.reports import accounts, audit, files, lifedata, plans, records, systems, verdicts
+from rdt.reports.documents.model import Document
+from rdt.reports.layout import facts, signed
 from rdt.web.operations import BY_SERVICE, Operation
+from rdt.web.pages.blocks import told
 
 Values = dict[str, Any]
 
@@ -32,6 +35,10 @@ class Form:
     words: Callable[[Any], list[str]] | None = None
     initial: Callable[[services.Database, Values], Values] | None = None
     preview: str | None = None
+    about: Callable[[services.Database, Values], Document] | None = None
+    """What stands above it."""
+    omit: Callable[[services.Database, Values], Collection[str]] | None = None
+    """The fields that do not apply to its record."""
     labels: Mapping[str, str] = field(default_factory=dict)
     fixed: Callable[[Values], Values] = dict
     """The service's arguments that come from the path."""
@@ -85,6 +92,40 @@ def _first_design(db: services.Database, path: Values) -> Values:
 def _signing(db: services.Database, path: Values) -> Values:
     is_plan = path["kind"] == "plan"
     return {"meaning": "approved", "version": services.get_plan(db, path["key"]).revision if is_plan else None}
+
+
+def _to_be_signed(db: services.Database, path: Values) -> Document:
+    record = services.get_plan(db, path["key"]) if path["kind"] == "plan" else services.get_verdict(db, path["key"])
+    (own,) = services.audit_log(db, limit=1, before=record.entry + 1).items
+    if isinstance(record, services.Plan):
+        lines = [plans.plan(record, details=False)[0], *[f"STALE: {listed(record.stale_reasons)}."] * record.stale]
+    else:
+        lines = [f"{verdicts.outcome(record)}: {verdicts.finding(record)[0]}", *verdicts.since(record)]
+    return told("", [*lines, *facts([("Recorded", signed(record)), ("Hash", own.hash)])], warnings=record.warnings)
+
+
+def _plan_now(db: services.Database, path: Values) -> Values:
+    plan = services.get_plan(db, path["key"])
+    asked = plan.design.request
+    sizes = {"units": asked.units, "time": asked.time, "failures": asked.failures or None}
+    return {
+        **sizes,
+        "af": None if asked.stresses or asked.af == 1 else asked.af,
+        "use_prior": plan.use_prior,
+        "version": plan.revision,
+    }
+
+
+def _without_times(db: services.Database, path: Values) -> Collection[str]:
+    """Trials that need last no time have none."""
+    served = (
+        [each.requirement for each in services.get_campaign(db, path["campaign"]).plans] if "campaign" in path else []
+    )
+    asked = [services.get_requirement(db, key) for key in served or [path["requirement"]]]
+    if services.get_product(db, asked[0].product).model != "pass-fail":
+        return ()
+    timed = ("time", "last_good") * (not served or not any(each.life for each in asked))
+    return {*timed, "af", "arrhenius", "total_time", "good_mtbf", "hour_cost", "rig_cost", "deadline"}
 
 
 def _design(design: services.PlanDesign) -> list[str]:
@@ -238,7 +279,8 @@ FORMS = {
             _design,
             _first_design,
             "preview_plan",
-            {**_ALLOWED, "key": "Key, to store it"},
+            omit=_without_times,
+            labels={**_ALLOWED, "key": "Key, to store it"},
         ),
         Form(
             "/plans/{key}/revise",
@@ -247,7 +289,7 @@ FORMS = {
             "reason units time failures af use_prior",
             _DESIGN,
             then="/plans/{key}",
-            initial=lambda db, path: {"version": services.get_plan(db, path["key"]).revision},
+            initial=_plan_now,
             labels=_ALLOWED,
         ),
         Form(
@@ -286,6 +328,7 @@ FORMS = {
             "Add the result",
             _CAMPAIGN,
             records.results_changed,
+            omit=_without_times,
         ),
         Form(
             f"{_CAMPAIGN}/import",
@@ -373,6 +416,7 @@ FORMS = {
             "/{kind}s/{key}",
             accounts.signature,
             _signing,
+            about=_to_be_signed,
             labels={"reason": "Comment"},
             fixed=_of_kind,
         ),

@@ -14,6 +14,7 @@ from rdt.errors import RefusedError
 from rdt.services import sessions
 from rdt.web.errors import status_and_message
 from rdt.web.pages import signing_in, submitting
+from rdt.web.pages.advice import for_a_page
 from rdt.web.pages.audit import FILTERS
 from rdt.web.pages.forms import FORMS, Form
 from rdt.web.pages.views import VIEWS, Content
@@ -45,7 +46,10 @@ def _view(path: str, request: Request, _: FormData | None) -> Response:
     if notice := request.state.session.notice:
         sessions.set_notice(site.db, request.cookies[COOKIE], None)
         shown = {
-            line for each in found.get("sections", ()) for block in each["blocks"] for line in block.get("lines", ())
+            for_a_page(line)
+            for each in found.get("sections", ())
+            for block in each["blocks"]
+            for line in block.get("lines", ())
         }
         notice = {**notice, "warnings": [each for each in notice["warnings"] if each not in shown]}
     filters = [(name, label, options, query.get(name, "")) for name, label, options in FILTERS.get(path, ())]

@@ -37,7 +37,11 @@ def sign_in(request: Request, data: FormData | None) -> Response:
     db, given = site_of(request).db, data or request.query_params
     request.state.visit = request.cookies.get(_VISIT, "")[:100] or secrets.token_urlsafe(32)
     then, name = str(given.get("next", "")), str(data.get("name", "")) if data else ""
-    status, error, secret = 200, "", None
+    status, error, secret = (
+        200,
+        "Your session had ended, so that was not stored. Sign in, and send it again." * ("unsent" in given),
+        None,
+    )
     try:
         if data is not None:
             check_csrf(request, data)

@@ -24,6 +24,7 @@ from rdt.services import sessions
 from rdt.services.requests import Once, Seen, guarded
 from rdt.web.errors import status_and_message
 from rdt.web.operations import BY_SERVICE
+from rdt.web.pages.advice import for_a_page
 from rdt.web.pages.blocks import content, from_lines
 from rdt.web.pages.fields import FIELDS
 from rdt.web.pages.forms import FORMS, Form, Values
@@ -32,7 +33,6 @@ from rdt.web.site import COOKIE, caller_of, path_of, site_of
 from rdt.web.uploads import digest_of, uploaded
 
 _ANSWERS = {"yes": True, "no": False}
-_FLAGS = re.compile(r"`[^`]*`|--[a-z][a-z-]*")
 
 
 @dataclass
@@ -43,6 +43,7 @@ class Typed:
     was: dict[str, str]
     version: str = ""
     upload: str = ""
+    previewed: str = ""
     file_name: str = ""
 
 
@@ -87,8 +88,8 @@ def described(db: services.Database, form: Form, path: Values, typed: Typed, err
         own = {"name": name, "label": form.labels.get(name, spec.label), "options": options, "value": value}
         return {**vars(spec), **own, "required": is_needed, "is_named": is_named}
 
-    main, more = ([*map(field, names.split())] for names in (form.fields, form.more))
-    labels = {flag(each["name"]): f"\u201c{each['label']}\u201d" for each in main + more}
+    unused = form.omit(db, path) if form.omit else ()
+    main, more = ([field(name) for name in names.split() if name not in unused] for names in (form.fields, form.more))
     return {
         "action": url(form.path, **path),
         "title": form.title.format(**path),
@@ -105,9 +106,11 @@ def described(db: services.Database, form: Form, path: Values, typed: Typed, err
             "was": json.dumps(typed.was),
             "version": typed.version,
             "upload": typed.upload,
+            "previewed": typed.previewed,
         },
         "file_name": typed.file_name,
-        "error": _FLAGS.sub(lambda match: labels.get(match[0], match[0]), error),
+        "error": for_a_page(error, form.labels),
+        "about": form.about and content(form.about(db, path)),
     }
 
 
@@ -148,7 +151,10 @@ def _stored(form_path: str, path: Values, arguments: Values, db: services.Databa
     lines = form.words(answer)[:2] if form.words and not form.is_live and form.service != "add_evidence" else []
     own = {name: getattr(answer, name) for name in ("key", "id") if hasattr(answer, name)}
     said = " ".join(filter(None, lines)) or "Saved." * ("id" not in own)
-    return {"then": url(form.then or "", **(path | own)), "notice": {"said": said, "warnings": list(answer.warnings)}}
+    return {
+        "then": url(form.then or "", **(path | own)),
+        "notice": {"said": said, "warnings": [*map(for_a_page, answer.warnings)]},
+    }
 
 
 def _store(
@@ -188,7 +194,7 @@ def _read(form: Form, data: FormData) -> Typed:
     except (ValueError, AttributeError, RecursionError):
         was = {}
     values = {name: text(name, as_is=FIELDS[name].kind == "password") for name in _names(form)}
-    return Typed(values, was if form.operation.revises else {}, text("version"), text("upload"))
+    return Typed(values, was if form.operation.revises else {}, text("version"), text("upload"), text("previewed"))
 
 
 def _with_file(request: Request, form: Form, data: FormData, typed: Typed) -> Values:
@@ -212,9 +218,11 @@ def _submit(request: Request, form: Form, data: FormData, typed: Typed) -> Respo
     check_csrf(request, data)
     site, path, operation = site_of(request), path_of(request), form.operation
     arguments = _arguments(form, typed) | _with_file(request, form, data, typed) | form.fixed(path)
-    is_new_file = isinstance(sent := data.get("file"), UploadFile) and bool(sent.filename)
-    if not form.then or (form.preview and (data.get("do") != "store" or is_new_file)):
-        return _preview(request, form, arguments)
+    # A file is stored only as it was previewed.
+    reading = "" if form.is_live else digest_of({**arguments, "reason": None})
+    if not form.then or (form.preview and (data.get("do") != "store" or reading != typed.previewed)):
+        shown, typed.previewed = _preview(request, form, arguments), reading
+        return shown
     caller = caller_of(request, operation.role_for(arguments))
     _refuse_blanks(form, form.service, arguments)
     version = int(typed.version) if re.fullmatch(r"\d{1,15}", typed.version, re.ASCII) else None
@@ -222,7 +230,7 @@ def _submit(request: Request, form: Form, data: FormData, typed: Typed) -> Respo
         raise RefusedError("That form does not say which revision it changes. Open it again.")
     arguments |= {"revision": version} if form.service == "sign_off" else {}
     asked = digest_of(str(data.get("once")), form.path, arguments) if operation.is_repeatable(arguments) else None
-    job = form.path, path, arguments, asked and Once(asked, asked), operation.seen(path, version)
+    job = form.path, path, arguments, asked and Once(caller, asked, asked), operation.seen(path, version)
     reply = site.run(caller, _store, *job, heavy=operation.heavy)
     sessions.set_notice(site.db, request.cookies[COOKIE], reply["notice"])
     return RedirectResponse(reply["then"], 303)
