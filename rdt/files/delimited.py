@@ -9,7 +9,7 @@ from functools import partial
 from itertools import accumulate, chain, islice
 
 from rdt.errors import RefusedError
-from rdt.files.grid import CHUNK, Chunk, Grid, refuse_too_many_rows
+from rdt.files.grid import CHUNK, Chunk, EvenRows, Grid, refuse_too_many_rows
 
 ALIGNED, SPACES = "  ", " "
 _NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", ALIGNED: "spaces", SPACES: "spaces"}
@@ -39,6 +39,15 @@ def _spaced(line: str, gaps: re.Pattern[str]) -> list[str]:
     return [cell.replace("\0", " ") for cell in gaps.split(joined)]
 
 
+def _even_rows(lines: list[str], delimiter: str) -> EvenRows | None:
+    """The cells of these lines, if none is quoted and every line has as many."""
+    text, width = "".join(lines).replace("\r\n", "\n"), lines[0].count(delimiter) + 1
+    cells = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)[:-1]
+    if '"' in text or len(cells) != len(lines) * (width + 1) or cells[width :: width + 1].count("\n") != len(lines):
+        return None
+    return EvenRows([cells[place :: width + 1] for place in range(width)])
+
+
 def _split(name: str, text: str, delimiter: str, joined: list[str], whole: bool) -> Iterator[Chunk]:
     lines, first = _lines(text), 1
     if delimiter in _GAPS:
@@ -46,10 +55,16 @@ def _split(name: str, text: str, delimiter: str, joined: list[str], whole: bool)
             yield range(first, first + len(rows)), rows
             first += len(rows)
         return
-    reader = csv.reader(lines, delimiter=delimiter, strict=whole, skipinitialspace=True)
+    while whole and (ahead := list(islice(lines, CHUNK))):
+        if not (even := _even_rows(ahead, delimiter)):
+            lines = chain(ahead, lines)
+            break
+        yield range(first, first + len(ahead)), even
+        first += len(ahead)
+    reader, start = csv.reader(lines, delimiter=delimiter, strict=whole, skipinitialspace=True), first
     try:
         while rows := list(islice(reader, CHUNK if whole else 200)):
-            if reader.line_num + 1 - first == len(rows):
+            if start + reader.line_num - first == len(rows):
                 yield range(first, first + len(rows)), rows
             else:
                 spans = [1 + len(_BREAK.findall("\0".join(row))) for row in rows]
@@ -58,11 +73,12 @@ def _split(name: str, text: str, delimiter: str, joined: list[str], whole: bool)
                     f"{at} to {at + span - 1}" for at, span in zip(starts, spans, strict=True) if span > 1 and whole
                 ]
                 yield starts, rows
-            first = reader.line_num + 1
+            first = start + reader.line_num
     except csv.Error as error:
         if whole:
             raise RefusedError(
-                f"{name} is not valid CSV at line {reader.line_num} or before ({error}). Check its quotation marks."
+                f"{name} is not valid CSV at line {start + reader.line_num - 1} or before ({error}). "
+                "Check its quotation marks."
             ) from None
 
 

@@ -10,7 +10,7 @@ from rdt.files.fields import Fields
 from rdt.files.header import NUMERIC
 from rdt.files.headings import unit_of
 from rdt.files.layout import Layout
-from rdt.files.numerals import is_missing
+from rdt.files.numerals import has_words, is_missing
 from rdt.files.statuses import fate_of, is_code
 from rdt.files.times import unit_in
 
@@ -39,7 +39,7 @@ def before_reading(layout: Layout, own_unit: str | None) -> None:
     """Note the rows that are no results, or that hide one."""
     table, roles = layout.table, layout.roles
     for column in (table.columns[0], roles.get("serial")):
-        if column and any(_SUMMARY.search(pack) for pack in column.packs if len(pack.strip("0123456789.\0")) > 2):
+        if column and any(_SUMMARY.search(pack) for pack in column.packs if has_words(pack)):
             for line, cell in zip(table.lines, column, strict=True):
                 if _SUMMARY.fullmatch(cell):
                     table.refuse(line, f"{cell!r} looks like a summary of the other rows, and no unit. Delete the row.")

@@ -10,7 +10,18 @@ MOST_ROWS = 10_000_000
 MOST_COLUMNS = 1000
 CHUNK = 2000
 
-Chunk = tuple[Sequence[int], list[list[str]]]
+
+@dataclass(frozen=True)
+class EvenRows:
+    """Rows of one length, held as columns, which spares a large file a list for each row."""
+
+    columns: list[list[str]]
+
+    def __iter__(self) -> Iterator[list[str]]:
+        return map(list, zip(*self.columns, strict=True))
+
+
+Chunk = tuple[Sequence[int], list[list[str]] | EvenRows]
 """Some rows, and the line on which each starts."""
 
 

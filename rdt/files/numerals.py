@@ -19,7 +19,6 @@ _GAPS = re.compile(r"^[1-9]\d{0,2}(?:['\u2019 \xa0\u202f\u2009]\d{3})+(?!\d)", r
 _POINTS = re.compile(r"^[1-9]\d{0,2}(?:\.\d{3}){2,}(?![\d.,])", re.ASCII)
 _HUNDREDS = re.compile(r"(?:^|\0)\d{3}(?:\0|$)")
 _FULL_WIDTH = {code + 0xFEE0: code for code in b"0123456789.,"} | {0x2212: ord("-")}
-_SIMPLE = {mark: re.compile(rf"[\d{mark}\0]*", re.ASCII) for mark in ".,"}
 _CLOCK = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)", re.ASCII)
 
 
@@ -30,6 +29,11 @@ class UnsettledError(RefusedError):
 def is_missing(cell: str) -> bool:
     """Whether it is one of the ways in which programs write a blank."""
     return cell.casefold() in MISSING
+
+
+def has_words(pack: str) -> bool:
+    """Whether a run of cells holds anything but digits and their marks."""
+    return not pack.isascii() or bool(pack.encode().translate(None, b"0123456789.,\0"))
 
 
 def _signs(mark: str, other: str) -> tuple[re.Pattern[str], ...]:
@@ -100,7 +104,11 @@ class Numerals:
     def _quickly(self, pack: str) -> list[float] | None:
         """A run of bare numbers with one kind of mark."""
         mark = "," if "," in pack else "."
-        if not _SIMPLE[mark].fullmatch(pack) or (mark in pack and self.mark != mark and _EITHER.search(pack)):
+        if (
+            has_words(pack)
+            or (mark == "," and "." in pack)
+            or (mark in pack and self.mark != mark and _EITHER.search(pack))
+        ):
             return None
         try:
             return list(map(float, pack.replace(",", ".").split("\0")))

@@ -12,7 +12,7 @@ from rdt.domain.display import listed, plural
 from rdt.errors import RefusedError
 from rdt.files import delimited, workbook
 from rdt.files.decoding import decode
-from rdt.files.grid import MOST_COLUMNS, Column, Grid, refuse_too_many_rows
+from rdt.files.grid import MOST_COLUMNS, Column, EvenRows, Grid, refuse_too_many_rows
 from rdt.files.header import Header, Meaning, find_header, trimmed
 from rdt.files.source import File, Source, read_source
 
@@ -73,6 +73,15 @@ def _holds_no_data(cells: list[str], headings: list[str]) -> bool:
     return is_comment or all(map(_RULE.fullmatch, filled)) or (len(filled) > 1 and trimmed(cells) == headings)
 
 
+def _columns(name: str, rows: list[list[str]] | EvenRows) -> list[list[str]]:
+    """The cells without padding."""
+    if isinstance(rows, EvenRows) and len(rows.columns) <= MOST_COLUMNS:
+        return [[*map(str.strip, each)] for each in rows.columns]
+    if max(map(len, rows), default=0) > MOST_COLUMNS and max(map(len, rows := [*map(trimmed, rows)])) > MOST_COLUMNS:
+        raise RefusedError(f"{name} has more than {MOST_COLUMNS} columns. Delete those that do not matter.")
+    return [[*map(str.strip, each)] for each in zip_longest(*rows, fillvalue="")]
+
+
 def _load(source: Source, header: Header) -> Table:
     table, headings, passed_over = Table(source, header), header.cells, []
     width = len(headings) if header.grid.delimiter in (delimited.ALIGNED, delimited.SPACES) else 0
@@ -82,14 +91,10 @@ def _load(source: Source, header: Header) -> Table:
         if lines[0] <= header.line:
             below = [line > header.line for line in lines]
             lines, rows = list(compress(lines, below)), list(compress(rows, below))
-        if (
-            max(map(len, rows), default=0) > MOST_COLUMNS
-            and max(map(len, rows := [*map(trimmed, rows)])) > MOST_COLUMNS
-        ):
-            raise RefusedError(f"{source.name} has more than {MOST_COLUMNS} columns. Delete those that do not matter.")
-        columns = [[*map(str.strip, each)] for each in zip_longest(*rows, fillvalue="")]
+        columns = _columns(source.name, rows)
         packs = ["\0".join(each) for each in columns]
-        if not columns or all("" in each for each in columns) or any(mark in pack for pack in packs for mark in marks):
+        is_marked = any(mark[0] in pack and mark in pack for pack in packs for mark in marks)  # one letter is quicker
+        if not columns or is_marked or all("" in each for each in columns):
             cells = [*map(list, zip(*columns, strict=True))]
             wanted = [any(row) and not _holds_no_data(row, headings) for row in cells]
             passed_over += [

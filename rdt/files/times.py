@@ -10,7 +10,7 @@ from rdt.errors import RefusedError
 from rdt.files.grid import Column
 from rdt.files.headings import unit_of
 from rdt.files.layout import Layout
-from rdt.files.numerals import Numerals, is_missing
+from rdt.files.numerals import Numerals, has_words, is_missing
 
 _ENDLESS = frozenset({"inf", "+inf", "infinity", "\u221e"})
 _OWN_UNIT = re.compile(r"[\d.,] ?([^\W\d_]+)(?=\0|$)")
@@ -36,12 +36,7 @@ def own_unit(layout: Layout) -> str | None:
         return found
     if "unit" in layout.roles:
         return unit_of(layout.roles["unit"].sample()[0].casefold(), None)
-    words = [
-        word
-        for pack in column.packs
-        if not pack.replace("\0", "").replace(".", "").isdigit()
-        for word in _OWN_UNIT.findall(pack)
-    ]
+    words = [word for pack in column.packs if has_words(pack) for word in _OWN_UNIT.findall(pack)]
     named = [unit for word in dict.fromkeys(words) if (unit := unit_of(word.casefold(), None))]
     if len(set(named)) > 1 and len(words) < sum(map(bool, column)):
         raise layout.refusal(

@@ -38,7 +38,7 @@ def _sample(source: ResultsFile) -> Sample:
         return np.where(np.isnan(values), otherwise, values)
 
     time, factor = floats("time", 0), floats("af", 1)
-    failed = np.fromiter(map("failed".__eq__, columns["status"]), bool)
+    failed = np.array(columns["status"], dtype=object) == "failed"
     if "not_relevant" in columns:
         failed &= np.array([not each for each in columns["not_relevant"]])
     return Sample.of(

@@ -13,14 +13,14 @@ _BAND_EDGES = -(2.0 ** np.arange(11, -54, -0.5))
 
 
 def total(counts: Array, values: Array) -> float:
-    """The sum of the products, without BLAS, whose threads cost more than they save here."""
-    return float(np.einsum("i,i", counts, values))
+    """The sum of the products, long ones without BLAS, whose threads cost more than they save here."""
+    return float(counts.dot(values) if counts.size < 1000 else np.einsum("i,i", counts, values))
 
 
 def log_ratios(times: Array, reference: float) -> Array:
     """ln(t / reference), to full precision even for a time next to the reference."""
     logs: Array = np.log(times / reference)
-    near = np.abs(logs) < 1e-3
+    near = (np.abs(logs) < 1e-3).nonzero()
     logs[near] = np.log1p((times[near] - reference) / reference)
     return logs
 
@@ -75,7 +75,7 @@ class Exposure:
     def moments(self, shape: float) -> tuple[float, float, float]:
         """ln E and its first two derivatives: the mean and variance of ln t, weighted by exposure."""
         terms = self._terms(shape)
-        exposure = float(terms.sum())
+        exposure = float(np.add.reduce(terms))
         mean = total(terms, self._logs) / exposure
         return math.log(exposure), mean, total(terms, np.square(self._logs - mean)) / exposure
 

@@ -54,13 +54,14 @@ class Likelihood:
         self.sum_of_logs = total(*runs[0])
         for times, counts in ((survivors.times, survivors.counts), (intervals.starts, intervals.counts)):
             if times.size:
-                first = np.searchsorted(times, 0, side="right")
+                first = times.searchsorted(0.0, side="right")
                 runs.append((log_ratios(times[first:], self.reference), counts[first:]))
         self.exposure = Exposure(runs, most_rows=20_000)
         self._failures, self._counts = sample.failures, intervals.counts
-        self._ends = log_ratios(intervals.ends, self.reference)
-        with np.errstate(divide="ignore"):
-            self._widths: Array = np.log1p((intervals.ends - intervals.starts) / intervals.starts)
+        if self.has_intervals:
+            self._ends = log_ratios(intervals.ends, self.reference)
+            with np.errstate(divide="ignore"):
+                self._widths: Array = np.log1p((intervals.ends - intervals.starts) / intervals.starts)
 
     def at(self, level: float, shape: float) -> Point:
         """L at a level and a shape."""

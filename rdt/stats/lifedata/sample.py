@@ -1,6 +1,7 @@
 """Life data in one canonical form, so that no answer depends on the order or the grouping of rows."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,7 +16,7 @@ class Groups:
     times: Array
     counts: Array
 
-    @property
+    @cached_property
     def units(self) -> float:
         """How many in all."""
         return float(self.counts.sum())
@@ -29,7 +30,7 @@ class Intervals:
     ends: Array
     counts: Array
 
-    @property
+    @cached_property
     def units(self) -> float:
         """How many in all."""
         return float(self.counts.sum())
@@ -44,7 +45,9 @@ def grouped(times: Array, counts: Array) -> Groups:
     else:
         order = np.argsort(times)
         times, counts = times[order], counts[order]
-    first = np.flatnonzero(np.concatenate([[True], times[1:] != times[:-1]]))
+    if (rises := times[1:] != times[:-1]).all():
+        return Groups(times, counts)
+    first = np.flatnonzero(np.concatenate([[True], rises]))
     return Groups(times[first], np.add.reduceat(counts, first))
 
 
