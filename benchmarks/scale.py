@@ -88,7 +88,7 @@ def copies(model: dict[str, list[dict]], times: int, head: str) -> Iterator[dict
         made["ledger"] = []
         for each in entries:
             entry, moment = each["entry"] + number * len(entries), moment + timedelta(minutes=1)
-            who = {"recorded_by": f"user{number % 97}", "recorded_at": timestamp(moment)}
+            who = {"recorded_by": f"user{number % 19}", "recorded_at": timestamp(moment)}
             new = {**each, **who, "entry": entry, "content": canonical(sealed[entry]), "previous_hash": head}
             made["ledger"].append({**new, "hash": (head := entry_hash(new))})
         yield made
@@ -123,8 +123,11 @@ def jobs_on(db: services.Database) -> dict[str, Callable[[], object]]:
         "Those of a product": partial(page, product="N3-P"),
         "Those that rest on a piece of evidence": partial(page, evidence="N3-E"),
         "Those of an outcome that is rare": partial(page, outcome="reject"),
+        "Those of a person": partial(page, by="User7"),
         "Those of a person with none": partial(page, by="nobody"),
         "Those of one early day": partial(page, since="2020-01-01", until="2020-01-01"),
+        "Those up to an early day": partial(page, until="2020-01-01"),
+        "Those of a method that was never used": partial(page, method="buehler"),
         "A page of the ledger": partial(services.audit_log, db, limit=50),
         "A new result": lambda: services.add_result(db, f"N{next(results)}-C", time=940, status="survived"),
         "A verdict": lambda: services.decide_verdict(db, f"N{next(verdicts)}-C"),

@@ -84,6 +84,7 @@ def add_accounts() -> None:
 
 def upgrade() -> None:
     add_accounts()
+    op.create_index("ix_ledger_recorded_by_entry", "ledger", ["recorded_by", "entry"])
     op.create_index("ix_rejections_requirement", "rejections", ["requirement"])
     op.add_column("evidence_units", sa.Column("found_at", sa.Double()))
     for name in ("rows_digest", "reading"):

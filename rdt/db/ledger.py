@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import Connection, Double, Table, func, select
+from sqlalchemy import ColumnElement, Connection, Double, Table, func, select
 
 from rdt.db.inserting import insert
 from rdt.db.tables import ledger
@@ -111,13 +111,23 @@ STAMP = (ledger.c.recorded_at, ledger.c.recorded_by, ledger.c.authenticated_by, 
 """The columns that a row takes from its entry."""
 
 
+def made_by(connection: Connection, person: str) -> ColumnElement[bool]:
+    """A person's entries, in any letter case. The spellings are found by stepping through the index, name by name."""
+    first = select(func.min(ledger.c.recorded_by).label("name"))
+    names = first.cte("names", recursive=True)
+    following = first.where(ledger.c.recorded_by > names.c.name).correlate(names).scalar_subquery()
+    names = names.union_all(select(following).where(names.c.name.is_not(None)))
+    spellings = connection.scalars(select(names.c.name).where(func.lower(names.c.name) == func.lower(person)))
+    return ledger.c.recorded_by.in_(spellings.all())
+
+
 def entries(
     connection: Connection, *, by: str | None, limit: int | None, before: int | None
 ) -> list[Mapping[Any, Any]]:
     """The latest entries that match, oldest first, without their content."""
     query = select(*(column for column in ledger.c if column is not ledger.c.content))
     if by is not None:
-        query = query.where(func.lower(ledger.c.recorded_by) == func.lower(by))
+        query = query.where(made_by(connection, by))
     if before is not None:
         query = query.where(ledger.c.entry < before)
     return list(reversed(connection.execute(query.order_by(ledger.c.entry.desc()).limit(limit)).mappings().all()))

@@ -94,6 +94,7 @@ ledger = Table(
     _required("hash", Text),
     Column("authenticated_by", Text),
     Index(None, "recorded_at"),
+    Index(None, "recorded_by", "entry"),
 )
 
 files = _table(

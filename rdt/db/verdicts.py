@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import Column, ColumnElement, Connection, Select, and_, exists, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Select, and_, exists, func, or_, select
 
-from rdt.db.ledger import STAMP, canonical
+from rdt.db.ledger import STAMP, canonical, made_by
 from rdt.db.revisions import Row
-from rdt.db.tables import ledger, plan_evidence, verdicts
+from rdt.db.tables import ledger, plan_evidence, plans, verdicts
 
 _DOCUMENTS = ("inputs", "decision", "wording", "versions")
 
@@ -50,7 +50,7 @@ def get(connection: Connection, number: int) -> Row | None:
     return connection.execute(_select(whole=True).where(verdicts.c.id == number)).mappings().first()
 
 
-def _says(column: Column[str], **fields: str) -> ColumnElement[bool]:
+def _says(column: ColumnElement[str], **fields: str) -> ColumnElement[bool]:
     """Whether a document has these neighbouring fields. Its text is canonical, and a quote in a string is escaped."""
     return column.contains(canonical(fields)[1:-1], autoescape=True)
 
@@ -62,11 +62,15 @@ def by_method(name: str) -> ColumnElement[bool]:
 
 def resting_on(evidence: str) -> ColumnElement[bool]:
     """Verdicts whose plan froze a piece of evidence, or whose system counted it."""
-    link = plan_evidence.c
-    frozen = exists().where(
-        link.evidence == evidence, link.plan == verdicts.c.plan, link.plan_revision == verdicts.c.plan_revision
+    link, own = plan_evidence.c, verdicts.alias("own")
+    frozen = (
+        select(own.c.id)
+        .join_from(plan_evidence, plans, and_(plans.c.key == link.plan, plans.c.revision == link.plan_revision))
+        .join(own, own.c.requirement == plans.c.requirement)  # the way in by an index
+        .where(link.evidence == evidence, own.c.plan == link.plan, own.c.plan_revision == link.plan_revision)
     )
-    return or_(frozen, and_(verdicts.c.campaign.is_(None), _says(verdicts.c.inputs, key=evidence, kind="evidence")))
+    counted = select(own.c.id).where(own.c.campaign.is_(None), _says(own.c.inputs, key=evidence, kind="evidence"))
+    return verdicts.c.id.in_(frozen.union_all(counted))
 
 
 def superseded() -> ColumnElement[bool]:
@@ -75,16 +79,12 @@ def superseded() -> ColumnElement[bool]:
     return exists().where(later.c.supersedes == verdicts.c.id)
 
 
-def matching(
-    equal: Mapping[str, str | None], *, by: str | None, since: str | None, until: Sequence[str]
-) -> list[ColumnElement[bool]]:
+def matching(equal: Mapping[str, str | None], *, since: str | None, until: Sequence[str]) -> list[ColumnElement[bool]]:
     """The conditions on a verdict's columns and on its entry. One that is None matches all."""
     where = [verdicts.c[name] == value for name, value in equal.items() if value is not None]
     where += [ledger.c.recorded_at <= end for end in until]
     if since is not None:
         where.append(ledger.c.recorded_at >= since)
-    if by is not None:
-        where.append(func.lower(ledger.c.recorded_by) == func.lower(by))
     return where
 
 
@@ -92,10 +92,13 @@ def search(
     connection: Connection,
     where: Sequence[ColumnElement[bool]],
     *,
+    by: str | None = None,
     as_of: str | None,
     before: int | None,
     limit: int | None,
 ) -> list[Row]:
     """The latest verdicts that match, oldest first."""
     query = _select(whole=False, as_of=as_of).where(*where, *([] if before is None else [verdicts.c.id < before]))
+    if by is not None:  # entries rise with the numbers, and the person's index has that order
+        query = query.where(made_by(connection, by)).order_by(ledger.c.entry.desc())
     return list(reversed(connection.execute(query.order_by(verdicts.c.id.desc()).limit(limit)).mappings().all()))

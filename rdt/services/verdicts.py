@@ -133,7 +133,6 @@ def list_verdicts(
         moment = None if as_of is None else text.period_end("as-of", as_of)
         where = store.matching(
             equal,
-            by=text.optional("by", by),
             since=None if since is None else text.period_start("since", since),
             until=[text.period_end("until", each) for each in (moment, until) if each is not None],
         )
@@ -143,7 +142,9 @@ def list_verdicts(
         most = None if limit is None else numbers.count("limit", limit)
         below, found = None if before is None else text.record_number("V", "verdict", before), list[dict[str, Any]]()
         # Whether a verdict is stale is worked out and not stored, so a page of those may take several tries.
-        while rows := store.search(connection, where, as_of=moment, before=below, limit=most):
+        while rows := store.search(
+            connection, where, by=text.optional("by", by), as_of=moment, before=below, limit=most
+        ):
             found[:0] = [
                 e
                 for e in summaries(connection, rows)
