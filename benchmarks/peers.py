@@ -51,7 +51,7 @@ def compare(job: str, found: dict[str, Timed], target: str, *, as_share: bool = 
     ratio = (
         f"{ours.seconds / best.seconds:.2f} of its time"
         if as_share
-        else f"{best.seconds / ours.seconds:.0f} times faster"
+        else f"{best.seconds / ours.seconds:.1f} times faster"
     )
     row(job, ours, f"{name}: {best}", ratio, target)
 

@@ -201,5 +201,27 @@ def test_a_blank_sheet_is_filled_in_and_imported(kwon):
     book.save("sheet.xlsx")
     change = s.import_results(kwon, "DV-1", "sheet.xlsx")
     assert (change.units_on_record, any("not filled in" in each for each in change.read.skipped)) == (20, True)
+    assert (change.read.kept_columns, any("count" in each for each in change.read.skipped)) == ((), False)
     with pytest.raises(RefusedError, match="exists already"):
         s.plan_sheet(kwon, "PLAN-1", output="sheet.xlsx")
+
+
+def test_a_column_that_may_not_number_the_rows_and_a_blank_count_are_told_of(kwon):
+    change = s.import_results(kwon, "DV-1", write("a.csv", "no,time,status,count\n4,940,survived,\n9,950,survived,2\n"))
+    assert (change.read.kept_columns, change.warnings) == (("no",), ("A blank count was taken as 1: line 2.",))
+
+
+def test_a_time_in_thousands_is_not_taken_for_a_unit(kwon):
+    with pytest.raises(RefusedError, match="Write the number in full, in hours"):
+        week(kwon, "A,112k,survived\n")
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("odd", ['"950",survived', "950,survived,", "950,survived"])
+def test_a_long_file_keeps_its_rows_and_lines_past_an_odd_one(odd, end):
+    lines = ["time,status", *["940,survived"] * 4500, odd, *["960,failed"] * 2500, ""]
+    read = s.calc_bound(io.BytesIO(end.join(lines).encode()), shape=1, life=10).read
+    assert (read.failed, read.unfailed) == (2500, 4501)
+    lines[2999] = lines[6999] = "soon,failed"
+    with pytest.raises(RefusedError, match=r"2 bad rows.*\n  line 3000: .*\n  line 7000: "):
+        s.calc_bound(io.BytesIO(end.join(lines).encode()), shape=1, life=10)

@@ -16,13 +16,13 @@ from tests.web import Browser, text
 
 
 @contextmanager
-def running(*words):
+def running(*words, stop=signal.SIGINT):
     command = [sys.executable, "-m", "rdt", *words, "--port", "0", "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         try:
             yield SimpleNamespace(**json.loads("".join(iter(process.stdout.readline, "}\n")) + "}"))
         finally:
-            process.send_signal(signal.SIGINT)
+            process.send_signal(stop)
         assert (process.wait(), process.stderr.read()) == (0, "")
 
 
@@ -39,8 +39,13 @@ def test_the_first_start_makes_the_database_and_says_how_to_make_an_admin():
         )
 
 
-def test_the_demo_signs_in_once_and_leaves_nothing():
-    with running("demo", "--serve") as server, Browser(server) as browser, Browser(server) as second:
+def test_the_demo_signs_in_once_and_leaves_nothing(monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(Path.cwd()))
+    with (
+        running("demo", "--serve", stop=signal.SIGTERM) as server,
+        Browser(server) as browser,
+        Browser(server) as second,
+    ):
         assert "2 of 6 requirements accepted" in text(browser.get(server.sign_in, follow_redirects=True))
         assert second.get(server.sign_in).status_code == 401
         assert browser.send_form("/sign/verdict/V-1", password=server.password).status_code == 303

@@ -87,4 +87,5 @@ def export(
 
     On any machine, --db FILE then reads it, as in `rdt audit verify --db FILE`.
     """
-    run.show(services.audit_export(run.db, **run.given), written)
+    advice = "To check it on any machine, give it as the --db of `rdt audit verify` and `rdt audit replay`."
+    run.show(services.audit_export(run.db, **run.given), lambda answer: [*written(answer), advice])

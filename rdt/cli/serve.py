@@ -1,5 +1,6 @@
 """`rdt serve`."""
 
+import signal
 from dataclasses import make_dataclass
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,6 +20,7 @@ Port = Annotated[int, option("N", "8000 by default; 0 takes any that is free.")]
 
 def announce(run: Run, server: "Server", lines: list[str], warnings: list[str], **more: str) -> None:
     """Say where it is, and serve. `more` is what the `lines` say, for --json."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up as after Ctrl+C
     fields = {"url": server.url, **more, "warnings": warnings}
     run.show(
         make_dataclass("Serving", fields)(**fields), lambda _: [f"rdt is at {server.url} (Ctrl+C stops it)", *lines]

@@ -118,6 +118,8 @@ class Clock:
         sizes = (_size(source, self.unit), *(rate.size(source, self.unit) for rate in self.rates))
         if size := next(filter(None, sizes), None):
             return size
+        if source in ("k", "thousand", "million"):
+            raise RefusedError(f"{name} is in {source}, which is no unit. Write the number in full, in {self.unit}.")
         raise RefusedError(
             f"{name} is in {source}, but life is measured in {self.unit}, and no rate converts {source} to "
             f"{self.unit}. Give it in {self.unit}, or give the product a --rate such as '10 {source}/{self.unit}'."

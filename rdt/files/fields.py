@@ -6,6 +6,7 @@ from itertools import compress, repeat
 from typing import Any
 
 from rdt.domain import numbers, text
+from rdt.domain.display import listed
 from rdt.domain.options import choice
 from rdt.domain.readings import Reading, check_reading, parse_status
 from rdt.errors import RefusedError
@@ -37,8 +38,9 @@ def read_details(layout: Layout, numerals: Numerals, date_order: str | None) -> 
         found["units"] = counts = list(numerals.read(column, partial(numbers.count, "count")))
         if None in counts:
             found["units"] = [count or 1 for count in counts]
-            blank = [line for line, cell in zip(table.lines, column, strict=True) if not cell]
-            table.skip(blank, "the blank count, which is taken as 1")
+            blank = [str(line) for line, cell in zip(table.lines, column, strict=True) if not cell]
+            if blank and any(counts):
+                table.warnings.append(f"A blank count was taken as 1: line {listed(blank)}.")
     if column := roles.get("af"):
         found["af"] = list(numerals.read(column, _factor))
     if column := roles.get("date"):

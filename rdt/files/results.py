@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property, partial
 from hashlib import blake2b
-from itertools import compress, islice, repeat
+from itertools import compress, count, islice, repeat
 from typing import Any
 
 from rdt.domain import text
@@ -110,6 +110,9 @@ class ResultsFile:
             found[f"{name} ({each.place + 1})" if name in found else name] = each
         return found
 
+    def _numbers_the_rows(self, column: Column) -> bool:
+        return self._layout.heading(column).role == "row" and all(map(str.__eq__, column, map(str, count(1))))
+
     def _other_columns(self) -> Iterator[str | None]:
         """For each row, the cells that rdt does not use, as JSON."""
         if not self._kept:
@@ -144,6 +147,9 @@ class ResultsFile:
         """How it was read."""
         failed = sum(compress(self.column("units"), map("failed".__eq__, self.columns["status"])))
         roles = {role: each.label for role, each in self._layout.roles.items()}
+        numbering = next((name for name, each in self._kept.items() if self._numbers_the_rows(each)), None)
+        if numbering:
+            roles["row_number"] = self._kept[numbering].label
         if "time" in roles and self.clock.unit:
             roles["time"] += f" in {times.unit_in(self._layout, self._layout.roles['time']) or self.clock.unit}" * (
                 "unit" not in roles
@@ -153,7 +159,7 @@ class ResultsFile:
             form=self.table.header.grid.form + ", with decimal commas" * self._numerals.has_decimal_commas,
             rows=len(self.table.lines),
             columns=roles,
-            kept_columns=tuple(self._kept),
+            kept_columns=tuple(name for name in self._kept if name != numbering),
             skipped=tuple(self.table.skipped),
             codes=self._codes,
             first_rows=tuple(f"{r.serial or ''} {r.describe()}".strip() for r in islice(self.readings(), 3)),

@@ -96,7 +96,7 @@ def evidence(evidence: Evidence) -> list[str]:
                 ("Source", evidence.source),
                 ("Weight", evidence.weight),
                 ("Acceleration factor", None if evidence.af == 1 else factor),
-                ("Stopped at a", evidence.stopped),
+                ("Stopped", evidence.stopped and f"at a {evidence.stopped}"),
                 ("Build", evidence.build),
                 ("File", evidence.file),
                 ("Campaign", evidence.campaign),
@@ -134,13 +134,13 @@ def _state(campaign: Campaign) -> str:
 
 def campaign(campaign: Campaign) -> list[str]:
     """A campaign."""
-    started = f" of the {campaign.units} started" * bool(campaign.units)
+    started = f" (of the {campaign.units} started)" * bool(campaign.units)
     served = [
         (p.requirement, p.plan, p.plan_revision, "rejected" * p.rejected, p.latest_verdict) for p in campaign.plans
     ]
     return [
         f"{title(campaign)} on {campaign.product} is {_state(campaign)}: {plural(campaign.units_on_record, 'unit')}"
-        f"{started} on record, with {plural(campaign.failures, 'failure')}.",
+        f" on record{started}, with {plural(campaign.failures, 'failure')}.",
         *table(["Requirement", "Plan", "Revision", "State", "Latest verdict"], served),
         *facts(
             [

@@ -106,7 +106,7 @@ def start_campaign(
         summary += f" with {plural(started or 0, 'unit')}" * bool(started)
         change.record("campaign.start", key, summary, text.optional("reason", reason))
         blank = [flag(name) for name in ("build", "conditions", "failure_definition") if not tested.get(name)]
-        caution = f"An auditor will ask what was tested. Give {listed(blank)} with `rdt campaign revise`."
+        caution = f"An auditor will ask what was tested. Give {listed([*blank, '--reason'])} to `rdt campaign revise`."
         return _in_full(connection, key, None, [caution] * bool(blank))
 
 

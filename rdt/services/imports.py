@@ -25,9 +25,10 @@ def _check_file_is_new(bench: Bench, file: ResultsFile, more_units: bool) -> lis
     if bench.key in file.exported_from and all(file.column("serial")):  # its own list, filled in further
         holders.pop(bench.key, None)
     if bench.key in holders:
+        marks = "serials of their own" if all(file.column("serial")) else "serials or dates"
         raise RefusedError(
             f"{file.name}, or a file with the same rows, was already imported into {bench.key} or was exported from "
-            "it, and cannot count twice. If these are other units, give them serials or dates."
+            f"it, and cannot count twice. If these are other units, give them {marks}."
         )
     if not more_units and (twins := [key for key, product in holders.items() if product == bench.row["product"]]):
         raise RefusedError(

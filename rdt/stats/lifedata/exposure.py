@@ -21,7 +21,8 @@ def log_ratios(times: Array, reference: float) -> Array:
     """ln(t / reference), to full precision even for a time next to the reference."""
     logs: Array = np.log(times / reference)
     near = (np.abs(logs) < 1e-3).nonzero()
-    logs[near] = np.log1p((times[near] - reference) / reference)
+    if near[0].size:
+        logs[near] = np.log1p((times[near] - reference) / reference)
     return logs
 
 
