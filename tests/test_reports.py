@@ -13,7 +13,7 @@ from pypdf import PdfReader
 
 from rdt import reports, services
 from rdt.errors import RefusedError, StorageError
-from rdt.reports import fonts
+from rdt.reports import fonts, plots
 from rdt.reports.documents import formats, render_report
 from rdt.reports.documents.model import Document, Section
 from tests.helpers import ROOT, said, tamper, write
@@ -31,7 +31,7 @@ def backend():
 def undrawn(monkeypatch):
     """Drawing takes most of a report's time."""
     monkeypatch.setattr(formats, "render", lambda *_, **__: (BLANK, frozenset()))
-    monkeypatch.setattr(formats, "as_svg", lambda _: BLANK)
+    monkeypatch.setattr(plots, "render", lambda *_, **__: (BLANK, frozenset()))
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, count
 
 from rdt.errors import RefusedError
 
@@ -65,6 +65,11 @@ class Column:
     def is_blank(self) -> bool:
         """Whether no cell holds anything."""
         return not any(pack.strip("\0") for pack in self.packs)
+
+    @property
+    def numbers_the_rows(self) -> bool:
+        """Whether its cells are 1, 2, 3 and so on."""
+        return all(map(str.__eq__, self, map(str, count(1))))
 
     def sample(self) -> list[str]:
         """Its first cells that are not blank."""

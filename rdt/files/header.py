@@ -46,8 +46,7 @@ def find_header(grid: Grid, meaning: Meaning) -> Header | None:
     if not any(cell.strip(",;|") for _, cells in rows for cell in cells):
         return None
     scores = [
-        len({meaning(cell) for cell in cells if cell} - {None}) - sum(bool(NUMERIC.fullmatch(cell)) for cell in cells)
-        for _, cells in rows[:100]
+        len({meaning(cell) for cell in cells if cell} - {None}) - _count_numbers(cells) for _, cells in rows[:100]
     ]
     known = max(0, *scores)
     first_data = next((place for place, (_, cells) in enumerate(rows) if _has_number(cells)), 1)

@@ -145,9 +145,7 @@ def _take_serial(layout: Layout) -> None:
     if "serial" in layout.roles or not layout.free("id") or (counts and set(counts) - {"", "1"}):
         return
     # Rows that are merely numbered from 1 would be taken for the same units in every file.
-    named = [
-        each for each in layout.free("id") if list(each) != [str(row + 1) for row in range(len(layout.table.lines))]
-    ]
+    named = [each for each in layout.free("id") if not each.numbers_the_rows]
     layout.take("serial", named or (layout.free("id") if is_running else []))
     if (column := layout.roles.get("serial")) is None:
         return

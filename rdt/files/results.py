@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property, partial
 from hashlib import blake2b
-from itertools import compress, count, islice, repeat
+from itertools import compress, islice, repeat
 from typing import Any
 
 from rdt.domain import text
@@ -110,9 +110,6 @@ class ResultsFile:
             found[f"{name} ({each.place + 1})" if name in found else name] = each
         return found
 
-    def _numbers_the_rows(self, column: Column) -> bool:
-        return self._layout.heading(column).role == "row" and all(map(str.__eq__, column, map(str, count(1))))
-
     def _other_columns(self) -> Iterator[str | None]:
         """For each row, the cells that rdt does not use, as JSON."""
         if not self._kept:
@@ -147,7 +144,8 @@ class ResultsFile:
         """How it was read."""
         failed = sum(compress(self.column("units"), map("failed".__eq__, self.columns["status"])))
         roles = {role: each.label for role, each in self._layout.roles.items()}
-        numbering = next((name for name, each in self._kept.items() if self._numbers_the_rows(each)), None)
+        numbered = (name for name, each in self._kept.items() if self._layout.heading(each).role == "row")
+        numbering = next((name for name in numbered if self._kept[name].numbers_the_rows), None)
         if numbering:
             roles["row_number"] = self._kept[numbering].label
         if "time" in roles and self.clock.unit:

@@ -15,7 +15,7 @@ from rdt.domain.options import choice
 from rdt.errors import ConflictError, ForbiddenError, RefusedError
 from rdt.services._passwords import authenticate
 from rdt.services._records import resolve
-from rdt.services._staleness import staleness
+from rdt.services._staleness import Staleness, staleness
 from rdt.services._verdict_rows import find_verdict, summaries
 from rdt.services.database import Database, acting_as, person_of, reading, writing
 
@@ -34,10 +34,10 @@ def _signable(connection: Connection, name: RecordName) -> tuple[Row, list[str],
             )
         rows, reasons, mend = [row], summaries(connection, [row])[0]["stale_reasons"], "Decide again"
         plan = row["plan"] and revisions.find(connection, plans, row["plan"], row["plan_revision"])
-        harmless = staleness(connection, plan).harmless if plan else ()
-        if plan and staleness(connection, plan).blocking:
+        found = staleness(connection, plan) if plan else Staleness((), ())
+        if found.blocking:
             mend = f"Revise {plan['key']}, move {row['campaign']} to it, decide again"
-        blocking = tuple(each for each in reasons if each not in harmless) if row["outcome"] == "accept" else ()
+        blocking = tuple(each for each in reasons if each not in found.harmless) if row["outcome"] == "accept" else ()
     else:
         raise RefusedError(f"Only a plan or a verdict is signed, and that is the {name}. Name one of those.")
     if blocking:

@@ -25,12 +25,13 @@ def _progress(bench: Bench, plan: Row) -> tuple[float | None, bool]:
     """The share of the test that has been run, and whether the rule has anything to conclude."""
     if bench.tally().units > _MOST_TO_JUDGE:
         return None, True
-    decision, design = bench.judge(plan, bench.readings(), bench.rejected_at(plan)), design_of(plan)
+    readings = bench.readings()
+    decision, design = bench.judge(plan, readings, bench.rejected_at(plan)), design_of(plan)
     if decision.outcome == "accept" or design.kind == "sequential" or design.prior_only:
         return 1.0 if decision.outcome == "accept" else None, decision.outcome != "continue"
     if design.kind == "life":
         wanted, time = max(design.units or 0, bench.row["units"] or 0), design.test_time or 0
-        runs = (r.units * min(1.0, r.good_until * (r.af or design.af) / design.af / time) for r in bench.readings())
+        runs = (r.units * min(1.0, r.good_until * (r.af or design.af) / design.af / time) for r in readings)
         share = sum(runs) / wanted
     else:
         share = (decision.total or 0) / design.length

@@ -1,6 +1,5 @@
 """A document as PDF/A, as one HTML file or as a workbook, each with its warnings."""
 
-import base64
 import json
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -12,7 +11,7 @@ import typst
 
 from rdt.reports import fonts
 from rdt.reports.documents.model import Document, Facts, Table, as_data, cell
-from rdt.reports.plots import as_svg
+from rdt.reports.plots import as_data_url
 from rdt.reports.plots.canvas import Chart, render
 from rdt.services.outputs import Sheet, as_xlsx
 
@@ -52,12 +51,9 @@ def _pdf(document: Document) -> Rendered:
 
 
 def _html(document: Document) -> Rendered:
-    def draw(chart: Chart) -> str:
-        return "data:image/svg+xml;base64," + base64.b64encode(as_svg(chart)).decode()
-
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     environment.filters["css"] = lambda text: "".join(f"\\{ord(each):06x}" for each in text)
-    page = environment.from_string(_template("report.html")).render(as_data(document, draw))
+    page = environment.from_string(_template("report.html")).render(as_data(document, as_data_url))
     missing = fonts.families_for(fonts.composed(page))[1]
     return page.encode(), fonts.warning(
         missing, "a plot gives each as its Unicode number, and a browser here may show a box"

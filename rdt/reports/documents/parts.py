@@ -110,8 +110,13 @@ def _files(db: Database, records: Sequence[str], as_of: Stamp | None) -> Section
     return Section("Attachments and original files", [introduction, Facts(rows)])
 
 
-def _sign_off(db: Database, record: str, stamp: Stamp) -> Section:
+def entry_of(db: Database, stamp: Stamp) -> services.LedgerEntry:
+    """The ledger entry that wrote a record."""
     (own,) = services.audit_log(db, limit=1, before=stamp.entry + 1).items
+    return own
+
+
+def _sign_off(db: Database, record: str, own: services.LedgerEntry) -> Section:
     found = [each for each in services.list_signatures(db, record=record).items if each.record_hash == own.hash]
     rows = [(e.meaning.capitalize(), signer(e), moment(e.recorded_at), e.entry, e.reason) for e in found]
     words = (
@@ -127,9 +132,8 @@ def closing(
 ) -> list[Section]:
     """The files of the records, such as "plan:P1", and the ledger position. `stamp` is a plan's or a verdict's."""
     (head,) = services.audit_log(db, limit=1).items
-    rows = list(facts)
-    if stamp:
-        (own,) = services.audit_log(db, limit=1, before=stamp.entry + 1).items
+    rows, own = list(facts), entry_of(db, stamp) if stamp else None
+    if own:
         rows += [("Ledger entry", own.entry), ("Its hash", own.hash)]
     rows += [
         ("Report written", f"{moment(datetime.now(UTC).isoformat())} UTC by rdt {rdt.__version__}"),
@@ -137,7 +141,7 @@ def closing(
         ("Its hash", head.hash),
     ]
     return [
-        *([_sign_off(db, records[0], stamp)] if stamp else []),
+        *([_sign_off(db, records[0], own)] if own else []),
         _files(db, records, stamp),
         Section("Record", [Facts(rows)]),
     ]

@@ -1,5 +1,6 @@
 """An answer's plots."""
 
+import base64
 import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -62,9 +63,9 @@ def charts_of(answer: Plottable, db: "Database | None" = None, structure: System
     return [of_bound(shown)] if isinstance(shown, KnownShapeBound) else []
 
 
-def as_svg(chart: Chart) -> bytes:
-    """One plot, without its title and its caption."""
-    return render([chart], "svg", with_titles=False)[0]
+def as_data_url(chart: Chart) -> str:
+    """One plot as the source of a page's image, without its title and its caption."""
+    return "data:image/svg+xml;base64," + base64.b64encode(render([chart], "svg", with_titles=False)[0]).decode()
 
 
 def write_charts(charts: Sequence[Chart], output: str | os.PathLike[str]) -> Written:

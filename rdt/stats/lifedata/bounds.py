@@ -45,7 +45,7 @@ BOUNDS: dict[str, Method] = {
     ),
     "fisher": Method(
         "Fisher-matrix bounds, a normal approximation that needs many failures",
-        lambda fit, deviate: math.log(fit.shape) + deviate / (fit.shape * math.sqrt(fit.peak.spread)),
+        lambda fit, deviate: math.log(fit.shape) + deviate * fit.peak.log_shape_error,
         lambda fit, axis, deviate: axis.place(fit.peak) + deviate * axis.standard_error(fit.peak),
     ),
     "bayes": Method(

@@ -36,6 +36,11 @@ class Point(NamedTuple):
         """dL/dk, with the level following its best value."""
         return self.by_shape - self.centre * self.by_level
 
+    @property
+    def log_shape_error(self) -> float:
+        """The standard error of ln k, at the peak."""
+        return 1 / (self.shape * math.sqrt(self.spread))
+
 
 def latest_working(sample: Sample) -> float:
     """The latest time at which a unit was known to work."""

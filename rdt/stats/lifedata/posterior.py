@@ -61,8 +61,7 @@ class Posterior:
         self._failures, self._sum_of_logs = likelihood.exact_failures, likelihood.sum_of_logs
         self._log_exposure = self._exposure.moments(peak.shape)[0]
         self._panels: dict[tuple[float, float], Array] = {}
-        self._error = 1 / (peak.shape * math.sqrt(peak.spread))
-        self._edges: Edges = tuple(min(self._error, 0.5) * steps for steps in (-9, -5, -2, 0, 2, 5, 9))
+        self._edges: Edges = tuple(min(peak.log_shape_error, 0.5) * steps for steps in (-9, -5, -2, 0, 2, 5, 9))
         self._edges, self._log_total = self._integral(lambda grid: 0.0)
 
     def _panel(self, start: float, end: float) -> Array:

@@ -18,7 +18,7 @@ def _signed_root(fall: float, slope: float, side: float) -> tuple[float, float]:
 
 def log_shape_limit(likelihood: Likelihood, peak: Point, deviate: float) -> float:
     """The limit on ln k; infinite where the data do not rule out the end of its range."""
-    best, error, near = math.log(peak.shape), 1 / (peak.shape * math.sqrt(peak.spread)), peak
+    best, error, near = math.log(peak.shape), peak.log_shape_error, peak
     if abs(deviate) < _QUADRATIC:
         return best + deviate * error
 
@@ -65,7 +65,7 @@ def place_limit(likelihood: Likelihood, peak: Point, axis: Axis, deviate: float)
         gaps = 1 + math.ceil(high - low)
         starts = [low + (high - low) * index / gaps for index in range(gaps + 1)]
     drift = axis.slopes(peak)[1] / (peak.spread * peak.shape * error**2)
-    step = min(1 / (peak.shape * math.sqrt(peak.spread)), 1.0)
+    step = min(peak.log_shape_error, 1.0)
     last_place, last_shape = best, peak.shape
 
     def excess(place: float) -> tuple[float, float]:

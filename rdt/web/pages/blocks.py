@@ -1,6 +1,5 @@
 """A page's content. It is made of the same sentences and tables as the terminal's and the reports'."""
 
-import base64
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,8 +8,7 @@ from typing import Any
 from rdt.domain.accounts import Role
 from rdt.reports.documents.model import Block, Cautions, Document, Facts, Section, Table, as_data
 from rdt.reports.layout import Tabular
-from rdt.reports.plots import as_svg
-from rdt.reports.plots.canvas import Chart
+from rdt.reports.plots import as_data_url
 from rdt.web.rendering import url
 
 _LINKS = {
@@ -65,13 +63,9 @@ def _linked(block: dict[str, Any], links: Mapping[str, str]) -> dict[str, Any]:
     return block
 
 
-def _picture(chart: Chart) -> str:
-    return "data:image/svg+xml;base64," + base64.b64encode(as_svg(chart)).decode()
-
-
 def content(document: Document, links: Mapping[str, str] | None = None, **more: Any) -> dict[str, Any]:
     """A document as the templates take it. `links` has addresses for further headings."""
-    data = as_data(document, _picture)
+    data = as_data(document, as_data_url)
     for section in data["sections"]:
         section["blocks"] = [_linked(block, {**_LINKS, **(links or {})}) for block in section["blocks"]]
     return data | more

@@ -10,6 +10,7 @@ from rdt.domain.accounts import Role
 from rdt.domain.display import listed, number, stated_percent
 from rdt.reports import accounts, audit, files, lifedata, plans, records, systems, verdicts
 from rdt.reports.documents.model import Document
+from rdt.reports.documents.parts import entry_of
 from rdt.reports.layout import facts, signed
 from rdt.web.operations import BY_SERVICE, Operation
 from rdt.web.pages.blocks import told
@@ -96,7 +97,7 @@ def _signing(db: services.Database, path: Values) -> Values:
 
 def _to_be_signed(db: services.Database, path: Values) -> Document:
     record = services.get_plan(db, path["key"]) if path["kind"] == "plan" else services.get_verdict(db, path["key"])
-    (own,) = services.audit_log(db, limit=1, before=record.entry + 1).items
+    own = entry_of(db, record)
     if isinstance(record, services.Plan):
         lines = [plans.plan(record, details=False)[0], *[f"STALE: {listed(record.stale_reasons)}."] * record.stale]
     else:
