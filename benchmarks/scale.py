@@ -117,6 +117,8 @@ def filled(path: str, products: int, results: int, every: int) -> str:
 
 
 def jobs_on(db: services.Database) -> dict[str, Callable[[], object]]:
+    last = services.audit_log(db, limit=1).items[0].entry
+    middle, late = (services.audit_log(db, limit=1, before=last * n // 10).items[0].recorded_at for n in (5, 9))
     results, verdicts, page = count(), count(), partial(services.list_verdicts, db, limit=50)
     return {
         "A page of verdicts": page,
@@ -127,7 +129,15 @@ def jobs_on(db: services.Database) -> dict[str, Callable[[], object]]:
         "Those of a person with none": partial(page, by="nobody"),
         "Those of one early day": partial(page, since="2020-01-01", until="2020-01-01"),
         "Those up to an early day": partial(page, until="2020-01-01"),
-        "Those of a method that was never used": partial(page, method="buehler"),
+        "Those up to the middle of the record": partial(page, until=middle),
+        "Those up to a late moment": partial(page, until=late),
+        "Those since the first day": partial(page, since="2020-01-01"),
+        "Those of a person up to an early day": partial(page, by="user7", until="2020-01-01"),
+        "Those of the usual rule": partial(page, method="fixed-length"),
+        "Those of a rule that was never used": partial(page, method="sequential"),
+        "Those of a system's method that was never used": partial(page, method="buehler"),
+        "Those that are current": partial(page, state="current"),
+        "Those that are superseded": partial(page, state="superseded"),
         "A page of the ledger": partial(services.audit_log, db, limit=50),
         "A new result": lambda: services.add_result(db, f"N{next(results)}-C", time=940, status="survived"),
         "A verdict": lambda: services.decide_verdict(db, f"N{next(verdicts)}-C"),

@@ -1,13 +1,14 @@
 """The past, a record's history, the difference between verdicts, the status, and attachments."""
 
 import hashlib
+import random
 from pathlib import Path
 
 import pytest
 
 from rdt import services as s
 from rdt.errors import NotFoundError, RefusedError
-from tests.helpers import everything, write
+from tests.helpers import everything, tamper, write
 
 
 def ids(db, **filters):
@@ -50,6 +51,36 @@ def test_verdicts_by_method_evidence_and_state(full):
     assert [ids(full, state=each, limit=1) for each in ("stale", "current")] == [["V-2"], ["V-3"]]
     with pytest.raises(RefusedError, match="fixed-length"):
         ids(full, method="best")
+
+
+def test_a_rule_is_found_whether_few_plans_have_it_or_many(kwon, monkeypatch):
+    s.add_product(kwon, "VALVE", model="pass-fail")
+    s.add_requirement(kwon, "SHOT", product="VALVE", reliability=0.9, confidence=0.9)
+    for key, options in (("FIXED", {}), ("STEPS", {"sequential": True, "good_reliability": 0.99})):
+        s.create_plan(kwon, key, requirement="SHOT", **options)
+        s.decide_verdict(kwon, s.start_campaign(kwon, f"C-{key}", plan=key).key)
+    s.decide_verdict(kwon, "DV-1")
+    for few in (200, 1):
+        monkeypatch.setattr("rdt.db.verdicts._FEW_PLANS", few)
+        found = [ids(kwon, method=each) for each in ("fixed-total", "sequential", "fixed-length", "system")]
+        assert found == [["V-1"], ["V-2"], ["V-3"], []]
+
+
+def test_a_period_finds_every_verdict_in_it_however_the_clock_was_set(kwon, location):
+    for _ in range(12):
+        s.add_result(kwon, "DV-1", time=940, status="survived")
+        s.decide_verdict(kwon, "DV-1")
+    pick, entries = random.Random(1), [each.entry for each in s.audit_log(kwon).items]
+    days = [None, *(f"2020-01-{day:02}" for day in range(1, 32))]
+    for wrong in (0, 1, 3, len(entries)):
+        times = {entry: f"{days[2 + entry * 28 // len(entries)]}T12:00:00.000000Z" for entry in entries}
+        times |= {entry: f"{pick.choice(days[1:])}T06:00:00.000000Z" for entry in pick.sample(entries, wrong)}
+        cases = " ".join(f"WHEN {entry} THEN '{time}'" for entry, time in times.items())
+        tamper(location, "ledger", f"UPDATE ledger SET recorded_at = CASE entry {cases} END")
+        every = s.list_verdicts(kwon).items
+        for since, until in [(None, day) for day in days[::3]] + [pick.choices(days, k=2) for _ in range(15)]:
+            expected = [each.id for each in every if (since or "") <= each.recorded_at[:10] <= (until or "3")]
+            assert ids(kwon, since=since, until=until) == expected
 
 
 def test_a_records_history_has_the_old_value_the_new_one_and_the_reason(full):

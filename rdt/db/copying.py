@@ -48,6 +48,8 @@ def copy_rows(source: Connection, target: Connection) -> None:
         if table in (sessions, uploads):  # a restored copy signs nobody in
             continue
         load(target, table, (row for rows in batches(source, table) for row in rows))
+        if target.dialect.name == "postgresql":  # or else its first queries are planned for empty tables
+            target.exec_driver_sql(f"ANALYZE {table.name}")
 
 
 def copy_file(source: Connection, path: Path) -> None:

@@ -55,7 +55,13 @@ def _sqlite(path: Path, create: bool, whole: bool) -> Engine:
 def _postgresql(url: URL) -> Engine:
     settings = {"connect_timeout": "10", **url.query, "client_encoding": "utf8"}
     try:
-        return create_engine(url.set(query=settings), isolation_level="READ COMMITTED", pool_pre_ping=True)
+        return create_engine(
+            url.set(query=settings),
+            isolation_level="READ COMMITTED",
+            pool_pre_ping=True,
+            # A prepared query soon gets one plan for all values, which reads a whole table for a page of few rows.
+            connect_args={"prepare_threshold": None},
+        )
     except ImportError:
         raise StorageError(
             'PostgreSQL needs the postgres extra. In a checkout of rdt, run: pip install ".[postgres]"'

@@ -3,13 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, and_, exists, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Select, and_, exists, false, func, select
 
 from rdt.db.ledger import STAMP, canonical, made_by
+from rdt.db.past import span, within
 from rdt.db.revisions import Row
 from rdt.db.tables import ledger, plan_evidence, plans, verdicts
 
 _DOCUMENTS = ("inputs", "decision", "wording", "versions")
+_FEW_PLANS = 200
 
 
 def _select(*, whole: bool, as_of: str | None = None) -> Select[Any]:
@@ -52,12 +54,20 @@ def get(connection: Connection, number: int) -> Row | None:
 
 def _says(column: ColumnElement[str], **fields: str) -> ColumnElement[bool]:
     """Whether a document has these neighbouring fields. Its text is canonical, and a quote in a string is escaped."""
-    return column.contains(canonical(fields)[1:-1], autoescape=True)
+    # PostgreSQL takes a bare LIKE to be rarely true, and would read every verdict to find the latest few.
+    return func.coalesce(column.contains(canonical(fields)[1:-1], autoescape=True), false())
 
 
-def by_method(name: str) -> ColumnElement[bool]:
-    """Verdicts by a rule, or by a system's method."""
-    return or_(_says(verdicts.c.inputs, rule=name), _says(verdicts.c.decision, method=name))
+def on_systems(method: str | None = None) -> ColumnElement[bool]:
+    """Verdicts on a system, by one method or by any."""
+    return and_(verdicts.c.campaign.is_(None), *([_says(verdicts.c.decision, method=method)] if method else []))
+
+
+def by_rule(connection: Connection, name: str, kinds: Sequence[str]) -> ColumnElement[bool]:
+    """Verdicts by a rule, which judges these kinds of plan. A rare rule's are reached through its plans."""
+    served = connection.scalars(select(plans.c.requirement).where(plans.c.kind.in_(kinds)).limit(_FEW_PLANS)).all()
+    says = _says(verdicts.c.inputs, rule=name)
+    return and_(verdicts.c.requirement.in_(served), says) if len(served) < _FEW_PLANS else says
 
 
 def resting_on(evidence: str) -> ColumnElement[bool]:
@@ -79,13 +89,20 @@ def superseded() -> ColumnElement[bool]:
     return exists().where(later.c.supersedes == verdicts.c.id)
 
 
-def matching(equal: Mapping[str, str | None], *, since: str | None, until: Sequence[str]) -> list[ColumnElement[bool]]:
-    """The conditions on a verdict's columns and on its entry. One that is None matches all."""
-    where = [verdicts.c[name] == value for name, value in equal.items() if value is not None]
-    where += [ledger.c.recorded_at <= end for end in until]
-    if since is not None:
-        where.append(ledger.c.recorded_at >= since)
-    return where
+def matching(equal: Mapping[str, str | None]) -> list[ColumnElement[bool]]:
+    """The conditions on a verdict's columns. One that is None matches all."""
+    return [verdicts.c[name] == value for name, value in equal.items() if value is not None]
+
+
+def during(connection: Connection, since: str | None, until: str | None) -> list[ColumnElement[bool]]:
+    """Verdicts that were recorded in a period, which may lack either end."""
+    if since is None and until is None:
+        return []
+    first, last = span(connection, since, until)
+    latest = select(verdicts.c.id).order_by(verdicts.c.entry.desc()).limit(1)
+    below, top = (connection.scalar(latest.where(verdicts.c.entry <= each)) or 0 for each in (first - 1, last))
+    moment = ledger.c.recorded_at + ""  # keeps the planner from its index, since the numbers are the way in
+    return [verdicts.c.id.between(below + 1, top), ledger.c.entry.between(first, last), *within(moment, since, until)]
 
 
 def search(

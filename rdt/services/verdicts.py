@@ -3,6 +3,8 @@
 import re
 from typing import Any, get_args
 
+from sqlalchemy import ColumnElement, Connection
+
 from rdt.db import results, revisions
 from rdt.db import verdicts as store
 from rdt.db.revisions import Row
@@ -85,13 +87,16 @@ def get_verdict(db: Database, verdict: str) -> Verdict | SystemVerdict:
         return as_verdict(connection, row) if row["campaign"] else as_system_verdict(connection, row)
 
 
-def _method(given: str) -> str:
-    names = [*(name for name, _ in rules.RULES), "system"]
+def _by_method(connection: Connection, given: str) -> ColumnElement[bool]:
+    names = [*dict.fromkeys(name for name, _ in rules.RULES), "system"]
     if given.strip().casefold() not in names:
         from rdt.stats.systems.methods import METHODS  # loads NumPy and SciPy
 
         names += METHODS
-    return choice("method", given, names)
+    name = choice("method", given, names)
+    if kinds := [kind for kind, (rule, _) in rules.CURRENT.items() if rule == name]:
+        return store.by_rule(connection, name, kinds)
+    return store.on_systems(None if name == "system" else name)
 
 
 def list_verdicts(
@@ -131,12 +136,10 @@ def list_verdicts(
             "outcome": outcome,
         }
         moment = None if as_of is None else text.period_end("as-of", as_of)
-        where = store.matching(
-            equal,
-            since=None if since is None else text.period_start("since", since),
-            until=[text.period_end("until", each) for each in (moment, until) if each is not None],
-        )
-        where += [] if method is None else [store.by_method(_method(method))]
+        end = min(filter(None, (moment, None if until is None else text.period_end("until", until))), default=None)
+        where = store.matching(equal)
+        where += store.during(connection, None if since is None else text.period_start("since", since), end)
+        where += [] if method is None else [_by_method(connection, method)]
         where += [store.resting_on(key)] if (key := revisions.key_of(connection, evidence_table, evidence)) else []
         where += [] if state is None else [store.superseded() if state == "superseded" else ~store.superseded()]
         most = None if limit is None else numbers.count("limit", limit)
