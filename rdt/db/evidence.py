@@ -37,7 +37,7 @@ def write_units(change: Change, row: Row, given: Sequence[Units]) -> None:
             zip(("time", "status", "count", "af", "serial", "found_at"), zip(*given, strict=True), strict=True)
         )
         owner = {"evidence": [row["key"]] * len(given), "evidence_revision": [row["revision"]] * len(given)}
-        lookups = [each.serial and text.lookup(each.serial) for each in given]
+        lookups = text.lookups(columns["serial"])
         change.insert_many(evidence_units, {**columns, **owner, "serial_lookup": lookups})
 
 
@@ -72,14 +72,13 @@ def grouped(given: Sequence[Units]) -> tuple[EvidenceGroup, ...]:
     )
 
 
-def shared_serial(connection: Connection, row: Row, lookups: Collection[str]) -> str | None:
-    """One of these serials, given in lookup form, that the revision also has."""
+def serials(connection: Connection, row: Row, among: Collection[str] | None = None) -> dict[str, str]:
+    """The serials of a revision, by their lookup form: all, or those `among` some."""
     c = evidence_units.c
+    wanted = c.serial_lookup.is_not(None) if among is None else c.serial_lookup.in_(among)
     # The "+ 0" keeps the query planner on the index of serials.
-    query = select(c.serial).where(
-        c.evidence == row["key"], c.serial_lookup.in_(lookups), c.evidence_revision + 0 == row["revision"]
-    )
-    return connection.scalar(query.limit(1)) if lookups else None
+    own = c.evidence == row["key"], c.evidence_revision + 0 == row["revision"]
+    return dict(connection.execute(select(c.serial_lookup, c.serial).where(*own, wanted)).all())
 
 
 def of_plan(connection: Connection, plan: Row) -> list[Row]:

@@ -26,7 +26,7 @@ def _copy(connection: Connection, statement: str, rows: Any) -> None:
 def _in_one_statement(connection: Connection, table: Table, columns: Mapping[str, Sequence[Any]]) -> None:
     """SQLite spends most of a small insert on the statement and its trigger, and on binding what does not vary."""
     size = len(next(iter(columns.values())))
-    varying = [name for name, values in columns.items() if values.count(values[0]) < size]
+    varying = [name for name, values in columns.items() if values[0] != values[-1] or values.count(values[0]) < size]
     alike = [name for name in columns if name not in varying]
     names = ", ".join(f'"{name}"' for name in (*alike, *varying))
     rows = ", ".join([f"({', '.join('?' * len(varying))})"] * size)

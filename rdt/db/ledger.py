@@ -73,7 +73,10 @@ class Change:
 
     def insert_many(self, table: Table, columns: Mapping[str, Sequence[Any]]) -> int:
         """Write rows given column by column, and return the first id."""
-        first: int = (self.connection.scalar(select(func.max(table.c.id))) or 0) + 1
+        if blocks := self._blocks.get(table.name):
+            first: int = blocks[-1]["first"] + blocks[-1]["rows"]
+        else:
+            first = (self.connection.scalar(select(func.max(table.c.id))) or 0) + 1
         for start in range(0, len(next(iter(columns.values()))), BLOCK):
             block = {name: values[start : start + BLOCK] for name, values in columns.items()}
             self._write(table, first + start, block)
@@ -81,7 +84,7 @@ class Change:
 
     def _write(self, table: Table, first: int, block: Mapping[str, Sequence[Any]]) -> None:
         size = len(next(iter(block.values())))
-        columns = {name: values for name, values in block.items() if values.count(None) < size}
+        columns = {name: values for name, values in block.items() if values[0] is not None or values.count(None) < size}
         for name, values in columns.items():
             if isinstance(table.c[name].type, Double):  # sealed as they read back: no int and no -0.0
                 columns[name] = [None if value is None else value + 0.0 for value in values]

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import UTC, date, datetime, timedelta
+from typing import Any
 
 from rdt.errors import RefusedError
 
@@ -21,8 +22,10 @@ def lookup(key: str) -> str:
     return (key if key.isascii() else unicodedata.normalize("NFKC", key)).strip().casefold()
 
 
-def lookups(serials: Iterable[str | None]) -> list[str | None]:
-    """The same for a column that may have blanks."""
+def lookups(serials: Sequence[Any]) -> list[Any]:
+    """The same for a column, which may have None for a blank."""
+    if None not in serials and "".join(serials).isascii():
+        return list(map(str.casefold, map(str.strip, serials)))
     return [serial and lookup(serial) for serial in serials]
 
 

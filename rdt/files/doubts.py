@@ -15,10 +15,11 @@ from rdt.files.statuses import fate_of, is_code
 from rdt.files.times import unit_in
 
 _SUMMARY = re.compile(
-    r"(?:^|\0)((?:sub|grand )?totals?|sum|summary|overall|all units|mean|average|median|std\.? ?dev\w*|minimum|maximum"
-    r"|summe|gesamt|mittelwert|합계|평균):?(?=\0|$)",
+    r"((?:sub|grand )?totals?|sum|summary|overall|all units|mean|average|median|std\.? ?dev\w*|minimum|maximum"
+    r"|summe|gesamt|mittelwert|합계|평균):?",
     re.IGNORECASE,
 )
+_SUMMARY_IN_PACK = re.compile(rf"\0(?i:{_SUMMARY.pattern})\0")
 _MANGLED = re.compile(r"\d[.,]\d+E\+\d\d")
 _TITLE_UNIT = re.compile(r"(?:\b(?:times?|values?|durations?|data)\b[^\d]{0,20}\bin|\bunits?[:=]?)\s+([^\W\d_]+)")
 _CELL_GAP = re.compile(r'\s*[,;\t|]\s*|"')
@@ -38,8 +39,8 @@ def _swallowed_results(layout: Layout) -> None:
 def before_reading(layout: Layout, own_unit: str | None) -> None:
     """Note the rows that are no results, or that hide one."""
     table, roles = layout.table, layout.roles
-    for column in (table.columns[0], roles.get("serial")):
-        if column and any(_SUMMARY.search(pack) for pack in column.packs if has_words(pack)):
+    for column in {each.place: each for each in (table.columns[0], roles.get("serial")) if each}.values():
+        if any(_SUMMARY_IN_PACK.search(f"\0{pack}\0") for pack in column.packs if has_words(pack)):
             for line, cell in zip(table.lines, column, strict=True):
                 if _SUMMARY.fullmatch(cell):
                     table.refuse(line, f"{cell!r} looks like a summary of the other rows, and no unit. Delete the row.")

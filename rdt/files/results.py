@@ -1,8 +1,8 @@
 """The one reader of test results, for imports, evidence and calculations."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property, partial
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from hashlib import blake2b
 from itertools import compress, islice, repeat
 from typing import Any
@@ -14,13 +14,33 @@ from rdt.domain.readings import Block, Reading, merge, rows_of
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 from rdt.files import doubts, fields, times
-from rdt.files.grid import Column
+from rdt.files.grid import CHUNK, Column
 from rdt.files.headings import heading, words_of
 from rdt.files.layout import find_layout
 from rdt.files.numerals import Numerals
 from rdt.files.reshaping import reshape
 from rdt.files.source import File, Source
 from rdt.files.table import open_table
+
+
+def _as_json(columns: Mapping[str, Sequence[str]]) -> list[str | None]:
+    """For each row, an object of its cells that are not blank, or None."""
+    pairs, quoted = [], json.encoder.encode_basestring_ascii
+    for name, cells in columns.items():
+        key = quoted(name)
+        pairs.append(map({cell: f"{key}: {quoted(cell)}" for cell in set(cells) if cell}.get, cells))
+    rows = map(", ".join, map(filter, repeat(None), zip(*pairs, strict=True)))
+    return [f"{{{each}}}" if each else None for each in rows]
+
+
+def _unordered_digest(rows: Iterator[str]) -> str:
+    """The sum of the rows' digests, in any letter case. Stored files are known by it, so it must not change."""
+    total, fresh, number = 0, blake2b(digest_size=16).copy, int.from_bytes
+    while some := list(islice(rows, CHUNK)):
+        for row in "\0".join(some).casefold().encode().split(b"\0"):
+            (digest := fresh()).update(row)
+            total += number(digest.digest())
+    return f"{total % 2**128:032x}"
 
 
 class ResultsFile:
@@ -80,7 +100,8 @@ class ResultsFile:
     @cached_property
     def repeated_serials(self) -> set[str]:
         """Those that stand in several rows, in lookup form."""
-        lookups = sorted(map(text.lookup, filter(None, self.columns.get("serial", ()))))
+        lookups = text.lookups([*filter(None, self.columns.get("serial", ()))])
+        lookups.sort()
         return set(compress(lookups, map(str.__eq__, lookups, islice(lookups, 1, None))))
 
     def in_force(self, *, repairable: bool) -> list[Reading]:
@@ -110,24 +131,14 @@ class ResultsFile:
             found[f"{name} ({each.place + 1})" if name in found else name] = each
         return found
 
-    def _other_columns(self) -> Iterator[str | None]:
-        """For each row, the cells that rdt does not use, as JSON."""
-        if not self._kept:
-            return repeat(None, len(self.table.lines))
-        keys, quoted = [f"{json.dumps(name)}: " for name in self._kept], json.encoder.encode_basestring_ascii
-        pairs = [
-            (key + quoted(c) if c else "" for key, c in zip(repeat(k), column))
-            for k, column in zip(keys, self._kept.values(), strict=True)
-        ]
-        return (f"{{{each}}}" if (each := ", ".join(filter(None, row))) else None for row in zip(*pairs, strict=True))
-
     def blocks(self, size: int) -> Iterator[Block]:
         """The rows, so many at a time, each with its `line` and its `other_columns`."""
-        others = self._other_columns()
+        kept = {name: iter(column) for name, column in self._kept.items()}
         for start in range(0, len(self.table.lines), size):
             lines = self.table.lines[start : start + size].tolist()
             block: Block = {name: values[start : start + size] for name, values in self.columns.items()}
-            yield {"units": [1] * len(lines), **block, "line": lines, "other_columns": list(islice(others, size))}
+            others = _as_json({name: list(islice(cells, size)) for name, cells in kept.items()}) or [None] * len(lines)
+            yield {"units": [1] * len(lines), **block, "line": lines, "other_columns": others}
 
     @cached_property
     def marks(self) -> tuple[str, str]:
@@ -135,9 +146,7 @@ class ResultsFile:
         names = ("time", "status", "units", "serial", "date", "af", "last_good", "note")
         parts = [map(str, self.column(name)) for name in names if name == "units" or any(self.column(name))]
         rest = [c for _, c in sorted(self._kept.items()) if c.heading and self._layout.heading(c).role != "row"]
-        rows = map(str.encode, map(str.casefold, map("|".join, zip(*parts, *rest, strict=True))))
-        total = sum(map(int.from_bytes, map(blake2b.digest, map(partial(blake2b, digest_size=16), rows))))
-        return self.table.fingerprint(), f"{total % 2**128:032x}"
+        return self.table.fingerprint(), _unordered_digest(map("|".join, zip(*parts, *rest, strict=True)))
 
     @cached_property
     def read(self) -> FileReading:

@@ -1,6 +1,6 @@
 """Nothing counts twice: checks that a file, a serial or a campaign enters a calculation once."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 
 from sqlalchemy import Connection
@@ -18,16 +18,17 @@ from rdt.services._evidence_data import EvidenceData
 from rdt.services._staleness import evidence_in_force
 
 
-def _batches(serials: Iterable[str | None]) -> list[list[str]]:
-    lookups = (text.lookup(serial) for serial in serials if serial)
-    return list(iter(lambda: list(islice(lookups, BLOCK)), []))
+def _batches(serials: Iterable[str | None]) -> Iterator[list[str]]:
+    filled = filter(None, serials)
+    return iter(lambda: text.lookups(list(islice(filled, BLOCK))), [])
 
 
-def refuse_shared_serials(connection: Connection, evidence: Sequence[Row], serials: Iterable[str | None]) -> None:
+def refuse_shared_serials(connection: Connection, evidence: Sequence[Row], serials: Sequence[str | None]) -> None:
     """Refuse the serial of a unit that this evidence already counts."""
-    for lookups in _batches(serials) if evidence else ():
-        for row in evidence:
-            if serial := evidence_store.shared_serial(connection, row, lookups):
+    for row in evidence if any(serials) else ():
+        held = evidence_store.serials(connection, row, next(_batches(serials)) if len(serials) <= BLOCK else None)
+        for lookups in _batches(serials) if held else ():
+            if serial := next(filter(None, map(held.get, lookups)), None):
                 raise RefusedError(
                     f"serial {serial!r} is already counted in the evidence {row['key']}, and cannot count "
                     "twice. Leave that unit out or, if it is another unit, give it a serial of its own."
@@ -77,7 +78,7 @@ def refuse_recounted_evidence(connection: Connection, key: str, product: str, da
         refuse_shared_files(connection, others, data.file.marks)
     refuse_shared_serials(connection, others, serials)
     if data.file:
-        holders, batches = holders_of(connection, data.file), _batches(serials)
+        holders, batches = holders_of(connection, data.file), list(_batches(serials))
         for row in revisions.current(connection, campaigns, product=product):
             if row["key"] in holders or any(results.by_serial(connection, row["key"], each) for each in batches):
                 raise RefusedError(
@@ -96,4 +97,4 @@ def refuse_overlap(connection: Connection, plan: Row, campaign: str) -> None:
         )
     if evidence:
         refuse_shared_files(connection, evidence, results.fingerprints(connection, campaign))
-        refuse_shared_serials(connection, evidence, (each.serial for each in results.readings(connection, campaign)))
+        refuse_shared_serials(connection, evidence, [each.serial for each in results.readings(connection, campaign)])

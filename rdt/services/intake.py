@@ -56,12 +56,14 @@ class Intake:
 
     def take(self, given: Reading) -> Reading | None:
         """Store one result, and return it with its number; None if it says nothing new."""
+        refuse_shared_serials(self.bench.connection, self.bench.evidence, [given.serial])
         watched = {text.lookup(given.serial)} if given.serial else set()
         block = self._take_block({**as_block([given]), "line": [None], "other_columns": [None]}, watched, None)
         return next(rows_of(block)) if block else None
 
     def take_file(self, file: ResultsFile, file_id: int, progress: Callable[[int, int], None] | None) -> None:
         """Store a file's rows, or refuse it with every one that conflicts."""
+        refuse_shared_serials(self.bench.connection, self.bench.evidence, file.columns.get("serial", ()))
         known = results.serials(self.bench.connection, self.bench.key)
         _refuse_lost_zeros(file, known)
         watched = file.repeated_serials | known
@@ -119,7 +121,6 @@ class Intake:
     def _take_block(self, block: Block, watched: set[str], source: tuple[ResultsFile, int] | None) -> Block:
         """Store the rows, and return them. They need a look one by one only for a `watched` serial, or a factor."""
         bench, size = self.bench, len(block["status"])
-        refuse_shared_serials(bench.connection, bench.evidence, block.get("serial", ()))
         block["serial_lookup"] = text.lookups(block["serial"]) if "serial" in block else [None] * size
         if (seen := watched.intersection(block["serial_lookup"])) or any(block.get("af", ())):
             block = self._row_by_row(block, seen, source[0] if source else None)
