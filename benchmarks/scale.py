@@ -58,6 +58,7 @@ def imports() -> None:
     plain = [f"{min(life, end):.3f},{'failed' if life < end else 'survived'}" for life, end in lives]
     files = {
         "Time and status": ["time,status", *plain],
+        "With a serial": ["serial,time,status", *(f"SN{n:07},{each}" for n, each in enumerate(plain))],
         "With a serial, a date and a kept column": [
             "serial,time,status,date,rig",
             *(f"SN{n:07},{each},2026-01-{1 + n % 28:02},R{n % 9}" for n, each in enumerate(plain)),

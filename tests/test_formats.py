@@ -45,6 +45,20 @@ def test_an_upgrade_backs_up_first_changes_no_row_and_still_knows_the_files():
         s.import_results(db, "C2", write("again.csv", "TIME;STATUS\r\n" + "6000;survived\r\n" * 1001))
 
 
+@pytest.mark.parametrize(
+    ("campaign", "text"),
+    [
+        ("C2", "status,time\n" + "passed,6000.0\n" * 1001),
+        ("C1", "rig,status,time,count,last_good,serial\n,survived,900,10,,\nr2,failed,200,1,,b\n,failed,100,1,,a\n"),
+    ],
+    ids=["many", "mixed"],
+)
+def test_a_stored_file_is_known_by_its_rows_in_another_form(campaign, text):
+    s.restore_database(write("old.db", gzip.decompress(STORED[1].read_bytes())), "rdt.db")
+    with s.open_database() as db, pytest.raises(RefusedError, match="already imported"):
+        s.import_results(db, campaign, write("again.csv", text))
+
+
 def test_an_upgrade_reports_what_was_altered_before_it(rdt):
     tamper(
         write("rdt.db", gzip.decompress(STORED[0].read_bytes())), "results", "UPDATE results SET time = 1 WHERE id = 1"

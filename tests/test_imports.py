@@ -225,3 +225,27 @@ def test_a_long_file_keeps_its_rows_and_lines_past_an_odd_one(odd, end):
     lines[2999] = lines[6999] = "soon,failed"
     with pytest.raises(RefusedError, match=r"2 bad rows.*\n  line 3000: .*\n  line 7000: "):
         s.calc_bound(io.BytesIO(end.join(lines).encode()), shape=1, life=10)
+
+
+@pytest.mark.parametrize(("held", "given"), [(3, 3), (3, 2500), (2500, 3)])
+@pytest.mark.parametrize(("first", "again"), [("sn-x", "SN-X"), ("Größe", "GRÖSSE")])
+def test_a_serial_in_the_evidence_is_found_among_any_number(kwon, held, given, first, again):
+    def rows(letter, size):
+        return "".join(f"{letter}{n},900,survived\n" for n in range(size))
+
+    old = write("old.csv", f"{HEADER}{rows('E', held)}{first},900,survived\n")
+    s.add_evidence(kwon, "OLD", product="PUMP", file=old, source="made up")
+    s.create_plan(kwon, "PLAN-2", requirement="REQ-1", units=30, time=900)
+    s.start_campaign(kwon, "DV-2", plan="PLAN-2")
+    with pytest.raises(RefusedError, match=f"'{first}' is already counted in the evidence OLD"):
+        s.import_results(kwon, "DV-2", write("new.csv", f"{HEADER}{rows('R', given)}{again},950,survived\n"))
+    assert s.import_results(kwon, "DV-2", write("new.csv", HEADER + rows("R", given))).added == given
+
+
+def test_a_file_of_several_blocks_keeps_each_rows_other_cells_and_verifies(kwon):
+    cells = [(f'R"{n % 7}é' * (n % 3 > 0), f"{n}x" * (n % 5 > 0)) for n in range(2100)]
+    lines = "".join(f"U{n},940,survived,{rig},{lot}\n" for n, (rig, lot) in enumerate(cells))
+    s.import_results(kwon, "DV-1", write("many.csv", f"serial,time,status,rig,lot\n{lines}"))
+    expected = [{name: cell for name, cell in zip(("rig", "lot"), row, strict=True) if cell} for row in cells]
+    assert [each.other_columns or {} for each in s.list_results(kwon, "DV-1").items] == expected
+    assert s.audit_verify(kwon).faults == ()

@@ -4,7 +4,9 @@ import hashlib
 import json
 import secrets
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
+from functools import cached_property
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Double, Table, func, select
@@ -48,6 +50,10 @@ def seal(values: Sequence[Any]) -> Sequence[Any] | str:
     return values if len(text) <= _BY_VALUE else _sha256(text.encode())
 
 
+def _sealed(columns: Mapping[str, Sequence[Any]]) -> dict[str, Sequence[Any] | str]:
+    return {name: seal(values) for name, values in columns.items()}
+
+
 class Change:
     """The rows of one transaction, and the ledger entry that seals them. It needs the write lock."""
 
@@ -66,6 +72,11 @@ class Change:
     def has_unsealed_rows(self) -> bool:
         """Whether rows were written that no entry covers yet."""
         return bool(self._blocks)
+
+    @cached_property
+    def _helper(self) -> ThreadPoolExecutor:
+        """A thread that seals a full block while the database writes it. It ends with this object."""
+        return ThreadPoolExecutor(1)
 
     def insert(self, table: Table, row: Mapping[str, Any]) -> int:
         """Write one row, and return its id."""
@@ -88,8 +99,9 @@ class Change:
         for name, values in columns.items():
             if isinstance(table.c[name].type, Double):  # sealed as they read back: no int and no -0.0
                 columns[name] = [None if value is None else value + 0.0 for value in values]
+        sealing = self._helper.submit(_sealed, columns) if size == BLOCK else None
         insert(self.connection, table, {"id": range(first, first + size), "entry": [self.entry] * size, **columns})
-        sealed = {name: seal(values) for name, values in columns.items()}
+        sealed = sealing.result() if sealing else _sealed(columns)
         self._blocks.setdefault(table.name, []).append({"first": first, "rows": size, "columns": sealed})
 
     def record(self, action: str, subject: str, summary: str, reason: str | None = None) -> None:

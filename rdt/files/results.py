@@ -27,10 +27,9 @@ def _as_json(columns: Mapping[str, Sequence[str]]) -> list[str | None]:
     """For each row, an object of its cells that are not blank, or None."""
     pairs, quoted = [], json.encoder.encode_basestring_ascii
     for name, cells in columns.items():
-        key = quoted(name)
-        pairs.append(map({cell: f"{key}: {quoted(cell)}" for cell in set(cells) if cell}.get, cells))
-    rows = map(", ".join, map(filter, repeat(None), zip(*pairs, strict=True)))
-    return [f"{{{each}}}" if each else None for each in rows]
+        key = f", {quoted(name)}: "
+        pairs.append(map({cell: cell and key + quoted(cell) for cell in set(cells)}.__getitem__, cells))
+    return [f"{{{each[2:]}}}" if each else None for each in map("".join, zip(*pairs, strict=True))]
 
 
 def _unordered_digest(rows: Iterator[str]) -> str:
