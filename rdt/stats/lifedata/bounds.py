@@ -12,6 +12,8 @@ from rdt.stats.lifedata.quantities import Quantity, Reliability, Shape
 from rdt.stats.lifedata.sample import Sample
 from rdt.stats.lifedata.weibull import Fit
 
+_NORMAL = NormalDist()
+
 
 @dataclass(frozen=True)
 class Method:
@@ -68,7 +70,7 @@ def default_bounds(sample: Sample) -> str:
 
 def limit(fit: Fit, method_name: str, quantity: Quantity, chance: float) -> float | None:
     """The value that the quantity lies below with confidence `chance`; None if no finite value does."""
-    method, deviate = BOUNDS[method_name], NormalDist().inv_cdf(chance)
+    method, deviate = BOUNDS[method_name], _NORMAL.inv_cdf(chance)
     if obstacle := method.obstacle(fit.sample):
         raise RefusedError(obstacle)
     if isinstance(quantity, Shape):

@@ -93,16 +93,10 @@ class Likelihood:
     def _point(self, level: float, shape: float, moments: tuple[float, float, float]) -> Point:
         log_exposure, mean, variance = moments
         failures, expected = self.exact_failures, math.exp(min(max(level + log_exposure, -300), 300))
-        point = Point(
-            level,
-            shape,
-            value=failures * (math.log(shape) + level) + shape * self.sum_of_logs - expected,
-            by_level=failures - expected,
-            by_shape=failures / shape + self.sum_of_logs - expected * mean,
-            mass=expected,
-            centre=mean,
-            spread=failures / shape**2 + expected * variance + 1e-300,
-        )
+        value = failures * (math.log(shape) + level) + shape * self.sum_of_logs - expected
+        by_shape = failures / shape + self.sum_of_logs - expected * mean
+        spread = failures / shape**2 + expected * variance + 1e-300
+        point = Point(level, shape, value, failures - expected, by_shape, expected, mean, spread)
         return self._with_intervals(point) if self.has_intervals else point
 
     def _with_intervals(self, point: Point) -> Point:

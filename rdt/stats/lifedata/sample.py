@@ -1,7 +1,7 @@
 """Life data in one canonical form, so that no answer depends on the order or the grouping of rows."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,55 +9,46 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[np.float64]
 
 
-@dataclass(frozen=True, eq=False)
-class Groups:
+class Groups(NamedTuple):
     """Distinct times, rising, and the units at each. A count is fractional only for weighted evidence."""
 
     times: Array
     counts: Array
-
-    @cached_property
-    def units(self) -> float:
-        """How many in all."""
-        return float(self.counts.sum())
+    units: float
+    """How many in all."""
 
 
-@dataclass(frozen=True, eq=False)
-class Intervals:
+class Intervals(NamedTuple):
     """Failures that came after `starts` and by `ends`. A start of 0 is a left-censored one."""
 
     starts: Array
     ends: Array
     counts: Array
+    units: float
 
-    @cached_property
-    def units(self) -> float:
-        """How many in all."""
-        return float(self.counts.sum())
+
+_NO_INTERVALS = Intervals(np.empty(0), np.empty(0), np.empty(0), 0.0)
 
 
 def grouped(times: Array, counts: Array) -> Groups:
     """The units at each distinct time."""
-    if not times.size:
-        return Groups(times, counts)
-    if (counts == counts[0]).all():
-        times = np.sort(times)
-    else:
-        order = np.argsort(times)
+    if np.count_nonzero(counts[1:] != counts[:-1]):
+        order = times.argsort()
         times, counts = times[order], counts[order]
-    if (rises := times[1:] != times[:-1]).all():
-        return Groups(times, counts)
-    first = np.flatnonzero(np.concatenate([[True], rises]))
-    return Groups(times[first], np.add.reduceat(counts, first))
+    else:
+        (times := times.copy()).sort()
+    if np.count_nonzero(rises := times[1:] != times[:-1]) < rises.size:
+        first = np.flatnonzero(np.concatenate([[True], rises]))
+        times, counts = times[first], np.add.reduceat(counts, first)
+    return Groups(times, counts, float(np.add.reduce(counts)))
 
 
 def _intervals(starts: Array, ends: Array, counts: Array) -> Intervals:
-    if not starts.size:
-        return Intervals(starts, ends, counts)
     order = np.lexsort((ends, starts))
     starts, ends = starts[order], ends[order]
     first = np.flatnonzero(np.concatenate([[True], (starts[1:] != starts[:-1]) | (ends[1:] != ends[:-1])]))
-    return Intervals(starts[first], ends[first], np.add.reduceat(counts[order], first))
+    counts = np.add.reduceat(counts[order], first)
+    return Intervals(starts[first], ends[first], counts, float(counts.sum()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,12 +64,10 @@ class Sample:
         """From rows. `failed_by` equals `good_until` for a failure at a known time, and is infinite for a survivor."""
         low, high, units = (np.asarray(each, dtype=np.float64) for each in (good_until, failed_by, counts))
         exact, survived = low == high, np.isinf(high)
-        between = ~(exact | survived)
-        return cls(
-            grouped(low[exact], units[exact]),
-            grouped(low[survived], units[survived]),
-            _intervals(low[between], high[between], units[between]),
-        )
+        plain = grouped(low[exact], units[exact]), grouped(low[survived], units[survived])
+        if np.count_nonzero(known := exact | survived) == known.size:
+            return cls(*plain, _NO_INTERVALS)
+        return cls(*plain, _intervals(low[~known], high[~known], units[~known]))
 
     @property
     def failures(self) -> float:

@@ -59,7 +59,9 @@ def _obstacle(sample: Sample) -> str | None:
     if exact.times.size and exact.times[0] == 0:
         return "A failure at time 0 fits no Weibull life, so the shape cannot be estimated."
     working = latest_working(sample)
-    first_failed = float(intervals.ends.min(initial=exact.times[0] if exact.times.size else math.inf))
+    first_failed = float(exact.times[0]) if exact.times.size else math.inf
+    if intervals.ends.size:
+        first_failed = min(first_failed, float(intervals.ends.min()))
     seen_once = not exact.times.size and not intervals.starts.any()
     if not working:
         return "Every unit had already failed when it was first inspected, so the shape cannot be estimated."
