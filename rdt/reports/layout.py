@@ -85,3 +85,8 @@ def signed(stamp: Stamp) -> str:
     """When, by whom, and in which ledger entry."""
     how = f", authenticated by {stamp.authenticated_by}" * bool(stamp.authenticated_by)
     return f"{moment(stamp.recorded_at)} UTC by {stamp.recorded_by} (ledger entry {stamp.entry}{how})"
+
+
+def stale(reasons: Sequence[str]) -> list[str]:
+    """The line that says why a record is stale, if it is."""
+    return [f"STALE: {display.listed(reasons)}."] if reasons else []

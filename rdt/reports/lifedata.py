@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from rdt.domain.display import (
     duration,
-    listed,
     number,
     percent,
     round_down,
@@ -15,7 +14,7 @@ from rdt.domain.display import (
     stated_percent,
 )
 from rdt.reports.files import how_read
-from rdt.reports.layout import facts, listing, moment, signed, table
+from rdt.reports.layout import facts, listing, moment, signed, stale, table
 
 if TYPE_CHECKING:
     from rdt.domain.lifedata.answers import Estimates, Shown
@@ -33,6 +32,12 @@ def _share(value: float | None) -> str | None:
 
 def _figure(value: float | None) -> str | None:
     return None if value is None else rounded(value)
+
+
+def _rates(values: list[float | None]) -> list[str | None]:
+    """A row of hazard rates in one notation, so that they can be compared."""
+    is_small = any(each and each < 1e-4 for each in values)
+    return [f"{each:.3e}" if each and is_small else _figure(each) for each in values]
 
 
 def _units(shown: Shown) -> str:
@@ -101,8 +106,8 @@ def fit(shown: WeibullFit) -> list[str]:
         life, least = duration(shown.life, shown.unit), _share(shown.reliability_bound or 0.0)
         lines.append(f"At least {least} survive {life}, at {confidence} confidence (one-sided).")
         rows.append([f"Reliability at {life}", *map(_share, _three(shown.reliability)), f"at least {least}"])
-        most = _figure(shown.hazard_bound)
-        rows.append(["Hazard rate there", *map(_figure, _three(shown.hazard)), most and f"at most {most}"])
+        *rates, most = _rates([*_three(shown.hazard), shown.hazard_bound])
+        rows.append(["Hazard rate there", *rates, most and f"at most {most}"])
     for each in shown.b_lives:
         least = f"at least {number(round_down(each.life_bound or 0))}"
         rows.append([f"B{number(each.percent)} life", *map(_figure, _three(each)), least])
@@ -127,7 +132,7 @@ def analysis(kept: Analysis) -> list[str]:
     return [
         *(fit(result) if result.kind == "fit" else bound(result)),
         f"Recorded {signed(kept)}{f': {kept.reason}' if kept.reason else '.'}",
-        *[f"STALE: {listed(kept.stale_reasons)}."] * kept.stale,
+        *stale(kept.stale_reasons),
     ]
 
 

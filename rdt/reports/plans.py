@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from rdt.domain.display import duration, listed, number, percent, plural, round_up, rounded
 from rdt.domain.planning.wording import instruction
-from rdt.reports.layout import facts, listing, printable, table
+from rdt.reports.layout import facts, listing, printable, stale, table
 from rdt.reports.records import history, title
 
 if TYPE_CHECKING:
@@ -131,8 +131,7 @@ def design(design: PlanDesign, *, details: bool) -> list[str]:
 def plan(plan: Plan, *, details: bool) -> list[str]:
     """A stored plan."""
     first, *rest = design(plan.design, details=details)
-    stale = [f"STALE: {listed(plan.stale_reasons)}."] * plan.stale
-    return [f"{title(plan)} for {plan.requirement}. {first}", *stale, *rest, *history(plan)]
+    return [f"{title(plan)} for {plan.requirement}. {first}", *stale(plan.stale_reasons), *rest, *history(plan)]
 
 
 def plans(found: Listing[Plan]) -> list[str]:

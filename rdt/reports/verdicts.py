@@ -6,7 +6,7 @@ import textwrap
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import listed, number, percent, stated_percent
-from rdt.reports.layout import facts, listing, moment, signed
+from rdt.reports.layout import facts, listing, moment, signed, stale
 from rdt.reports.systems import components
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ def since(verdict: VerdictSummary) -> list[str]:
     """What has overtaken it."""
     return [
         *[f"SUPERSEDED by {verdict.superseded_by}."] * bool(verdict.superseded_by),
-        *[f"STALE: {listed(verdict.stale_reasons)}."] * verdict.stale,
+        *stale(verdict.stale_reasons),
     ]
 
 

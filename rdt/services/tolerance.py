@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from rdt.domain import options
 from rdt.domain.numbers import Number, Parts
+from rdt.domain.options import choice
 from rdt.domain.tolerance import Part, ToleranceStack, parse_chance, parse_part, size
 from rdt.errors import RefusedError
 
@@ -93,8 +94,7 @@ def calc_tolerance(
         raise RefusedError("A stack needs a list of parts. Give --part MEAN:SD:TOLERANCE once for each.")
     parsed = [parse_part(place, each) for place, each in enumerate(parts, 1)]
     high, low, wanted = _question(above, below, chance)
-    if (chosen := method.strip().lower()) not in METHODS:
-        raise RefusedError(f"The method {method!r} is not known. Give one of {', '.join(METHODS)}.")
+    chosen = choice("method", method, METHODS)
 
     total = _Sum(parsed)
     answers = {

@@ -125,9 +125,7 @@ def list_verdicts(
     """
     state = None if state is None else choice("state", state, ("current", "stale", "superseded"))
     if outcome is not None:
-        outcome = re.sub("[ -]", "_", outcome.strip().casefold())
-        if outcome not in get_args(Outcome):
-            raise RefusedError(f"outcome {outcome!r} is not known. Write one of {', '.join(get_args(Outcome))}.")
+        outcome = choice("outcome", re.sub("[ -]", "_", outcome.strip()), get_args(Outcome))
     with reading(db) as connection:
         equal = {
             "product": revisions.key_of(connection, products, product),

@@ -1,11 +1,10 @@
 """A plan's test protocol."""
 
 from rdt import services
-from rdt.domain.display import listed
 from rdt.reports import plans, plots
 from rdt.reports.documents import parts
 from rdt.reports.documents.model import Cautions, Document, Section, Table
-from rdt.reports.layout import signed
+from rdt.reports.layout import signed, stale
 
 _TO_RECORD = (
     "Before the test, record the build, the test conditions and what counts as a failure. For each unit, record its "
@@ -30,7 +29,7 @@ def protocol(db: services.Database, key: str) -> Document:
         title=f"Test protocol {plan.key}",
         subtitle=f"{parts.named(product)}, requirement {plan.requirement}. Revision {plan.revision}, {signed(plan)}.",
         answer=plans.answer(design),
-        alerts=[f"STALE: {listed(plan.stale_reasons)}."] * plan.stale,
+        alerts=stale(plan.stale_reasons),
         flag="STALE" * plan.stale,
         sections=[
             Section("Cautions", [Cautions(design.warnings)]),

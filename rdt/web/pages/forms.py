@@ -1,132 +1,11 @@
 """Every form: its address, the service that it calls, its fields, and where it leads."""
 
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 from rdt import services
-from rdt.domain.accounts import Role
-from rdt.domain.display import listed, number, stated_percent
-from rdt.reports import accounts, audit, files, lifedata, plans, records, systems, verdicts
-from rdt.reports.documents.model import Document
-from rdt.reports.documents.parts import entry_of
-from rdt.reports.layout import facts, signed
-from rdt.web.operations import BY_SERVICE, Operation
-from rdt.web.pages.blocks import told
-
-Values = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Form:
-    """Its `title` and `then` take the parameters of its `path`, and `then` the fields of the answer too.
-
-    With no `then`, the answer is shown below the form. `initial` gives the values that it starts with, and the
-    `version` of the record that they came from. `preview` is the service that shows what storing would do.
-    """
-
-    path: str
-    title: str
-    service: str
-    fields: str
-    more: str = ""
-    button: str = "Save"
-    then: str | None = None
-    words: Callable[[Any], list[str]] | None = None
-    initial: Callable[[services.Database, Values], Values] | None = None
-    preview: str | None = None
-    about: Callable[[services.Database, Values], Document] | None = None
-    """What stands above it."""
-    omit: Callable[[services.Database, Values], Collection[str]] | None = None
-    """The fields that do not apply to its record."""
-    labels: Mapping[str, str] = field(default_factory=dict)
-    fixed: Callable[[Values], Values] = dict
-    """The service's arguments that come from the path."""
-
-    @property
-    def operation(self) -> Operation:
-        """What it calls."""
-        return BY_SERVICE[self.service]
-
-    @property
-    def is_live(self) -> bool:
-        """Whether its answer follows what is typed."""
-        return self.preview in ("preview_plan", "calc_plan")
-
-    @property
-    def role(self) -> Role:
-        """The role that it takes to open it."""
-        return BY_SERVICE[self.preview or self.service].role
-
-
-def _current(get: Callable[..., Any], db: services.Database, path: Values) -> Values:
-    record = get(db, path["key"])
-    values = {**dict(record), "version": record.revision}
-    if isinstance(record, services.Product):
-        span = record.shape_range and ":".join(map(number, record.shape_range))
-        values |= {"model": record.model if record.model != "system" else None, "shape_range": span}
-    elif isinstance(record, services.Requirement):
-        values |= {
-            "confidence": stated_percent(record.confidence),
-            "reliability": record.reliability and stated_percent(record.reliability),
-        }
-        values |= {} if record.reliability else {"life": None, record.form: record.life}
-    elif isinstance(record, services.Evidence):
-        values |= {"units": None, "failures": None, "file": None}
-    elif isinstance(record, services.User):
-        values["active"] = record.state == "active"
-    return {**values, "reason": None}
-
-
-def _result(db: services.Database, path: Values) -> Values:
-    last = services.get_result(db, **path).items[-1]
-    relevant = not last.not_relevant if last.status == "failed" else None
-    return {**dict(last), "version": last.entry, "new_serial": last.serial, "relevant": relevant, "reason": None}
-
-
-def _first_design(db: services.Database, path: Values) -> Values:
-    model = services.get_product(db, services.get_requirement(db, path["requirement"]).product).model
-    return {"use_prior": True, "units": None if model in ("exponential", "pass-fail") else 30}
-
-
-def _signing(db: services.Database, path: Values) -> Values:
-    is_plan = path["kind"] == "plan"
-    return {"meaning": "approved", "version": services.get_plan(db, path["key"]).revision if is_plan else None}
-
-
-def _to_be_signed(db: services.Database, path: Values) -> Document:
-    record = services.get_plan(db, path["key"]) if path["kind"] == "plan" else services.get_verdict(db, path["key"])
-    own = entry_of(db, record)
-    if isinstance(record, services.Plan):
-        lines = [plans.plan(record, details=False)[0], *[f"STALE: {listed(record.stale_reasons)}."] * record.stale]
-    else:
-        lines = [f"{verdicts.outcome(record)}: {verdicts.finding(record)[0]}", *verdicts.since(record)]
-    return told("", [*lines, *facts([("Recorded", signed(record)), ("Hash", own.hash)])], warnings=record.warnings)
-
-
-def _plan_now(db: services.Database, path: Values) -> Values:
-    plan = services.get_plan(db, path["key"])
-    asked = plan.design.request
-    sizes = {"units": asked.units, "time": asked.time, "failures": asked.failures or None}
-    return {
-        **sizes,
-        "af": None if asked.stresses or asked.af == 1 else asked.af,
-        "use_prior": plan.use_prior,
-        "version": plan.revision,
-    }
-
-
-def _without_times(db: services.Database, path: Values) -> Collection[str]:
-    """Trials that need last no time have none."""
-    served = (
-        [each.requirement for each in services.get_campaign(db, path["campaign"]).plans] if "campaign" in path else []
-    )
-    asked = [services.get_requirement(db, key) for key in served or [path["requirement"]]]
-    if services.get_product(db, asked[0].product).model != "pass-fail":
-        return ()
-    timed = ("time", "last_good") * (not served or not any(each.life for each in asked))
-    return {*timed, "af", "arrhenius", "total_time", "good_mtbf", "hour_cost", "rig_cost", "deadline"}
+from rdt.reports import accounts, audit, files, lifedata, plans, records, systems
+from rdt.web.pages import prefilling
+from rdt.web.pages.form import Form, Values
 
 
 def _design(design: services.PlanDesign) -> list[str]:
@@ -180,7 +59,7 @@ FORMS = {
             "name shape shape_range model structure reason",
             "shape_from spread unit rates exclude_builds include_builds",
             then="/products/{key}",
-            initial=partial(_current, services.get_product),
+            initial=partial(prefilling.current, services.get_product),
         ),
         Form(
             "/products/{product}/fit",
@@ -226,7 +105,7 @@ FORMS = {
             f"{_GOAL} description reason",
             f"{_OTHER_GOALS} method",
             then="/requirements/{key}",
-            initial=partial(_current, services.get_requirement),
+            initial=partial(prefilling.current, services.get_requirement),
         ),
         Form(
             "/new/evidence",
@@ -254,7 +133,7 @@ FORMS = {
             "source weight af build reason",
             "units time failed_at failures stopped",
             then="/evidence/{key}",
-            initial=partial(_current, services.get_evidence),
+            initial=partial(prefilling.current, services.get_evidence),
         ),
         Form("/evidence/{key}/void", "Void {key}", "void_evidence", "reason", button="Void it", then="/evidence/{key}"),
         Form(
@@ -278,9 +157,9 @@ FORMS = {
             "Store this plan",
             "/plans/{key}",
             _design,
-            _first_design,
+            prefilling.first_design,
             "preview_plan",
-            omit=_without_times,
+            omit=prefilling.without_times,
             labels={**_ALLOWED, "key": "Key, to store it"},
         ),
         Form(
@@ -290,7 +169,7 @@ FORMS = {
             "reason units time failures af use_prior",
             _DESIGN,
             then="/plans/{key}",
-            initial=_plan_now,
+            initial=prefilling.plan_now,
             labels=_ALLOWED,
         ),
         Form(
@@ -309,7 +188,7 @@ FORMS = {
             f"{_TESTED} units reason",
             "plan add_plan",
             then="/campaigns/{key}",
-            initial=partial(_current, services.get_campaign),
+            initial=partial(prefilling.current, services.get_campaign),
             labels={"plan": "Move it to the plan"},
         ),
         Form(
@@ -329,7 +208,7 @@ FORMS = {
             "Add the result",
             _CAMPAIGN,
             records.results_changed,
-            omit=_without_times,
+            omit=prefilling.without_times,
         ),
         Form(
             f"{_CAMPAIGN}/import",
@@ -351,7 +230,7 @@ FORMS = {
             "date last_good af note",
             then=_CAMPAIGN,
             words=records.results_changed,
-            initial=_result,
+            initial=prefilling.latest_result,
         ),
         Form(
             f"{_RESULT}/void",
@@ -362,7 +241,7 @@ FORMS = {
             "Void it",
             _CAMPAIGN,
             records.results_changed,
-            _result,
+            prefilling.latest_result,
         ),
         Form(
             f"{_CAMPAIGN}/decide/{{requirement}}",
@@ -416,8 +295,8 @@ FORMS = {
             "Sign",
             "/{kind}s/{key}",
             accounts.signature,
-            _signing,
-            about=_to_be_signed,
+            prefilling.signing,
+            about=prefilling.to_be_signed,
             labels={"reason": "Comment"},
             fixed=_of_kind,
         ),
@@ -444,7 +323,7 @@ FORMS = {
             "revise_user",
             "name role active new_password reason",
             then="/users/{key}",
-            initial=partial(_current, services.get_user),
+            initial=partial(prefilling.current, services.get_user),
         ),
         Form("/new/token", "New token", "add_token", "key account role", "reason", "Make it", words=accounts.token),
         Form(

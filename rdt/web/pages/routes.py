@@ -16,7 +16,8 @@ from rdt.web.errors import status_and_message
 from rdt.web.pages import signing_in, submitting
 from rdt.web.pages.advice import for_a_page
 from rdt.web.pages.audit import FILTERS
-from rdt.web.pages.forms import FORMS, Form
+from rdt.web.pages.form import Form
+from rdt.web.pages.forms import FORMS
 from rdt.web.pages.views import VIEWS, Content
 from rdt.web.rendering import page
 from rdt.web.site import COOKIE, caller_of, path_of, site_of

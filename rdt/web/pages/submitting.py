@@ -27,7 +27,8 @@ from rdt.web.operations import BY_SERVICE
 from rdt.web.pages.advice import for_a_page
 from rdt.web.pages.blocks import content, from_lines
 from rdt.web.pages.fields import FIELDS
-from rdt.web.pages.forms import FORMS, Form, Values
+from rdt.web.pages.form import Form, Values
+from rdt.web.pages.forms import FORMS
 from rdt.web.rendering import csrf_token, page, url
 from rdt.web.site import COOKIE, caller_of, path_of, site_of
 from rdt.web.uploads import digest_of, uploaded

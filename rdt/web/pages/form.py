@@ -1,0 +1,54 @@
+"""What describes a form."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from rdt import services
+from rdt.domain.accounts import Role
+from rdt.reports.documents.model import Document
+from rdt.web.operations import BY_SERVICE, Operation
+
+Values = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Form:
+    """Its `title` and `then` take the parameters of its `path`, and `then` the fields of the answer too.
+
+    With no `then`, the answer is shown below the form. `initial` gives the values that it starts with, and the
+    `version` of the record that they came from. `preview` is the service that shows what storing would do.
+    """
+
+    path: str
+    title: str
+    service: str
+    fields: str
+    more: str = ""
+    button: str = "Save"
+    then: str | None = None
+    words: Callable[[Any], list[str]] | None = None
+    initial: Callable[[services.Database, Values], Values] | None = None
+    preview: str | None = None
+    about: Callable[[services.Database, Values], Document] | None = None
+    """What stands above it."""
+    omit: Callable[[services.Database, Values], Collection[str]] | None = None
+    """The fields that do not apply to its record."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    fixed: Callable[[Values], Values] = dict
+    """The service's arguments that come from the path."""
+
+    @property
+    def operation(self) -> Operation:
+        """What it calls."""
+        return BY_SERVICE[self.service]
+
+    @property
+    def is_live(self) -> bool:
+        """Whether its answer follows what is typed."""
+        return self.preview in ("preview_plan", "calc_plan")
+
+    @property
+    def role(self) -> Role:
+        """The role that it takes to open it."""
+        return BY_SERVICE[self.preview or self.service].role

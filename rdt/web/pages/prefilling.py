@@ -1,0 +1,88 @@
+"""What a form starts with: its values, the words above it, and the fields that it leaves out."""
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+from rdt import services
+from rdt.domain.display import number, stated_percent
+from rdt.reports import plans, verdicts
+from rdt.reports.documents.model import Document
+from rdt.reports.documents.parts import entry_of
+from rdt.reports.layout import facts, signed, stale
+from rdt.web.pages.blocks import told
+from rdt.web.pages.form import Values
+
+
+def current(get: Callable[..., Any], db: services.Database, path: Values) -> Values:
+    """A record's latest revision, as the fields that revise it."""
+    record = get(db, path["key"])
+    values = {**dict(record), "version": record.revision}
+    if isinstance(record, services.Product):
+        span = record.shape_range and ":".join(map(number, record.shape_range))
+        values |= {"model": record.model if record.model != "system" else None, "shape_range": span}
+    elif isinstance(record, services.Requirement):
+        values |= {
+            "confidence": stated_percent(record.confidence),
+            "reliability": record.reliability and stated_percent(record.reliability),
+        }
+        values |= {} if record.reliability else {"life": None, record.form: record.life}
+    elif isinstance(record, services.Evidence):
+        values |= {"units": None, "failures": None, "file": None}
+    elif isinstance(record, services.User):
+        values["active"] = record.state == "active"
+    return {**values, "reason": None}
+
+
+def latest_result(db: services.Database, path: Values) -> Values:
+    """A result as it now stands."""
+    last = services.get_result(db, **path).items[-1]
+    relevant = not last.not_relevant if last.status == "failed" else None
+    return {**dict(last), "version": last.entry, "new_serial": last.serial, "relevant": relevant, "reason": None}
+
+
+def first_design(db: services.Database, path: Values) -> Values:
+    """Something for the planner to show before anything is typed."""
+    model = services.get_product(db, services.get_requirement(db, path["requirement"]).product).model
+    return {"use_prior": True, "units": None if model in ("exponential", "pass-fail") else 30}
+
+
+def signing(db: services.Database, path: Values) -> Values:
+    """The usual meaning, and the revision that the signer has in view."""
+    is_plan = path["kind"] == "plan"
+    return {"meaning": "approved", "version": services.get_plan(db, path["key"]).revision if is_plan else None}
+
+
+def to_be_signed(db: services.Database, path: Values) -> Document:
+    """What a signature will stand for."""
+    record = services.get_plan(db, path["key"]) if path["kind"] == "plan" else services.get_verdict(db, path["key"])
+    own = entry_of(db, record)
+    if isinstance(record, services.Plan):
+        lines = [plans.plan(record, details=False)[0], *stale(record.stale_reasons)]
+    else:
+        lines = [f"{verdicts.outcome(record)}: {verdicts.finding(record)[0]}", *verdicts.since(record)]
+    return told("", [*lines, *facts([("Recorded", signed(record)), ("Hash", own.hash)])], warnings=record.warnings)
+
+
+def plan_now(db: services.Database, path: Values) -> Values:
+    """The sizes that a plan was asked for."""
+    plan = services.get_plan(db, path["key"])
+    asked = plan.design.request
+    sizes = {"units": asked.units, "time": asked.time, "failures": asked.failures or None}
+    return {
+        **sizes,
+        "af": None if asked.stresses or asked.af == 1 else asked.af,
+        "use_prior": plan.use_prior,
+        "version": plan.revision,
+    }
+
+
+def without_times(db: services.Database, path: Values) -> Collection[str]:
+    """Trials that need last no time have none."""
+    served = (
+        [each.requirement for each in services.get_campaign(db, path["campaign"]).plans] if "campaign" in path else []
+    )
+    asked = [services.get_requirement(db, key) for key in served or [path["requirement"]]]
+    if services.get_product(db, asked[0].product).model != "pass-fail":
+        return ()
+    timed = ("time", "last_good") * (not served or not any(each.life for each in asked))
+    return {*timed, "af", "arrhenius", "total_time", "good_mtbf", "hour_cost", "rig_cost", "deadline"}
