@@ -7,12 +7,13 @@ PEERS := .venv-peers/bin
 demo: .venv/.installed
 	$(BIN)/rdt demo
 
+# The tests start many processes, which would each compile rdt again if no bytecode were kept.
 test: .venv/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -n auto -rs
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --dist worksteal -rs
 
 docs: .venv/.installed
 	$(BIN)/python docs/generate_cli.py > docs/cli.md

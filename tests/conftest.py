@@ -18,7 +18,8 @@ from hypothesis import settings
 from rdt import services
 from rdt.cli.app import run
 from rdt.domain.accounts import ROLES
-from tests.helpers import PASSWORD, acting, write
+from tests.helpers import PASSWORD, write
+from tests.stages import RESULTS, STAGES
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -52,17 +53,14 @@ def postgres(tmp_path_factory):
     with closing(psycopg.connect(server.get_uri(), autocommit=True)) as admin:
         admin.execute("ALTER SYSTEM SET fsync = off")  # no test cuts the power
         admin.execute("SELECT pg_reload_conf()")
-        admin.execute("CREATE DATABASE initialised")
-        services.init_database(server.get_uri("initialised"), user="tester")
         yield server, admin
     server.cleanup()
 
 
 @pytest.fixture(scope="session")
-def sqlite_template(tmp_path_factory):
-    path = tmp_path_factory.mktemp("sqlite") / "initialised.db"
-    services.init_database(path, user="tester")
-    return path
+def templates(tmp_path_factory):
+    """Where the databases that tests start from are kept, and which have been built."""
+    return tmp_path_factory.mktemp("templates"), set()
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])
@@ -71,29 +69,36 @@ def backend(request):
 
 
 @pytest.fixture
-def new_location(backend, request, tmp_path):
-    """Makes the location of a database on the backend under test, initialised or not."""
-    made = []
+def new_location(backend, request, tmp_path, templates):
+    """Makes the location of a database on the backend under test: not initialised, or a copy of one of `STAGES`."""
+    (shelf, built), made = templates, []
+    server, admin = request.getfixturevalue("postgres") if backend == "postgresql" else (None, None)
 
-    def make(*, initialised=True):
-        name = next(_names)
-        if backend == "sqlite":
-            if initialised:
-                shutil.copy(request.getfixturevalue("sqlite_template"), tmp_path / f"{name}.db")
-            return str(tmp_path / f"{name}.db")
-        server, admin = request.getfixturevalue("postgres")
-        admin.execute(f"CREATE DATABASE {name} TEMPLATE {'initialised' if initialised else 'template0'}")
-        made.append((admin, name))
-        return server.get_uri(name)
+    def create(name, folder, template):
+        if server:
+            admin.execute(f'CREATE DATABASE "{name}" TEMPLATE "{template or "template0"}"')
+            return server.get_uri(name)
+        if template:
+            shutil.copy(shelf / f"{template}.db", folder / f"{name}.db")
+        return str(folder / f"{name}.db")
+
+    def make(*, initialised=True, stage="empty"):
+        if initialised and (backend, stage) not in built:
+            services.init_database(template := create(stage, shelf, None))
+            with services.open_database(template) as db:
+                STAGES[stage](db)
+            built.add((backend, stage))
+        made.append(next(_names))
+        return create(made[-1], tmp_path, initialised and stage)
 
     yield make
-    for admin, name in made:
+    for name in made if server else ():
         admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
 @pytest.fixture
-def location(new_location):
-    return new_location()
+def location(new_location, request):
+    return new_location(stage=next((each for each in STAGES if each in request.fixturenames), "empty"))
 
 
 @pytest.fixture
@@ -105,32 +110,13 @@ def db(location):
 @pytest.fixture
 def kwon(db):
     """Kwon's example as far as the campaign DV-1, whose plan is 30 x 932.3 hours."""
-    services.add_product(db, "PUMP", unit="hours", shape=1.5)
-    services.add_requirement(db, "REQ-1", product="PUMP", life=1000, reliability=0.95, confidence=0.9)
-    services.add_evidence(db, "FIELD", product="PUMP", units=25, time=800, source="Kwon 2014")
-    services.create_plan(db, "PLAN-1", requirement="REQ-1", units=30)
-    services.start_campaign(db, "DV-1", plan="PLAN-1")
     return db
 
 
 @pytest.fixture
 def full(kwon):
-    """A database with a row in every table."""
-    text = "serial,time,status,last_good,af,date,note,rig\nA,940,survived,,2,2026-01-01,ok,R1\nB,611,failed,600,,,,\n"
-    services.import_results(kwon, "DV-1", write("results.csv", text))
-    services.decide_verdict(kwon, "DV-1")
-    services.void_result(kwon, "DV-1", serial="B", reason="a prototype")
-    services.decide_verdict(kwon, "DV-1")
-    services.add_product(kwon, "FAN", unit="h", shape=2)
-    services.add_product(kwon, "SYS", unit="h", structure="FAN")
-    services.add_requirement(kwon, "S", product="SYS", life=9, reliability=0.9, confidence=0.9)
-    services.allocate_system(kwon, "S", store="A")
-    services.add_evidence(kwon, "RIG", product="FAN", units=5, time=9, failed_at=[3, 5, 8], source="made up")
-    services.revise_product(kwon, "FAN", shape_from=services.fit_product(kwon, "FAN", keep=True).id, reason="fitted")
-    services.attach_file(kwon, "DV-1:B", write("seal.jpg", b"\xff\xd8\0"), description="The seal")
-    services.add_user(kwon, "boss", password=PASSWORD, role="admin", name="Quality lead")
-    services.add_token(kwon, "rig", account="boss")
-    services.sign_off(acting(kwon, "boss"), "PLAN-1", password=PASSWORD)
+    """A database with a row in every table, beside the file that its results came from."""
+    write("results.csv", RESULTS)
     return kwon
 
 

@@ -1,6 +1,7 @@
 """Plans and results for testing the verdict rules with no database."""
 
 from dataclasses import fields
+from functools import cache
 
 from rdt import services
 from rdt.domain.judging.rules import decide
@@ -20,6 +21,11 @@ def judge(plan, *readings, **campaign):
     return decide(
         plan, CampaignInput(**{"key": "C", "revision": 1, "units": started, "closed": False, **campaign}), readings
     )
+
+
+def outcomes_of(plan):
+    """From readings to the outcome. A simulation meets the same readings often, and they are judged once."""
+    return cache(lambda *readings: judge(plan, *readings).outcome)
 
 
 def survived(time=None, units=1, **more):

@@ -11,7 +11,7 @@ from scipy import stats
 
 from rdt.errors import RefusedError
 from rdt.services import calc_plan
-from tests.judging import failed, judge, planned, running, survived
+from tests.judging import failed, judge, outcomes_of, planned, running, survived
 
 GOALS = st.fixed_dictionaries({"reliability": st.floats(0.7, 0.999), "confidence": st.floats(0.6, 0.99)})
 FAILURES = st.integers(0, 4)
@@ -177,8 +177,9 @@ LIFE = {"life": 1000, "units": 8}
 def test_the_stated_risks_match_simulated_campaigns(options, conduct):
     options = {**options, "reliability": 0.9, "confidence": 0.9, "good_reliability": 0.97}
     design, plan, rng, runs = calc_plan(**options), planned(**options), np.random.default_rng(6), 2000
+    outcome = outcomes_of(plan)
     for reliability, stated in [(0.9, design.consumer_risk), (0.97, 1 - design.producer_risk)]:
-        outcomes = [judge(plan, *conduct(plan, reliability, rng)).outcome for _ in range(runs)]
+        outcomes = [outcome(*conduct(plan, reliability, rng)) for _ in range(runs)]
         assert "continue" not in outcomes
         assert outcomes.count("accept") / runs == pytest.approx(
             stated, abs=3.5 * math.sqrt(stated * (1 - stated) / runs)

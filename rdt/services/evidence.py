@@ -18,6 +18,7 @@ from rdt.domain.display import listed, number, plural, rounded
 from rdt.domain.filed import FileOptions
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
+from rdt.domain.options import choice
 from rdt.domain.priors import PriorOptions, StatedPrior, parse_prior
 from rdt.domain.records import Evidence
 from rdt.errors import RefusedError
@@ -107,9 +108,7 @@ class _Given:
         if "weight" in settings:
             values["weight"] = numbers.weight(settings["weight"])
         if "stopped" in settings:
-            values["stopped"] = settings["stopped"].strip().casefold()
-            if values["stopped"] not in ("time", "failure"):
-                raise RefusedError(f"stopped {settings['stopped']!r} is not known. Write time or failure.")
+            values["stopped"] = choice("stopped", settings["stopped"], ("time", "failure"))
             if values["stopped"] == "failure" and not store.failures(data.units):
                 raise RefusedError("A test with no failure cannot have stopped at one. Give --stopped time.")
         return values
