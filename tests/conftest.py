@@ -76,7 +76,7 @@ def new_location(backend, request, tmp_path, templates):
 
     def create(name, folder, template):
         if server:
-            admin.execute(f'CREATE DATABASE "{name}" TEMPLATE "{template or "template0"}"')
+            admin.execute(f'CREATE DATABASE "{name}" TEMPLATE "{template or "template0"}" STRATEGY FILE_COPY')
             return server.get_uri(name)
         if template:
             shutil.copy(shelf / f"{template}.db", folder / f"{name}.db")
