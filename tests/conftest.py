@@ -59,8 +59,8 @@ def postgres(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def templates(tmp_path_factory):
-    """Where the databases that tests start from are kept, and which have been built."""
-    return tmp_path_factory.mktemp("templates"), set()
+    """Where the databases that tests start from are kept, and the names of those that have been built."""
+    return tmp_path_factory.mktemp("templates"), {}
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])
@@ -84,12 +84,12 @@ def new_location(backend, request, tmp_path, templates):
 
     def make(*, initialised=True, stage="empty"):
         if initialised and (backend, stage) not in built:
-            services.init_database(template := create(stage, shelf, None))
+            services.init_database(template := create(name := next(_names), shelf, None))
             with services.open_database(template) as db:
                 STAGES[stage](db)
-            built.add((backend, stage))
+            built[backend, stage] = name
         made.append(next(_names))
-        return create(made[-1], tmp_path, initialised and stage)
+        return create(made[-1], tmp_path, initialised and built[backend, stage])
 
     yield make
     for name in made if server else ():

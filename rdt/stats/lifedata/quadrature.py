@@ -21,7 +21,7 @@ _ROUGHNESS = 1e-7
 def _lobatto() -> tuple[Array, Array]:
     """The nodes on 0..1, and the matrix from values there to Legendre coefficients, the first being the mean."""
     legendre = np.polynomial.legendre
-    inner = legendre.legroots(legendre.legder([0.0] * _DEGREE + [1.0]))
+    inner = legendre.legroots(legendre.legder([0.0] * _DEGREE + [1.0])).real  # NumPy 2.5 gives real roots as complex
     places = np.concatenate([[-1.0], inner, [1.0]], dtype=np.float64)
     return (places + 1) / 2, np.linalg.inv(legendre.legvander(places, _DEGREE)).astype(np.float64)
 
