@@ -10,7 +10,7 @@ import typer
 
 from rdt import services
 from rdt.cli.app import build
-from tests.helpers import PASSWORD, everything, write
+from tests.helpers import PASSWORD, ROOT, everything, write
 
 pytestmark = pytest.mark.parametrize("backend", ["sqlite"])
 
@@ -302,3 +302,29 @@ def test_commands_load_only_what_they_need(lines, unwanted):
     write_files()
     done = subprocess.run([sys.executable, "-c", LOADER, *lines], capture_output=True, text=True, check=True)
     assert unwanted & set(done.stderr.split()) == set()
+
+
+def test_a_piped_system_is_plotted(backend, rdt, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO((ROOT / "examples" / "pump_skid.toml").read_bytes())))
+    assert (rdt("calc system - --confidence 90% --plot a.svg").code, Path("a.svg").exists()) == (0, True)
+
+
+def test_an_upper_bound_is_not_rounded_down(backend, rdt):
+    write("lives.csv", "time,status\n310,F\n520,F\n830,F\n900,S\n")
+    line = "calc fit lives.csv --life 100"
+    assert 0.0017 < rdt(f"{line} --json").json["hazard_bound"] < 0.001701
+    assert "at most 0.001701" in rdt(line).out
+
+
+def test_a_preview_takes_its_requirement_either_way(kwon, location, rdt):
+    lines = ("REQ-1", "--requirement REQ-1", "", "REQ-1 --requirement REQ-1")
+    first, second, neither, both = (rdt(f"plan preview {each} --units 30 --db {location}") for each in lines)
+    assert (first.code, first.out, neither.code, both.code) == (0, second.out, 2, 2)
+
+
+def test_an_export_of_one_verdict_says_so(full, rdt):
+    services.audit_export(full, "one.zip", verdict="V-1")
+    assert rdt("status --db one.zip").out.startswith("FROM AN EXPORT of V-1")
+    assert "The export of V-1 alone" in rdt("audit verify --db one.zip").out
+    wrong = rdt(f"audit verify --db one.zip --public-key {'ab' * 32}")
+    assert (wrong.code, "Check the --public-key" in wrong.out, "backup" in wrong.out) == (1, True, False)

@@ -81,6 +81,59 @@ def test_two_people_revising_one_record_get_a_conflict(kwon, browser):
     assert s.get_requirement(kwon, "REQ-1").history[-1].summary.endswith(": reliability 0.95 -> 0.9")
 
 
+@pytest.mark.parametrize(
+    ("requirement", "before", "typed", "after"),
+    [
+        ("REQ-1", {"units": 30, "time": 1400}, {"time": "1500"}, {"units": 30, "time": 1500}),
+        ("REQ-1", {"units": 5, "time": 900, "contract": "C7"}, {"time": "950"}, {"units": 5, "contract": "C7"}),
+        ("REQ-1", {"units": 30}, {"units": "", "time": "1500"}, {"units": None, "time": 1500}),
+        ("REQ-1", {"units": 9, "arrhenius": (0.7, 55, 85), "inverse_power": "2:1:2"}, {"units": "8"}, {"units": 8}),
+        ("M", {"units": 5, "total_time": 5000}, {"units": "6"}, {"units": 6, "total_time": 5000}),
+        ("M", {"sequential": True, "good_mtbf": 3000}, {"good_mtbf": "4000"}, {"sequential": True}),
+        ("M", {"sequential": True, "good_mtbf": 3000}, {"sequential": ""}, {"sequential": False}),
+        (
+            "M",
+            {"accept_at": [4, 6], "reject_at": [1, 6]},
+            {"good_mtbf": "4000"},
+            {"accept_at": (4, 6), "reject_at": (1, 6)},
+        ),
+    ],
+)
+def test_a_revised_plan_is_the_one_that_its_form_shows(kwon, browser, requirement, before, typed, after):
+    s.add_product(kwon, "ECU", unit="hours", model="exponential")
+    s.add_requirement(kwon, "M", product="ECU", mtbf=1000, confidence=0.9)
+    old = s.create_plan(kwon, "P", requirement=requirement, **before).design.request
+    sent = browser.send_form("/plans/P/revise", **typed, reason="changed")
+    assert sent.status_code == 303, text(sent)
+    new = s.get_plan(kwon, "P").design.request
+    assert {name: getattr(new, name) for name in after} == after
+    assert new.af == old.af
+
+
+def test_a_requirement_changes_its_form_when_the_old_field_is_emptied(kwon, browser):
+    path = "/requirements/REQ-1/revise"
+    for typed, form in [
+        ({"life": "", "reliability": "", "mtbf": "900"}, "mtbf"),
+        ({"mtbf": "", "mttf": "900"}, "mttf"),
+        ({"mttf": "", "b_life": "10:900"}, "b_life"),
+        ({"life": "", "reliability": "", "scale": "900"}, "scale"),
+        ({"scale": "", "life": "900", "reliability": "0.9"}, "reliability"),
+    ]:
+        sent = browser.send_form(path, **typed, reason="restated")
+        assert (sent.status_code, s.get_requirement(kwon, "REQ-1").form) == (303, form), text(sent)
+
+
+def test_a_serial_that_looks_like_a_number_does_not_stand_in_for_that_result(kwon, browser):
+    for serial in ("#2", "#1", "#9"):
+        s.add_result(kwon, "DV-1", serial=serial, time=100, status="survived")
+    assert [s.find_record(kwon, f"DV-1:{each}").key[5:] for each in ("#1", "#2", "#9", "2")] == ["#1", "#2", "#3", "#2"]
+    path = "/campaigns/DV-1/results/2/correct"
+    page = browser.get(path)
+    assert browser.send_form(path, time="150", reason="misread").status_code == 303
+    assert browser.send_form(path, page, time="110", reason="late").status_code == 409
+    assert [each.time for each in s.list_results(kwon, "DV-1").items] == [100, 150, 100]
+
+
 def test_an_upload_is_previewed_and_outlives_an_error(kwon, browser):
     path = "/campaigns/DV-1/import"
     asked = browser.send_form(path, files={"file": ("rig.csv", b"hours,censor,qty\n940,1,30\n")})

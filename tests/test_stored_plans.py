@@ -203,7 +203,7 @@ def test_pass_fail_results_that_contradict_the_prior_are_disclosed(db):
     s.add_result(db, "C", status="failed", count=3)
     verdict = decide(db)
     assert verdict.prior_agreement == pytest.approx(stats.betabinom.sf(2, 10, 1, 150), abs=1e-6)
-    assert said(verdict, "contradict the prior")
+    assert said(verdict, "contradict the prior evidence, and are worse than it")
 
 
 def test_stress_inputs_are_stored_and_a_rate_converts_every_time(db):

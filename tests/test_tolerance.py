@@ -247,9 +247,9 @@ def test_refusals(rdt, line, words):
     assert (output.code, output.out, words in output.err) == (2, "", True)
 
 
-def test_parts_must_be_a_list():
+def test_a_stack_needs_parts():
     with pytest.raises(RefusedError, match="list of parts"):
-        calc_tolerance(parts="0:1:2", above=1)
+        calc_tolerance(parts=[], above=1)
 
 
 def test_the_manual_lists_every_method():

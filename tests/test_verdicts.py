@@ -223,7 +223,30 @@ def test_an_auditor_finds_verdicts(kwon, location):
         found(outcome="Accept") == found(by="approver") == found(limit=1) == found(since=second.recorded_at) == both[1:]
     )
     assert found(before="V-2") == found(until=first.recorded_at) == both[:1]
-    assert found(as_of=first.recorded_at) == [("V-1", None)]
+    assert found(as_of=first.recorded_at) == found(as_of=first.entry) == [("V-1", None)]
+    assert (found(as_of=first.entry, state="superseded"), found(as_of=first.entry, state="stale")) == (
+        [],
+        [("V-1", None)],
+    )
+    assert said(s.list_verdicts(kwon, as_of=first.entry), "is stale today")
+    assert said(s.list_verdicts(kwon, since="2026-02-01", until="2026-01-01"), "ends before it begins")
+
+
+def test_a_result_from_the_future_is_disclosed(kwon):
+    s.add_result(kwon, "DV-1", serial="A", time=940, status="survived", date="2999-01-01")
+    assert said(s.decide_verdict(kwon, "DV-1"), "Dated in the future when this was decided: A.")
+
+
+@pytest.mark.parametrize(("seen", "came", "words"), [(0, 14, "worse than it"), (20, 1, "better than it")])
+def test_a_contradiction_of_the_evidence_says_which_way_it_points(kwon, seen, came, words):
+    s.revise_evidence(kwon, "FIELD", failed_at=[700] * seen, weight=0.5, reason="made up")
+    s.create_plan(kwon, "P", requirement="REQ-1", units=30)
+    time = s.get_plan(kwon, "P").design.displayed_time
+    s.start_campaign(kwon, "C", plan="P")
+    s.add_result(kwon, "C", time=time, status="survived", count=30 - came)
+    s.add_result(kwon, "C", time=time / 100, status="failed", count=came)
+    verdict = s.decide_verdict(kwon, "C")
+    assert (said(verdict, words), "(before weighting)" in verdict.explanation[2]) == (True, bool(seen))
 
 
 def test_a_note_on_a_failure_does_not_lift_a_reject(kwon):

@@ -45,5 +45,6 @@ class Browser(httpx.Client):
             re.findall(r'<select id="[^"]*" name="(\w+)"(?:(?!</select>).)*?<option selected>([^<]*)', page.text)
         )
         shown |= dict(re.findall(r'<textarea id="[^"]*" name="(\w+)"[^>]*>([^<]*)', page.text))
+        shown |= dict.fromkeys(re.findall(r'type="checkbox" id="[^"]*" name="(\w+)"[^>]* checked', page.text), "yes")
         values = {name: html.unescape(value) for name, value in shown.items()}
         return self.post(path, data=values | hidden(page) | {"do": "store"} | fields, files=files)

@@ -1,6 +1,6 @@
 """`rdt calc`."""
 
-from functools import partial
+from functools import cache, partial
 from typing import Annotated
 
 import typer
@@ -85,13 +85,14 @@ def system(
 
     The file gives its structure, its mission and each component's data; examples/pump_skid.toml shows how.
     """
-    from rdt.services.outputs import system_in_file
+    from rdt.services.outputs import system_document, system_in
 
+    held = cache(partial(system_document, file))  # a pipe can be read only once
     show_plotted(
         run,
-        lambda: services.calc_system(**run.given),
+        lambda: services.calc_system(held(), **run.without("file")),
         system_report.bound,
-        behind=lambda: {"structure": system_in_file(file)},
+        behind=lambda: {"structure": system_in(held())},
     )
 
 

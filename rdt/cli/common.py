@@ -3,7 +3,7 @@
 import inspect
 import json
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
@@ -59,6 +59,13 @@ class Run:
         db = self._stack.enter_context(services.open_database(self.settings.db, user=self.settings.user))
         return db if self._view_of is None else services.as_of(db, self._view_of)
 
+    def _scope(self) -> Iterator[str]:
+        """What the answer is limited to."""
+        if self._view_of is not None:
+            yield f"AS OF {self._view_of}, after ledger entry {self.db.through_entry}:"
+        if "db" in vars(self) and self.db.export and (verdict := self.db.export.manifest["verdict"]):
+            yield f"FROM AN EXPORT of {verdict} and what it rests on:"
+
     def show(self, answer: Answer, in_words: Callable[[Answer], list[str]]) -> None:
         """Print a service's answer, for people or as JSON."""
         result: Any = answer
@@ -66,10 +73,7 @@ class Run:
             print(json.dumps(layout.as_json(result), indent=2, allow_nan=False))
         else:
             warnings = [f"Warning: {each}" for each in result.warnings]
-            then = (
-                [] if self._view_of is None else [f"AS OF {self._view_of}, after ledger entry {self.db.through_entry}:"]
-            )
-            print("\n".join(map(printable, [*then, *in_words(answer), *[""] * bool(warnings), *warnings])))
+            print("\n".join(map(printable, [*self._scope(), *in_words(answer), *[""] * bool(warnings), *warnings])))
 
     def show_check(self, check: Answer, in_words: Callable[[Answer], list[str]]) -> None:
         """Print the outcome of a check, and exit 1 if it found a fault."""

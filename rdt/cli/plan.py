@@ -20,6 +20,7 @@ from rdt.cli.options import (
     option,
 )
 from rdt.cli.plotting import Plot, show_plotted
+from rdt.errors import RefusedError
 from rdt.reports import plans as report
 from rdt.reports.files import written
 
@@ -55,12 +56,16 @@ def create(
 @command(app, "preview", DESIGN)
 def preview(
     run: Run,
-    requirement: Annotated[str, typer.Argument(metavar="REQUIREMENT", help="The requirement to be shown.")],
+    key: Annotated[str | None, typer.Argument(metavar="REQUIREMENT", help="The requirement to be shown.")] = None,
+    requirement: Annotated[str | None, option("KEY", "The same, as `plan create` takes it.")] = None,
     use_prior: UsePrior = None,
     details: Details = False,
     plot: Plot = None,
 ) -> None:
     """Design a plan for a requirement on record, and store nothing."""
+    if (key is None) == (requirement is None):
+        raise RefusedError("Name the requirement once, as in `rdt plan preview REQ-1`.")
+    run.given["requirement"] = run.given.pop("key", requirement)
     show_plotted(
         run, lambda: services.preview_plan(run.db, **run.without("details")), partial(report.design, details=details)
     )

@@ -66,7 +66,9 @@ def list_(
     by: By = None,
     since: Annotated[str | None, option("DATE", "From this day on (UTC).")] = None,
     until: Annotated[str | None, option("DATE", "Up to and including this day (UTC).")] = None,
-    as_of: Annotated[str | None, option("TIME", "As they stood, superseded or not, at this moment.")] = None,
+    as_of: Annotated[
+        str | None, option("TIME", "As they stood, superseded or not, at this moment or ledger entry.")
+    ] = None,
     limit: Limit = None,
     before: Annotated[str | None, option("VERDICT", "Only those before this one, to page back.")] = None,
 ) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, and_, exists, false, func, select
+from sqlalchemy import ColumnElement, Connection, Select, and_, false, func, select
 
 from rdt.db.ledger import STAMP, canonical, made_by
 from rdt.db.past import span, within
@@ -14,14 +14,16 @@ _DOCUMENTS = ("inputs", "decision", "wording", "versions")
 _FEW_PLANS = 200
 
 
-def _select(*, whole: bool, as_of: str | None = None) -> Select[Any]:
-    later, later_entry = verdicts.alias("later"), ledger.alias("later_entry")
-    successor = select(later.c.id).where(later.c.supersedes == verdicts.c.id)
-    if as_of is not None:
-        successor = successor.join(later_entry, later_entry.c.entry == later.c.entry)
-        successor = successor.where(later_entry.c.recorded_at <= as_of)
+def _successor(through: int | None) -> Select[Any]:
+    """The verdict that took another's place, by a ledger entry or by now."""
+    later = verdicts.alias("later")
+    in_time = [] if through is None else [later.c.entry + 0 <= through]
+    return select(later.c.id).where(later.c.supersedes == verdicts.c.id, *in_time)
+
+
+def _select(*, whole: bool, through: int | None = None) -> Select[Any]:
     columns = [column for column in verdicts.c if whole or column.name not in _DOCUMENTS]
-    query = select(*columns, *STAMP, ledger.c.hash, successor.scalar_subquery().label("superseded_by"))
+    query = select(*columns, *STAMP, ledger.c.hash, _successor(through).scalar_subquery().label("superseded_by"))
     return query.join(ledger, ledger.c.entry == verdicts.c.entry)
 
 
@@ -83,10 +85,9 @@ def resting_on(evidence: str) -> ColumnElement[bool]:
     return verdicts.c.id.in_(frozen.union_all(counted))
 
 
-def superseded() -> ColumnElement[bool]:
+def superseded(through: int | None) -> ColumnElement[bool]:
     """Verdicts that a later one has taken the place of."""
-    later = verdicts.alias()
-    return exists().where(later.c.supersedes == verdicts.c.id)
+    return _successor(through).exists()
 
 
 def matching(equal: Mapping[str, str | None]) -> list[ColumnElement[bool]]:
@@ -94,11 +95,14 @@ def matching(equal: Mapping[str, str | None]) -> list[ColumnElement[bool]]:
     return [verdicts.c[name] == value for name, value in equal.items() if value is not None]
 
 
-def during(connection: Connection, since: str | None, until: str | None) -> list[ColumnElement[bool]]:
-    """Verdicts that were recorded in a period, which may lack either end."""
-    if since is None and until is None:
+def during(
+    connection: Connection, since: str | None, until: str | None, through: int | None
+) -> list[ColumnElement[bool]]:
+    """Verdicts that were recorded in a period, which may lack either end, and by a ledger entry."""
+    if since is None and until is None and through is None:
         return []
     first, last = span(connection, since, until)
+    last = last if through is None else min(last, through)
     latest = select(verdicts.c.id).order_by(verdicts.c.entry.desc()).limit(1)
     below, top = (connection.scalar(latest.where(verdicts.c.entry <= each)) or 0 for each in (first - 1, last))
     moment = ledger.c.recorded_at + ""  # keeps the planner from its index, since the numbers are the way in
@@ -110,12 +114,12 @@ def search(
     where: Sequence[ColumnElement[bool]],
     *,
     by: str | None = None,
-    as_of: str | None,
+    through: int | None,
     before: int | None,
     limit: int | None,
 ) -> list[Row]:
     """The latest verdicts that match, oldest first."""
-    query = _select(whole=False, as_of=as_of).where(*where, *([] if before is None else [verdicts.c.id < before]))
+    query = _select(whole=False, through=through).where(*where, *([] if before is None else [verdicts.c.id < before]))
     if by is not None:  # entries rise with the numbers, and the person's index has that order
         query = query.where(made_by(connection, by)).order_by(ledger.c.entry.desc())
     return list(reversed(connection.execute(query.order_by(verdicts.c.id.desc()).limit(limit)).mappings().all()))

@@ -33,8 +33,14 @@ def round_down(value: float) -> float:
     return float(exact.quantize(Decimal(1).scaleb(step), ROUND_FLOOR))
 
 
+def round_up_bound(value: float) -> float:
+    """The same for an upper bound."""
+    exact = Decimal(value) * (1 - Decimal("1e-12"))
+    return float(exact.quantize(Decimal(1).scaleb(exact.adjusted() - 3), ROUND_CEILING))
+
+
 def round_down_probability(probability: float, digits: int = 4) -> float:
-    """The same for a probability, keeping so many significant digits of its distance from 0 or 1."""
+    """A lower bound on a probability, keeping so many significant digits of its distance from 0 or 1."""
     inside = min(max(probability, 1e-12), 1 - 1e-12)
     step = Decimal(min(inside, 1 - inside)).adjusted() + 1 - digits
     return float((Decimal(inside) + Decimal("1e-15")).quantize(Decimal(1).scaleb(step), ROUND_FLOOR))

@@ -1,7 +1,7 @@
 """What must be shown, in any of the forms that requirements take."""
 
 from dataclasses import dataclass
-from typing import Literal, TypedDict, Unpack
+from typing import Any, Literal, TypedDict, Unpack, cast
 
 from rdt.domain import numbers
 from rdt.domain.display import duration, number, stated_percent
@@ -20,7 +20,7 @@ _LIFE_NAMES = {"mtbf": "MTBF", "mttf": "mean life", "scale": "characteristic lif
 
 
 class GoalOptions(TypedDict, total=False):
-    """A requirement: `life` with `reliability`, or one of the others in their place.
+    """A requirement: `life` with `reliability`, or `b_life`, `mtbf`, `mttf` or `scale` in their place.
 
     `b_life` is (percent failed, life), so a B10 of 5000 is (10, 5000). `scale` is the characteristic life.
     """
@@ -115,14 +115,14 @@ def _b_life(clock: Clock, given: Parts) -> Level:
 
 def parse_goal(clock: Clock, model: LifeModel, confidence: Number, **given: Unpack[GoalOptions]) -> Goal:
     """A checked goal."""
-    life, reliability = given.get("life"), given.get("reliability")
-    if form := at_most_one(given, OTHER_FORMS):
-        refuse_with(given, ["life", "reliability"], f"{flag(form)} states the whole requirement")
-    if (b_life := given.get("b_life")) is not None:
-        level = _b_life(clock, b_life)
+    values: dict[str, Any] = {name: value for name, value in given.items() if value != ""}
+    life, reliability = values.get("life"), values.get("reliability")
+    if form := at_most_one(values, OTHER_FORMS):
+        refuse_with(values, ["life", "reliability"], f"{flag(form)} states the whole requirement")
+    if form == "b_life":
+        level = _b_life(clock, values[form])
     elif form is not None:
-        forms: tuple[Literal["mtbf", "mttf", "scale"], ...] = ("mtbf", "mttf", "scale")
-        level = next(Level(form=f, life=clock.time(f, value)) for f in forms if (value := given.get(f)) is not None)
+        level = Level(form=cast(Form, form), life=clock.time(form, values[form]))
     elif reliability is None or (life is None and model.model != "pass-fail"):
         wanted = "--life with --reliability, or --b-life, --mtbf, --mttf or --scale"
         raise RefusedError(f"State the requirement: give {'--reliability' if model.model == 'pass-fail' else wanted}.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from rdt.domain import numbers
 from rdt.domain.display import duration, number
 from rdt.domain.numbers import Number, Parts
-from rdt.domain.options import refuse_with
+from rdt.domain.options import choice, refuse_with
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 from rdt.stats.lives import Life, LocationScale, Weibull
@@ -56,12 +56,7 @@ class LifeModel:
 
 def model_name(given: str) -> str:
     """A model's usual name."""
-    name = next(
-        (each for each in MODELS if each.replace("-", "") == "".join(filter(str.isalpha, given.casefold()))), None
-    )
-    if name is None:
-        raise RefusedError(f"The model {given!r} is not known. Give one of {', '.join(MODELS)}.")
-    return name
+    return choice("model", "".join(filter(str.isalpha, given)) or given, MODELS)
 
 
 def _weibull(shape: Number | None, shape_range: Parts | None) -> LifeModel:

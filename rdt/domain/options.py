@@ -1,10 +1,14 @@
 """Checks on which options were given together."""
 
-from collections.abc import Collection, Iterable, Mapping
-from typing import Any
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from types import UnionType
+from typing import Any, Union, get_args, get_origin
 
 from rdt.domain.display import listed
 from rdt.errors import RefusedError
+
+_GAP = re.compile(r"[\s_/-]")
 
 
 def flag(name: str) -> str:
@@ -35,16 +39,35 @@ def at_most_one(options: Mapping[str, Any], names: Iterable[str]) -> str | None:
 
 
 def choice(name: str, value: str, known: Collection[str]) -> str:
-    """One of a few words, in any letter case."""
-    word = value.strip().casefold()
-    if word not in known:
+    """One of a few words, in any letter case and however its parts are joined."""
+    wanted = _GAP.sub("", str(value).casefold())
+    if (word := next((each for each in known if _GAP.sub("", each) == wanted), None)) is None:
         raise RefusedError(f"{name} {value!r} is not known. Write one of {listed(list(known), 30)}.")
     return word
 
 
+def several(given: Any) -> Any:
+    """What stands for a flag that repeats. A lone value is a list of one, and never its characters."""
+    if isinstance(given, str):
+        return [given] if given else []
+    return given if isinstance(given, Iterable) or given is None else [given]
+
+
+def ways_of(hint: Any) -> dict[Any, tuple[Any, ...]]:
+    """The types that an argument may have, each with its own parameters: {str: (), Sequence: (int,)}."""
+    ways = get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
+    return {get_origin(each) or each: get_args(each) for each in ways}
+
+
+def repeats(hint: Any) -> bool:
+    """Whether an argument of this type stands for a flag that repeats."""
+    return Sequence in (ways := ways_of(hint)) and str not in ways
+
+
 def pick(options: Mapping[str, Any], *kinds: type) -> list[dict[str, Any]]:
     """Split keyword arguments among the TypedDicts that declare them, as strictly as a signature would."""
-    known = [set(vars(kind)["__annotations__"]) for kind in kinds]
+    known = [vars(kind)["__annotations__"] for kind in kinds]
     if unknown := set(options).difference(*known):
         raise TypeError(f"unexpected keyword argument {sorted(unknown)[0]!r}")
-    return [{name: value for name, value in options.items() if name in names and value is not None} for names in known]
+    given = {name: value for name, value in options.items() if value is not None}
+    return [{n: several(v) if repeats(hints[n]) else v for n, v in given.items() if n in hints} for hints in known]

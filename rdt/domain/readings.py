@@ -10,6 +10,8 @@ from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 
 Status = Literal["failed", "survived", "running"]
+Stopped = Literal["time", "failure"]
+"""What ended a test."""
 
 _STATUSES: dict[str, Status] = {
     "failed": "failed",

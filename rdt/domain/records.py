@@ -12,7 +12,7 @@ from rdt.domain.life_model import LifeModel
 from rdt.domain.model import Answer, Event, Model, Stamp
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.priors import StatedPrior
-from rdt.domain.readings import Status
+from rdt.domain.readings import Status, Stopped
 from rdt.domain.units import Rate
 
 
@@ -83,7 +83,7 @@ class Evidence(Record):
     af: float
     stresses: tuple[Stress, ...]
     stated: StatedPrior | None
-    stopped: Literal["time", "failure"] | None
+    stopped: Stopped | None
     build: str | None
     units: int
     failures: int

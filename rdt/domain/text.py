@@ -8,7 +8,7 @@ from typing import Any
 
 from rdt.errors import RefusedError
 
-_KEY = re.compile(r"\w[\w.+/#-]{0,63}")
+KEY = re.compile(r"\w[\w.+/#-]{0,63}")
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _DAY = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
 _MOMENT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*", re.ASCII)
@@ -32,7 +32,7 @@ def lookups(serials: Sequence[Any]) -> list[Any]:
 def new_key(kind: str, value: str) -> str:
     """A key that a user chose."""
     key = unicodedata.normalize("NFC", value.strip())
-    if not _KEY.fullmatch(key):
+    if not KEY.fullmatch(key):
         raise RefusedError(
             f"The {kind} key {value!r} cannot be used. Give 1 to 64 letters, digits or any of _ - . + / #, "
             "with no spaces, starting with a letter or a digit."
@@ -88,6 +88,11 @@ def result_date(value: When) -> str:
     """The day of a result, or its moment in UTC."""
     moment, is_day = _moment("date", value)
     return moment.date().isoformat() if is_day else timestamp(moment)
+
+
+def latest_day() -> str:
+    """The last day that can have begun in any time zone. A result's date after it is in the future."""
+    return (datetime.now(UTC) + timedelta(days=1)).date().isoformat()
 
 
 def period_start(name: str, value: When) -> str:

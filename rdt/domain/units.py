@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from rdt.domain import display, numbers
 from rdt.domain.numbers import Number
+from rdt.domain.options import several
 from rdt.errors import RefusedError
 
 SHORTEST, LONGEST = 1e-12, 1e18
@@ -87,7 +88,7 @@ class Rate:
 def parse_rates(given: Sequence[str], unit: str | None) -> tuple[Rate, ...]:
     """Rates such as `120 cycles/hour`, each of which links `unit` to one other kind."""
     rates: list[Rate] = []
-    for each in filter(str.strip, given):
+    for each in filter(str.strip, map(str, several(given))):
         match = _RATE.fullmatch(each.strip())
         amount, counted = split(match[1]) if match else ("", None)
         if match is None or counted is None:

@@ -11,6 +11,7 @@ from rdt.domain.planning.design import Schedule
 from rdt.domain.planning.request import PlanRequest
 from rdt.domain.readings import Reading
 
+STATES = ("current", "stale", "superseded")
 Outcome = Literal["accept", "reject", "continue", "not_shown"]
 Ground = Literal[
     "failure_within_test",

@@ -60,8 +60,6 @@ class ResultsFile:
         assumed_unit: str | None = None,
     ) -> None:
         (given,) = pick(options, FileOptions)
-        repeating = given.keys() & {"ignore_columns", "failed_codes", "survived_codes"}
-        given |= {name: [given[name]] for name in repeating if isinstance(given[name], str | int)}
         unit = clock.unit if clock else None
         named = {words_of(str(value)): name for name, value in given.items() if name.endswith("_column")}
 

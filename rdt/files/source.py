@@ -1,5 +1,6 @@
 """A user's file as bytes."""
 
+import io
 import os
 import sys
 from dataclasses import dataclass, field
@@ -46,6 +47,10 @@ def read_source(file: File | Source) -> Source:
             raise RefusedError("The file - is standard input, but nothing is piped in. Give the file's path.")
         return _read("standard input", sys.stdin.buffer)
     if not isinstance(file, str | os.PathLike):
+        if isinstance(file, io.TextIOBase) or not hasattr(file, "read"):
+            raise RefusedError(
+                f"A {type(file).__name__} is no file to read. Give a path, or a binary stream such as io.BytesIO."
+            )
         return _read(_printable(str(getattr(file, "name", ""))) or "the file", file)
     try:
         with Path(file).open("rb") as stream:

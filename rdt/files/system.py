@@ -5,13 +5,14 @@ import json
 import os
 import tomllib
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, get_args
 
 from rdt.domain import numbers, text, units
 from rdt.domain.basis import EvidenceGroup
 from rdt.domain.display import plural
 from rdt.domain.life_model import LifeModel
 from rdt.domain.priors import parse_prior
+from rdt.domain.readings import Stopped
 from rdt.domain.systems.basis import Component, Source, SystemBasis
 from rdt.domain.systems.layout import Layout, Use, with_duty
 from rdt.domain.units import Clock
@@ -59,7 +60,7 @@ def _life_test(key: str, given: Mapping[str, Any], clock: Clock, shape: float, w
     if not isinstance(failed_at, list):
         raise RefusedError("failed_at must be a list of times, such as [410, 630].")
     failures, count = _failures(given), numbers.count("units", given.get("units", 1))
-    if stopped not in ("time", "failure") or (stopped == "failure" and not failures):
+    if stopped not in get_args(Stopped) or (stopped == "failure" and not failures):
         raise RefusedError('stopped must be "time", or "failure" for a test that ended at one.')
     if "units" not in given and (shape != 1 or failed_at):
         raise RefusedError(
@@ -115,24 +116,26 @@ def _component(key: str, value: Any, unit: str | None, warnings: list[str]) -> C
     return Component(key=key, clock=clock, life_model=model, sources=tuple(sources), duty=duty)
 
 
-def _load(path: str | os.PathLike[str]) -> Any:
+def load(path: str | os.PathLike[str]) -> Mapping[str, Any]:
+    """The tables in a TOML or JSON file."""
     source = read_source(path)
     name, content = source.name, decode(source).text
     is_json = content.lstrip().startswith("{")
     try:
-        return (
+        document: Mapping[str, Any] = (
             json.loads(content, object_pairs_hook=_no_repeats)
             if is_json
             else tomllib.loads(content.replace("\r\n", "\n").replace("\r", "\n"))
         )
     except (ValueError, RecursionError) as error:
         raise RefusedError(f"{name} is not valid {'JSON' if is_json else 'TOML'}: {error}.") from None
+    return document
 
 
 def read_system(source: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[SystemBasis, list[str]]:
     """The system in a file, or in a mapping of the same form, and any cautions."""
     document = _table(
-        "the file", source if isinstance(source, Mapping) else _load(source), ("structure", "mission", "components")
+        "the file", source if isinstance(source, Mapping) else load(source), ("structure", "mission", "components")
     )
     structure = document.get("structure")
     if not isinstance(structure, str):

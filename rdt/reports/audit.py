@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from rdt.domain.records import Fault
     from rdt.services import Check, Checkpoint, Copied, DatabaseState, LedgerEntry, Listing, Verification
 
+_ONLY_REPLAYED = "Whether any stored row was altered is checked by `rdt audit verify`."
+
 
 def database(state: DatabaseState) -> list[str]:
     """A database after `init` or an upgrade."""
@@ -50,7 +52,8 @@ def verification(check: Verification) -> list[str]:
     """The outcome of `audit verify`."""
     among = f"{plural(check.checked, 'ledger entry', 'ledger entries')} and {plural(check.rows, 'row')}"
     if not check.ok:
-        return [*_faults(check.faults, among), "", "Keep this database as it is, and compare it with a backup."]
+        mend = ["", "Keep this database as it is, and compare it with a backup."]
+        return _faults(check.faults, among) + mend * (not all("--public-key" in each.message for each in check.faults))
     head = [f"The last entry's hash is {check.head}."] * bool(check.head)
     signed = [f"{each[:-1]}, holds." for each in check.signed]
     return [f"OK: {among} agree, and none was altered.", *signed, *head]
@@ -73,7 +76,7 @@ def replay(check: Check) -> list[str]:
     """The outcome of `audit replay`."""
     among = plural(check.checked, "record")
     return (
-        [f"OK: {among} recomputed from the stored inputs, with no difference."]
+        [f"OK: {among} recomputed from the stored inputs, with no difference.", _ONLY_REPLAYED]
         if check.ok
         else _faults(check.faults, among)
     )

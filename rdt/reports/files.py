@@ -10,6 +10,8 @@ from rdt.reports.layout import facts, listing, moment, signed
 if TYPE_CHECKING:
     from rdt.services import FileReading, Imported, Listing, StoredFile, Written
 
+DRY_RUN = "DRY RUN: nothing was stored."
+
 
 def how_read(read: FileReading | None) -> list[str]:
     """A blank line and how a file was read, if one was."""
@@ -18,7 +20,7 @@ def how_read(read: FileReading | None) -> list[str]:
 
 def dry_run(is_dry: bool) -> list[str]:
     """The line that stands above the answer of a dry run."""
-    return ["DRY RUN: nothing was stored."] * is_dry
+    return [DRY_RUN] * is_dry
 
 
 def imported(answer: Imported) -> list[str]:

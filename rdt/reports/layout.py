@@ -44,10 +44,19 @@ def _lines(headings: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> lis
     return [first, *map(Tabular, _aligned([headings, *rows] if headings else rows))] if rows else []
 
 
+def as_text(value: object) -> str:
+    """A value as a cell or a field shows it."""
+    return "" if value is None else display.number(value) if isinstance(value, float) else str(value)
+
+
 def _cell(value: object) -> str:
-    if value is None:
-        return ""
-    return display.number(value) if isinstance(value, float) else printable(str(value))
+    return printable(as_text(value))
+
+
+def filled_columns(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> tuple[list[str], list[list[str]]]:
+    """A table without the columns that are empty."""
+    kept = [place for place in range(len(headings)) if any(row[place] for row in rows)]
+    return [headings[place] for place in kept], [[row[place] for place in kept] for row in rows]
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
@@ -60,9 +69,7 @@ def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
     """A blank line and a table, without the columns that are empty; nothing if there are no rows."""
-    body = [[_cell(value) for value in row] for row in rows]
-    kept = [index for index in range(len(headings)) if any(row[index] for row in body)]
-    return _lines([headings[index] for index in kept], [[row[index] for index in kept] for row in body])
+    return _lines(*filled_columns(headings, [[*map(_cell, row)] for row in rows]))
 
 
 def listing(noun: str, headings: Sequence[str], rows: Sequence[Sequence[object]], many: str | None = None) -> list[str]:

@@ -10,6 +10,7 @@ from rdt.domain.display import (
     percent,
     round_down,
     round_down_probability,
+    round_up_bound,
     rounded,
     stated_percent,
 )
@@ -106,7 +107,7 @@ def fit(shown: WeibullFit) -> list[str]:
         life, least = duration(shown.life, shown.unit), _share(shown.reliability_bound or 0.0)
         lines.append(f"At least {least} survive {life}, at {confidence} confidence (one-sided).")
         rows.append([f"Reliability at {life}", *map(_share, _three(shown.reliability)), f"at least {least}"])
-        *rates, most = _rates([*_three(shown.hazard), shown.hazard_bound])
+        *rates, most = _rates([*_three(shown.hazard), shown.hazard_bound and round_up_bound(shown.hazard_bound)])
         rows.append(["Hazard rate there", *rates, most and f"at most {most}"])
     for each in shown.b_lives:
         least = f"at least {number(round_down(each.life_bound or 0))}"

@@ -42,7 +42,7 @@ def _data(each: ComponentShare) -> str:
     amount = (
         f"{rounded(each.amount)} trials"
         if each.kind == "trials"
-        else f"{rounded(each.amount)} x {duration(each.mission or 0, each.unit)}"
+        else f"the equal of {rounded(each.amount)} x {duration(each.mission or 0, each.unit)}"
     )
     return f"{rounded(each.failures)} failed in {amount}"
 

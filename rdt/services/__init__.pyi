@@ -90,7 +90,6 @@ from .history import audit_history as audit_history
 from .history import diff_verdicts as diff_verdicts
 from .history import find_record as find_record
 from .imports import import_results as import_results
-from .intake import add_result as add_result
 from .lifedata import calc_bound as calc_bound
 from .lifedata import calc_fit as calc_fit
 from .plans import create_plan as create_plan
@@ -107,6 +106,7 @@ from .requirements import add_requirement as add_requirement
 from .requirements import get_requirement as get_requirement
 from .requirements import list_requirements as list_requirements
 from .requirements import revise_requirement as revise_requirement
+from .results import add_result as add_result
 from .results import correct_result as correct_result
 from .results import get_result as get_result
 from .results import list_results as list_results

@@ -15,7 +15,8 @@ from rdt.db.tables import campaigns, evidence
 from rdt.domain import text
 from rdt.domain.display import listed, number, plural, rounded
 from rdt.domain.judging.disclosure import amendment_in_words
-from rdt.domain.lifedata.answers import Selection, Stopped
+from rdt.domain.lifedata.answers import Selection
+from rdt.domain.readings import Stopped
 from rdt.errors import RefusedError
 from rdt.services._circumstances import amendments
 from rdt.services._evidence_data import as_units

@@ -26,14 +26,11 @@ _NUMBERED = re.compile(r"([va])-?(\d{1,18})", re.ASCII | re.IGNORECASE)
 def _result(connection: Connection, given: str) -> str:
     campaign, _, unit = given.partition(":")
     key = revisions.find(connection, REVISED["campaign"], campaign)["key"]
-    numbers = {row["number"] for row in results.rows(connection, key, serial=unit, in_force=False)}
-    digits = unit.removeprefix("#")
-    if (
-        not numbers
-        and re.fullmatch(r"\d{1,12}", digits, re.ASCII)
-        and 0 < int(digits) <= results.last_number(connection, key)
-    ):
-        numbers = {int(digits)}
+    digits = re.fullmatch(r"#?(\d{1,12})", unit, re.ASCII)
+    numbered = {int(digits[1])} if digits and 0 < int(digits[1]) <= results.last_number(connection, key) else set()
+    serial = {row["number"] for row in results.rows(connection, key, serial=unit, in_force=False)}
+    # #7 is how result 7 is stored, so no serial can stand in for it.
+    numbers = (numbered or serial) if unit.startswith("#") else (serial or numbered)
     if len(numbers) != 1:
         choice = f"It has the results {listed([f'{key}:#{n}' for n in sorted(numbers)])}: name one." * bool(numbers)
         raise NotFoundError(f"{key} has no single result {unit!r}. {choice or f'See `rdt result list {key}`.'}")

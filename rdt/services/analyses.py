@@ -26,6 +26,7 @@ from rdt.domain.lifedata.answers import (
 )
 from rdt.domain.lifedata.requests import BoundOptions, FitOptions, parse_bound, parse_fit
 from rdt.domain.model import Listing
+from rdt.domain.options import several
 from rdt.domain.verdicts import Reference
 from rdt.errors import RefusedError
 from rdt.services._pooling import Pool, pooled
@@ -74,7 +75,7 @@ def _analyse(
 
     def compute(connection: Connection) -> tuple[AnalysisInputs, Sample, Result]:
         row = revisions.find(connection, products, product)
-        selection = select_data(connection, row, *chosen)
+        selection = select_data(connection, row, several(chosen[0]), several(chosen[1]), chosen[2])
         pool = pooled(connection, row, selection)
         inputs = AnalysisInputs(
             version=kept.VERSION,

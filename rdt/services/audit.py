@@ -63,7 +63,8 @@ def _against_signatures(
             with store_of(db).transaction() as connection:
                 faults += checkpoints.ledger_faults(connection, signed, where)
         made = f"{signed['signed_at'][:10]} by {signed['signed_by']} at entry {signed['entries']}"
-        held.append(f"The {where}, signed {made} with the key {signed['public_key']}.")
+        part = f" of {signed['verdict']} alone" if signed.get("verdict") else ""
+        held.append(f"The {where}{part}, signed {made} with the key {signed['public_key']}.")
     return check.model_copy(
         update={"ok": not faults, "faults": tuple(faults), "warnings": tuple(warnings), "signed": tuple(held)}
     )

@@ -40,7 +40,11 @@ def _unit(unit: str | None, goal: Mapping[str, Any], others: Sequence[Number | N
 def _prior_test(basis: Basis, clock: Clock, given: Parts) -> EvidenceSet:
     if not basis.life_model.takes_priors:
         raise RefusedError(f"Plans for a {basis.life_model.model} life are classical. Drop --prior-test.")
-    parts = numbers.parts("prior-test", given, None if basis.is_pass_fail else "UNITS:TIME")
+    parts = numbers.parts("prior-test", given)
+    if len(parts) != 2 and not basis.is_pass_fail:
+        raise RefusedError(
+            f"prior-test {given!r} must have the form UNITS:TIME. For a test with failures, use `rdt evidence add`."
+        )
     time = clock.time("prior-test time", parts[1]) if len(parts) == 2 else None
     if basis.is_pass_fail and len(parts) > 1 and not (time and basis.goal.life and completes(time, basis.goal.life)):
         raise RefusedError(
@@ -86,6 +90,7 @@ def calc_plan(
     goal, prior, design = options.pick(given, GoalOptions, PriorOptions, DesignOptions)
     if model is None and "mtbf" in goal and shape is None and shape_range is None:
         model = "exponential"
+    prior_tests = options.several(prior_tests)
     prior_times = [numbers.parts("prior-test", each)[-1] for each in prior_tests]
     unit, cautions = _unit(unit, goal, [*map(design.get, _TIMES), *prior_times])
     clock = Clock(unit, units.parse_rates(rates, unit))

@@ -14,7 +14,7 @@ from rdt.domain import numbers, text
 from rdt.domain.display import listed, plural, rounded
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
-from rdt.domain.options import flag
+from rdt.domain.options import flag, several
 from rdt.domain.records import Campaign, ServedPlan
 from rdt.errors import RefusedError
 from rdt.services._counting import refuse_overlap
@@ -55,7 +55,7 @@ def _in_full(connection: Connection, key: str, revision: int | None, warnings: l
 
 
 def _find_plans(connection: Connection, keys: Keys | None) -> list[Row]:
-    return [revisions.find(connection, plans, key) for key in ([keys] if isinstance(keys, str) else keys or [])]
+    return [revisions.find(connection, plans, key) for key in several(keys) or ()]
 
 
 def _shared_columns(served: Sequence[Row]) -> dict[str, Any]:

@@ -42,7 +42,7 @@ def statement(db: Database) -> dict[str, Any]:
     return {"database": first["previous_hash"], "entries": check.checked, "head": check.head, **signer}
 
 
-def read_checkpoint(file: File) -> dict[str, Any]:
+def read_checkpoint(file: File, mend: str = "Give a file that `rdt audit checkpoint` wrote.") -> dict[str, Any]:
     """A checkpoint's statement, whether or not it is intact."""
     source = read_source(file)
     try:
@@ -51,7 +51,7 @@ def read_checkpoint(file: File) -> dict[str, Any]:
             return found
     except (ValueError, TypeError, KeyError, RecursionError, ValidationError):
         pass
-    raise RefusedError(f"{source.name} is no checkpoint. Give a file that `rdt audit checkpoint` wrote.")
+    raise RefusedError(f"{source.name} is no checkpoint. {mend}")
 
 
 def signature_faults(
@@ -62,7 +62,9 @@ def signature_faults(
         yield Fault(where=where, message="It does not match its signature: it was altered.")
     elif trusted not in (None, signed["public_key"]):
         yield Fault(
-            where=where, message=f"It was signed by the key {signed['public_key']}, not by the one that you trust."
+            where=where,
+            message=f"It was signed by the key {signed['public_key']}, not by the one that you trust. "
+            "Check the --public-key with the signer.",
         )
     elif trusted is None and signed["public_key"] != signing.own_public_key():
         warnings.append(
@@ -98,7 +100,9 @@ def audit_checkpoint(db: Database, file: str | os.PathLike[str], *, key: signing
     """
     if is_there := os.path.exists(file):  # noqa: PTH110 - never raises
         with reading(db) as connection:
-            fault = next(ledger_faults(connection, read_checkpoint(file)), None)
+            fault = next(
+                ledger_faults(connection, read_checkpoint(file, "It is left as it is; give another name.")), None
+            )
         if fault:
             raise StorageError(f"The checkpoint in {Path(file).name} no longer holds, and is kept. {fault.message}")
     vouched = {"format": _FORMAT, "version": 1, **statement(db)}

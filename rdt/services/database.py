@@ -6,25 +6,22 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, nullcontext
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from pydantic import ValidationError
 from sqlalchemy import Connection
-from sqlalchemy.exc import DataError, IntegrityError, ProgrammingError
 
 from rdt.db import formats, past
 from rdt.db.engine import Store
 from rdt.db.ledger import Change
-from rdt.db.location import Location, locate
+from rdt.db.location import locate
 from rdt.domain import text
 from rdt.domain.accounts import Caller
-from rdt.domain.records import Fault
 from rdt.errors import RefusedError, StorageError
 from rdt.files import archive
+from rdt.services._unpacking import Export, unpack
 
 Where = str | os.PathLike[str] | None
-EXPORT_FORMAT = "rdt-export"
 
 
 def person(user: str | None) -> str:
@@ -35,14 +32,6 @@ def person(user: str | None) -> str:
         except (KeyError, OSError):
             raise RefusedError("This login has no name. Give yours with --user or RDT_USER.") from None
     return text.required("user", user, 200)
-
-
-@dataclass(frozen=True)
-class Export:
-    """The export that a handle reads: its signed manifest, and the members that are not as that has them."""
-
-    manifest: dict[str, Any]
-    faults: tuple[Fault, ...]
 
 
 @dataclass(frozen=True, repr=False)
@@ -135,35 +124,6 @@ def writing(db: Database, *, dry_run: bool = False) -> Iterator[Change]:
             connection.rollback()
 
 
-def _unpack(location: Location, user: str | None, resources: ExitStack) -> Database:
-    """An export's rows in a temporary database. A later format only adds to the tables, so any export fits them."""
-    from tempfile import TemporaryDirectory
-
-    from rdt.db import copying
-    from rdt.db.tables import SEALED, ledger
-
-    assert location.path is not None
-    path = Path(resources.enter_context(TemporaryDirectory(prefix="rdt-")), "export.db")
-    store = resources.enter_context(closing(Store(replace(location, path=path), create=True, whole=False)))
-    with archive.reader(location.path) as source, store.transaction(write=True) as connection:
-        manifest = source.manifest
-        if (
-            manifest["format"] != EXPORT_FORMAT
-            or not {"verdict", "database", "entries", "head", "signed_at"} <= manifest.keys()
-        ):
-            raise ValueError
-        if manifest["version"] > 1 or manifest["database_format"] > formats.FORMAT:
-            raise StorageError(f"The export {location.shown} is too new for this rdt. Upgrade the program.")
-        faults = tuple(Fault(where=name, message=how) for name, how in source.altered())
-        formats.migrate(connection)
-        try:
-            for table in (ledger, *SEALED):
-                copying.load(connection, table, source.rows(table.name))
-        except (IntegrityError, DataError, ProgrammingError):
-            raise ValueError from None
-    return Database(store, user, resources, Export(manifest, faults))
-
-
 def open_database(location: Where = None, *, user: str | None = None) -> Database:
     """Open a SQLite path or a PostgreSQL URL; by default RDT_DB, else rdt.db. It never creates one.
 
@@ -172,7 +132,8 @@ def open_database(location: Where = None, *, user: str | None = None) -> Databas
     where, resources = locate(location), ExitStack()
     try:
         if archive.is_archive(where.path):
-            return _unpack(where, user, resources)
+            unpacked, export = unpack(where, resources)
+            return Database(unpacked, user, resources, export)
         store = resources.enter_context(closing(Store(where)))
         with store.transaction() as connection:
             formats.require_current(formats.format_of(connection, where.shown), where.shown)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict, Unpack
+from typing import Any, TypedDict, Unpack, get_args
 
 from sqlalchemy import Connection
 
@@ -20,6 +20,7 @@ from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.options import choice
 from rdt.domain.priors import PriorOptions, StatedPrior, parse_prior
+from rdt.domain.readings import Stopped
 from rdt.domain.records import Evidence
 from rdt.errors import RefusedError
 from rdt.files.source import File
@@ -108,7 +109,7 @@ class _Given:
         if "weight" in settings:
             values["weight"] = numbers.weight(settings["weight"])
         if "stopped" in settings:
-            values["stopped"] = choice("stopped", settings["stopped"], ("time", "failure"))
+            values["stopped"] = choice("stopped", settings["stopped"], get_args(Stopped))
             if values["stopped"] == "failure" and not store.failures(data.units):
                 raise RefusedError("A test with no failure cannot have stopped at one. Give --stopped time.")
         return values

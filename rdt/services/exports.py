@@ -12,9 +12,10 @@ from rdt.domain.filed import Written
 from rdt.files import archive, signing
 from rdt.files.export import placed
 from rdt.services._records import data_of_a_system, named, with_inputs
+from rdt.services._unpacking import EXPORT_FORMAT
 from rdt.services._verdict_rows import find_verdict
 from rdt.services.checkpoints import statement
-from rdt.services.database import EXPORT_FORMAT, Database, reading
+from rdt.services.database import Database, reading
 
 
 def _entries_of(connection: Connection, verdict: str) -> tuple[str, set[int]]:

@@ -121,7 +121,11 @@ def _verdict_state(connection: Connection, verdict: str) -> dict[str, Any]:
     decision, inputs = json.loads(row["decision"]), dict(json.loads(row["inputs"]))
     state = {"outcome": row["outcome"], "caveat": row["caveat"]}
     state |= {name: row[name] for name in ("confidence_achieved", "reliability_bound", "failures")}
-    state |= {"decided_by": decision["decided_by"], "method": decision.get("method")}
+    state |= {
+        "life_bound": decision["life_bound"],
+        "decided_by": decision["decided_by"],
+        "method": decision.get("method"),
+    }
     if row["campaign"]:
         found: dict[str, list[str]] = {}
         for each in readings_of_verdict(connection, VerdictInputs.model_validate(inputs)):
@@ -131,6 +135,8 @@ def _verdict_state(connection: Connection, verdict: str) -> dict[str, Any]:
         inputs["corrections"] = {
             f"{e['result']}, entry {e['entry']}": f"{e['recorded_by']}: {e['reason']}" for e in amended
         }
+        lifted = inputs["circumstances"].pop("lifted_rejects")
+        inputs["lifted_rejects"] = {f"entry {e['entry']}": f"{e['recorded_by']}: {e['reason']}" for e in lifted}
     return state | inputs | {"versions": json.loads(row["versions"])}
 
 

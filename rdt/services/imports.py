@@ -14,9 +14,9 @@ from rdt.files.results import ResultsFile
 from rdt.files.source import File, read_source
 from rdt.services._changing_results import record
 from rdt.services._counting import holders_of, refuse_shared_files
+from rdt.services._intake import Intake, confirmation
 from rdt.services._judging import Bench
 from rdt.services.database import Database, writing
-from rdt.services.intake import Intake, confirmation
 
 
 def _check_file_is_new(bench: Bench, file: ResultsFile, more_units: bool) -> list[str]:

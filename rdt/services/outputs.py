@@ -1,14 +1,16 @@
 """The files that reports, plots and the server write and read, with no database."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from rdt.domain.systems.basis import SystemBasis
 from rdt.errors import RefusedError
 from rdt.files.export import Sheet, as_xlsx, kind_of, write_file
 from rdt.files.source import Source, read_source
 
-__all__ = ["Sheet", "Source", "as_xlsx", "kind_to_write", "read_source", "system_in_file", "write_file"]
+__all__ = ["Sheet", "Source", "as_xlsx", "kind_to_write", "read_source", "system_document", "system_in", "write_file"]
 
 
 def kind_to_write(path: str | os.PathLike[str], kinds: tuple[str, ...]) -> str:
@@ -26,8 +28,15 @@ def kind_to_write(path: str | os.PathLike[str], kinds: tuple[str, ...]) -> str:
     raise RefusedError(f"{str(target)!r} cannot be written: {cause}. Give another name.")
 
 
-def system_in_file(file: str) -> SystemBasis:
-    """The system that a TOML or JSON file describes."""
+def system_document(file: str) -> Mapping[str, Any]:
+    """What a system's TOML or JSON file holds."""
+    from rdt.files.system import load
+
+    return load(file)
+
+
+def system_in(document: Mapping[str, Any]) -> SystemBasis:
+    """The system that it describes."""
     from rdt.files.system import read_system
 
-    return read_system(file)[0]
+    return read_system(document)[0]

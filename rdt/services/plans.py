@@ -191,7 +191,7 @@ def get_plan(db: Database, key: str, *, revision: int | None = None, at: Sequenc
     with reading(db) as connection:
         row = revisions.find(connection, plans, key, revision)
         design = design_of(row)
-        levels = parse_levels(design.basis, clock_of(product_of(connection, row)), at)
+        levels = parse_levels(design.basis, clock_of(product_of(connection, row)), options.several(at))
         design = replace(design, chances=design.chances + Performance(design.basis, design).chances(levels))
         return _in_full(connection, row, design)
 

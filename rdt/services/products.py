@@ -13,7 +13,7 @@ from rdt.domain.goal import check_level
 from rdt.domain.life_model import FROM_COMPONENTS, LifeModel, model_name, parse_life_model
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number, Parts
-from rdt.domain.options import refuse_with
+from rdt.domain.options import refuse_with, several
 from rdt.domain.records import Exclusion, Product
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
@@ -132,12 +132,12 @@ def _revised_exclusions(
     reason: str,
 ) -> tuple[Exclusion, ...]:
     found = {(text.lookup(each.component), text.lookup(each.build)): each for each in exclusions_of(old)}
-    for given in include:
+    for given in map(str, several(include)):
         if found.pop(_build_of(given), None) is None:
             raise RefusedError(
                 f"{old['key']} does not leave out {given!r}. `rdt product show {old['key']}` lists what it does."
             )
-    for given in exclude:
+    for given in map(str, several(exclude)):
         key, build = _build_of(given)
         owner = next((row["key"] for row in components if row["lookup"] == key), None)
         rows = (

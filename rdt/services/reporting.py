@@ -1,5 +1,10 @@
-"""What reports and plots read beside the public answers."""
+"""What reports, plots and forms read beside the public answers."""
 
+import json
+from typing import Any
+
+from rdt.db import revisions
+from rdt.db.tables import plans
 from rdt.domain.readings import Reading
 from rdt.domain.systems.answers import SystemInputs
 from rdt.domain.verdicts import Verdict, digest
@@ -23,3 +28,9 @@ def system_today(db: Database, requirement: str) -> SystemInputs:
     """A system's structure and data as they stand."""
     with reading(db) as connection:
         return system_inputs(connection, requirement)
+
+
+def plan_options(db: Database, key: str, revision: int) -> dict[str, Any]:
+    """The `DesignOptions` of a plan, as they were given."""
+    with reading(db) as connection:
+        return dict(json.loads(revisions.find(connection, plans, key, revision)["options"]))

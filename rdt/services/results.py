@@ -1,4 +1,4 @@
-"""Correcting, voiding and reading the results of a campaign."""
+"""Adding, correcting, voiding and reading the results of a campaign."""
 
 import json
 import re
@@ -15,16 +15,60 @@ from rdt.domain import numbers, text
 from rdt.domain.display import listed
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
-from rdt.domain.readings import Reading, as_block, changes_the_failure, corrected, describe_correction
+from rdt.domain.readings import Reading, as_block, changes_the_failure, corrected, describe_correction, parse_reading
 from rdt.domain.records import Result, ResultsChanged
 from rdt.errors import NotFoundError, RefusedError
 from rdt.services._changing_results import record, refuse_pass_fail_factor, refuse_units_after_reject
 from rdt.services._counting import refuse_shared_serials
+from rdt.services._intake import Intake, confirmation
 from rdt.services._judging import Bench
 from rdt.services._stored import product_of
 from rdt.services.database import Database, reading, writing
 
 _NUMBERS = re.compile(r"(\d{1,12})(?:-(\d{1,12}))?", re.ASCII)
+
+
+def add_result(
+    db: Database,
+    campaign: str,
+    *,
+    status: str,
+    time: Number | None = None,
+    serial: str | None = None,
+    count: Number | None = None,
+    date: text.When | None = None,
+    af: Number | None = None,
+    last_good: Number | None = None,
+    note: str | None = None,
+    more_units: bool = False,
+    reason: str | None = None,
+) -> ResultsChanged:
+    """Record that a unit, or `count` alike, has failed, survived or is running at `time`, which pass/fail can omit.
+
+    A later, longer reading of an unfailed unit replaces its earlier one, by `serial`. `more_units` confirms
+    that results without serials, past the planned size, are other units and not the same ones again.
+    """
+    with writing(db) as change:
+        intake = Intake(change, campaign)
+        bench = intake.bench
+        given = parse_reading(
+            bench.clock,
+            needs_time=intake.needs_time,
+            time=time,
+            status=status,
+            count=count,
+            serial=serial,
+            date=date,
+            af=af,
+            last_good=last_good,
+            note=note,
+        )
+        reading = intake.take(given)
+        warnings = intake.finish(more_units)
+        assert reading is not None
+        summary = f"Recorded {reading.label} in {bench.key}: {reading.describe()}{confirmation(more_units)}"
+        counts = {"numbers": [reading.number], "added": intake.added, "replaced": intake.replaced}
+        return record(change, bench, "add", summary, text.optional("reason", reason), warnings, **counts)
 
 
 def _select(

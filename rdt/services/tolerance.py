@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from rdt.domain import options
 from rdt.domain.numbers import Number, Parts
-from rdt.domain.options import choice
+from rdt.domain.options import choice, several
 from rdt.domain.tolerance import Part, ToleranceStack, parse_chance, parse_part, size
 from rdt.errors import RefusedError
 
@@ -90,7 +90,7 @@ def calc_tolerance(
     """
     from rdt.stats.tolerance.methods import EXACT, METHODS
 
-    if isinstance(parts, str) or not len(parts):
+    if (parts := several(parts)) is None or not len(parts):
         raise RefusedError("A stack needs a list of parts. Give --part MEAN:SD:TOLERANCE once for each.")
     parsed = [parse_part(place, each) for place, each in enumerate(parts, 1)]
     high, low, wanted = _question(above, below, chance)

@@ -1,6 +1,5 @@
 """Deciding, showing and finding verdicts."""
 
-import re
 from typing import Any, get_args
 
 from sqlalchemy import ColumnElement, Connection
@@ -19,7 +18,7 @@ from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.options import choice
 from rdt.domain.systems.answers import SystemVerdict
-from rdt.domain.verdicts import Outcome, Reference, ResultsInput, Verdict, VerdictInputs, VerdictSummary
+from rdt.domain.verdicts import STATES, Outcome, Reference, ResultsInput, Verdict, VerdictInputs, VerdictSummary
 from rdt.errors import RefusedError
 from rdt.services._circumstances import circumstances
 from rdt.services._judging import Bench, plan_input
@@ -32,6 +31,7 @@ from rdt.services._verdict_rows import (
     summaries,
 )
 from rdt.services.database import Database, reading, writing
+from rdt.services.database import as_of as view_of
 
 
 def _plan_to_judge(bench: Bench, requirement: str | None) -> Row:
@@ -89,7 +89,7 @@ def get_verdict(db: Database, verdict: str) -> Verdict | SystemVerdict:
 
 def _by_method(connection: Connection, given: str) -> ColumnElement[bool]:
     names = [*dict.fromkeys(name for name, _ in rules.RULES), "system"]
-    if given.strip().casefold() not in names:
+    if given not in names:
         from rdt.stats.systems.methods import METHODS  # loads NumPy and SciPy
 
         names += METHODS
@@ -112,7 +112,7 @@ def list_verdicts(
     by: str | None = None,
     since: text.When | None = None,
     until: text.When | None = None,
-    as_of: text.When | None = None,
+    as_of: text.When | int | None = None,
     limit: Number | None = None,
     before: str | None = None,
 ) -> Listing[VerdictSummary]:
@@ -120,12 +120,16 @@ def list_verdicts(
 
     `method` is a rule, or a system's method. `evidence` finds those that rest on it. `state` is "superseded" or, among
     the others, "stale" or "current".
-    `as_of` leaves out later verdicts, also from `superseded_by`; `stale` is always today's.
+    `as_of`, a time or a ledger entry, leaves out later verdicts, also from `superseded_by`; `stale` is always today's.
     `limit` keeps the latest so many, and `before` (such as "V-51") pages back from there.
     """
-    state = None if state is None else choice("state", state, ("current", "stale", "superseded"))
+    state = None if state is None else choice("state", state, STATES)
     if outcome is not None:
-        outcome = choice("outcome", re.sub("[ -]", "_", outcome.strip()), get_args(Outcome))
+        outcome = choice("outcome", outcome, get_args(Outcome))
+    start = None if since is None else text.period_start("since", since)
+    end = None if until is None else text.period_end("until", until)
+    through = None if as_of is None else view_of(db, as_of).through_entry
+    warnings = [f"The period ends before it begins: {since} to {until}."] * bool(start and end and end < start)
     with reading(db) as connection:
         equal = {
             "product": revisions.key_of(connection, products, product),
@@ -133,18 +137,19 @@ def list_verdicts(
             "campaign": revisions.key_of(connection, campaigns, campaign),
             "outcome": outcome,
         }
-        moment = None if as_of is None else text.period_end("as-of", as_of)
-        end = min(filter(None, (moment, None if until is None else text.period_end("until", until))), default=None)
-        where = store.matching(equal)
-        where += store.during(connection, None if since is None else text.period_start("since", since), end)
+        where = store.matching(equal) + store.during(connection, start, end, through)
         where += [] if method is None else [_by_method(connection, method)]
         where += [store.resting_on(key)] if (key := revisions.key_of(connection, evidence_table, evidence)) else []
-        where += [] if state is None else [store.superseded() if state == "superseded" else ~store.superseded()]
+        where += (
+            []
+            if state is None
+            else [store.superseded(through) if state == "superseded" else ~store.superseded(through)]
+        )
         most = None if limit is None else numbers.count("limit", limit)
         below, found = None if before is None else text.record_number("V", "verdict", before), list[dict[str, Any]]()
         # Whether a verdict is stale is worked out and not stored, so a page of those may take several tries.
         while rows := store.search(
-            connection, where, by=text.optional("by", by), as_of=moment, before=below, limit=most
+            connection, where, by=text.optional("by", by), through=through, before=below, limit=most
         ):
             found[:0] = [
                 e
@@ -154,4 +159,7 @@ def list_verdicts(
             below = rows[0]["id"]
             if most is None or len(found) >= most or len(rows) < most:
                 break
-        return Listing[VerdictSummary](items=tuple(map(VerdictSummary.model_validate, found[-(most or 0) :])))
+    items = tuple(map(VerdictSummary.model_validate, found[-(most or 0) :]))
+    if through is not None and any(each.stale for each in items):
+        warnings.append("What is marked stale is stale today. For how it stood then, use `rdt verdict show --as-of`.")
+    return Listing[VerdictSummary](items=items, warnings=tuple(warnings))

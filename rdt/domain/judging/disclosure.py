@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from rdt.domain.display import listed, number, percent, plural
 from rdt.domain.judging.shape_check import contradictions
+from rdt.domain.judging.timeline import timeline
 from rdt.domain.model import Stamp
 from rdt.domain.readings import Reading
-from rdt.domain.verdicts import Amendment, Circumstances, Decision, VerdictInputs
+from rdt.domain.text import latest_day
+from rdt.domain.verdicts import Amendment, Circumstances, Decision, PlanInput, VerdictInputs
 
 _CONFLICT = 0.05
 
@@ -16,7 +18,18 @@ def signed(stamp: Stamp) -> str:
     return f"({stamp.recorded_by}, {stamp.recorded_at[:10]}{f': {stamp.reason}' if stamp.reason else ''})"
 
 
-def _about_the_plan(inputs: VerdictInputs, decision: Decision) -> Iterator[str]:
+def _were_few(plan: PlanInput, decision: Decision, readings: Sequence[Reading]) -> bool:
+    """Whether the prior evidence expected more failures than came."""
+    basis, af = plan.basis, plan.schedule.af
+    if decision.total is None:
+        life = basis.demonstration(af, decision.worst_shape or basis.life_model.shapes[0])
+        exposure = life.total_exposure([(run.time, run.units) for run in timeline(plan.schedule, readings).runs])
+        return life.prior.chance_of_at_least(decision.failures, exposure) > 0.5
+    test = basis.counting(af)
+    return test.prior.chance_of_at_least(decision.failures, test.exposure(decision.total)) > 0.5
+
+
+def _about_the_plan(inputs: VerdictInputs, decision: Decision, readings: Sequence[Reading]) -> Iterator[str]:
     plan = inputs.plan
     if not plan.meets_confidence:
         yield (
@@ -27,9 +40,10 @@ def _about_the_plan(inputs: VerdictInputs, decision: Decision) -> Iterator[str]:
     if plan.schedule.prior_only:
         yield "THE PLAN TESTS NOTHING: the prior evidence alone met the requirement when it was made."
     if decision.prior_agreement is not None and decision.prior_agreement < _CONFLICT:
+        how, many = ("better", "few") if _were_few(plan, decision, readings) else ("worse", "many")
         yield (
-            f"The results contradict the prior evidence: by that evidence, the chance of a result as extreme "
-            f"as {plural(decision.failures, 'failure')} is {percent(decision.prior_agreement)}. "
+            f"The results contradict the prior evidence, and are {how} than it: by that evidence, the chance of as "
+            f"{many} as {plural(decision.failures, 'failure')} is {percent(decision.prior_agreement)}. "
             "Check that it applies to this design."
         )
     if plan.basis.is_pass_fail and plan.basis.goal.life:
@@ -111,6 +125,9 @@ def _departures(inputs: VerdictInputs, decision: Decision, readings: Sequence[Re
     planned_on = facts.plan_recorded_at[:10]
     if early := list({each.label: 0 for each in readings if each.date and each.date[:10] < planned_on}):
         yield f"Dated before the plan was made ({planned_on}): {listed(early)}."
+    today = latest_day()
+    if ahead := list({each.label: 0 for each in readings if each.date and each.date[:10] > today}):
+        yield f"Dated in the future when this was decided: {listed(ahead)}."
     if facts.units_before_plan:
         yield f"The plan was made with {plural(facts.units_before_plan, 'unit')} already on record."
 
@@ -119,7 +136,7 @@ def amendment_in_words(each: Amendment) -> str:
     """A correction or void that concerns a failure."""
     change = "voided" if each.after is None else f"corrected to {each.after}"
     where = f" in the evidence {each.in_evidence}" if each.in_evidence else ""
-    return f"A failure{where} is concerned: {each.result}, {each.before}, was {change} {signed(each)}."
+    return f"The record of a failure{where} was changed: {each.result}, {each.before}, was {change} {signed(each)}."
 
 
 def _history(facts: Circumstances) -> Iterator[str]:
@@ -148,7 +165,7 @@ def _history(facts: Circumstances) -> Iterator[str]:
 def disclose(inputs: VerdictInputs, decision: Decision, readings: Sequence[Reading]) -> list[str]:
     """Every caution that a reader of this verdict needs."""
     return [
-        *_about_the_plan(inputs, decision),
+        *_about_the_plan(inputs, decision, readings),
         *_about_failures(inputs, decision, readings),
         *contradictions(inputs.plan.basis.life_model, inputs.plan.schedule.af, readings),
         *_departures(inputs, decision, readings),

@@ -1,6 +1,6 @@
 """Why a verdict came out as it did, in words. They are stored with it, so they never change."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from rdt.domain.basis import EvidenceSet
 from rdt.domain.display import duration, listed, number, percent, plural, round_down, round_up, rounded
@@ -77,7 +77,7 @@ def _ground(inputs: VerdictInputs, decision: Decision) -> str:
         "exposure_reached": f"Rule line 3 decided: the credited exposure, {credited} design lives, reaches the "
         f"{required} required.",
         "plan_completed": "Rule line 4 decided: the planned number of units each reached the planned time or failed, "
-        "with no more failures than allowed.",
+        "with no more failures than allowed. The figures rest on that count alone, and not on the times.",
         "extension_failed": f"Rule line 5 decided: {too_many} failed when the credited exposure was {credited} "
         f"design lives, short of the {required} required.",
         "exposure_short": f"Rule line 6 decided: the credited exposure, {credited} design lives, is short of "
@@ -105,6 +105,11 @@ def acceleration_in_words(evidence: EvidenceSet) -> str | None:
     return None
 
 
+def before_weights(evidence: Iterable[EvidenceSet]) -> str:
+    """What must follow a count of failures, if some of them count for less."""
+    return " (before weighting)" * any(each.failures and each.weight != 1 for each in evidence)
+
+
 def _contributions(plan: PlanInput, decision: Decision, readings: Sequence[Reading]) -> list[str]:
     basis, required = plan.basis, plan.basis.goal.confidence
     lines = []
@@ -113,7 +118,7 @@ def _contributions(plan: PlanInput, decision: Decision, readings: Sequence[Readi
         lines.append(
             f"Prior evidence {listed([evidence.key for evidence in basis.evidence])} supplied "
             f"{percent(decision.prior_share)} of the exposure"
-            + f" and {plural(failures, 'failure')}" * bool(failures)
+            + f" and {plural(failures, 'failure')}{before_weights(basis.evidence)}" * bool(failures)
             + f"; without it the confidence would be {percent(decision.confidence_without_prior, required)}."
         )
     lines += filter(None, map(acceleration_in_words, basis.evidence))

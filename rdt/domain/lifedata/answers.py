@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING, Literal
 
 from rdt.domain.filed import FileReading
 from rdt.domain.model import Answer, Model, Stamp
+from rdt.domain.readings import Stopped
 from rdt.domain.verdicts import Reference
 
 if TYPE_CHECKING:
     from rdt.stats.lifedata.sample import Sample
-
-Stopped = Literal["time", "failure"]
 
 
 class BoundRequest(Model):

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from rdt.domain.display import number, plural, round_down
-from rdt.domain.lifedata.answers import BoundRequest, CurvePoint, KnownShapeBound, PughEstimates, Stopped
+from rdt.domain.lifedata.answers import BoundRequest, CurvePoint, KnownShapeBound, PughEstimates
 from rdt.domain.lifedata.common import counts, extrapolation, outlasts_its_failures
+from rdt.domain.readings import Stopped
 from rdt.errors import RefusedError
 from rdt.stats.gamma import cumulative_hazard
 from rdt.stats.lifedata.known_shape import Lives, Relation, bounded_exp

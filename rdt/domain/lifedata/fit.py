@@ -28,8 +28,8 @@ def _method(sample: Sample, asked: str | None) -> str:
 def _cautions(sample: Sample, method: str, life: float | None) -> Iterator[str]:
     if sample.failures < 2:
         yield (
-            "With one failure no bound from a fit holds its confidence. For one that does, assume a shape and use "
-            "`rdt calc bound` or `rdt analysis bound`."
+            "With fewer than two failures, no bound from a fit holds its confidence. For one that does, assume a shape "
+            "and use `rdt calc bound` or `rdt analysis bound`."
         )
     elif sample.failures < _FEW_FAILURES:
         yield (

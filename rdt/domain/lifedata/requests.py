@@ -5,9 +5,10 @@ from typing import TypedDict, Unpack, cast, get_args
 
 from rdt.domain import numbers
 from rdt.domain.life_model import LifeModel, parse_life_model
-from rdt.domain.lifedata.answers import BoundRequest, FitRequest, Stopped
+from rdt.domain.lifedata.answers import BoundRequest, FitRequest
 from rdt.domain.numbers import Number, Parts
 from rdt.domain.options import choice, pick
+from rdt.domain.readings import Stopped
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 

@@ -10,6 +10,7 @@ from rdt.domain import text
 from rdt.domain.display import listed, number
 from rdt.domain.goal import Goal
 from rdt.domain.numbers import Number
+from rdt.domain.options import choice, several
 from rdt.domain.systems.answers import (
     Comparison,
     ComponentShare,
@@ -26,12 +27,10 @@ from rdt.stats.systems.system import CERTAIN_FAILURE, Bound, System
 
 def method_name(given: str | None, *, to_decide: bool = False) -> str:
     """A method's usual name; `auto` by default."""
-    name = AUTO if not given else given.strip().casefold().replace("_", "-")
     allowed = [AUTO, *(key for key, each in METHODS.items() if not (to_decide and each.caveat))]
-    if name in METHODS and name not in allowed:
-        raise RefusedError(f"{name} cannot decide a verdict: {METHODS[name].caveat}. Give one of {', '.join(allowed)}.")
+    name = choice("method", given or AUTO, [AUTO, *METHODS])
     if name not in allowed:
-        raise RefusedError(f"The method {given!r} is not known. Give one of {', '.join(allowed)}.")
+        raise RefusedError(f"{name} cannot decide a verdict: {METHODS[name].caveat}. Give one of {', '.join(allowed)}.")
     return name
 
 
@@ -145,7 +144,7 @@ def cautions(assembly: Assembly, bound: MethodBound | None = None) -> list[str]:
 def by_component(assembly: Assembly, name: str, given: Mapping[str, Number] | Sequence[str]) -> dict[int, Number]:
     """Values given as KEY=VALUE or as a mapping, by type."""
     kinds = {text.lookup(each.component.key): kind for kind, each in enumerate(assembly.types)}
-    pairs = given.items() if isinstance(given, Mapping) else [each.partition("=")[::2] for each in given]
+    pairs = given.items() if isinstance(given, Mapping) else [str(e).partition("=")[::2] for e in several(given)]
     found: dict[int, Number] = {}
     for key, value in pairs:
         kind = kinds.get(text.lookup(key))

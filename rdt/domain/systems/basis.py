@@ -5,6 +5,7 @@ from typing import Literal
 
 from rdt.domain.basis import EvidenceSet
 from rdt.domain.life_model import LifeModel
+from rdt.domain.readings import Stopped
 from rdt.domain.units import Clock
 
 
@@ -13,7 +14,7 @@ class Source(EvidenceSet):
     """A piece of evidence, or a campaign's results."""
 
     kind: Literal["evidence", "campaign"] = "evidence"
-    stopped: Literal["time", "failure"] = "time"
+    stopped: Stopped = "time"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -53,12 +53,17 @@ def decide(inputs: SystemInputs, assembly: Assembly) -> SystemDecision:
     )
 
 
+RULES = {("system", 1): decide}
+"""Every version that a stored verdict can name. `RULE` is the one for new verdicts."""
+
+
 def replay(inputs: SystemInputs, stored: list[Mapping[str, Any]]) -> Iterator[str]:
     """The faults found in recomputing the decision, of which `stored` are the copies."""
-    if (inputs.rule, inputs.rule_version, inputs.seed) != (*RULE, SEED):
+    rule = RULES.get((inputs.rule, inputs.rule_version))
+    if rule is None or inputs.seed != SEED:
         yield f"This rdt has no rule {inputs.rule!r} version {inputs.rule_version} with that seed. Upgrade rdt."
         return
-    decision = decide(inputs, Assembly(inputs.basis)).model_dump(mode="json")
+    decision = rule(inputs, Assembly(inputs.basis)).model_dump(mode="json")
     error = decision["numerical_error"]
     for copy in stored:
         # The error is itself an estimate, and the bound can differ within it from one library's version to the next.

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from rdt.domain.display import duration, listed, percent, plural, round_down
+from rdt.domain.judging.explanation import before_weights
 from rdt.domain.systems.answers import FurtherTest, SystemDecision, SystemInputs, unfinished
 
 
@@ -27,6 +28,7 @@ def explain(inputs: SystemInputs, decision: SystemDecision, further: Sequence[Fu
         shown = f"the {goal.life_name} is {duration(round_down(decision.life_bound), inputs.basis.unit)}"
     error = f", with a numerical error of {decision.numerical_error:.1e}" * (decision.numerical_error >= 1e-12)
     estimate = "" if decision.point_estimate is None else f", {percent(decision.point_estimate, required)},"
+    weighted = before_weights(source for each in inputs.basis.components for source in each.sources)
     pending = listed(unfinished(inputs))
     rejected = listed([each.key for each in inputs.campaigns if each.allocated and each.rejected])
     ground = {
@@ -38,8 +40,8 @@ def explain(inputs: SystemInputs, decision: SystemDecision, further: Sequence[Fu
         "bound_short": "The bound, less its numerical error, is short of the requirement.",
     }[decision.decided_by]
     return [
-        f"From {plural(len(inputs.basis.components), 'component')} with {plural(decision.failures, 'failure')} in all, "
-        f"the lower bound on {shown} by {decision.method}{error}.",
+        f"From {plural(len(inputs.basis.components), 'component')} with {plural(decision.failures, 'failure')} in all"
+        f"{weighted}, the lower bound on {shown} by {decision.method}{error}.",
         f"Confidence reached: {percent(decision.confidence_achieved, goal.confidence)}.",
         ground,
         *[f"To finish, run {listed([*map(_test, further)])}, with no failure. `rdt system allocate` weighs the costs."]
@@ -53,7 +55,12 @@ def disclose(inputs: SystemInputs, decision: SystemDecision, earlier: Sequence[s
     if closed := [each.key for each in inputs.campaigns if each.closed_early]:
         yield f"Closed early: {listed(closed)}. {risk}"
     if inputs.added_after_failure:
-        yield f"Testing went on after a failure was on record: {listed(inputs.added_after_failure)}. {risk}"
+        failed = [f"{s.key} on {each.key}" for each in inputs.basis.components for s in each.sources if s.failures]
+        where = f" (failures are in {listed(failed)})" * bool(failed)
+        yield (
+            f"Started, enlarged or added when a failure of some component was already on record{where}: "
+            f"{listed(inputs.added_after_failure)}. {risk}"
+        )
     if rejected := [f"{each.key} on {each.component}" for each in inputs.campaigns if each.rejected]:
         yield f"Rejected on their own plans, and counted here in full: {listed(rejected)}."
     if inputs.method not in ("auto", decision.method):

@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from rdt.domain.display import number
-from rdt.reports.layout import printable
+from rdt.reports.layout import as_text, filled_columns, printable
 from rdt.reports.plots.canvas import Chart
 
 Tone = Literal["good", "bad", "open", "plain"]
@@ -63,18 +62,15 @@ class Document:
 
 def cell(value: object) -> str:
     """A value as text. Line breaks stay, and other control characters are spelled out."""
-    text = "" if value is None else number(value) if isinstance(value, float) else str(value)
-    return "\n".join(map(printable, re.split(r"\r?\n", text)))
+    return "\n".join(map(printable, re.split(r"\r?\n", as_text(value))))
 
 
 def _block(block: Block, draw: Callable[[Chart], str]) -> dict[str, Any] | None:
     if isinstance(block, Chart):
         return {"kind": "figure", "title": block.title, "caption": block.caption, "source": draw(block)}
     if isinstance(block, Table):
-        rows = [[*map(cell, row)] for row in block.rows]
-        kept = [place for place in range(len(block.headings)) if any(row[place] for row in rows)]
-        headings, *body = ([row[place] for place in kept] for row in [[*map(cell, block.headings)], *rows])
-        return {"kind": "table", "headings": headings, "rows": body} if kept else None
+        headings, rows = filled_columns([*map(cell, block.headings)], [[*map(cell, row)] for row in block.rows])
+        return {"kind": "table", "headings": headings, "rows": rows} if headings else None
     if isinstance(block, Facts):
         rows = [[cell(label), cell(value)] for label, value in block.rows if value is not None]
         return {"kind": "facts", "rows": rows} if rows else None

@@ -17,6 +17,8 @@ from rdt.domain.verdicts import Verdict
 from rdt.reports.plots import canvas
 from rdt.reports.plots.canvas import AMBER, BLUE, GREEN, GREY, INK, RED, Chart, line, mark, titled
 
+SENSITIVITY = "Shape sensitivity"
+
 
 def _against_level(axes: Axes, basis: Basis, curve: Curve, x_words: str, y_words: str) -> None:
     goal, levels = basis.goal, [level for level, _ in curve]
@@ -58,7 +60,7 @@ def _trades(design: PlanDesign) -> Iterator[Chart]:
         yield Chart("Units against time", caption, units)
     if basis.life_model.model == "weibull" and len(by_shape := time_by_shape(basis, design)) > 1:
         caption = "The time that these units need at each shape. Where it is above the plan's, the test is too short."
-        yield Chart("Shape sensitivity", caption, shapes)
+        yield Chart(SENSITIVITY, caption, shapes)
 
 
 def _operating_characteristic(basis: Basis, plan: Schedule, good: Level | None) -> Chart:

@@ -158,6 +158,7 @@ METHODS: dict[str, Method] = {
 
 AUTO = "auto"
 _PREFERENCE = ("buehler", "el-mawaziny", "lindstrom-madden", "mann-grubbs", "mann-grubbs-tail", "bayes")
+"""Stored verdicts replay by this order, and by the scopes and caveats of the methods in it."""
 
 
 def applicable(system: System) -> list[str]:

@@ -1,15 +1,16 @@
 """The fields of each request, read off its service's own signature so that the two cannot drift apart."""
 
 import inspect
+import os
 import re
-import typing
-from collections.abc import Iterator
-from typing import Annotated, Any, Generic, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Any, Generic, TypeVar, get_args, get_type_hints
 
 from fastapi import UploadFile
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictFloat, StrictInt, StrictStr, create_model
 
-from rdt.domain.model import Answer
+from rdt.domain.model import Answer, Listing
+from rdt.domain.options import repeats, ways_of
 from rdt.web.operations import Operation
 
 Item = TypeVar("Item")
@@ -28,41 +29,45 @@ class Page(Answer, Generic[Item]):
     next: str | None
 
 
-def arguments_of(operation: Operation) -> Iterator[tuple[str, str, bool]]:
+def arguments_of(operation: Operation) -> Iterator[tuple[str, Any, bool]]:
     """The name and type of each of a service's arguments, and whether it must be given."""
-    hints = typing.get_type_hints(operation.function)
+    hints = get_type_hints(operation.function)
     for name, parameter in inspect.signature(operation.function).parameters.items():
         if parameter.kind is parameter.VAR_KEYWORD:
-            options = typing.get_type_hints(typing.get_args(hints[name])[0])
-            yield from ((each, str(hint), False) for each, hint in options.items())
+            yield from ((each, hint, False) for each, hint in get_type_hints(get_args(hints[name])[0]).items())
         else:
-            yield name, str(hints[name]), parameter.default is parameter.empty
+            yield name, hints[name], parameter.default is parameter.empty
 
 
-def _json_type(hint: str) -> Any:
-    single, is_list = re.split(r"(?:collections\.abc\.)?(?:Sequence|Mapping)\[", hint)[0], "Sequence[" in hint
-    one: Any = _Scalar if "float" in hint or re.search(r"\bint\b.*\bstr\b", hint) else StrictStr
-    if "bool" in hint:
+def _json_type(hint: Any) -> Any:
+    """Wherever a number is taken, so is its text."""
+    ways = ways_of(hint)
+    if bool in ways:
         return StrictBool
-    if re.search(r"\bint\b", hint) and "str" not in hint:
+    if int in ways and str not in ways:
         return Annotated[_Whole, Field(strict=True)]
-    if "Mapping[" in hint:
-        return dict[str, Any] if "Any" in hint else dict[str, one]
-    many: Any = list[one | list[one]] if hint.count("Sequence[") > 1 else list[one]
-    return one if not is_list else one | many if "str" in single else many
+    if Mapping in ways:
+        (value,) = ways[Mapping][1:]
+        return dict[str, Any] if value is Any else dict[str, _json_type(value)]  # type: ignore[misc]
+    many: Any = Sequence in ways and list[_json_type(*ways[Sequence])]  # type: ignore[misc]
+    one: Any = _Scalar if _takes_numbers(hint) else StrictStr
+    return one if not many else one | many if str in ways else many
 
 
-def _text_type(hint: str) -> Any:
-    if "bool" in hint:
+def _takes_numbers(hint: Any) -> bool:
+    return hint in (int, float) or any(map(_takes_numbers, get_args(hint)))
+
+
+def _text_type(hint: Any) -> Any:
+    ways = ways_of(hint)
+    if bool in ways:
         return bool
-    if re.search(r"\bint\b", hint) and "str" not in hint:
-        return _Whole
-    return list[str] if hint.startswith("collections.abc.Sequence[") else str
+    return _Whole if int in ways and str not in ways else list[str] if repeats(hint) else str
 
 
 def is_listing(operation: Operation) -> bool:
     """Whether its answer is paged."""
-    return "Listing[" in str(typing.get_type_hints(operation.function)["return"])
+    return isinstance(answer := get_type_hints(operation.function)["return"], type) and issubclass(answer, Listing)
 
 
 def request_model(operation: Operation) -> type[BaseModel]:
@@ -70,7 +75,7 @@ def request_model(operation: Operation) -> type[BaseModel]:
     in_path, fields = set(re.findall(r"{(\w+)}", operation.path)), dict[str, Any]()
     is_json = operation.method != "GET" and not operation.upload
     for name, hint, is_required in arguments_of(operation):
-        is_path = "PathLike" in hint and "Mapping" not in hint
+        is_path = os.PathLike in ways_of(hint) and Mapping not in ways_of(hint)
         if name == operation.upload:
             fields[name] = UploadFile, ...
         elif not (name in _WITHHELD | in_path or is_path or (name == "serial" and "number" in in_path)):
@@ -99,5 +104,5 @@ def request_model(operation: Operation) -> type[BaseModel]:
 
 def answer_type(operation: Operation) -> Any:
     """What it answers."""
-    answer = typing.get_type_hints(operation.function)["return"]
+    answer = get_type_hints(operation.function)["return"]
     return Page[answer.__pydantic_generic_metadata__["args"]] if is_listing(operation) else answer  # type: ignore[name-defined]

@@ -4,21 +4,20 @@ from dataclasses import replace
 from typing import get_args
 
 from rdt import services as s
-from rdt.domain.verdicts import Outcome
+from rdt.domain.verdicts import STATES, Outcome
 from rdt.reports import audit, history, verdicts
 from rdt.web.operations import BY_SERVICE
 from rdt.web.pages.blocks import Link, content, listed, told
-from rdt.web.pages.views import PAGE, Content, Query, cursor_of, view
+from rdt.web.pages.views import PAGE, VIEWS, Content, Filter, Query, cursor_of, view
 from rdt.web.paging import page_of
 from rdt.web.rendering import url
 from rdt.web.site import API
 
-Filter = tuple[str, str, tuple[str, ...]]
 _VERDICTS: list[Filter] = [
     ("product", "Product", ()),
     ("requirement", "Requirement", ()),
     ("outcome", "Outcome", get_args(Outcome)),
-    ("state", "State", ("current", "stale", "superseded")),
+    ("state", "State", STATES),
     ("evidence", "Rests on evidence", ()),
     ("method", "Method", ()),
     ("by", "Decided by", ()),
@@ -26,19 +25,13 @@ _VERDICTS: list[Filter] = [
     ("until", "Until", ()),
     ("as_of", "As of", ()),
 ]
-FILTERS: dict[str, list[Filter]] = {
-    "/": [("as_of", "As they stood on", ())],
-    "/verdicts": _VERDICTS,
-    "/audit": [("by", "Changed by", ())],
-}
-"""The name, label and options of each field by which a page is searched."""
 
 
 def _given(path: str, query: Query) -> dict[str, str]:
-    return {name: query[name].strip() for name, _, _ in FILTERS[path] if query.get(name, "").strip()}
+    return {name: query[name].strip() for name, _, _ in VIEWS[path].filters if query.get(name, "").strip()}
 
 
-@view("/verdicts")
+@view("/verdicts", filters=_VERDICTS)
 def _verdicts(db: s.Database, query: Query) -> Content:
     given = _given("/verdicts", query)
     found, following = page_of(db, BY_SERVICE["list_verdicts"], given, PAGE, cursor_of(query))
@@ -62,7 +55,7 @@ def _history(db: s.Database, _: Query, record: str) -> Content:
     )
 
 
-@view("/audit")
+@view("/audit", filters=[("by", "Changed by", ())])
 def _ledger(db: s.Database, query: Query) -> Content:
     given = _given("/audit", query)
     found, following = page_of(db, BY_SERVICE["audit_log"], given, PAGE, cursor_of(query))

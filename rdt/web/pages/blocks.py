@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rdt.domain.accounts import Role
+from rdt.domain.text import KEY
 from rdt.reports.documents.model import Block, Cautions, Document, Facts, Section, Table, as_data
 from rdt.reports.layout import Tabular
 from rdt.reports.plots import as_data_url
@@ -27,7 +28,7 @@ _LINKS = {
     "User": "/users/{key}",
     "Token": "/tokens/{key}",
 }
-_KEY = re.compile(r"(\w[\w.+/#-]{0,63})(?:$|,? revision| \()")
+_KEY = re.compile(rf"({KEY.pattern})(?:$|,? revision| \()")
 
 
 @dataclass(frozen=True)

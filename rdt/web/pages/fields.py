@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from rdt import services
+from rdt.domain.acceleration import form_of
 from rdt.domain.accounts import MEANINGS, ROLES, SHORTEST_PASSWORD
 from rdt.domain.life_model import MODELS
+from rdt.domain.readings import Stopped
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,6 @@ FIELDS = {
     "name": Field("Full name"),
     "description": Field("Description", kind="area"),
     "product": _select("Product", services.list_products),
-    "requirement": _select("Requirement", services.list_requirements),
     "plan": _select("Plan", services.list_plans),
     "add_plan": _select("Another requirement's plan", services.list_plans, "If this test serves that too"),
     "unit": Field("Unit of life", "Such as hours, cycles or km"),
@@ -60,7 +61,7 @@ FIELDS = {
     "failed_at": Field("Times of failures", "One on each line", "lines"),
     "failures": Field("Failures"),
     "weight": Field("Weight", "The share that counts, up to 1"),
-    "stopped": _select("Stopped at a", ("time", "failure")),
+    "stopped": _select("Stopped at a", get_args(Stopped)),
     "from_campaign": _select("Or a finished campaign", services.list_campaigns),
     "prior_tests": Field("Earlier tests with no failure", "UNITS:TIME on each line", "lines"),
     "prior_gamma": Field("Or a gamma prior", "ALPHA:BETA"),
@@ -68,6 +69,9 @@ FIELDS = {
     "prior_expert": Field("Or an expert's reliabilities", "LOW:LIKELY:HIGH"),
     "af": Field("Acceleration factor"),
     "arrhenius": Field("Or by Arrhenius", "Such as 0.7:55C:125C"),
+    "inverse_power": Field("By an inverse power", form_of("inverse_power")),
+    "coffin_manson": Field("By Coffin-Manson", form_of("coffin_manson")),
+    "peck": Field("By Peck", form_of("peck")),
     "use_prior": _select("Use the evidence", ("yes", "no")),
     "total_time": Field("Total time", "For an MTBF test of fixed length"),
     "good_reliability": Field("A good product's reliability"),
@@ -75,6 +79,8 @@ FIELDS = {
     "producer_risk": Field("Producer's risk", "Such as 10%"),
     "sequential": Field("Sequential test", kind="check"),
     "contract": Field("Dictated by", "What fixes the size, if anything does"),
+    "accept_at": Field("Dictated accept boundary", "For 0, 1, 2... failures, in MTBFs or trials, such as 3.75:5.4"),
+    "reject_at": Field("Dictated reject boundary", "For 1, 2... failures, such as 0.57:2.22"),
     "unit_cost": Field("Cost of a unit", "With costs, leave the units and the time blank"),
     "hour_cost": Field("Cost of a unit's hour"),
     "rig_cost": Field("Cost of the rig's hour"),

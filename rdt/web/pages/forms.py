@@ -3,6 +3,7 @@
 from functools import partial
 
 from rdt import services
+from rdt.domain.acceleration import STRESS_MODELS
 from rdt.reports import accounts, audit, files, lifedata, plans, records, systems
 from rdt.web.pages import prefilling
 from rdt.web.pages.form import Form, Values
@@ -17,9 +18,10 @@ def _of_kind(path: Values) -> Values:
 
 
 _GOAL, _OTHER_GOALS = "life reliability confidence", "b_life mtbf mttf scale"
+_STRESSES = " ".join(STRESS_MODELS)
 _DESIGN = (
-    "arrhenius total_time good_reliability good_mtbf producer_risk sequential unit_cost hour_cost rig_cost stations "
-    "deadline contract"
+    f"{_STRESSES} total_time good_reliability good_mtbf producer_risk sequential unit_cost hour_cost rig_cost stations "
+    "deadline contract accept_at reject_at"
 )
 _SHEET = "sheet encoding decimal"
 _FILE = (
@@ -112,7 +114,7 @@ FORMS = {
             "New evidence",
             "add_evidence",
             "key product source units time failed_at from_campaign",
-            "failures weight af arrhenius stopped build prior_gamma prior_beta prior_expert reason",
+            f"failures weight af {_STRESSES} stopped build prior_gamma prior_beta prior_expert reason",
             then="/evidence/{key}",
         ),
         Form(
@@ -170,6 +172,7 @@ FORMS = {
             _DESIGN,
             then="/plans/{key}",
             initial=prefilling.plan_now,
+            together=f"units time failures af {_DESIGN}",
             labels=_ALLOWED,
         ),
         Form(

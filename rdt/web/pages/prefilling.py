@@ -4,11 +4,13 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from rdt import services
+from rdt.domain.acceleration import STRESS_MODELS
 from rdt.domain.display import number, stated_percent
 from rdt.reports import plans, verdicts
 from rdt.reports.documents.model import Document
 from rdt.reports.documents.parts import entry_of
 from rdt.reports.layout import facts, signed, stale
+from rdt.services.reporting import plan_options
 from rdt.web.pages.blocks import told
 from rdt.web.pages.form import Values
 
@@ -64,16 +66,11 @@ def to_be_signed(db: services.Database, path: Values) -> Document:
 
 
 def plan_now(db: services.Database, path: Values) -> Values:
-    """The sizes that a plan was asked for."""
+    """The options that a plan was asked for."""
     plan = services.get_plan(db, path["key"])
-    asked = plan.design.request
-    sizes = {"units": asked.units, "time": asked.time, "failures": asked.failures or None}
-    return {
-        **sizes,
-        "af": None if asked.stresses or asked.af == 1 else asked.af,
-        "use_prior": plan.use_prior,
-        "version": plan.revision,
-    }
+    asked = plan_options(db, plan.key, plan.revision)
+    typed = {name: ":".join(map(str, each)) if isinstance(each, list) else each for name, each in asked.items()}
+    return {**typed, "use_prior": plan.use_prior, "version": plan.revision}
 
 
 def without_times(db: services.Database, path: Values) -> Collection[str]:
@@ -85,4 +82,4 @@ def without_times(db: services.Database, path: Values) -> Collection[str]:
     if services.get_product(db, asked[0].product).model != "pass-fail":
         return ()
     timed = ("time", "last_good") * (not served or not any(each.life for each in asked))
-    return {*timed, "af", "arrhenius", "total_time", "good_mtbf", "hour_cost", "rig_cost", "deadline"}
+    return {*timed, "af", *STRESS_MODELS, "total_time", "good_mtbf", "hour_cost", "rig_cost", "deadline"}

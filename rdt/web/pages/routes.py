@@ -13,9 +13,8 @@ from rdt import services
 from rdt.errors import RefusedError
 from rdt.services import sessions
 from rdt.web.errors import status_and_message
-from rdt.web.pages import signing_in, submitting
+from rdt.web.pages import audit, signing_in, submitting  # noqa: F401 - importing audit registers its views
 from rdt.web.pages.advice import for_a_page
-from rdt.web.pages.audit import FILTERS
 from rdt.web.pages.form import Form
 from rdt.web.pages.forms import FORMS
 from rdt.web.pages.views import VIEWS, Content
@@ -40,7 +39,7 @@ def _view(path: str, request: Request, _: FormData | None) -> Response:
     try:
         found = site.run(caller_of(request, view.role), _content, path, query, path_of(request), heavy=view.heavy)
     except RefusedError as error:
-        if path not in FILTERS:
+        if not view.filters:
             raise
         status, message = status_and_message(request, error)
         found = {"title": "That cannot be found", "alerts": [message]}
@@ -53,7 +52,7 @@ def _view(path: str, request: Request, _: FormData | None) -> Response:
             for line in block.get("lines", ())
         }
         notice = {**notice, "warnings": [each for each in notice["warnings"] if each not in shown]}
-    filters = [(name, label, options, query.get(name, "")) for name, label, options in FILTERS.get(path, ())]
+    filters = [(name, label, options, query.get(name, "")) for name, label, options in view.filters]
     return page(request, found.pop("template", "page.html"), status, **found, notice=notice, filters=filters)
 
 

@@ -15,11 +15,13 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from rdt import services
-from rdt.domain.display import number
 from rdt.domain.options import flag
 from rdt.errors import ForbiddenError, RdtError, RefusedError
 from rdt.reports import plots
 from rdt.reports.documents.model import Document, Section, Table
+from rdt.reports.files import DRY_RUN
+from rdt.reports.layout import as_text
+from rdt.reports.plots.plans import SENSITIVITY
 from rdt.services import sessions
 from rdt.services.requests import Once, Seen, guarded
 from rdt.web.errors import status_and_message
@@ -63,7 +65,7 @@ def _as_text(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, tuple):
         return "\n".join(map(str, value))
-    return "" if value is None else number(value) if isinstance(value, float) else str(value)
+    return as_text(value)
 
 
 def fresh(db: services.Database, form: Form, path: Values, query: Mapping[str, str]) -> Typed:
@@ -117,13 +119,16 @@ def described(db: services.Database, form: Form, path: Values, typed: Typed, err
 
 def _arguments(form: Form, typed: Typed) -> Values:
     """The fields that were filled in or, in a revision, changed. One that was emptied clears its value."""
+    changed = {name for name in _names(form) if typed.values[name] != typed.was.get(name, "")}
+    if not changed.isdisjoint(form.together.split()):
+        changed.update(form.together.split())
     found: Values = {}
     for name in _names(form):
         spec, text = FIELDS[name], typed.values[name]
-        if text == typed.was.get(name, "") or spec.kind == "file" or (spec.kind == "select" and not text):
+        if name not in changed or spec.kind == "file" or (spec.kind == "select" and not text):
             continue
         value: Any = [line.strip() for line in text.splitlines() if line.strip()] if spec.kind == "lines" else text
-        value = True if spec.kind == "check" else _ANSWERS.get(text) if spec.options == tuple(_ANSWERS) else value
+        value = bool(text) if spec.kind == "check" else _ANSWERS.get(text) if spec.options == tuple(_ANSWERS) else value
         found["password" if name == "new_password" else name] = value
     return found
 
@@ -132,13 +137,13 @@ def _shown(db: services.Database, form_path: str, service: str, arguments: Value
     """An answer for below the form."""
     form, answer = FORMS[form_path], BY_SERVICE[service].call(db, arguments)
     assert form.words is not None
-    lines = [each for each in form.words(answer) if not each.startswith("DRY RUN")]
+    lines = [each for each in form.words(answer) if each != DRY_RUN]
     is_drawn = isinstance(answer, services.PlanDesign | services.WeibullFit | services.KnownShapeBound)
     charts = plots.charts_of(answer) if is_drawn else []
     blocks = [*from_lines(lines[1:], answer.warnings)]
     if form.is_live:  # two plots are quick enough to follow the typing, and stand above the table of sizes
         place = next((place for place, each in enumerate(blocks) if isinstance(each, Table)), len(blocks))
-        charts, blocks[place:place] = [], [each for each in charts if each.title != "Shape sensitivity"][:2]
+        charts, blocks[place:place] = [], [each for each in charts if each.title != SENSITIVITY][:2]
     shown = content(Document(title="", subtitle="", answer=lines[0], sections=[Section("", [*blocks, *charts])]))
     return shown | {
         "label": "Preview: nothing is stored yet" * bool(arguments.get("dry_run")),

@@ -1,6 +1,6 @@
 """The pages that show records. Each takes the database, its path's parameters and its query, and gives its content."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,6 +19,8 @@ from rdt.web.site import API
 
 Query = Mapping[str, str]
 Content = dict[str, Any]
+Filter = tuple[str, str, tuple[str, ...]]
+"""The name, label and options of a field by which a page is searched."""
 PAGE = 50
 
 
@@ -29,14 +31,17 @@ class View:
     show: Callable[..., Content]
     role: Role
     heavy: bool
+    filters: Sequence[Filter]
 
 
 VIEWS: dict[str, View] = {}
 
 
-def view(path: str, role: Role = "viewer", *, heavy: bool = False) -> Callable[[Callable[..., Content]], None]:
+def view(
+    path: str, role: Role = "viewer", *, heavy: bool = False, filters: Sequence[Filter] = ()
+) -> Callable[[Callable[..., Content]], None]:
     """Register a page."""
-    return lambda show: VIEWS.__setitem__(path, View(show, role, heavy))
+    return lambda show: VIEWS.__setitem__(path, View(show, role, heavy, filters))
 
 
 def cursor_of(query: Query) -> int | None:
@@ -76,7 +81,7 @@ def _latest_verdicts(db: s.Database, **which: str) -> Section:
     return listed("Latest verdicts", verdicts.verdicts(found))
 
 
-@view("/")
+@view("/", filters=[("as_of", "As they stood on", ())])
 def _board(db: s.Database, query: Query) -> Content:
     moment = query.get("as_of", "").strip()
     found = s.status(s.as_of(db, moment) if moment else db)

@@ -1,7 +1,6 @@
 """Taking new results into a campaign."""
 
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime, timedelta
 from itertools import compress
 
 from rdt.db import results
@@ -9,15 +8,12 @@ from rdt.db.ledger import BLOCK, Change
 from rdt.db.results import Tally
 from rdt.domain import text
 from rdt.domain.display import listed, plural
-from rdt.domain.numbers import Number
-from rdt.domain.readings import Block, Reading, as_block, merge, parse_reading, repeats, rows_of
-from rdt.domain.records import ResultsChanged
+from rdt.domain.readings import Block, Reading, as_block, merge, repeats, rows_of
 from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
-from rdt.services._changing_results import record, refuse_pass_fail_factor, refuse_units_after_reject
+from rdt.services._changing_results import refuse_pass_fail_factor, refuse_units_after_reject
 from rdt.services._counting import refuse_shared_serials
 from rdt.services._judging import Bench, missions
-from rdt.services.database import Database, writing
 
 
 def _may_be_the_same_units(before: Tally, after: Tally, size: int) -> bool:
@@ -163,7 +159,7 @@ class Intake:
                 f"Without serials, these count as other units than the {before.without_serial} already entered so. "
                 "If they are the same units at a later time, or after a repair, void this and use serials."
             )
-        if self._latest_date[:10] > (datetime.now(UTC) + timedelta(days=1)).date().isoformat():
+        if self._latest_date[:10] > text.latest_day():
             warnings.append(f"A result is dated {self._latest_date[:10]}, which is in the future.")
         if self._has_undated and any(plan["kind"] == "sequential" for plan in bench.plans):
             warnings.append(
@@ -175,46 +171,3 @@ class Intake:
 def confirmation(more_units: bool) -> str:
     """The words for the ledger."""
     return ", confirmed as other units" if more_units else ""
-
-
-def add_result(
-    db: Database,
-    campaign: str,
-    *,
-    status: str,
-    time: Number | None = None,
-    serial: str | None = None,
-    count: Number | None = None,
-    date: text.When | None = None,
-    af: Number | None = None,
-    last_good: Number | None = None,
-    note: str | None = None,
-    more_units: bool = False,
-    reason: str | None = None,
-) -> ResultsChanged:
-    """Record that a unit, or `count` alike, has failed, survived or is running at `time`, which pass/fail can omit.
-
-    A later, longer reading of an unfailed unit replaces its earlier one, by `serial`. `more_units` confirms
-    that results without serials, past the planned size, are other units and not the same ones again.
-    """
-    with writing(db) as change:
-        intake = Intake(change, campaign)
-        bench = intake.bench
-        given = parse_reading(
-            bench.clock,
-            needs_time=intake.needs_time,
-            time=time,
-            status=status,
-            count=count,
-            serial=serial,
-            date=date,
-            af=af,
-            last_good=last_good,
-            note=note,
-        )
-        reading = intake.take(given)
-        warnings = intake.finish(more_units)
-        assert reading is not None
-        summary = f"Recorded {reading.label} in {bench.key}: {reading.describe()}{confirmation(more_units)}"
-        counts = {"numbers": [reading.number], "added": intake.added, "replaced": intake.replaced}
-        return record(change, bench, "add", summary, text.optional("reason", reason), warnings, **counts)
