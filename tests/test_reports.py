@@ -83,6 +83,15 @@ def accepted(db):
     return services.decide_verdict(db, "DV-1")
 
 
+def test_a_report_has_what_the_lab_wrote_beside_a_failure_as_it_then_stood(kwon):
+    rows = "serial,time,status,failure mode,note\nA,611,failed,gear tooth,loud\nB,940,survived,,quiet\n"
+    services.import_results(kwon, "DV-1", write("results.csv", rows))
+    services.decide_verdict(kwon, "DV-1")
+    services.correct_result(kwon, "DV-1", serial="A", note="silent", reason="misheard")
+    text = read(kwon, "V-1", "html")
+    assert lacks(text, "loud; failure mode: gear tooth", "quiet", "silent") == ["quiet", "silent"]
+
+
 def test_a_verdicts_report_leads_with_the_answer_and_is_pdf_a(kwon):
     verdict = accepted(kwon)
     text, pdf = read(kwon, "v-1"), PdfReader("out.pdf")

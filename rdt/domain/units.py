@@ -74,7 +74,8 @@ class Rate:
     per: str
 
     def __str__(self) -> str:
-        return f"{display.number(self.amount)} {self.unit}/{self.per}"
+        one = self.per.removesuffix("s")
+        return f"{display.number(self.amount)} {self.unit}/{one if _NAMES.get(one) == self.per else self.per}"
 
     def size(self, source: str, target: str) -> Decimal | None:
         """How many `target` make one `source`, if this rate links their kinds."""

@@ -1,9 +1,10 @@
 """What reports, plots and forms read beside the public answers."""
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
-from rdt.db import revisions
+from rdt.db import results, revisions
 from rdt.db.tables import plans
 from rdt.domain.readings import Reading
 from rdt.domain.systems.answers import SystemInputs
@@ -21,6 +22,17 @@ def judged_results(db: Database, verdict: Verdict) -> list[Reading]:
         found = readings_of_verdict(connection, inputs)
     if digest(found) != inputs.results.sha256:
         raise StorageError(f"The results on record are not those that {verdict.id} judged. Run `rdt audit verify`.")
+    return found
+
+
+def remarks(db: Database, verdict: Verdict, numbers: Iterable[int]) -> dict[int, dict[str, str]]:
+    """The cells that their files had beside these results, such as a failure mode, as the verdict found them."""
+    found, inputs = {}, verdict.inputs
+    with reading(db) as connection:
+        for number in numbers:
+            rows = results.rows(connection, inputs.campaign.key, in_force=False, numbers=(number, number))
+            cells = [row["other_columns"] for row in rows if row["entry"] <= inputs.results.through_entry]
+            found[number] = json.loads(cells[-1]) if cells and cells[-1] else {}
     return found
 
 

@@ -13,6 +13,7 @@ from rdt.reports.documents.model import Block, Cautions, Document, Facts, Sectio
 from rdt.reports.layout import moment, signed
 from rdt.reports.plots.plans import of_verdict
 from rdt.services import Database, SystemVerdict, Verdict
+from rdt.services.reporting import remarks
 
 _TONES: dict[str, Tone] = {"accept": "good", "reject": "bad"}
 _MOST_FAILURES = 200
@@ -51,6 +52,17 @@ def _results(verdict: Verdict, readings: Sequence[Reading]) -> Iterator[Block]:
     yield Facts([("As of ledger entry", sealed.through_entry), ("SHA-256 of the results", sealed.sha256)])
 
 
+def _failures(db: Database, verdict: Verdict, readings: Sequence[Reading]) -> Table:
+    """What the lab wrote beside each failure."""
+    failed = [each for each in readings if each.status == "failed"][:_MOST_FAILURES]
+    cells = remarks(db, verdict, (each.number for each in failed if each.number))
+    said = [
+        [*filter(None, [each.note]), *(f"{name}: {cell}" for name, cell in cells.get(each.number or 0, {}).items())]
+        for each in failed
+    ]
+    return Table(["Failure", "Remarks"], [(e.label, "; ".join(w)) for e, w in zip(failed, said, strict=True) if w])
+
+
 def _corrections(told: Circumstances) -> list[Block]:
     rows = [
         (
@@ -75,6 +87,7 @@ def _on_a_campaign(db: Database, verdict: Verdict) -> list[Section]:
         Section("Prior evidence", [*parts.evidence(design)]),
         Section("Plots", [*of_verdict(verdict, readings)]),
         Section("Results", [*_results(verdict, readings)]),
+        Section("Remarks on the failures", [_failures(db, verdict, readings)]),
         Section("Corrections and changes", _corrections(inputs.circumstances)),
     ]
 
