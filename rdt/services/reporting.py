@@ -26,13 +26,14 @@ def judged_results(db: Database, verdict: Verdict) -> list[Reading]:
 
 
 def remarks(db: Database, verdict: Verdict, numbers: Iterable[int]) -> dict[int, dict[str, str]]:
-    """The cells that their files had beside these results, such as a failure mode, as the verdict found them."""
+    """The note and the other cells beside these results, such as a failure mode, as the verdict found them."""
     found, inputs = {}, verdict.inputs
     with reading(db) as connection:
         for number in numbers:
-            rows = results.rows(connection, inputs.campaign.key, in_force=False, numbers=(number, number))
-            cells = [row["other_columns"] for row in rows if row["entry"] <= inputs.results.through_entry]
-            found[number] = json.loads(cells[-1]) if cells and cells[-1] else {}
+            for row in results.rows(connection, inputs.campaign.key, in_force=False, numbers=(number, number)):
+                if row["entry"] <= inputs.results.through_entry:
+                    note = {"Note": row["note"]} if row["note"] else {}
+                    found[number] = note | json.loads(row["other_columns"] or "{}")
     return found
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from rdt import services
 from rdt.domain.display import listed, plural
@@ -54,13 +55,13 @@ def _results(verdict: Verdict, readings: Sequence[Reading]) -> Iterator[Block]:
 
 def _failures(db: Database, verdict: Verdict, readings: Sequence[Reading]) -> Table:
     """What the lab wrote beside each failure."""
-    failed = [each for each in readings if each.status == "failed"][:_MOST_FAILURES]
-    cells = remarks(db, verdict, (each.number for each in failed if each.number))
-    said = [
-        [*filter(None, [each.note]), *(f"{name}: {cell}" for name, cell in cells.get(each.number or 0, {}).items())]
-        for each in failed
+    failed = dict(islice(((e.number, e.label) for e in readings if e.status == "failed" and e.number), _MOST_FAILURES))
+    rows = [
+        (failed[number], "; ".join(f"{name}: {cell}" for name, cell in cells.items()))
+        for number, cells in remarks(db, verdict, failed).items()
+        if cells
     ]
-    return Table(["Failure", "Remarks"], [(e.label, "; ".join(w)) for e, w in zip(failed, said, strict=True) if w])
+    return Table(["Failure", "Remarks"], rows)
 
 
 def _corrections(told: Circumstances) -> list[Block]:
