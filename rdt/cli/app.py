@@ -1,6 +1,8 @@
 """The `rdt` command: its nouns, and the one place where errors become messages and exit codes."""
 
+import gc
 import io
+import os
 import re
 import sys
 from collections.abc import Sequence
@@ -79,6 +81,9 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> None:
     """The entry point."""
+    # A command is mostly imports. Pydantic's search for plugins, and the collector's passes, only add to them.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
+    gc.set_threshold(50_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show
@@ -90,4 +95,5 @@ def main() -> None:
             "run `rdt audit verify`. Otherwise this is a fault in rdt: please report the command."
         )
         code = 1
+    gc.freeze()
     sys.exit(code)
