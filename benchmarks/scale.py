@@ -175,7 +175,7 @@ def among_many(stack: ExitStack) -> None:
 def verification() -> None:
     heading("`audit verify`", "100000 entries", "1000000 entries", "Ratio")
     paths = [filled(f"{products}.db", products, 94, 94) for products in (1000, 10_000)]
-    few, many = in_turn({path: partial(rdt, f"audit verify --db {path}") for path in paths}, 1).values()
+    few, many = in_turn({path: partial(rdt, f"audit verify --db {path}") for path in paths}, 3).values()
     row("Whole process", few, many, f"{many.seconds / few.seconds:.1f}")
 
 

@@ -25,15 +25,14 @@ def _sha256(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
+_CANONICAL = json.JSONEncoder(
+    sort_keys=True, separators=(",", ":"), allow_nan=False, default=lambda other: {"sha256": _sha256(other)}
+)
+
+
 def canonical(value: Any) -> str:
     """JSON with sorted keys, no spaces and only ASCII; bytes stand as their digest."""
-    return json.dumps(
-        value,
-        sort_keys=True,
-        separators=(",", ":"),
-        allow_nan=False,
-        default=lambda other: {"sha256": _sha256(other)},
-    )
+    return _CANONICAL.encode(value)
 
 
 def entry_hash(entry: Mapping[Any, Any]) -> str:

@@ -52,6 +52,8 @@ def _blocks_of(entry: Row) -> dict[str, list[_Block]] | None:
 
 
 def _same(values: Sequence[Any], sealed: Any) -> bool:
+    if type(sealed) is list and repr(list(values)) == repr(sealed):  # unlike ==, it tells 1 from 1.0 and 0.0 from -0.0
+        return True
     try:
         return canonical(seal(values)) == canonical(sealed)
     except (ValueError, TypeError):  # an infinity, or a type that rdt never stores
