@@ -267,7 +267,7 @@ def campaigns_with_file(connection: Connection, marks: Collection[str]) -> dict[
     """The product of each campaign that counts results from a file with one of these marks."""
     query = _from_files(campaigns.c.key, campaigns.c.product).where(or_(*(each.in_(marks) for each in MARKS)))
     query = query.join(campaigns, and_(campaigns.c.key == results.c.campaign, campaigns.c.revision == 1))
-    return dict(sorted((key, product) for key, product in connection.execute(query)))
+    return dict(sorted((row.key, row.product) for row in connection.execute(query)))
 
 
 def fingerprints(connection: Connection, campaign: str) -> set[str]:

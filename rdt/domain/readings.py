@@ -38,6 +38,12 @@ class Reading(NamedTuple):
     number: int | None = None
     note: str | None = None
 
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "Reading":
+        """From the fields that have a value; a pass/fail result has no time."""
+        fields: dict[str, Any] = {"time": None, **given}
+        return cls(**fields)
+
     @property
     def is_failure(self) -> bool:
         """Whether it counts as a failure."""

@@ -98,7 +98,7 @@ class ResultsInput(Model):
 
     def readings(self) -> list[Reading] | None:
         """The results, if it holds them by value."""
-        return None if self.values is None else [Reading(**{"time": None, **each}) for each in self.values]
+        return None if self.values is None else [Reading.of(each) for each in self.values]
 
 
 def digest(readings: Iterable[Reading]) -> str:

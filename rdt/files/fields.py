@@ -120,6 +120,6 @@ def reconcile(layout: Layout, fields: Fields, *, needs_time: bool) -> None:
         doubtful.update(row for row in compress(rows, serials) if fields["units"][row] > 1)
     for row in sorted(doubtful.union(compress(rows, fields.get("not_relevant", ())))):
         try:
-            check_reading(Reading(**{"time": None, **{name: each[row] for name, each in fields.items()}}), needs_time)
+            check_reading(Reading.of({name: each[row] for name, each in fields.items()}), needs_time)
         except RefusedError as error:
             table.refuse(table.lines[row], error)

@@ -30,7 +30,8 @@ def value(given: object) -> str:
 
 def history(found: Listing[FieldChange]) -> list[str]:
     """A record's changes. Who, when and why stand once for each revision."""
-    rows, last = [], None
+    rows: list[tuple[object, ...]] = []
+    last = None
     for each in found.items:
         stamp = (
             (each.revision, moment(each.recorded_at), each.recorded_by, each.reason)

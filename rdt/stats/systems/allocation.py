@@ -40,7 +40,7 @@ class _Search:
         return float(self._costs @ counts)
 
     def amounts(self, counts: Counts) -> Array:
-        return self._start + self._steps * counts
+        return np.asarray(self._start + self._steps * counts, float)
 
     def _towards(self, amounts: Array, least: Counts) -> Counts:
         wanted = np.clip(np.ceil((amounts - self._start) / self._steps - 1e-9), least, _MOST_UNITS)
