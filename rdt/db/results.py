@@ -234,11 +234,16 @@ def last_id(connection: Connection) -> int:
     return connection.scalar(select(func.max(results.c.id))) or 0
 
 
+def last_entry_of(campaign: str | ColumnElement[str]) -> ColumnElement[int]:
+    """The ledger entry that last changed a campaign's results, as part of a query."""
+    # Taken from the highest id, so that the planner uses the campaign's index and not that on entry.
+    newest = select(func.max(_LATER.c.id + 0)).where(_LATER.c.campaign == campaign).correlate_except(_LATER)
+    return select(results.c.entry).where(results.c.id == newest.scalar_subquery()).scalar_subquery()
+
+
 def last_entry(connection: Connection, campaign: str) -> int:
     """The ledger entry that last changed the results, or 0."""
-    # Taken from the highest id, so that the planner uses the campaign's index and not that on entry.
-    newest = select(func.max(_LATER.c.id + 0)).where(_LATER.c.campaign == campaign).scalar_subquery()
-    return connection.scalar(select(results.c.entry).where(results.c.id == newest)) or 0
+    return connection.scalar(select(last_entry_of(campaign))) or 0
 
 
 def write(change: Change, campaign: Row, block: Block) -> None:

@@ -55,7 +55,7 @@ def evidence_in_force(connection: Connection, product: str) -> list[Row]:
 
 
 def staleness(connection: Connection, plan: Row) -> Staleness:
-    """Compare a plan's frozen inputs with today's."""
+    """Compare a plan's frozen inputs with today's. `may_be_stale` must know every reason."""
     blocking, harmless = [], []
     if revisions.find(connection, requirements, plan["requirement"])["revision"] != plan["requirement_revision"]:
         blocking.append(f"requirement {plan['requirement']} was revised")

@@ -34,7 +34,7 @@ def find_verdict(connection: Connection, verdict: str) -> Row:
 
 
 def summaries(connection: Connection, rows: list[Row]) -> list[dict[str, Any]]:
-    """The rows, with what has happened since each was decided."""
+    """The rows, with what has happened since each was decided. `may_be_stale` must know every reason."""
 
     @cache
     def plan_reasons(key: str, revision: int) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from sqlalchemy import ColumnElement, Connection
 from rdt.db import results, revisions
 from rdt.db import verdicts as store
 from rdt.db.revisions import Row
+from rdt.db.staleness import may_be_stale
 from rdt.db.tables import campaigns, products, requirements
 from rdt.db.tables import evidence as evidence_table
 from rdt.domain import numbers, text
@@ -145,6 +146,7 @@ def list_verdicts(
             if state is None
             else [store.superseded(through) if state == "superseded" else ~store.superseded(through)]
         )
+        where += [may_be_stale()] if state == "stale" else []
         most = None if limit is None else numbers.count("limit", limit)
         below, found = None if before is None else text.record_number("V", "verdict", before), list[dict[str, Any]]()
         # Whether a verdict is stale is worked out and not stored, so a page of those may take several tries.
