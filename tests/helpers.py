@@ -7,6 +7,7 @@ from pathlib import Path
 
 import psycopg
 
+from rdt import services
 from rdt.db.tables import RECORDS
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -72,3 +73,7 @@ def write(name, text):
 def said(answer, words):
     """Whether one of an answer's warnings has these words."""
     return any(words in warning for warning in answer.warnings)
+
+
+def survive(db, count=30, time=940, campaign="DV-1", **more):
+    return services.add_result(db, campaign, time=time, status="survived", count=count, **more)

@@ -7,10 +7,7 @@ from rdt import services as s
 from rdt.db.staleness import may_be_stale
 from rdt.db.tables import verdicts
 from rdt.services.database import reading
-
-
-def survive(db, campaign):
-    s.add_result(db, campaign, time=2000, status="survived", count=30)
+from tests.helpers import survive
 
 
 def stale(db):
@@ -38,7 +35,7 @@ CAUSES = {
 
 @pytest.mark.parametrize("why", CAUSES)
 def test_each_cause_alone(kwon, why):
-    survive(kwon, "DV-1")
+    survive(kwon, time=2000)
     s.decide_verdict(kwon, "DV-1")
     with reading(kwon) as connection:
         assert connection.scalars(select(verdicts.c.id).where(may_be_stale())).all() == []
@@ -47,14 +44,14 @@ def test_each_cause_alone(kwon, why):
 
 
 def test_a_verdict_that_was_stale_when_it_was_given(kwon):
-    survive(kwon, "DV-1")
+    survive(kwon, time=2000)
     s.revise_product(kwon, "PUMP", name="Feed pump", reason="x")
     s.decide_verdict(kwon, "DV-1")
     assert stale(kwon) == {"V-1": ("product PUMP was revised, though not its life model",)}
 
 
 def test_evidence_whose_campaign_has_changed(kwon):
-    survive(kwon, "DV-1")
+    survive(kwon, time=2000)
     s.add_evidence(kwon, "E", product="PUMP", from_campaign="DV-1", source="x")
     s.add_requirement(kwon, "REQ-2", product="PUMP", life=9000, reliability=0.95, confidence=0.9)
     s.create_plan(kwon, "PLAN-2", requirement="REQ-2", units=30)

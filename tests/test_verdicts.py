@@ -6,11 +6,7 @@ import pytest
 
 from rdt import services as s
 from rdt.errors import RefusedError
-from tests.helpers import said, write
-
-
-def survive(db, count=30, time=940, campaign="DV-1", **more):
-    return s.add_result(db, campaign, time=time, status="survived", count=count, **more)
+from tests.helpers import said, survive, write
 
 
 def fail(db, time=611, **more):
