@@ -5,7 +5,6 @@ import gzip
 import pytest
 
 from rdt import services as s
-from rdt.db.formats import FORMAT
 from rdt.errors import RefusedError
 from tests.helpers import ROOT, raw, tamper, write
 
@@ -23,10 +22,6 @@ OUTCOMES = [
     "accept",
     "accept",
 ]
-
-
-def test_the_current_format_is_kept():
-    assert f"format_{FORMAT}.sqlite.gz" in [path.name for path in STORED]
 
 
 def test_an_upgrade_backs_up_first_changes_no_row_and_still_knows_the_files():

@@ -11,15 +11,23 @@ from rdt.domain.lifedata.bound import bound
 from rdt.domain.lifedata.fit import fit
 from rdt.stats.lifedata.sample import Sample
 
-VERSION = 1
-"""A change to what an analysis computes is a new version, beside this one."""
-
 _WORDING = {"id", "product", "unit", "data", "read", "notes", "warnings"}
 
 
-def analyse(sample: Sample, request: BoundRequest | FitRequest, bound_command: str) -> KnownShapeBound | WeibullFit:
-    """The answer to either request."""
+def _version_1(sample: Sample, request: BoundRequest | FitRequest, bound_command: str) -> KnownShapeBound | WeibullFit:
     return bound(sample, request) if isinstance(request, BoundRequest) else fit(sample, request, bound_command)
+
+
+VERSIONS = {1: _version_1}
+"""Every version that a kept analysis can name. A change to what one computes is a new version, and the old stays."""
+
+VERSION = max(VERSIONS)
+"""The one for new analyses."""
+
+
+def analyse(sample: Sample, request: BoundRequest | FitRequest, bound_command: str) -> KnownShapeBound | WeibullFit:
+    """The answer to either request, by the current version."""
+    return VERSIONS[VERSION](sample, request, bound_command)
 
 
 def by_value(sample: Sample) -> LifeData:
@@ -36,11 +44,11 @@ def sample_of(data: LifeData) -> Sample:
 
 def replay(inputs: AnalysisInputs, data: LifeData, stored: Mapping[str, Any]) -> Iterator[str]:
     """The stored figures that do not recompute."""
-    if inputs.version != VERSION:
+    if inputs.version not in VERSIONS:
         yield f"This rdt has no version {inputs.version} of the analysis. Upgrade rdt."
         return
     # The bounds are named, so that a better default in a later release changes nothing here.
     request = inputs.request.model_copy(update={"bounds": stored["bounds"]} if "bounds" in stored else {})
-    again = analyse(sample_of(data), request, "").model_dump(mode="json")
+    again = VERSIONS[inputs.version](sample_of(data), request, "").model_dump(mode="json")
     figures = {name: value for name, value in stored.items() if name not in _WORDING}
     yield from differences(figures, again, relative=1e-6)
