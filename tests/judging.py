@@ -4,9 +4,11 @@ from dataclasses import fields
 from functools import cache
 
 from rdt import services
-from rdt.domain.judging.rules import decide
+from rdt.domain.judging import rules
+from rdt.domain.judging.v2.case import Case, Tested
 from rdt.domain.planning.design import Schedule
 from rdt.domain.readings import Reading
+from rdt.domain.verdict_inputs import Past
 from rdt.domain.verdicts import CampaignInput, PlanInput
 
 
@@ -16,14 +18,25 @@ def planned(**options):
     return PlanInput.model_validate({**vars(design), "key": "P", "revision": 1, "schedule": schedule})
 
 
-def judge(plan, *readings, **campaign):
+def campaign_on(plan, *readings, key="C", past=None, **campaign):
+    """A campaign that started the plan's units, with these results, numbered."""
     started = None if plan.schedule.kind == "sequential" else plan.schedule.units
-    return decide(
-        plan, CampaignInput(**{"key": "C", "revision": 1, "units": started, "closed": False, **campaign}), readings
-    )
+    state = CampaignInput(**{"key": key, "revision": 1, "units": started, "closed": False, **campaign})
+    numbered = [each._replace(number=each.number or place) for place, each in enumerate(readings, 1)]
+    return Tested(plan, state, numbered, past or Past())
 
 
-def outcomes_of(plan):
+def judge(plan, *readings, sisters=(), start=None, **campaign):
+    """By the current rule."""
+    return rules.decide(Case(campaign_on(plan, *readings, **campaign), sisters, start))
+
+
+def judge_by_version_1(plan, *readings, **campaign):
+    name, _ = rules.CURRENT[plan.schedule.kind]
+    return rules.RULES[name, 1](Case(campaign_on(plan, *readings, **campaign)))
+
+
+def outcomes_of(plan, judge=judge):
     """From readings to the outcome. A simulation meets the same readings often, and they are judged once."""
     return cache(lambda *readings: judge(plan, *readings).outcome)
 

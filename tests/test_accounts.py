@@ -138,7 +138,7 @@ def test_an_accept_that_a_later_campaign_contradicts_is_stale_here_and_in_its_ex
     with s.open_database("v.zip") as export:
         assert (s.get_verdict(export, "V-1"), s.status(export)) == (s.get_verdict(passed, "V-1"), s.status(passed))
     again = s.decide_verdict(passed, "DV-1")
-    assert (again.id, again.stale, said(again, "DV-2 on REQ-1 was rejected")) == ("V-2", False, True)
+    assert (again.id, again.stale, said(again, "DV-2 was rejected")) == ("V-2", False, True)
 
 
 def test_who_and_what_cannot_sign_or_be_signed(passed, location):

@@ -89,6 +89,36 @@ def test_from_sign_in_through_plan_upload_and_verdict_to_sign_off(kwon, team, se
     assert (complaints, [each for each in asked if not each.startswith((server.url, "data:"))]) == ([], [])
 
 
+def test_a_question_is_answered_and_a_qualified_accept_is_approved_only_with_a_justification(kwon, team, serve, page):
+    s.add_result(kwon, "DV-1", time=2000, status="survived", count=29, date="2020-01-01")
+    s.add_result(kwon, "DV-1", serial="F", time=1500, status="failed")
+    s.decide_verdict(kwon, "DV-1")
+    page.goto(serve().url)
+    sign_in(page, "approver")
+    expect(page.get_by_role("cell", name="needs information")).to_be_visible()
+    page.get_by_role("link", name="V-1 CONTINUE").click()
+    expect(page.get_by_text("When did F (logged at 1500 hours) fail")).not_to_contain_text("--")
+    page.get_by_role("link", name="Say how DV-1 was run").click()
+    page.get_by_label("How are failures found?").select_option("continuous")
+    page.get_by_label("Reason").fill("The rig logs each trip")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_text("as they happen")).to_be_visible()
+
+    s.decide_verdict(kwon, "DV-1")
+    page.get_by_role("link", name="Requirements").click()
+    page.get_by_role("link", name="V-2 QUALIFIED ACCEPT").click()
+    expect(page.locator(".answer.open")).to_contain_text("with no plan on record before the test")
+    page.get_by_role("link", name="Sign", exact=True).click()
+    page.get_by_label("Password").fill(PASSWORD)
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("why it can be relied on")
+    assert s.list_signatures(kwon).items == ()
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_label("Comment or justification").fill("The protocol is on paper")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("row", name=re.compile("Approved.*The protocol is on paper"))).to_be_visible()
+
+
 def test_what_was_typed_outlives_the_session_and_a_file_that_is_too_large(kwon, team, serve, page):
     page.goto(serve(upload_mb=0.01).url)
     sign_in(page, "engineer")

@@ -60,6 +60,7 @@ def reorder(location):
 def truncate(location):
     for table in ("rejections", "results", "ledger"):
         tamper(location, table, f"DELETE FROM {table} WHERE entry >= 8")
+    s.upgrade_database(location)  # which works the standings out again, so that they do not give it away
 
 
 def truncate_and_go_on(location):

@@ -102,7 +102,7 @@ def test_the_same_rows_in_another_form_cannot_count_twice(kwon):
         )
 
 
-@pytest.mark.parametrize(("failures", "rejected"), [("5,F\n", True), ("990,F\n", False), ("2000,F\n", True)])
+@pytest.mark.parametrize(("failures", "rejected"), [("5,F\n", True), ("990,F\n", False), ("970,F\n", True)])
 def test_a_large_import_is_rejected_just_when_its_verdict_is(kwon, failures, rejected):
     done = []
     file = write("many.csv", "time,status\n" + "1000,S\n" * 2100 + failures)

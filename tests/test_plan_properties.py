@@ -135,7 +135,7 @@ def repaired_unit(plan, reliability, rng):
     """One unit, repaired at each failure, that runs to the plan's end."""
     end = plan.schedule.displayed_total_time
     times = np.cumsum(rng.exponential(1000 / -math.log(reliability), plan.schedule.allowed_failures + 1))
-    return [*(failed(time, serial="A") for time in times if time < end), running(end, serial="A")]
+    return [*(failed(time, serial="A", last_good=time) for time in times if time < end), running(end, serial="A")]
 
 
 def trials(plan, reliability, rng):

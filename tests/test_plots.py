@@ -76,7 +76,7 @@ def test_the_sequential_path_ends_where_the_rule_decided(db):
     services.add_product(db, "ECU", unit="hours", model="exponential")
     services.add_requirement(db, "R", product="ECU", mtbf=1000, confidence=0.9)
     plan = services.create_plan(db, "P", requirement="R", good_mtbf=3000, sequential=True).design
-    services.start_campaign(db, "C", plan="P")
+    services.start_campaign(db, "C", plan="P", monitoring="continuous")
     services.add_result(db, "C", serial="A", time=900, status="failed", date="2026-01-05")
     services.add_result(db, "C", serial="A", time=6000, status="running", date="2026-09-05")
     verdict = services.decide_verdict(db, "C")

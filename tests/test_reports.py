@@ -179,7 +179,7 @@ def test_a_system_and_its_dvpr(every_kind):
     assert not lacks(read(every_kind, "S1", "html"), "This is not a verdict", "LINE has a reliability", "campaign C5")
     text = read(every_kind, "LINE", "xlsx")
     assert ("results.csv" in read(every_kind, "S1", "html"), "results.csv" in text) == (True, True)
-    assert not lacks(text, "a current accept for 0 of 1 requirement. Still open: 1.", "V-7 ACCEPT (under contract)")
+    assert not lacks(text, "0 of 1 requirement accepted. Still open: 1.", "V-7 QUALIFIED ACCEPT (under contract)")
     assert openpyxl.load_workbook("out.xlsx").sheetnames[:3] == ["Plan", "Report", "Evidence"]
 
 

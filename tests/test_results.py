@@ -57,7 +57,7 @@ def test_a_grown_file_adds_only_what_is_new(kwon):
 
 def test_a_bad_row_after_several_blocks_stores_nothing(kwon):
     rows = "".join(f"S{n},940,survived\n" for n in range(2500))
-    with pytest.raises(RefusedError, match=r"line 2502: serial 'S0' is on record as survived at 940"):
+    with pytest.raises(RefusedError, match=r"line 2: serial 'S0' is on record as failed at 5"):
         s.import_results(kwon, "DV-1", write("big.csv", f"serial,time,status\n{rows}S0,5,failed\n"))
     assert in_force(kwon) == []
 

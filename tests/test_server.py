@@ -46,7 +46,7 @@ def test_the_demo_signs_in_once_and_leaves_nothing(monkeypatch):
         Browser(server) as browser,
         Browser(server) as second,
     ):
-        assert "2 of 6 requirements accepted" in text(browser.get(server.sign_in, follow_redirects=True))
+        assert "3 of 7 requirements accepted" in text(browser.get(server.sign_in, follow_redirects=True))
         assert second.get(server.sign_in).status_code == 401
         assert browser.send_form("/sign/verdict/V-1", password=server.password).status_code == 303
     assert list(Path().iterdir()) == []

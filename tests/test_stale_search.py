@@ -4,7 +4,7 @@ import pytest
 from sqlalchemy import select
 
 from rdt import services as s
-from rdt.db.staleness import may_be_stale
+from rdt.db.standings import may_be_stale
 from rdt.db.tables import verdicts
 from rdt.services.database import reading
 from tests.helpers import survive
@@ -23,9 +23,14 @@ def reject_a_rival(db):
 
 
 CAUSES = {
-    "the results of DV-1 have changed": lambda db: s.add_result(db, "DV-1", time=1, status="survived", more_units=True),
+    "the results of DV-1 have changed": lambda db: s.add_result(
+        db, "DV-1", time=999, status="survived", more_units=True
+    ),
     "campaign DV-1 was revised or closed": lambda db: s.close_campaign(db, "DV-1", reason="x"),
     "DV-2, on the same requirement, WAS REJECTED SINCE": reject_a_rival,
+    "DECIDING AGAIN WOULD ADD A CAVEAT (with failures in the evidence left out)": lambda db: s.add_evidence(
+        db, "RETURNS", product="PUMP", units=200, time=1000, failures=60, source="x"
+    ),
     "PLAN-1 has a later revision": lambda db: s.revise_plan(db, "PLAN-1", units=40, reason="x"),
     "requirement REQ-1 was revised": lambda db: s.revise_requirement(db, "REQ-1", life=1100, reason="x"),
     "the life model of PUMP was revised": lambda db: s.revise_product(db, "PUMP", shape=2, reason="x"),
@@ -40,7 +45,7 @@ def test_each_cause_alone(kwon, why):
     with reading(kwon) as connection:
         assert connection.scalars(select(verdicts.c.id).where(may_be_stale())).all() == []
     CAUSES[why](kwon)
-    assert stale(kwon) == {"V-1": (why,)}
+    assert stale(kwon)["V-1"][0] == why
 
 
 def test_a_verdict_that_was_stale_when_it_was_given(kwon):

@@ -108,9 +108,9 @@ def test_a_replaced_dated_reading_still_shows_that_the_plan_was_met_first(db):
     start(db)
     s.add_result(db, "C", serial="A", time=2400, status="running", date="2027-01-01")
     s.add_result(db, "C", serial="A", time=3000, status="running", date="2027-01-09")
-    s.add_result(db, "C", serial="B", time=10, status="failed", date="2027-01-05")
+    s.add_result(db, "C", serial="B", time=10, status="failed", last_good=10, date="2027-01-05")
     verdict = decide(db)
-    assert (verdict.outcome, verdict.confidence_achieved) == ("accept", pytest.approx(1 - math.exp(-2.4)))
+    assert (verdict.outcome, verdict.confidence_achieved) == ("accept", pytest.approx(1 - math.exp(-2.41)))
     s.correct_result(db, "C", serial="A", time=300, reason="the meter read ten times too high")
     assert decide(db).outcome == "reject"
 
@@ -136,7 +136,7 @@ def test_a_dictated_plan_that_falls_short_needs_its_contract_and_its_accept_says
     answer = rdt(["verdict", "show", "V-1", "--db", location]).out.splitlines()[0]
     assert s.list_verdicts(db).items[0].caveat == "under contract"
     assert s.audit_log(db).items[-1].summary.endswith("accept (under contract)")
-    assert answer.startswith("ACCEPT (under contract)")
+    assert answer.startswith("QUALIFIED ACCEPT (under contract)")
     assert "89.4% confidence and not the 90% required" in answer
 
 
@@ -178,7 +178,7 @@ def test_plans_share_a_test_only_if_they_can(kwon):
         with pytest.raises(RefusedError, match=cause):
             s.revise_campaign(kwon, "DV-1", reason="x", **change)
     s.revise_campaign(kwon, "DV-1", add_plan="OTHER", reason="same test")
-    assert said(s.decide_verdict(kwon, "DV-1", requirement="REQ-2"), "30 units already on record")
+    assert s.decide_verdict(kwon, "DV-1", requirement="REQ-2").caveats == ("changed_after_start",)
 
 
 def test_a_product_has_one_stated_prior_and_a_weight_scales_it(db):

@@ -102,17 +102,16 @@ def test_a_rejected_campaign_takes_no_more_units_by_any_route_though_nobody_aske
             attempt()
 
 
-def test_a_reject_stands_when_a_survivor_later_outlasts_the_failure(kwon):
-    survive(kwon, 28)
-    s.add_result(kwon, "DV-1", serial="A", time=940, status="survived")
-    assert said(fail(kwon, 940), "final inspection")
-    s.add_result(kwon, "DV-1", serial="A", time=1000, status="survived")
-    s.correct_result(kwon, "DV-1", number=1, time=1000, reason="ran on")
+def test_a_reject_stands_when_later_results_would_undo_it(kwon):
+    survive(kwon, 24, 1000)
+    survive(kwon, 5, 10, unrelated_removal="a flood")
+    assert said(fail(kwon, 1000, last_good=990), "now reject")
+    s.correct_result(kwon, "DV-1", number=2, time=1000, unrelated_removal="", reason="ran on")
     standing = decide(kwon)
     assert (standing.outcome, standing.decided_by) == ("reject", "standing_reject")
-    s.correct_result(kwon, "DV-1", serial="F", last_good=935, reason="rig log")
+    s.correct_result(kwon, "DV-1", serial="F", last_good=995, reason="rig log")
     lifted = decide(kwon)
-    assert lifted.outcome == "accept"
+    assert (lifted.outcome, lifted.caveats) == ("accept", ("later_failures", "failures_set_aside"))
     assert said(lifted, "stood rejected")
     assert said(lifted, "rig log")
 
@@ -127,8 +126,7 @@ def test_running_on_to_failure_does_not_undo_a_pass(kwon):
     s.add_result(kwon, "DV-1", serial="F", time=932.3, status="running")
     fail(kwon, 1300)
     verdict = decide(kwon)
-    assert verdict.outcome == "accept"
-    assert said(verdict, "another story")
+    assert (verdict.outcome, verdict.warnings) == ("accept", ())
 
 
 def test_a_move_cannot_credit_old_results_with_a_higher_factor(kwon):
@@ -174,7 +172,13 @@ def test_departures_are_disclosed(kwon):
     s.add_result(kwon, "DV-1", serial="P", time=10, status="survived")
     s.add_evidence(kwon, "RETURNS", product="PUMP", units=9, time=100, failed_at=[5, 6], source="x")
     verdict = decide(kwon)
-    for words in ["31 units went on test", "1 unit left", "result 1 (2)", "Dated before", "RETURNS, with 2 failures"]:
+    for words in [
+        "31 units went on test",
+        "P (survived at 10",
+        "result 1 (2)",
+        "from 2020-01-01",
+        "RETURNS, with 2 failures",
+    ]:
         assert said(verdict, words)
 
 
@@ -182,10 +186,10 @@ def test_a_retest_names_the_rejected_campaign_even_under_another_requirement(kwo
     fail(kwon)
     s.add_requirement(kwon, "REQ-2", product="PUMP", life=1000, reliability=0.95, confidence=0.9)
     s.create_plan(kwon, "PLAN-2", requirement="REQ-2", units=30)
-    for campaign, plan in [("DV-2", "PLAN-1"), ("DV-3", "PLAN-2")]:
+    for campaign, plan, words in [("DV-2", "PLAN-1", "DV-1 was"), ("DV-3", "PLAN-2", "DV-1 on REQ-1 was")]:
         s.start_campaign(kwon, campaign, plan=plan)
         survive(kwon, campaign=campaign)
-        assert said(decide(kwon, campaign), "DV-1 on REQ-1 was rejected")
+        assert said(decide(kwon, campaign), f"{words} rejected")
 
 
 def test_results_that_contradict_the_prior_are_disclosed(kwon):
@@ -288,7 +292,7 @@ def test_a_campaign_used_as_evidence_brings_its_corrected_failures_and_its_facto
     s.start_campaign(kwon, "DV-2", plan="NEXT")
     survive(kwon, 15, 1000, "DV-2")
     verdict = decide(kwon, "DV-2")
-    assert (verdict.outcome, said(verdict, "a power cut"), said(verdict, "once rejected")) == ("accept", True, True)
+    assert (verdict.outcome, said(verdict, "a power cut"), said(verdict, "DV-1 was rejected")) == ("accept", True, True)
     assert "The times of E count at an acceleration factor of 10." in verdict.explanation
     slower = s.revise_plan(kwon, "FAST", af=2, reason="the factor was wrong")
     assert [each.key for each in slower.design.basis.evidence] == ["FIELD"]  # not its own campaign

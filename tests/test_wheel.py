@@ -21,4 +21,4 @@ def test_the_wheel_runs_the_demo_and_migrates(tmp_path):
     assert python("-c", "import rdt; print(rdt.__file__)").decode().startswith(str(site))
     assert b"ACCEPT  V-1" in python("-m", "rdt", "demo")
     assert b"is ready" in python("-m", "rdt", "init")
-    assert b"Nothing was changed" in python("-m", "rdt", "db", "upgrade")
+    assert b"No record was changed" in python("-m", "rdt", "db", "upgrade")

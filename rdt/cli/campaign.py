@@ -2,6 +2,8 @@
 
 from typing import Annotated
 
+import typer
+
 from rdt import services
 from rdt.cli.bundles import AS_OF, EXPORT
 from rdt.cli.common import Run, command, group
@@ -23,6 +25,18 @@ app = group("A physical test that runs a plan.")
 Started = Annotated[str | None, option("N", "The units put on test; the plan's by default. Each needs a result.")]
 Conditions = Annotated[str | None, option("TEXT", "The test conditions.")]
 FailureDefinition = Annotated[str | None, option("TEXT", "What counts as a failure.")]
+Monitoring = Annotated[
+    str | None,
+    option("continuous|inspection", "Whether the rig logs each failure as it happens, or inspections find it later."),
+]
+InspectedEvery = Annotated[str | None, option("TIME", "The longest time on test between two inspections.")]
+SideBySide = Annotated[
+    bool | None,
+    typer.Option("--side-by-side/--not-side-by-side", help="Whether the units run together, on one clock."),
+]
+Protocol = Annotated[str | None, option("TEXT", "The document that fixed the test's size before it was run.")]
+DesignChange = Annotated[str | None, option("TEXT", "How this --build differs from one that did not pass.")]
+StartedOn = Annotated[str | None, option("DATE", "The day on which the test began, if it has been run already.")]
 
 
 @command(app, "start")
@@ -34,11 +48,17 @@ def start(
     build: Build = None,
     conditions: Conditions = None,
     failure_definition: FailureDefinition = None,
+    monitoring: Monitoring = None,
+    inspected_every: InspectedEvery = None,
+    side_by_side: SideBySide = None,
+    protocol: Protocol = None,
+    design_change: DesignChange = None,
+    started_on: StartedOn = None,
     reason: OptionalReason = None,
 ) -> None:
     """Start a campaign.
 
-    Example: rdt campaign start DV-1 --plan PLAN-1 --build "Rev C"
+    Example: rdt campaign start DV-1 --plan PLAN-1 --build "Rev C" --monitoring continuous
     """
     run.show(services.start_campaign(run.db, **run.given), report.campaign)
 
@@ -56,10 +76,16 @@ def revise(
     build: Build = None,
     conditions: Conditions = None,
     failure_definition: FailureDefinition = None,
+    monitoring: Monitoring = None,
+    inspected_every: InspectedEvery = None,
+    side_by_side: SideBySide = None,
+    protocol: Protocol = None,
+    design_change: DesignChange = None,
+    started_on: StartedOn = None,
 ) -> None:
-    """Change a campaign, or move it to a new plan.
+    """Change a campaign, say how it was run, or move it to a new plan.
 
-    Its verdicts show the change. A rejected campaign cannot move.
+    Its verdicts show the change, and an accept that leans on it carries a caveat. A rejected campaign cannot move.
     """
     run.show(services.revise_campaign(run.db, **run.given), report.campaign)
 
@@ -68,7 +94,7 @@ def revise(
 def close(run: Run, key: Key, reason: Reason) -> None:
     """End a campaign for good.
 
-    It takes no more results. If it fell short, its verdict is not_shown.
+    It takes no more results, unless a question asks for them. If it fell short, its verdict is not_shown.
     """
     run.show(services.close_campaign(run.db, **run.given), report.campaign)
 

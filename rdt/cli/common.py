@@ -72,7 +72,8 @@ class Run:
         if self.settings.json:
             print(json.dumps(layout.as_json(result), indent=2, allow_nan=False))
         else:
-            warnings = [f"Warning: {each}" for each in result.warnings]
+            in_headline = getattr(result, "caveat_reasons", ())
+            warnings = [f"Warning: {each}" for each in result.warnings if each not in in_headline]
             print("\n".join(map(printable, [*self._scope(), *in_words(answer), *[""] * bool(warnings), *warnings])))
 
     def show_check(self, check: Answer, in_words: Callable[[Answer], list[str]]) -> None:

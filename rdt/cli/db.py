@@ -16,6 +16,7 @@ def upgrade(run: Run) -> None:
     """Bring a database of an older format up to date, and verify it.
 
     It is done in one transaction. A SQLite file is first backed up beside itself; back up PostgreSQL yourself.
+    It lists the accepts that the current rules would not give as they stand.
     """
     run.show_check(services.upgrade_database(run.settings.db, user=run.settings.user), report.database)
 

@@ -22,9 +22,11 @@ from rdt.errors import RefusedError
 app = typer.Typer()
 
 _RESULTS = "kwon_results.csv"
+_RUN_TO_FAILURE = "motor_results.csv"
 _INTRODUCTION = """\
 The example of Kwon (2014): show that 95% survive 1000 hours, at 90% confidence, given 25 units that ran
-800 hours with no failure. The figures of the plan are his; the names and the test results are made up."""
+800 hours with no failure. The figures of the plan are his; the names and the test results are made up.
+A second test, wholly made up, then runs four motors to failure, and its verdict has a question to ask."""
 _STEPS = f"""\
 init
 product add PUMP --unit hours --shape 1.5
@@ -34,6 +36,15 @@ plan create PLAN-1 --requirement REQ-1 --units 30
 campaign start DV-1 --plan PLAN-1 --build "Rev C" --conditions "Rated load" --failure-definition "Any leak"
 result import DV-1 {_RESULTS}
 verdict decide DV-1
+product add MOTOR --unit hours --shape 3
+requirement add REQ-2 --product MOTOR --life 500 --reliability 90% --confidence 90%
+plan create WEAR --requirement REQ-2 --units 4
+campaign start DV-M --plan WEAR --build "Rev A" --conditions "Rated load" --failure-definition "Stalls"
+result import DV-M {_RUN_TO_FAILURE}
+verdict decide DV-M
+campaign revise DV-M --monitoring continuous --reason "The rig stops a station's clock when its motor stalls"
+verdict decide DV-M
+status
 audit log
 audit verify
 audit replay V-1"""
@@ -86,7 +97,8 @@ def demo(
     """
     with ExitStack() as stack:
         folder = _folder(keep, stack)
-        shutil.copyfile(shipped_folder("examples") / _RESULTS, folder / _RESULTS)
+        for name in (_RESULTS, _RUN_TO_FAILURE):
+            shutil.copyfile(shipped_folder("examples") / name, folder / name)
         stack.enter_context(chdir(folder))
         options = ["--db", "rdt.db", "--user", run.settings.user or "demo"]
         if serve:

@@ -29,6 +29,7 @@ Method = Annotated[str | None, option("NAME", "The method of the bound. `compare
 Check = Annotated[
     bool, typer.Option("--check", help="Exit 0 for accept, 3 for reject, 4 for continue, 5 for not_shown.")
 ]
+Strict = Annotated[bool, typer.Option("--strict", help="As --check, but exit 6 for an accept with a caveat.")]
 InputFile = Annotated[str, typer.Argument(metavar="FILE", help="A text file or a workbook; - for standard input.")]
 Record = Annotated[
     str,

@@ -24,6 +24,9 @@ Date = Annotated[str | None, option("DATE", "When it happened, such as 2026-03-3
 Af = Annotated[str | None, option("F", "Its own acceleration factor, in place of the plan's.")]
 LastGood = Annotated[str | None, option("TIME", "When a failed unit was last seen working.")]
 Note = Annotated[str | None, option("TEXT", "A remark, such as the failure mode.")]
+UnrelatedRemoval = Annotated[
+    str | None, option("TEXT", "Why a survivor came off early, if that had nothing to do with its condition.")
+]
 MoreUnits = Annotated[
     bool, typer.Option("--more-units", help="Confirm that these are other units, not the same ones again.")
 ]
@@ -41,6 +44,7 @@ def add(
     af: Af = None,
     last_good: LastGood = None,
     note: Note = None,
+    unrelated_removal: UnrelatedRemoval = None,
     more_units: MoreUnits = False,
     reason: OptionalReason = None,
 ) -> None:
@@ -81,6 +85,7 @@ def correct(
     af: Af = None,
     last_good: LastGood = None,
     note: Note = None,
+    unrelated_removal: UnrelatedRemoval = None,
     new_serial: Annotated[str | None, option("TEXT", "The serial that it should have had.")] = None,
     relevant: Annotated[
         bool | None,

@@ -20,7 +20,9 @@ def add(
     record: Annotated[str, typer.Argument(metavar="RECORD", help="A plan, or a verdict such as V-1.")],
     meaning: Annotated[str | None, option("WORD", "approved (by default), reviewed or authored.")] = None,
     revision: Annotated[int | None, option("N", "The plan's revision that you have read.")] = None,
-    reason: Annotated[str | None, option("TEXT", "A comment, which is printed with the signature.")] = None,
+    reason: Annotated[
+        str | None, option("TEXT", "A comment, printed with it. For a qualified accept, the justification.")
+    ] = None,
 ) -> None:
     """Sign a plan or a verdict as the account --user, whose password it asks for.
 

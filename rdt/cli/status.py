@@ -13,5 +13,5 @@ app = typer.Typer()
 
 @command(app, "status", AS_OF, EXPORT)
 def status(run: Run, product: OfProduct = None) -> None:
-    """Show each requirement with its plan, progress and latest verdict."""
+    """Show each requirement with its state, plan, progress and verdict."""
     run.show_list(services.status(run.db, **run.given), report.status)

@@ -7,7 +7,7 @@ import typer
 from rdt import services
 from rdt.cli.bundles import AS_OF, STUDY
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import Check, Method, OptionalReason, option
+from rdt.cli.options import Check, Method, OptionalReason, Strict, option
 from rdt.cli.plotting import Plot, show_plotted
 from rdt.cli.progress import progress_bar
 from rdt.cli.verdict import show_verdict
@@ -31,12 +31,12 @@ def compare(run: Run, requirement: Requirement) -> None:
 
 
 @command(app, "decide")
-def decide(run: Run, requirement: Requirement, check: Check = False, plot: Plot = None) -> None:
+def decide(run: Run, requirement: Requirement, check: Check = False, strict: Strict = False, plot: Plot = None) -> None:
     """Judge a system, and store the verdict with its inputs.
 
     The method is the one that its requirement fixes.
     """
-    show_verdict(run, lambda: services.decide_system(run.db, requirement), check=check)
+    show_verdict(run, lambda: services.decide_system(run.db, requirement), check=check, strict=strict)
 
 
 @command(app, "allocate")

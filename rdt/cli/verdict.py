@@ -8,7 +8,7 @@ import typer
 from rdt import services
 from rdt.cli.bundles import AS_OF, EXPORT
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import By, CampaignKey, Check, Limit, OfProduct, OfRequirement, option
+from rdt.cli.options import By, CampaignKey, Check, Limit, OfProduct, OfRequirement, Strict, option
 from rdt.cli.plotting import Plot, show_plotted
 from rdt.reports import verdicts as report
 from rdt.reports.history import differences
@@ -17,12 +17,17 @@ app = group("Whether a campaign showed its requirement.")
 
 Number = Annotated[str, typer.Argument(metavar="VERDICT", help="Such as V-1.")]
 _EXIT_CODES = {"accept": 0, "reject": 3, "continue": 4, "not_shown": 5}
+_QUALIFIED = 6
 
 
-def show_verdict(run: Run, decide: Callable[[], "services.Verdict | services.SystemVerdict"], *, check: bool) -> None:
-    """Print a new verdict and, with `check`, exit with its outcome."""
+def show_verdict(
+    run: Run, decide: Callable[[], "services.Verdict | services.SystemVerdict"], *, check: bool, strict: bool
+) -> None:
+    """Print a new verdict and, with `check` or `strict`, exit with its outcome."""
     verdict = show_plotted(run, decide, report.verdict, stores=True, behind=lambda: {"db": run.db})
-    if check:
+    if strict and verdict.caveats:
+        raise typer.Exit(_QUALIFIED)
+    if check or strict:
         raise typer.Exit(_EXIT_CODES[verdict.outcome])
 
 
@@ -32,13 +37,17 @@ def decide(
     campaign: CampaignKey,
     requirement: Annotated[str | None, option("KEY", "Which to judge, where the campaign tests several.")] = None,
     check: Check = False,
+    strict: Strict = False,
     plot: Plot = None,
 ) -> None:
     """Judge a campaign, and store the verdict with its inputs.
 
+    Where the outcome hangs on something that is not on record, it asks. An accept names what it leans on, as caveats.
     If nothing has changed since its last verdict, that one is shown again.
     """
-    show_verdict(run, lambda: services.decide_verdict(run.db, campaign, requirement=requirement), check=check)
+    show_verdict(
+        run, lambda: services.decide_verdict(run.db, campaign, requirement=requirement), check=check, strict=strict
+    )
 
 
 @command(app, "show", AS_OF)

@@ -40,6 +40,13 @@ def serving(connection: Connection, requirement: str, plan: str | None = None) -
     return list(dict.fromkeys(connection.scalars(query.order_by(link.id))))
 
 
+def first_served(connection: Connection, campaign: str, requirement: str) -> Row:
+    """The link by which a campaign first ran a plan for a requirement."""
+    link = campaign_plans.c
+    query = select(campaign_plans).where(link.campaign == campaign, link.requirement == requirement)
+    return connection.execute(query.order_by(link.id).limit(1)).mappings().one()
+
+
 def plans_ever_run(connection: Connection, campaign: str) -> set[str]:
     """The plans of every revision of a campaign."""
     return set(connection.scalars(select(campaign_plans.c.plan).where(campaign_plans.c.campaign == campaign)))
@@ -66,6 +73,18 @@ def rejected_on(connection: Connection, requirement: str) -> dict[str, int]:
     query = select(rejections).where(rejections.c.requirement == requirement).order_by(rejections.c.id)
     latest = {row.campaign: row for row in connection.execute(query)}
     return {key: row.entry for key, row in latest.items() if row.state == "rejected"}
+
+
+def ever_rejected(connection: Connection) -> list[str]:
+    """The campaigns that results have rejected, whether or not that stands."""
+    return sorted(connection.scalars(select(rejections.c.campaign).distinct()))
+
+
+def rejects(connection: Connection, campaign: str, requirement: str) -> list[Row]:
+    """Each time that the results rejected a campaign on a requirement, oldest first."""
+    c = rejections.c
+    query = select(rejections).where(c.campaign == campaign, c.requirement == requirement, c.state == "rejected")
+    return list(connection.execute(query.order_by(c.id)).mappings())
 
 
 def set_rejected(change: Change, campaign: Row, plan: Row, is_rejected: bool) -> None:

@@ -11,7 +11,7 @@ from sqlalchemy import Connection, Table, select
 from sqlalchemy.exc import DBAPIError
 
 from rdt.db.inserting import insert
-from rdt.db.tables import BULKY, metadata, sessions, uploads
+from rdt.db.tables import BULKY, metadata, sessions, standings, uploads
 
 _BATCH = 1000
 
@@ -45,7 +45,7 @@ def load(connection: Connection, table: Table, rows: Iterable[Mapping[Any, Any]]
 def copy_rows(source: Connection, target: Connection) -> None:
     """Every row of one database into another, which has the tables and no rows."""
     for table in metadata.sorted_tables:
-        if table in (sessions, uploads):  # a restored copy signs nobody in
+        if table in (sessions, uploads, standings):  # a restored copy signs nobody in, and works out its own standings
             continue
         load(target, table, (row for rows in batches(source, table) for row in rows))
         if target.dialect.name == "postgresql":  # or else its first queries are planned for empty tables

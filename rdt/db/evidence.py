@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple
 
-from sqlalchemy import Connection, and_, select
+from sqlalchemy import Connection, and_, func, select
 
 from rdt.db.files import MARKS
 from rdt.db.ledger import Change
@@ -59,6 +59,18 @@ def describe(alike: Units) -> str:
 def failures(given: Sequence[Units]) -> int:
     """How many failures these are."""
     return sum(each.units for each in given if each.status != "survived")
+
+
+def failures_by_revision(connection: Connection, key: str) -> dict[int, int]:
+    """The failures in each revision of a piece of evidence that has any."""
+    c = evidence_units.c
+    query = select(c.evidence_revision, func.sum(c["count"])).where(c.evidence == key, c.status != "survived")
+    return {revision: int(count) for revision, count in connection.execute(query.group_by(c.evidence_revision))}
+
+
+def last_change(connection: Connection, product: str) -> int:
+    """The ledger entry that last added, revised or voided any of a product's evidence, or 0."""
+    return connection.scalar(select(func.max(evidence.c.entry + 0)).where(evidence.c.product == product)) or 0
 
 
 def grouped(given: Sequence[Units]) -> tuple[EvidenceGroup, ...]:

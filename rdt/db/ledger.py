@@ -66,6 +66,8 @@ class Change:
         # A chain starts from a random value, which is the database's identity.
         self._previous_hash: str = head.hash if head else secrets.token_hex(32)
         self._blocks: dict[str, list[dict[str, Any]]] = {}
+        self.written: set[str] = set()
+        """The names of the tables that it has written to."""
 
     @property
     def has_unsealed_rows(self) -> bool:
@@ -101,6 +103,7 @@ class Change:
         sealing = self._helper.submit(_sealed, columns) if size == BLOCK else None
         insert(self.connection, table, {"id": range(first, first + size), "entry": [self.entry] * size, **columns})
         sealed = sealing.result() if sealing else _sealed(columns)
+        self.written.add(table.name)
         self._blocks.setdefault(table.name, []).append({"first": first, "rows": size, "columns": sealed})
 
     def record(self, action: str, subject: str, summary: str, reason: str | None = None) -> None:

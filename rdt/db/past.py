@@ -2,7 +2,7 @@
 
 from sqlalchemy import ColumnElement, Connection, func, select
 
-from rdt.db.tables import SEALED, ledger
+from rdt.db.tables import SEALED, ledger, standings
 
 
 def last_entry(connection: Connection, moment: str | None = None) -> int:
@@ -41,3 +41,6 @@ def hide_later_rows(connection: Connection, entry: int) -> None:
         connection.exec_driver_sql(
             f"CREATE TEMPORARY VIEW {table.name} AS SELECT * FROM {schema}{table.name} WHERE entry + 0 <= {entry:d}"
         )
+    # The standings are today's, so those of the past must be worked out.
+    name = standings.name
+    connection.exec_driver_sql(f"CREATE TEMPORARY VIEW {name} AS SELECT * FROM {schema}{name} WHERE 1 = 0")

@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, and_, case, exists, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Select, and_, case, exists, false, func, or_, select
 
 from rdt.db.files import MARKS, marks_of
 from rdt.db.ledger import STAMP, Change
@@ -122,12 +122,11 @@ def imported_without_serials(connection: Connection, campaign: str) -> dict[tupl
 
 
 def against_time(connection: Connection, campaign: str, time: float) -> tuple[int, int]:
-    """The failures that came by a time or that no unit outlasted, and the units that ran past it."""
+    """The failures that were logged, or last seen working, by a time; and the units that ran past it."""
     until, count = func.coalesce(results.c.last_good, results.c.time), results.c["count"]
-    own = _current(connection, campaign)
-    longest, past = connection.execute(select(func.max(until), func.sum(case((until > time, count)))).where(own)).one()
-    doubtful = connection.scalar(select(func.sum(count)).where(_IS_FAILURE, or_(until <= time, until >= longest), own))
-    return int(doubtful or 0), int(past or 0)
+    early, past = (func.sum(case((part, count))) for part in (and_(_IS_FAILURE, until <= time), until > time))
+    found = connection.execute(select(early, past).where(_current(connection, campaign))).one()
+    return int(found[0] or 0), int(found[1] or 0)
 
 
 def first_failures(connection: Connection, campaign: str, count: int) -> list[Reading]:
@@ -179,9 +178,29 @@ def last_of_page(connection: Connection, campaign: str, first: int, size: int | 
 
 
 def amended(connection: Connection, campaign: str) -> list[Row]:
-    """Every row of each result that was ever corrected or voided."""
-    numbers = select(_LATER.c.number).where(_LATER.c.campaign == campaign, _LATER.c.change.in_(["corrected", "voided"]))
+    """Every row of each result that was ever corrected, voided or marked not relevant."""
+    is_amended = or_(_LATER.c.change.in_(["corrected", "voided"]), _LATER.c.not_relevant.is_not(None))
+    numbers = select(_LATER.c.number).where(_LATER.c.campaign == campaign, is_amended)
     return _rows(connection, campaign, results.c.number.in_(numbers))
+
+
+def first_day_before(connection: Connection, campaign: str, day: str) -> str | None:
+    """The first day of any reading that is dated before this one, unless it was voided or given another date."""
+    later = select(_LATER.c.id).where(
+        _LATER.c.campaign == campaign, _LATER.c.number == results.c.number, _LATER.c.id > results.c.id
+    )
+    following = later.with_only_columns(and_(_LATER.c.change == "corrected", _LATER.c.date.is_not(None)))
+    is_redated = func.coalesce(following.order_by(_LATER.c.id).limit(1).scalar_subquery(), false())
+    is_void = or_(results.c.change == "voided", later.where(_LATER.c.change == "voided").exists())
+    where = results.c.campaign == campaign, results.c.date < day, ~is_void, ~is_redated
+    first: str | None = connection.scalar(select(func.min(results.c.date)).where(*where))
+    return first and first[:10]
+
+
+def has_more_rows(connection: Connection, campaign: str, count: int) -> bool:
+    """Whether more than so many rows were ever written for a campaign."""
+    query = select(results.c.number).where(results.c.campaign == campaign).offset(count).limit(1)
+    return connection.scalar(query) is not None
 
 
 def units_before(connection: Connection, campaign: str, entry: int) -> int:
@@ -224,9 +243,12 @@ def entries_without_serials(connection: Connection, campaign: str) -> int:
     ).scalar_one()
 
 
-def last_number(connection: Connection, campaign: str) -> int:
-    """The highest number given so far, or 0."""
-    return connection.scalar(select(func.max(results.c.number)).where(results.c.campaign == campaign)) or 0
+def last_number(connection: Connection, campaign: str, through_entry: int | None = None) -> int:
+    """The highest number given so far, or by a ledger entry; 0 if there is none."""
+    query = select(func.max(results.c.number)).where(results.c.campaign == campaign)
+    if through_entry is not None:
+        query = query.where(results.c.entry + 0 <= through_entry)
+    return connection.scalar(query) or 0
 
 
 def last_id(connection: Connection) -> int:
@@ -234,16 +256,11 @@ def last_id(connection: Connection) -> int:
     return connection.scalar(select(func.max(results.c.id))) or 0
 
 
-def last_entry_of(campaign: str | ColumnElement[str]) -> ColumnElement[int]:
-    """The ledger entry that last changed a campaign's results, as part of a query."""
-    # Taken from the highest id, so that the planner uses the campaign's index and not that on entry.
-    newest = select(func.max(_LATER.c.id + 0)).where(_LATER.c.campaign == campaign).correlate_except(_LATER)
-    return select(results.c.entry).where(results.c.id == newest.scalar_subquery()).scalar_subquery()
-
-
 def last_entry(connection: Connection, campaign: str) -> int:
     """The ledger entry that last changed the results, or 0."""
-    return connection.scalar(select(last_entry_of(campaign))) or 0
+    # Taken from the highest id, so that the planner uses the campaign's index and not that on entry.
+    newest = select(func.max(_LATER.c.id + 0)).where(_LATER.c.campaign == campaign)
+    return connection.scalar(select(results.c.entry).where(results.c.id == newest.scalar_subquery())) or 0
 
 
 def write(change: Change, campaign: Row, block: Block) -> None:

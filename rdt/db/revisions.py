@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Exists, Select, Table, exists, select
+from sqlalchemy import Connection, Select, Table, exists, select
 
 from rdt.db.ledger import STAMP, Change
 from rdt.db.tables import ledger
@@ -61,16 +61,11 @@ def find(connection: Connection, table: Table, key: str, revision: int | None = 
     return connection.execute(query).mappings().one()
 
 
-def revised_since(table: Table, key: ColumnElement[str], revision: ColumnElement[int]) -> Exists:
-    """Whether a record has a later revision than this one, as part of a query."""
-    later = table.alias()
-    return exists().where(later.c.key == key, later.c.revision > revision).correlate_except(later)
-
-
 def current(connection: Connection, table: Table, **equal: str | None) -> list[Row]:
     """The latest revision of each record whose columns equal the values that are not None."""
+    later = table.alias()
     query = _stamped(table).where(
-        ~revised_since(table, table.c.key, table.c.revision),
+        ~exists().where(later.c.key == table.c.key, later.c.revision > table.c.revision),
         *(table.c[name] == value for name, value in equal.items() if value is not None),
     )
     # Sorted here, because the two databases collate differently.

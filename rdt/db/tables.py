@@ -150,6 +150,7 @@ evidence = _revised(
     Column("file", Whole, ForeignKey("files.id")),
     *_refers("campaign", "campaigns", nullable=True),
     Index(None, "product"),
+    Index(None, "campaign"),
 )
 
 evidence_units = _table(
@@ -206,6 +207,12 @@ campaigns = _revised(
     Column("build", Text),
     Column("conditions", Text),
     Column("failure_definition", Text),
+    Column("monitoring", Text),
+    Column("inspected_every", Double),
+    Column("side_by_side", Text),
+    Column("protocol", Text),
+    Column("design_change", Text),
+    Column("started_on", Text),
     Index(None, "product"),
 )
 
@@ -237,6 +244,7 @@ results = _table(
     Column("file", Whole, ForeignKey("files.id")),
     Column("line", Whole),
     Column("other_columns", Text),
+    Column("unrelated_removal", Text),
     Index(None, "campaign", "number"),
     _serial_index("campaign"),
 )
@@ -267,6 +275,8 @@ verdicts = _table(
     _required("decision", Text),
     _required("wording", Text),
     _required("versions", Text),
+    Column("caveats", Text),
+    Column("rule_version", Whole),
     Index(None, "product", "id"),
     Index(None, "requirement", "id"),
     Index(None, "campaign", "id"),
@@ -346,6 +356,18 @@ sessions = _expiring("sessions", _required("user", Text), _required("ends_at", T
 attempts = _expiring("attempts", _required("name", Text), _required("address", Text))
 replies = _expiring("replies", _required("request", Text), _required("reply", Text))
 uploads = _expiring("uploads", _required("user", Text), _required("name", Text), _required("content", LargeBinary))
+
+standings = Table(
+    "standings",
+    metadata,
+    Column("requirement", Text, primary_key=True),
+    _required("version", Whole),
+    _required("product", Text),
+    _required("state", Text),
+    _required("stale_verdicts", Whole),
+    _required("document", Text),
+)
+"""Where each requirement stands, worked out from the records at each change. Without its row it is worked out anew."""
 
 REVISED = {table.name.removesuffix("s"): table for table in (products, requirements, evidence, plans, campaigns)}
 """The tables of the engineering records that have a key and revisions, by what users call one."""

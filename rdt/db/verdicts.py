@@ -34,6 +34,12 @@ def last_number(connection: Connection, **equal: str | None) -> int | None:
     return number
 
 
+def latest(connection: Connection, requirement: str) -> list[Row]:
+    """The verdicts on a requirement that are not superseded, oldest first and without their documents."""
+    query = _select(whole=False).where(verdicts.c.requirement == requirement, ~superseded(None))
+    return list(connection.execute(query.order_by(verdicts.c.id)).mappings())
+
+
 def outcomes(connection: Connection, requirement: str) -> list[tuple[int, str]]:
     """The number and outcome of each verdict on a requirement."""
     query = (

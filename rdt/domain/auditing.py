@@ -6,9 +6,10 @@ from pydantic import JsonValue
 
 from rdt.domain.model import Answer, Model, Stamp
 from rdt.domain.records import Check, Verification
-from rdt.domain.verdicts import VerdictSummary
+from rdt.domain.verdict_records import VerdictSummary
 
 Kind = Literal["product", "requirement", "evidence", "plan", "campaign", "result", "verdict", "analysis"]
+State = Literal["accepted", "qualified", "rejected", "not_shown", "needs_information", "stale", "open"]
 
 
 class RecordName(Model):
@@ -36,11 +37,18 @@ class FieldChange(Difference, Stamp):
 
 
 class Standing(Model):
-    """Where one requirement stands. `progress` is the share of the planned test that has been run."""
+    """Where one requirement stands.
+
+    Its `state` and `verdict` follow the campaign `state_from`, which tested `build`. The fields from `plan` to
+    `rejected` are of the latest campaign, and `progress` is the share of its planned test that has been run.
+    """
 
     product: str
     requirement: str
     claim: str
+    state: State
+    state_from: str | None = None
+    build: str | None = None
     plan: str | None = None
     test: str | None = None
     campaign: str | None = None

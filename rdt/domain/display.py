@@ -77,6 +77,20 @@ def percent(probability: float, beside: float | None = None) -> str:
     return f"{text}%"
 
 
+def bound_percent(bound: float, beside: float | None = None) -> str:
+    """A lower bound on a probability, rounded down, with enough digits to show that it reaches `beside` if it does."""
+    if beside is not None and abs(bound - beside) <= 1e-12 * (1 - beside) + 2e-16:
+        return stated_percent(beside)
+    exact = (Decimal(min(bound, 1 - 1e-15)) + Decimal("1e-16")) * 100
+    for digits in range(1, 14):
+        shown = exact.quantize(Decimal(1).scaleb(-digits), ROUND_FLOOR)
+        hides_the_nines = 100 - exact < Decimal(1).scaleb(-digits) and digits < 4
+        hides_the_pass = beside is not None and bound >= beside > float(shown / 100)
+        if not hides_the_nines and not hides_the_pass:
+            break
+    return f"{shown:f}%" if shown else "0%"
+
+
 def share_run(share: float) -> str:
     """How much of a test has been run, never rounded up to the whole."""
     return f"{int(100 * share + 1e-9)}%"

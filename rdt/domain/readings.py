@@ -37,6 +37,8 @@ class Reading(NamedTuple):
     serial: str | None = None
     number: int | None = None
     note: str | None = None
+    unrelated_removal: str | None = None
+    """Why a survivor came off early, if the cause had nothing to do with its condition."""
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Reading":
@@ -65,6 +67,7 @@ class Reading(NamedTuple):
             f"last good at {display.number(self.last_good)}" if self.last_good is not None else "",
             f"acceleration factor {display.number(self.af)}" if self.af is not None else "",
             "not relevant" if self.not_relevant else "",
+            "taken off for an unrelated cause" if self.unrelated_removal else "",
             f"dated {self.date}" if self.date else "",
         ]
         words = self.status if self.time is None else f"{self.status} at {display.number(self.time)}"
@@ -108,6 +111,7 @@ def parse_reading(
     af: Number | None = None,
     last_good: Number | None = None,
     note: str | None = None,
+    unrelated_removal: str | None = None,
 ) -> Reading:
     """A checked reading, with its times on the clock. Only a pass/fail result can do without one."""
     reading = Reading(
@@ -119,6 +123,7 @@ def parse_reading(
         date=None if date is None else text.result_date(date),
         serial=text.optional("serial", serial, 200) if serial else None,
         note=text.optional("note", note) if note else None,
+        unrelated_removal=text.optional("unrelated-removal", unrelated_removal),
     )
     check_reading(reading, needs_time)
     return reading
@@ -130,6 +135,11 @@ def check_reading(reading: Reading, needs_time: bool) -> None:
         raise RefusedError("The time is missing. Give the unit's time on test.")
     if reading.not_relevant and reading.status != "failed":
         raise RefusedError(f"Only a failure can be not relevant, and this unit is {reading.status}. Drop the reason.")
+    if reading.unrelated_removal and reading.status != "survived":
+        raise RefusedError(
+            f"Only a unit that came off unfailed has an unrelated removal, and this one is {reading.status}. "
+            "Drop it, or give the status survived."
+        )
     if reading.serial is None and reading.status == "running":
         raise RefusedError(
             "A running result needs a serial, so that a later reading can replace it. "
@@ -152,7 +162,8 @@ def check_reading(reading: Reading, needs_time: bool) -> None:
 def repeats(earlier: Reading, later: Reading) -> bool:
     """Whether `later` says nothing that `earlier` does not."""
     return (later.time, later.status) == (earlier.time, earlier.status) and all(
-        getattr(later, field) in (None, getattr(earlier, field)) for field in ("af", "last_good", "date")
+        getattr(later, field) in (None, getattr(earlier, field))
+        for field in ("af", "last_good", "date", "unrelated_removal")
     )
 
 
@@ -215,12 +226,29 @@ def changes_the_failure(old: Reading, new: Reading, *, dates_count: bool) -> boo
     return old.is_failure and old._replace(**cosmetic) != new._replace(**cosmetic)
 
 
+def with_blanks_filled(first: Reading, later: Reading) -> Reading:
+    """A result as first entered, with the last-good time, date and factor that it lacked and a later state has."""
+    filled = {name: getattr(later, name) for name in ("last_good", "date", "af") if getattr(first, name) is None}
+    if (filled.get("last_good") or 0) > (first.time or 0):
+        del filled["last_good"]
+    return first._replace(**filled)
+
+
+def only_fills_blanks(old: Reading, new: Reading) -> bool:
+    """Whether a correction adds what had not been entered, and changes nothing that had."""
+    described = {name: getattr(new, name) for name in ("serial", "note", "unrelated_removal") if not getattr(old, name)}
+    return with_blanks_filled(old, new)._replace(**described) == new
+
+
 def corrected(old: Reading, clock: Clock, given: Mapping[str, Any], relevant: bool | None, reason: str) -> Reading:
     """`old` with each value of `given` that is not None. A blank one clears what is optional."""
     values: dict[str, Any] = {"time": old.time, "status": old.status, "count": old.units}
-    values |= {name: getattr(old, name) for name in ("serial", "date", "af", "last_good", "note")}
-    if given["status"] is not None and parse_status(given["status"]) != "failed":
+    values |= {name: getattr(old, name) for name in ("serial", "date", "af", "last_good", "note", "unrelated_removal")}
+    status = old.status if given["status"] is None else parse_status(given["status"])
+    if status != "failed":
         values["last_good"] = None
+    if status != "survived":
+        values["unrelated_removal"] = None
     for name, value in given.items():
         if value is not None:
             values[name] = None if value == "" and name not in ("time", "status", "count") else value
@@ -241,4 +269,7 @@ def describe_correction(old: Reading, new: Reading) -> str:
     """The new state in words, with a changed serial or note, which `describe` leaves out."""
     renamed = f", as {new.label}" * (new.serial != old.serial)
     noted = (f", with the note {new.note!r}" if new.note else ", with no note") * (new.note != old.note)
-    return new.describe() + renamed + noted
+    words = new.describe() + renamed + noted
+    if new.unrelated_removal and new.unrelated_removal != old.unrelated_removal:
+        words += f", because {new.unrelated_removal!r}"
+    return words

@@ -10,10 +10,12 @@ from rdt.domain.filed import FileReading
 from rdt.domain.goal import Form, Goal
 from rdt.domain.life_model import LifeModel
 from rdt.domain.model import Answer, Event, Model, Stamp
+from rdt.domain.monitoring import Monitoring
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.priors import StatedPrior
 from rdt.domain.readings import Status, Stopped
 from rdt.domain.units import Rate
+from rdt.domain.verdict_records import VerdictSummary
 
 
 class Record(Stamp, Answer):
@@ -134,6 +136,13 @@ class Campaign(Record):
     build: str | None
     conditions: str | None
     failure_definition: str | None
+    monitoring: Monitoring | None
+    inspected_every: float | None
+    side_by_side: bool | None
+    unit: str | None
+    protocol: str | None
+    design_change: str | None
+    started_on: str | None
     units_on_record: int
     failures: int
     rejected: bool
@@ -155,6 +164,7 @@ class Result(Stamp):
     last_good: float | None
     not_relevant: str | None
     note: str | None
+    unrelated_removal: str | None
     file: str | None
     line: int | None
     other_columns: dict[str, str]
@@ -219,3 +229,5 @@ class DatabaseState(Answer):
     backup: str | None = None
     faults: tuple[Fault, ...] = ()
     """What the verification after an upgrade found."""
+    items: tuple[VerdictSummary, ...] = ()
+    """After an upgrade, the accepts that the current rules would lose, or give with a further caveat."""

@@ -1,17 +1,13 @@
-"""A verdict: its inputs, its decision, and the record that holds both."""
+"""What a verdict rule takes and gives: a plan, a campaign and a decision."""
 
-import hashlib
-import json
-from collections.abc import Iterable, Sequence
-from typing import Any, Literal
+from typing import Literal
 
 from rdt.domain.basis import Basis
-from rdt.domain.model import Answer, Event, Model, Stamp
+from rdt.domain.model import Model
+from rdt.domain.monitoring import Monitoring
 from rdt.domain.planning.design import Schedule
 from rdt.domain.planning.request import PlanRequest
-from rdt.domain.readings import Reading
 
-STATES = ("current", "stale", "superseded")
 Outcome = Literal["accept", "reject", "continue", "not_shown"]
 Ground = Literal[
     "failure_within_test",
@@ -28,24 +24,21 @@ Ground = Literal[
     "between_boundaries",
     "prior_only",
     "standing_reject",
+    "needs_information",
+    "results_contradict",
 ]
-
-BY_VALUE_LIMIT = 1000
-"""A verdict holds up to this many results by value, and more by their digest alone."""
-
-# Stored digests cover these fields, in this order, so the list is part of the format.
-_SEALED_FIELDS = (
-    "number",
-    "serial",
-    "time",
-    "status",
-    "units",
-    "af",
-    "last_good",
-    "previous_time",
-    "not_relevant",
-    "date",
-)
+Caveat = Literal[
+    "retest",
+    "later_failures",
+    "failures_set_aside",
+    "unexplained_removal",
+    "changed_after_start",
+    "evidence_left_out",
+    "no_plan_on_record",
+    "prior_only",
+    "under_contract",
+    "confidence_not_guaranteed",
+]
 
 
 class Reference(Model):
@@ -75,96 +68,11 @@ class CampaignInput(Reference):
     build: str | None = None
     conditions: str | None = None
     failure_definition: str | None = None
-
-
-class ResultsInput(Model):
-    """The results in force after ledger entry `through_entry`."""
-
-    through_entry: int
-    rows: int
-    sha256: str
-    values: tuple[dict[str, Any], ...] | None
-
-    @classmethod
-    def of(cls, readings: Sequence[Reading], through_entry: int) -> "ResultsInput":
-        """Seal the readings."""
-        values = None
-        if len(readings) <= BY_VALUE_LIMIT:
-            values = tuple(
-                {name: value for name in _SEALED_FIELDS if (value := getattr(each, name)) is not None}
-                for each in readings
-            )
-        return cls(through_entry=through_entry, rows=len(readings), sha256=digest(readings), values=values)
-
-    def readings(self) -> list[Reading] | None:
-        """The results, if it holds them by value."""
-        return None if self.values is None else [Reading.of(each) for each in self.values]
-
-
-def digest(readings: Iterable[Reading]) -> str:
-    """SHA-256 of the readings, one JSON array a line."""
-    sha = hashlib.sha256()
-    for reading in readings:
-        sha.update(json.dumps([getattr(reading, name) for name in _SEALED_FIELDS]).encode() + b"\n")
-    return sha.hexdigest()
-
-
-class Amendment(Stamp):
-    """A result that was corrected, or voided (`after` is None)."""
-
-    result: str
-    before: str
-    after: str | None
-    touches_failure: bool
-    in_evidence: str | None = None
-    """The evidence that was taken from the result's campaign, if that is not the one judged."""
-
-
-class OtherCampaign(Model):
-    """Another campaign on the requirement, or a rejected one on the same product."""
-
-    key: str
-    requirement: str
-    units: int
-    failures: int
-    rejected: bool
-    once_rejected: bool
-
-
-class UnusedEvidence(Reference):
-    """Evidence in force that the plan does not rest on."""
-
-    failures: int
-
-
-class Circumstances(Model):
-    """What the rule does not use, but a reader must be told."""
-
-    plan_recorded_at: str
-    units_before_plan: int = 0
-    shared_with: tuple[str, ...] = ()
-    entries_without_serials: int = 0
-    unused_columns: tuple[str, ...] = ()
-    evidence_changes: tuple[Event, ...] = ()
-    amendments: tuple[Amendment, ...] = ()
-    campaign_changes: tuple[Event, ...] = ()
-    lifted_rejects: tuple[Event, ...] = ()
-    other_campaigns: tuple[OtherCampaign, ...] = ()
-    unused_evidence: tuple[UnusedEvidence, ...] = ()
-    stale_reasons: tuple[str, ...] = ()
-
-
-class VerdictInputs(Model):
-    """All that a verdict was computed from."""
-
-    rule: str
-    rule_version: int
-    product: Reference
-    requirement: Reference
-    plan: PlanInput
-    campaign: CampaignInput
-    results: ResultsInput
-    circumstances: Circumstances
+    monitoring: Monitoring | None = None
+    inspected_every: float | None = None
+    side_by_side: bool | None = None
+    protocol: str | None = None
+    design_change: str | None = None
 
 
 class ToFinish(Model):
@@ -184,6 +92,28 @@ class Figures(Model):
     life_bound: float | None = None
 
 
+class OpenPoint(Model):
+    """Something that the outcome hangs on, and that is not on record for a campaign.
+
+    `failure_times` is when failures happened, and `hours_at_failure` how far the other units had run by then.
+    `started_units` is the results of units that have none. `results` has the first numbers of the results concerned.
+    """
+
+    about: Literal["failure_times", "hours_at_failure", "started_units", "build"]
+    campaign: str
+    units: int = 0
+    results: tuple[int, ...] = ()
+
+
+class Contradiction(Model):
+    """More failures in these campaigns than a product just at the requirement would give, and the chance of so many."""
+
+    campaigns: tuple[str, ...]
+    failures: int
+    expected: float
+    chance: float
+
+
 class Decision(Figures):
     """What the rule concluded. Times are on the plan's clock, and exposures in design lives."""
 
@@ -199,6 +129,9 @@ class Decision(Figures):
     confidence_without_acceleration: float
     prior_agreement: float | None
     to_finish: ToFinish | None
+    caveats: tuple[Caveat, ...] = ()
+    open_points: tuple[OpenPoint, ...] = ()
+    contradiction: Contradiction | None = None
 
     # Of a plan in which each unit runs for one time.
     units_running_short: int = 0
@@ -217,33 +150,3 @@ class Decision(Figures):
     total_when_decided: float | None = None
     failures_when_decided: int | None = None
     order_was_assumed: bool = False
-
-
-class VerdictSummary(Stamp):
-    """A verdict as a list shows it."""
-
-    id: str
-    outcome: Outcome
-    caveat: str | None
-    """What qualifies an accept, such as `under contract`."""
-    confidence_achieved: float
-    reliability_bound: float
-    failures: int
-    product: str
-    requirement: str
-    plan: str | None
-    campaign: str | None
-    """None, like the plan, for a verdict on a system."""
-    supersedes: str | None
-    superseded_by: str | None
-    stale: bool
-    stale_reasons: tuple[str, ...]
-
-
-class Verdict(Decision, VerdictSummary, Answer):
-    """A stored verdict. Only `superseded_by`, `stale` and `stale_reasons` reflect later events."""
-
-    explanation: tuple[str, ...]
-    inputs: VerdictInputs
-    versions: dict[str, str]
-    hash: str

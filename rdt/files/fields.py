@@ -21,9 +21,9 @@ Fields = dict[str, list[Any]]
 _MEANINGS = {"left": "failed by then", "interval": "failed within the interval"}
 
 
-def _reason(cell: str) -> str | None:
+def _reason(what: str, cell: str) -> str | None:
     if statuses.is_code(cell) or is_missing(cell) or not any(map(str.isalpha, cell)):
-        raise RefusedError(f"{cell!r} is no reason for a failure not to be relevant. Give one, or leave it blank.")
+        raise RefusedError(f"{cell!r} is no reason for {what}. Give one, or leave it blank.")
     return text.optional("reason", cell)
 
 
@@ -47,7 +47,9 @@ def read_details(layout: Layout, numerals: Numerals, date_order: str | None) -> 
         parse = date_parser(column, date_order and choice("date-order", date_order, ORDERS))
         found["date"] = read_cells(table, column, lambda cell: None if is_missing(cell) else parse(cell))
     if column := roles.get("not_relevant"):
-        found["not_relevant"] = read_cells(table, column, _reason)
+        found["not_relevant"] = read_cells(table, column, partial(_reason, "a failure not to be relevant"))
+    if column := roles.get("unrelated_removal"):
+        found["unrelated_removal"] = read_cells(table, column, partial(_reason, "a unit to come off early"))
     for role, longest, blanks in (("serial", 200, {"", *MISSING, *map(str.upper, MISSING)}), ("note", 10_000, {""})):
         if column := roles.get(role):
             cells = list(column)
@@ -118,7 +120,9 @@ def reconcile(layout: Layout, fields: Fields, *, needs_time: bool) -> None:
         )
     if "units" in fields and "serial" in fields:
         doubtful.update(row for row in compress(rows, serials) if fields["units"][row] > 1)
-    for row in sorted(doubtful.union(compress(rows, fields.get("not_relevant", ())))):
+    for name in ("not_relevant", "unrelated_removal"):
+        doubtful.update(compress(rows, fields.get(name, ())))
+    for row in sorted(doubtful):
         try:
             check_reading(Reading.of({name: each[row] for name, each in fields.items()}), needs_time)
         except RefusedError as error:

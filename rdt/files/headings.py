@@ -28,6 +28,7 @@ _PHRASES = {
     "af": "af|acceleration factor|accel factor",
     "note": "note|notes",
     "not_relevant": "not relevant because",
+    "unrelated_removal": "unrelated removal",
     "unit": "units|uom|time unit|time units|unit of time|unit of measure|einheit",
     "last_good": "last good|last good time|last good at|last inspected|last inspection|last known good|last ok",
     "start": "lower|start|left|from|xl|start time|time left|left time|lower time|lower bound|interval start|time lower",

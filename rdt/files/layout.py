@@ -196,7 +196,7 @@ def find_layout(table: Table, own_unit: str | None, options: Mapping[str, Any], 
     layout.take("status", layout.free(*_STATUSES))
     if "status" not in layout.roles:
         layout.take("status", [c for c in layout.free(None) if _all(c, fate_of)])
-    for role in ("count", "af", "not_relevant"):
+    for role in ("count", "af", "not_relevant", "unrelated_removal"):
         layout.take(role, layout.free(role))
     layout.take("exported_from", layout.free("exported_from"))
     layout.take("note", layout.free("note")[:1])

@@ -1,6 +1,7 @@
 """The one reader of test results, for imports, evidence and calculations."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from hashlib import blake2b
@@ -40,6 +41,13 @@ def _unordered_digest(rows: Iterator[str]) -> str:
             (digest := fresh()).update(row)
             total += number(digest.digest())
     return f"{total % 2**128:032x}"
+
+
+def _rank(reading: Reading) -> tuple[Any, ...]:
+    """Where a reading stands among its unit's. Of two that agree, the fuller comes first, so the other repeats it."""
+    details = (reading.last_good, reading.date, reading.af, reading.not_relevant, reading.unrelated_removal)
+    fate = ("running", "failed", "survived").index(reading.status)
+    return reading.time or 0.0, fate, details.count(None), str(details)
 
 
 class ResultsFile:
@@ -83,8 +91,25 @@ class ResultsFile:
         fields.reconcile(layout, self.columns, needs_time=needs_time)
         doubts.after_reading(layout, self.columns, given)
         table.finish()
+        if self.repeated_serials:
+            self._put_readings_in_order()
         self.exported_from = set(layout.roles.get("exported_from", ()))
         """The campaigns whose results these are, if rdt wrote the file."""
+
+    def _put_readings_in_order(self) -> None:
+        """Let each unit's rows run from its shortest time to its longest, however the file has them."""
+        rows_of_unit: defaultdict[str, list[int]] = defaultdict(list)
+        for row, serial in enumerate(text.lookups(self.columns["serial"])):
+            if serial in self.repeated_serials:
+                rows_of_unit[serial].append(row)
+        ranks = list(map(_rank, self.readings()))
+        order = list(range(len(ranks)))
+        for rows in rows_of_unit.values():
+            for place, row in zip(rows, sorted(rows, key=ranks.__getitem__), strict=True):
+                order[place] = row
+        if order != sorted(order):
+            self.table.reorder(order)
+            self.columns = {name: [values[row] for row in order] for name, values in self.columns.items()}
 
     def column(self, field: str) -> Iterable[Any]:
         """One field of `Reading` for every row."""

@@ -60,6 +60,13 @@ class Table:
         if lines:
             self.skipped.append(f"{'Line' if len(lines) == 1 else 'Lines'} {listed([*map(str, lines)])}: {why}.")
 
+    def reorder(self, order: Sequence[int]) -> None:
+        """Put the rows in another order. Each keeps the number of its line."""
+        self.lines = array("q", map(self.lines.__getitem__, order))
+        for column in self.columns:
+            cells = list(column)
+            column.packs = ["\0".join(map(cells.__getitem__, order))]
+
     def keep(self, wanted: Sequence[bool]) -> None:
         """Leave out the other rows."""
         self.lines = array("q", compress(self.lines, wanted))

@@ -10,9 +10,23 @@ from rdt.reports.layout import facts, listing, moment, table
 
 if TYPE_CHECKING:
     from rdt.domain.records import Fault
-    from rdt.services import Check, Checkpoint, Copied, DatabaseState, LedgerEntry, Listing, Verification
+    from rdt.services import (
+        Check,
+        Checkpoint,
+        Copied,
+        DatabaseState,
+        LedgerEntry,
+        Listing,
+        VerdictSummary,
+        Verification,
+    )
 
 _ONLY_REPLAYED = "Whether any stored row was altered is checked by `rdt audit verify`."
+
+
+def _overturned(accepts: Sequence[VerdictSummary]) -> list[str]:
+    rows = [(v.id, v.requirement, v.campaign, "; ".join(v.stale_reasons[:2])) for v in accepts]
+    return table(["Stale accept", "Requirement", "Campaign", "Why"], rows)
 
 
 def database(state: DatabaseState) -> list[str]:
@@ -20,8 +34,8 @@ def database(state: DatabaseState) -> list[str]:
     if state.changed:
         backup = [f"As it was, it is kept in {state.backup}."] * bool(state.backup)
         faults = ["", *_faults(state.faults, "it afterwards")] * bool(state.faults)
-        return [f"{state.location} is ready, in format {state.format}.", *backup, *faults]
-    return [f"{state.location} is already an rdt database in format {state.format}. Nothing was changed."]
+        return [f"{state.location} is ready, in format {state.format}.", *backup, *faults, *_overturned(state.items)]
+    return [f"{state.location} is already an rdt database in format {state.format}. No record was changed."]
 
 
 def log(found: Listing[LedgerEntry]) -> list[str]:

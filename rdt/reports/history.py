@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import json
+from collections import Counter
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import number, plural, share_run
+from rdt.reports import verdicts
 from rdt.reports.layout import listing, moment, table
 
 if TYPE_CHECKING:
+    from rdt.domain.auditing import State
     from rdt.services import Difference, FieldChange, Listing, Standing
 
 _LONGEST = 70
@@ -67,20 +71,45 @@ def latest_verdict(standing: Standing) -> str | None:
     """Its id and outcome, with whatever qualifies that."""
     if (verdict := standing.verdict) is None:
         return None
-    elsewhere = f"on {verdict.campaign}" * (verdict.campaign not in (None, standing.campaign))
-    notes = ", ".join(filter(None, [verdict.caveat, elsewhere, "stale" * verdict.stale]))
-    return f"{verdict.id} {verdict.outcome.replace('_', ' ').upper()}{f' ({notes})' * bool(notes)}"
+    words = f"{verdict.id} {verdicts.outcome(verdict)}"
+    if verdict.campaign not in (None, standing.campaign):
+        words += f" on {verdict.campaign}"
+    return f"{words}, stale" if verdict.stale and not verdicts.still_holds(verdict) else words
+
+
+def state(standing: Standing) -> str:
+    """Its state, with the build that it is of."""
+    words = standing.state.replace("_", " ")
+    return f"{words} (build {standing.build})" if standing.build else words
+
+
+_BESIDE_ACCEPTED: dict[State, str] = {
+    "qualified": "Accepted with a caveat",
+    "rejected": "Rejected",
+    "not_shown": "Not shown",
+    "needs_information": "Waiting for an answer",
+    "stale": "Accepted, but now stale",
+    "open": "Still open",
+}
+
+
+def by_state(standings: Sequence[Standing]) -> str:
+    """How many requirements are in each state. A qualified accept is never counted with the plain ones."""
+    counts = Counter(each.state for each in standings)
+    sentences = [f"{counts['accepted']} of {plural(len(standings), 'requirement')} accepted"]
+    if counts["qualified"]:
+        sentences[0] += " with no caveat"
+    sentences += [f"{words}: {counts[name]}" for name, words in _BESIDE_ACCEPTED.items() if counts[name]]
+    return f"{'. '.join(sentences)}."
 
 
 def status(found: Listing[Standing]) -> list[str]:
     """Every requirement."""
-    met = [v for each in found.items if (v := each.verdict) and v.outcome == "accept" and not v.stale]
-    qualified = sum(bool(each.caveat) for each in met)
-    caveats = f", {qualified} of them with a caveat" * bool(qualified)
     rows = [
         (
             e.product,
             e.requirement,
+            state(e),
             ": ".join(filter(None, [e.plan, e.test])),
             e.campaign,
             progress(e),
@@ -89,5 +118,5 @@ def status(found: Listing[Standing]) -> list[str]:
         )
         for e in found.items
     ]
-    headings = ["Product", "Requirement", "Plan", "Campaign", "Progress", "Verdict", "Next"]
-    return [f"{len(met)} of {plural(len(rows), 'requirement')} accepted{caveats}.", *table(headings, rows)]
+    headings = ["Product", "Requirement", "State", "Plan", "Campaign", "Progress", "Verdict", "Next"]
+    return [by_state(found.items), *table(headings, rows)]

@@ -72,7 +72,8 @@ def figures(design: PlanDesign) -> Iterator[tuple[str, object]]:
     if basis.evidence:
         yield (
             "Posterior risk",
-            f"{percent(design.posterior_risk)} that a product which passed falls short, given the evidence",
+            f"{percent(design.posterior_risk)} that the product falls short after the narrowest pass, "
+            "given the evidence",
         )
     yield "Consumer's risk", f"{percent(design.consumer_risk)} that a product just at the requirement passes"
     others: Sequence[Chance] = design.chances

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from rdt.domain import monitoring
 from rdt.domain.display import listed, plural, rounded
 from rdt.reports.files import dry_run, how_read
 from rdt.reports.layout import facts, listing, moment, signed, table
 
 if TYPE_CHECKING:
     from rdt.domain.records import Record
+    from rdt.domain.verdicts import CampaignInput
     from rdt.services import Campaign, Evidence, Listing, Product, Requirement, Result, ResultsChanged
 
 _MOST_GROUPS = 20
@@ -132,6 +134,18 @@ def _state(campaign: Campaign) -> str:
     return campaign.state + " and rejected" * campaign.rejected
 
 
+def what_was_tested(campaign: Campaign | CampaignInput, unit: str | None) -> list[tuple[str, object]]:
+    """What a campaign says of itself."""
+    return [
+        ("Build", campaign.build),
+        ("Design change", campaign.design_change),
+        ("Conditions", campaign.conditions),
+        ("A failure is", campaign.failure_definition),
+        ("Failures are found", monitoring.in_words(dict(campaign), unit)),
+        ("Protocol", campaign.protocol),
+    ]
+
+
 def campaign(campaign: Campaign) -> list[str]:
     """A campaign."""
     started = f" (of the {campaign.units} started)" * bool(campaign.units)
@@ -142,13 +156,7 @@ def campaign(campaign: Campaign) -> list[str]:
         f"{title(campaign)} on {campaign.product} is {_state(campaign)}: {plural(campaign.units_on_record, 'unit')}"
         f" on record{started}, with {plural(campaign.failures, 'failure')}.",
         *table(["Requirement", "Plan", "Revision", "State", "Latest verdict"], served),
-        *facts(
-            [
-                ("Build", campaign.build),
-                ("Conditions", campaign.conditions),
-                ("A failure is", campaign.failure_definition),
-            ]
-        ),
+        *facts([*what_was_tested(campaign, campaign.unit), ("Test began", campaign.started_on)]),
         *history(campaign),
     ]
 
@@ -190,13 +198,20 @@ def _result_table(found: Listing[Result], more_headings: Sequence[str], more: Se
     rows = [
         (
             *(r.number, r.serial, r.status + ", not relevant" * bool(r.not_relevant), r.time, r.count),
-            *(r.last_good, r.af, r.date, r.note, "; ".join(f"{k}: {v}" for k, v in r.other_columns.items())),
+            *(
+                r.last_good,
+                r.af,
+                r.date,
+                r.unrelated_removal,
+                r.note,
+                "; ".join(f"{k}: {v}" for k, v in r.other_columns.items()),
+            ),
             *extra,
         )
         for r, extra in zip(found.items, more, strict=True)
     ]
-    headings = ["Number", "Serial", "Status", f"Time ({unit})", "Count", "Last good", "AF", "Date", "Note", "Other"]
-    return listing("row", [*headings, *more_headings], rows)
+    headings = ["Number", "Serial", "Status", f"Time ({unit})", "Count", "Last good", "AF", "Date"]
+    return listing("row", [*headings, "Taken off because", "Note", "Other", *more_headings], rows)
 
 
 def results(found: Listing[Result]) -> list[str]:

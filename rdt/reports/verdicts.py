@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from rdt.domain.display import listed, number, percent, stated_percent
 from rdt.reports.layout import facts, listing, moment, signed, stale
+from rdt.reports.records import what_was_tested
 from rdt.reports.systems import components
 
 if TYPE_CHECKING:
@@ -24,23 +25,28 @@ _FINDINGS = {
 
 def outcome(verdict: VerdictSummary) -> str:
     """The outcome, with what qualifies it."""
-    return f"{verdict.outcome.replace('_', ' ').upper()}{f' ({verdict.caveat})' * bool(verdict.caveat)}"
+    if verdict.caveat:
+        return f"QUALIFIED ACCEPT ({verdict.caveat})"
+    return verdict.outcome.replace("_", " ").upper()
 
 
 def _on_a_campaign(verdict: Verdict) -> tuple[str, list[Fact]]:
     plan, campaign, product = verdict.inputs.plan, verdict.inputs.campaign, verdict.inputs.product
     basis, finding, claim = plan.basis, _FINDINGS[verdict.outcome], plan.basis.claim()
-    if verdict.outcome == "accept" and not plan.meets_confidence:
+    subject = verdict.requirement
+    if verdict.questions:
+        finding, subject = "cannot be judged on", f"{subject} until a question is answered"
+    elif verdict.decided_by == "results_contradict":
+        finding = "is shown by its results not to meet"
+    elif verdict.outcome == "accept" and not plan.meets_confidence:
         finding, required = "passed the dictated test of", basis.goal.confidence
         claim = (
             f"{basis.goal.statement(basis.unit)}, at {percent(plan.confidence_achieved, required)} confidence and not "
             f"the {stated_percent(required)} required"
         )
-    return f"{finding} {verdict.requirement}: {claim}", [
+    return f"{finding} {subject}: {claim}", [
         ("Campaign", f"{campaign.key} revision {campaign.revision}"),
-        ("Build", campaign.build),
-        ("Conditions", campaign.conditions),
-        ("A failure is", campaign.failure_definition),
+        *what_was_tested(campaign, basis.unit),
         ("Plan", f"{plan.key} revision {plan.revision}"),
         ("Dictated by", plan.request.contract),
         ("Product", f"{product.key} revision {product.revision}: {basis.life_model.describe(basis.unit)}"),
@@ -64,7 +70,7 @@ def _on_a_system(verdict: SystemVerdict) -> tuple[str, list[Fact]]:
 
 def finding(verdict: Verdict | SystemVerdict) -> tuple[str, list[Fact]]:
     """The answer in a sentence, and what it rests on."""
-    from rdt.domain.verdicts import Verdict
+    from rdt.domain.verdict_records import Verdict
 
     words, basis = _on_a_campaign(verdict) if isinstance(verdict, Verdict) else _on_a_system(verdict)
     inputs = verdict.inputs
@@ -77,22 +83,32 @@ def finding(verdict: Verdict | SystemVerdict) -> tuple[str, list[Fact]]:
     ]
 
 
+def still_holds(verdict: VerdictSummary) -> list[str]:
+    """That what made an accept stale does not matter to it, if so."""
+    if verdict.stale and verdict.outcome == "accept" and not verdict.overturned:
+        return ["The accept still holds: deciding again would neither lose it nor add a caveat."]
+    return []
+
+
 def since(verdict: VerdictSummary) -> list[str]:
     """What has overtaken it."""
     return [
         *[f"SUPERSEDED by {verdict.superseded_by}."] * bool(verdict.superseded_by),
         *stale(verdict.stale_reasons),
+        *still_holds(verdict),
     ]
 
 
 def verdict(verdict: Verdict | SystemVerdict) -> list[str]:
     """The answer first, then why, then what it rests on."""
-    from rdt.domain.verdicts import Verdict
+    from rdt.domain.verdict_records import Verdict
 
     answer, basis = finding(verdict)
     return [
         f"{outcome(verdict)}  {verdict.id}  {answer}",
         *since(verdict),
+        *(f"Caveat: {each}" for each in verdict.caveat_reasons),
+        *(f"Question: {each}" for each in verdict.questions),
         *verdict.explanation,
         *([] if isinstance(verdict, Verdict) else components(verdict.components)),
         *facts(basis),
@@ -101,11 +117,11 @@ def verdict(verdict: Verdict | SystemVerdict) -> list[str]:
 
 def state(verdict: VerdictSummary) -> str:
     """Whether it is superseded or stale, in brief."""
-    return (
-        f"superseded by {verdict.superseded_by}"
-        if verdict.superseded_by
-        else f"stale: {listed(verdict.stale_reasons, 1)}" * verdict.stale
-    )
+    if verdict.superseded_by:
+        return f"superseded by {verdict.superseded_by}"
+    if not verdict.stale:
+        return ""
+    return f"stale{', though it holds' if still_holds(verdict) else ''}: {listed(verdict.stale_reasons, 1)}"
 
 
 def verdicts(found: Listing[VerdictSummary]) -> list[str]:

@@ -10,6 +10,7 @@ from rdt.domain.numbers import Number
 from rdt.domain.records import ResultsChanged
 from rdt.errors import RefusedError
 from rdt.services._judging import Bench
+from rdt.services._questions import has_open_question
 
 
 def refuse_pass_fail_factor(bench: Bench, af: Number | None) -> None:
@@ -18,13 +19,20 @@ def refuse_pass_fail_factor(bench: Bench, af: Number | None) -> None:
         raise RefusedError("A pass/fail trial has no acceleration factor. Drop it.")
 
 
-def refuse_units_after_reject(bench: Bench, before: Tally, after: Tally) -> None:
-    """Testing more after a reject would raise the chance of a wrong accept above the stated risk."""
+def refuse_further_units(change: Change, bench: Bench, before: Tally, after: Tally) -> None:
+    """Testing more after a reject, or after what may be one, would raise the chance of a wrong accept."""
     size = bench.planned_size(after)
-    if size is not None and after.units > max(size, before.units) and len(bench.rejected_on()) == len(bench.plans):
+    if size is None or after.units <= max(size, before.units):
+        return
+    if len(bench.rejected_on()) == len(bench.plans):
         raise RefusedError(
             f"{bench.key} is rejected, and takes no more than its {plural(size, 'unit')}: more testing "
             "cannot undo a reject. A retest is a new campaign. A wrong failure can be corrected or voided."
+        )
+    if has_open_question(bench, change.entry - 1):
+        raise RefusedError(
+            f"{bench.key} has an open question, and until that is answered it takes no more than its "
+            f"{plural(size, 'unit')}. `rdt verdict decide {bench.key}` asks it."
         )
 
 

@@ -12,10 +12,12 @@ from rdt.db import results, revisions
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, evidence
 from rdt.domain.model import Event
-from rdt.domain.readings import describe_correction
-from rdt.domain.verdicts import Amendment, Circumstances, OtherCampaign
+from rdt.domain.readings import describe_correction, only_fills_blanks
+from rdt.domain.verdict_inputs import Amendment, Circumstances, OtherCampaign
 from rdt.services._judging import Bench
 from rdt.services._staleness import staleness, unused_evidence
+
+_OF_ANY_REVISION = {"id", "entry", "revision", "product_revision"}
 
 
 def amendments(connection: Connection, campaign: str, in_evidence: str | None = None) -> Iterator[Amendment]:
@@ -26,7 +28,9 @@ def amendments(connection: Connection, campaign: str, in_evidence: str | None = 
         if row["change"] in ("corrected", "voided") and (touches_failure or not in_evidence):
             after = describe_correction(old, new) if row["change"] == "corrected" else None
             change = {"result": old.label, "before": old.describe(), "after": after, "in_evidence": in_evidence}
-            yield Amendment.model_validate({**row, **change, "touches_failure": touches_failure})
+            is_filling = row["change"] == "corrected" and only_fills_blanks(old, new)
+            kind = {"touches_failure": touches_failure, "fills_a_blank": is_filling}
+            yield Amendment.model_validate({**row, **change, **kind})
 
 
 def evidence_changes(connection: Connection, product: str) -> Iterator[Event]:
@@ -61,6 +65,16 @@ def _other_campaigns(bench: Bench, requirement: str) -> Iterator[OtherCampaign]:
                 )
 
 
+def _routine_changes(connection: Connection, campaign: str) -> Iterator[int]:
+    """The entries that only closed a campaign, or filled in its description."""
+    for old, new in pairwise(revisions.every(connection, campaigns, campaign)):
+        changed = {name for name in set(campaigns.c.keys()) - _OF_ANY_REVISION if old[name] != new[name]}
+        filled = {name for name in ("conditions", "failure_definition") if old[name] is None}
+        plans = [[plan["id"] for plan in campaign_store.plans_of(connection, each)] for each in (old, new)]
+        if changed <= {"state", *filled} and plans[0] == plans[1]:
+            yield new["entry"]
+
+
 def circumstances(bench: Bench, plan: Row) -> Circumstances:
     """Everything about the campaign that the rule does not use."""
     connection, key, requirement = bench.connection, bench.key, plan["requirement"]
@@ -82,6 +96,7 @@ def circumstances(bench: Bench, plan: Row) -> Circumstances:
         evidence_changes=tuple(evidence_changes(connection, plan["product"])),
         amendments=tuple(amended),
         campaign_changes=tuple(revisions.history(connection, campaigns, key)[1:]),
+        routine_changes=tuple(_routine_changes(connection, key)),
         lifted_rejects=tuple(campaign_store.lifted_rejects(connection, key, requirement)),
         other_campaigns=tuple(_other_campaigns(bench, requirement)),
         unused_evidence=tuple(unused_evidence(connection, plan, key)),

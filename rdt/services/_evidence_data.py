@@ -11,12 +11,13 @@ from rdt.db.revisions import Row
 from rdt.domain import numbers, text
 from rdt.domain.display import number, plural
 from rdt.domain.judging.timeline import timeline
+from rdt.domain.judging.v2.case import Tested
 from rdt.domain.priors import StatedPrior
 from rdt.domain.readings import Reading
 from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
 from rdt.files.source import File
-from rdt.services._judging import Bench, missions, plan_input
+from rdt.services._judging import Bench, missions
 from rdt.services._stored import clock_of
 from rdt.stats.search import reaches
 
@@ -109,15 +110,21 @@ def from_file(product: Row, path: File, options: Mapping[str, Any]) -> EvidenceD
     )
 
 
+def _times_taken(test: Tested) -> list[float]:
+    """By the campaign's monitoring. If it states none, a failure that no unit outlasted counts as within the test."""
+    if test.campaign.monitoring:
+        return [each.good_until for each in test.placed.harsh]
+    times = [each.good_until for each in test.placed.kind]
+    if test.plan.schedule.kind != "life":
+        return times
+    return list(map(min, times, (run.clock for run in timeline(test.plan.schedule, test.readings).runs)))
+
+
 def campaign_units(bench: Bench, readings: Sequence[Reading], scale: float = 1.0) -> list[Units]:
     """A campaign's results, each failure at the earliest time that its verdicts take it. `scale` converts the times."""
     times = [each.good_until for each in readings]
     for plan in bench.plans:
-        if plan["kind"] == "life":
-            times = [
-                min(time, run.clock)
-                for time, run in zip(times, timeline(plan_input(plan).schedule, readings).runs, strict=True)
-            ]
+        times = list(map(min, times, _times_taken(bench.tested(plan, readings, None))))
     mission = scale * min(lives) if (lives := missions(bench.plans)) else None  # what an untimed trial lasted
     taken = [
         each._replace(

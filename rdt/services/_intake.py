@@ -11,9 +11,11 @@ from rdt.domain.display import listed, plural
 from rdt.domain.readings import Block, Reading, as_block, merge, repeats, rows_of
 from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
-from rdt.services._changing_results import refuse_pass_fail_factor, refuse_units_after_reject
+from rdt.services._changing_results import refuse_further_units, refuse_pass_fail_factor
 from rdt.services._counting import refuse_shared_serials
 from rdt.services._judging import Bench, missions
+from rdt.services._questions import is_asked_for_hours
+from rdt.services._rejections import update_rejections
 
 
 def _may_be_the_same_units(before: Tally, after: Tally, size: int) -> bool:
@@ -41,7 +43,7 @@ class Intake:
     def __init__(self, change: Change, key: str) -> None:
         self._change = change
         self.bench = Bench(change.connection, key)
-        if self.bench.row["state"] == "closed":
+        if self.bench.row["state"] == "closed" and not is_asked_for_hours(self.bench):
             raise RefusedError(f"{self.bench.key} is closed, and takes no more results. Start a new campaign.")
         self.needs_time = self.bench.model != "pass-fail" or len(missions(self.bench.plans)) > 1
         self._before = self.bench.tally()
@@ -143,7 +145,9 @@ class Intake:
         if not self.added + self.replaced:
             raise RefusedError(f"That is already on record in {key}, so there is nothing to add.")
         before, after = self._before, bench.tally()
-        refuse_units_after_reject(bench, before, after)
+        refuse_further_units(self._change, bench, before, after)
+        if bench.row["state"] == "closed" and after.units > max(before.units, bench.row["units"] or 0):
+            raise RefusedError(f"{key} is closed, and takes results only for the units that it started.")
         size, warnings = bench.planned_size(after), []
         if size is not None and after.units > max(size, before.units):
             if _may_be_the_same_units(before, after, size) and not more_units:
@@ -161,11 +165,12 @@ class Intake:
             )
         if self._latest_date[:10] > text.latest_day():
             warnings.append(f"A result is dated {self._latest_date[:10]}, which is in the future.")
-        if self._has_undated and any(plan["kind"] == "sequential" for plan in bench.plans):
+        is_sequential = any(plan["kind"] == "sequential" for plan in bench.plans)
+        if self._has_undated and is_sequential and bench.row["side_by_side"] != "yes":
             warnings.append(
                 "A sequential test is judged in date order. Without a date, failures are taken first of all."
             )
-        return warnings + bench.update_rejections(self._change)
+        return warnings + update_rejections(self._change, bench)
 
 
 def confirmation(more_units: bool) -> str:

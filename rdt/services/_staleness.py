@@ -9,7 +9,7 @@ from rdt.db import results, revisions
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, evidence, plans, products, requirements
 from rdt.domain.display import listed
-from rdt.domain.verdicts import UnusedEvidence
+from rdt.domain.verdict_inputs import UnusedEvidence
 from rdt.errors import RefusedError
 from rdt.services._stored import life_model_of
 from rdt.services._system_parts import last_change
@@ -37,7 +37,8 @@ def lags_its_source(connection: Connection, row: Row) -> bool:
     then, now = (
         revisions.find(connection, campaigns, row["campaign"], each) for each in (row["campaign_revision"], None)
     )
-    return bool(then["af"] != now["af"] or results.last_entry(connection, row["campaign"]) > row["entry"])
+    is_revised = any(then[name] != now[name] for name in ("af", "monitoring", "inspected_every"))
+    return is_revised or results.last_entry(connection, row["campaign"]) > row["entry"]
 
 
 def require_up_to_date(connection: Connection, row: Row) -> None:
@@ -55,7 +56,7 @@ def evidence_in_force(connection: Connection, product: str) -> list[Row]:
 
 
 def staleness(connection: Connection, plan: Row) -> Staleness:
-    """Compare a plan's frozen inputs with today's. `may_be_stale` must know every reason."""
+    """Compare a plan's frozen inputs with today's."""
     blocking, harmless = [], []
     if revisions.find(connection, requirements, plan["requirement"])["revision"] != plan["requirement_revision"]:
         blocking.append(f"requirement {plan['requirement']} was revised")

@@ -13,7 +13,8 @@ from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, evidence, requirements
 from rdt.domain import text
 from rdt.domain.display import listed, plural
-from rdt.domain.judging.disclosure import amendment_in_words, signed
+from rdt.domain.judging.caveat_words import signed
+from rdt.domain.judging.disclosure import amendment_in_words
 from rdt.domain.judging.explanation import acceleration_in_words
 from rdt.domain.judging.shape_check import contradictions
 from rdt.domain.priors import StatedPrior, parse_prior

@@ -12,7 +12,7 @@ from rdt.db.ledger import Change, canonical
 from rdt.db.revisions import Row
 from rdt.db.tables import analyses, products
 from rdt.domain import text
-from rdt.domain.display import duration, percent, rounded, stated_percent
+from rdt.domain.display import bound_percent, duration, rounded, stated_percent
 from rdt.domain.lifedata import kept
 from rdt.domain.lifedata.answers import (
     Analysis,
@@ -42,7 +42,7 @@ def _in_brief(result: Result) -> str:
     if isinstance(result, WeibullFit):
         return f"shape {rounded(result.shape)}, scale {duration(float(rounded(result.scale)), result.unit)}"
     return (
-        f"at least {percent(result.reliability_bound)} survive {duration(result.life, result.unit)}, "
+        f"at least {bound_percent(result.reliability_bound)} survive {duration(result.life, result.unit)}, "
         f"at {stated_percent(result.confidence)} confidence"
     )
 

@@ -26,7 +26,7 @@ from rdt.domain.records import (
 )
 from rdt.domain.systems.answers import Allocation, Comparison, Coverage, SystemBound, SystemVerdict
 from rdt.domain.tolerance import ToleranceStack
-from rdt.domain.verdicts import Verdict, VerdictSummary
+from rdt.domain.verdict_records import Verdict, VerdictSummary
 
 __all__ = [
     "AccelerationOptions",

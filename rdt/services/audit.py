@@ -18,10 +18,11 @@ from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.records import Check, Fault, LedgerEntry, Verification
 from rdt.domain.systems.answers import SystemInputs
-from rdt.domain.verdicts import VerdictInputs
+from rdt.domain.verdict_inputs import VerdictInputs
 from rdt.errors import RefusedError
 from rdt.files.source import File
-from rdt.services._judging import readings_of_verdict
+from rdt.services import _kept_standings
+from rdt.services._cases import case_of_verdict
 from rdt.services._sources import find_analysis
 from rdt.services._verdict_rows import find_verdict
 from rdt.services.database import Database, reading, store_of
@@ -77,7 +78,7 @@ def audit_verify(
     public_key: KeyFile = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Verification:
-    """Check the hash chain, the triggers, and every stored row against the ledger, and name each fault.
+    """Check the hash chain, the triggers, every stored row and the table of standings, and name each fault.
 
     A `checkpoint` also shows a cut-off tail, an older copy and a rewrite. `public_key`, in hex or as a file, is the key
     that must have signed it, or the export. `progress` is called with the entries done and their total.
@@ -90,6 +91,8 @@ def audit_verify(
     if public_key is not None and checkpoint is None and db.export is None:
         raise RefusedError("Only a checkpoint or an export is signed. Give the --checkpoint too.")
     check = verify(store_of(db).transaction, whole=not is_part, progress=progress)
+    if check.ok and (faults := tuple(_kept_standings.faults(store_of(db).transaction))):
+        check = check.model_copy(update={"ok": False, "faults": faults})
     return check if checkpoint is None and db.export is None else _against_signatures(db, check, checkpoint, public_key)
 
 
@@ -100,7 +103,7 @@ def _differences(connection: Connection, row: Row) -> Iterator[str]:
 
         return verdict.replay(SystemInputs.model_validate_json(row["inputs"]), copies)
     inputs = VerdictInputs.model_validate_json(row["inputs"])
-    return replay(inputs, readings_of_verdict(connection, inputs), copies)
+    return replay(inputs, case_of_verdict(connection, inputs), copies)
 
 
 def _analysis_differences(row: Row) -> Iterator[str]:

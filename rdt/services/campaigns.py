@@ -10,6 +10,7 @@ from rdt.db import campaigns as store
 from rdt.db import results, revisions, verdicts
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, plans, products, requirements
+from rdt.domain import monitoring as monitoring_options
 from rdt.domain import numbers, text
 from rdt.domain.display import listed, plural, rounded
 from rdt.domain.model import Listing
@@ -19,9 +20,11 @@ from rdt.domain.records import Campaign, ServedPlan
 from rdt.errors import RefusedError
 from rdt.services._counting import refuse_overlap
 from rdt.services._judging import Bench, missions
+from rdt.services._questions import has_open_question
+from rdt.services._rejections import update_rejections
 from rdt.services._revising import differences, record_revision, texts
 from rdt.services._staleness import require_fresh, staleness
-from rdt.services._stored import design_of
+from rdt.services._stored import clock_of, design_of, product_of
 from rdt.services.database import Database, reading, writing
 
 Keys = str | Sequence[str]
@@ -34,7 +37,13 @@ def _campaign(bench: Bench, **more: Any) -> Campaign:
         latest = verdicts.last_number(bench.connection, campaign=bench.key, requirement=requirement)
         standing = {"rejected": requirement in rejected, "latest_verdict": latest and f"V-{latest}"}
         served.append(ServedPlan.model_validate({**plan, **revisions.reference("plan", plan), **standing}))
-    derived = {"plans": served, "units_on_record": tally.units, "failures": tally.failures, "rejected": bool(rejected)}
+    derived: dict[str, Any] = {
+        "plans": served,
+        "units_on_record": tally.units,
+        "failures": tally.failures,
+        "rejected": bool(rejected),
+    }
+    derived["unit"] = bench.clock.unit
     return Campaign.model_validate({**bench.row, **derived, **more})
 
 
@@ -49,6 +58,8 @@ def _in_full(connection: Connection, key: str, revision: int | None, warnings: l
                 f"With {plural(started, 'unit')} started, {plan['key']} gives no accept before {max(started, planned)} "
                 "are on record.",
             ]
+        if bench.row["state"] == "open" and not bench.rejected_at(plan):
+            warnings = [*warnings, *monitoring_options.cautions(bench.row, plan["key"], design_of(plan))]
         if reasons := staleness(connection, plan).reasons:
             warnings = [*warnings, f"{plan['key']} is stale: {listed(reasons)}."]
     return _campaign(bench, history=revisions.history(connection, campaigns, bench.key), warnings=warnings)
@@ -77,6 +88,26 @@ def _planned_units(served: Sequence[Row]) -> int | None:
     return max(sizes, default=None)
 
 
+def _how_it_is_run(
+    product: Row,
+    monitoring: str | None,
+    inspected_every: Number | None,
+    side_by_side: bool | None,
+    started_on: text.When | None,
+) -> dict[str, Any]:
+    """The columns that these options set."""
+    values = monitoring_options.parse_monitoring(
+        clock_of(product),
+        is_pass_fail=product["model"] == "pass-fail",
+        monitoring=monitoring,
+        inspected_every=inspected_every,
+        side_by_side=side_by_side,
+    )
+    if started_on is not None:
+        values["started_on"] = text.period_start("started-on", started_on)[:10] if started_on else None
+    return values
+
+
 def start_campaign(
     db: Database,
     key: str,
@@ -86,13 +117,29 @@ def start_campaign(
     build: str | None = None,
     conditions: str | None = None,
     failure_definition: str | None = None,
+    monitoring: str | None = None,
+    inspected_every: Number | None = None,
+    side_by_side: bool | None = None,
+    protocol: str | None = None,
+    design_change: str | None = None,
+    started_on: text.When | None = None,
     reason: str | None = None,
 ) -> Campaign:
     """Start a test of a plan, or of one plan for each of several requirements, and say what is tested.
 
-    `units` are those put on test; by default the most that a plan has.
+    `units` are those put on test; by default the most that a plan has. `monitoring` is "continuous" if the rig logs
+    each failure as it happens, or "inspection" if failures are found later, which `inspected_every` implies.
+    `side_by_side` says that the units run together on one clock. `design_change` says how this `build` differs from
+    one that failed. For a test that `started_on` a day before its plan was recorded, `protocol` names the document that
+    fixed its size.
     """
-    tested = texts(build=build, conditions=conditions, failure_definition=failure_definition)
+    tested = texts(
+        build=build,
+        conditions=conditions,
+        failure_definition=failure_definition,
+        protocol=protocol,
+        design_change=design_change,
+    )
     with writing(db) as change:
         connection = change.connection
         served = _find_plans(connection, plan)
@@ -101,6 +148,8 @@ def start_campaign(
             require_fresh(connection, each)
         started = _planned_units(served) if units is None else numbers.count("units", units)
         values = {**tested, **_shared_columns(served), "state": "open", "units": started}
+        product = product_of(connection, served[0])
+        values |= _how_it_is_run(product, monitoring, inspected_every, side_by_side, started_on)
         store.serve(change, revisions.add(change, campaigns, key, values), served)
         summary = f"Started campaign {key} on {listed([each['key'] for each in served])}"
         summary += f" with {plural(started or 0, 'unit')}" * bool(started)
@@ -139,6 +188,16 @@ def _new_plans(bench: Bench, moves: Sequence[Row], added: Sequence[Row]) -> tupl
     return plans_after, changes + [f"added plan {_named(each)}" for each in added]
 
 
+def _refuse_more_units(bench: Bench, units: int, requirements: int, entry: int) -> None:
+    if len(bench.rejected_on()) == requirements:
+        raise RefusedError(f"{bench.key} is rejected, and takes no more units. A retest is a new campaign.")
+    if units > bench.tally().units and bench.row["units"] and has_open_question(bench, entry):
+        raise RefusedError(
+            f"{bench.key} has an open question, and takes no more units until that is answered. "
+            f"`rdt verdict decide {bench.key}` asks it."
+        )
+
+
 def revise_campaign(
     db: Database,
     key: str,
@@ -150,12 +209,24 @@ def revise_campaign(
     build: str | None = None,
     conditions: str | None = None,
     failure_definition: str | None = None,
+    monitoring: str | None = None,
+    inspected_every: Number | None = None,
+    side_by_side: bool | None = None,
+    protocol: str | None = None,
+    design_change: str | None = None,
+    started_on: text.When | None = None,
 ) -> Campaign:
-    """Write a new revision with the values given.
+    """Write a new revision with the values given, which are those of `start_campaign`. A closed one takes them too.
 
     `plan` moves it to that plan's latest revision, on a requirement that it tests; `add_plan` adds a requirement.
     """
-    values: dict[str, Any] = texts(build=build, conditions=conditions, failure_definition=failure_definition)
+    values: dict[str, Any] = texts(
+        build=build,
+        conditions=conditions,
+        failure_definition=failure_definition,
+        protocol=protocol,
+        design_change=design_change,
+    )
     with writing(db) as change:
         connection = change.connection
         bench = Bench(connection, key)
@@ -177,11 +248,18 @@ def revise_campaign(
             values["units"] = _planned_units(served)
         if units is not None:
             values["units"] = numbers.count("units", units)
-            if values["units"] > (old["units"] or 0) and len(bench.rejected_on()) == len(served):
-                raise RefusedError(f"{key} is rejected, and takes no more units. A retest is a new campaign.")
+            if values["units"] > (old["units"] or 0):
+                _refuse_more_units(bench, values["units"], len(served), change.entry)
+        values |= _how_it_is_run(product_of(connection, old), monitoring, inspected_every, side_by_side, started_on)
         values["af"] = shared["af"]
         store.serve(change, row := revisions.revise(change, campaigns, old, shared | values), served)
-        warnings = Bench(connection, row).update_rejections(change)
+        is_stated = any(old[name] != row[name] for name in monitoring_options.FIELDS)
+        warnings = update_rejections(change, Bench(connection, row), monitoring_stated=is_stated)
+        if is_stated and bench.rejected_on() and not warnings:
+            warnings.append(
+                f"{key} stays rejected: only a failure that is corrected or voided lifts a reject. If you know when a "
+                f"unit last worked, give it with `rdt result correct {key} ... --last-good TIME`."
+            )
         record_revision(change, campaigns, old, changes + differences(old, values), reason)
         return _in_full(connection, key, None, warnings)
 
@@ -192,9 +270,10 @@ def close_campaign(db: Database, key: str, *, reason: str) -> Campaign:
         bench = Bench(change.connection, key)
         if bench.row["state"] == "closed":
             raise RefusedError(f"{bench.key} is already closed. Get its verdict with `rdt verdict decide`.")
-        store.serve(change, revisions.revise(change, campaigns, bench.row, {"state": "closed"}), bench.plans)
+        store.serve(change, row := revisions.revise(change, campaigns, bench.row, {"state": "closed"}), bench.plans)
+        warnings = update_rejections(change, Bench(change.connection, row))
         change.record("campaign.close", bench.key, f"Closed campaign {bench.key}", text.required("reason", reason))
-        return _in_full(change.connection, key, None, [])
+        return _in_full(change.connection, key, None, warnings)
 
 
 def get_campaign(db: Database, key: str, *, revision: int | None = None) -> Campaign:

@@ -19,6 +19,7 @@ from rdt.domain import text
 from rdt.domain.accounts import Caller
 from rdt.errors import RefusedError, StorageError
 from rdt.files import archive
+from rdt.services._kept_standings import refresh_after
 from rdt.services._unpacking import Export, unpack
 
 Where = str | os.PathLike[str] | None
@@ -122,6 +123,8 @@ def writing(db: Database, *, dry_run: bool = False) -> Iterator[Change]:
         assert not change.has_unsealed_rows, "every row needs its ledger entry"
         if dry_run:
             connection.rollback()
+        elif change.written:
+            refresh_after(change)
 
 
 def open_database(location: Where = None, *, user: str | None = None) -> Database:

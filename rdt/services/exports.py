@@ -4,9 +4,9 @@ import os
 
 from sqlalchemy import Connection
 
-from rdt.db import campaigns, copying, formats, verdicts
+from rdt.db import campaigns, copying, formats, revisions, verdicts
 from rdt.db.owned import attachment_entries, own_entries, signature_entries
-from rdt.db.tables import SEALED, files, ledger
+from rdt.db.tables import SEALED, evidence, files, ledger
 from rdt.domain.display import plural
 from rdt.domain.filed import Written
 from rdt.files import archive, signing
@@ -24,6 +24,7 @@ def _entries_of(connection: Connection, verdict: str) -> tuple[str, set[int]]:
     names = [
         *(("verdict", f"V-{number}") for number, _ in verdicts.outcomes(connection, row["requirement"])),
         *(("campaign", key) for key in campaigns.serving(connection, row["requirement"])),
+        *(("evidence", each["key"]) for each in revisions.current(connection, evidence, product=row["product"])),
         *(() if row["campaign"] else data_of_a_system(connection, row["product"])),
     ]
     records = with_inputs(connection, *(named(*each) for each in names))

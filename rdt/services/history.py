@@ -14,9 +14,9 @@ from rdt.db.tables import REVISED
 from rdt.domain.auditing import Difference, FieldChange, RecordName
 from rdt.domain.display import plural
 from rdt.domain.model import Listing
-from rdt.domain.verdicts import VerdictInputs
+from rdt.domain.verdict_inputs import VerdictInputs
 from rdt.errors import RefusedError
-from rdt.services._judging import readings_of_verdict
+from rdt.services._cases import case_of_verdict
 from rdt.services._records import resolve
 from rdt.services._verdict_rows import find_verdict
 from rdt.services.database import Database, reading
@@ -128,9 +128,16 @@ def _verdict_state(connection: Connection, verdict: str) -> dict[str, Any]:
     }
     if row["campaign"]:
         found: dict[str, list[str]] = {}
-        for each in readings_of_verdict(connection, VerdictInputs.model_validate(inputs)):
+        for each in case_of_verdict(connection, VerdictInputs.model_validate(inputs)).own.readings:
             found.setdefault(each.serial or f"#{each.number}", []).append(each.describe())
         inputs["results"] = {label: "; ".join(words) for label, words in found.items()}
+        if context := inputs.pop("context", None):
+            inputs |= {"at_the_start": context["start"], "evidence_left_out": context["evidence"]["left_out"]}
+            inputs["other_campaigns"] = {
+                each["campaign"]["key"]: f"revision {each['campaign']['revision']}, with its results as of entry "
+                f"{each['results']['through_entry']}"
+                for each in context["sisters"]
+            }
         amended = inputs["circumstances"].pop("amendments")
         inputs["corrections"] = {
             f"{e['result']}, entry {e['entry']}": f"{e['recorded_by']}: {e['reason']}" for e in amended

@@ -1,26 +1,26 @@
 """What reports, plots and forms read beside the public answers."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from rdt.db import results, revisions
 from rdt.db.tables import plans
 from rdt.domain.readings import Reading
 from rdt.domain.systems.answers import SystemInputs
-from rdt.domain.verdicts import Verdict, digest
+from rdt.domain.verdict_records import Verdict
 from rdt.errors import StorageError
-from rdt.services._judging import readings_of_verdict
+from rdt.services._cases import case_of_verdict
 from rdt.services._system_data import system_inputs
 from rdt.services.database import Database, reading
 
 
-def judged_results(db: Database, verdict: Verdict) -> list[Reading]:
+def judged_results(db: Database, verdict: Verdict) -> Sequence[Reading]:
     """The results of a verdict that holds only their digest, once they have been checked against it."""
     inputs = verdict.inputs
     with reading(db) as connection:
-        found = readings_of_verdict(connection, inputs)
-    if digest(found) != inputs.results.sha256:
+        found = case_of_verdict(connection, inputs).own.readings
+    if not inputs.results.matches(found):
         raise StorageError(f"The results on record are not those that {verdict.id} judged. Run `rdt audit verify`.")
     return found
 

@@ -18,10 +18,11 @@ from rdt.domain.numbers import Number
 from rdt.domain.readings import Reading, as_block, changes_the_failure, corrected, describe_correction, parse_reading
 from rdt.domain.records import Result, ResultsChanged
 from rdt.errors import NotFoundError, RefusedError
-from rdt.services._changing_results import record, refuse_pass_fail_factor, refuse_units_after_reject
+from rdt.services._changing_results import record, refuse_further_units, refuse_pass_fail_factor
 from rdt.services._counting import refuse_shared_serials
 from rdt.services._intake import Intake, confirmation
 from rdt.services._judging import Bench
+from rdt.services._rejections import update_rejections
 from rdt.services._stored import product_of
 from rdt.services.database import Database, reading, writing
 
@@ -40,6 +41,7 @@ def add_result(
     af: Number | None = None,
     last_good: Number | None = None,
     note: str | None = None,
+    unrelated_removal: str | None = None,
     more_units: bool = False,
     reason: str | None = None,
 ) -> ResultsChanged:
@@ -47,6 +49,7 @@ def add_result(
 
     A later, longer reading of an unfailed unit replaces its earlier one, by `serial`. `more_units` confirms
     that results without serials, past the planned size, are other units and not the same ones again.
+    `unrelated_removal` says why a survivor came off early, if the cause had nothing to do with its condition.
     """
     with writing(db) as change:
         intake = Intake(change, campaign)
@@ -62,6 +65,7 @@ def add_result(
             af=af,
             last_good=last_good,
             note=note,
+            unrelated_removal=unrelated_removal,
         )
         reading = intake.take(given)
         warnings = intake.finish(more_units)
@@ -134,17 +138,18 @@ def correct_result(
     af: Number | None = None,
     last_good: Number | None = None,
     note: str | None = None,
+    unrelated_removal: str | None = None,
     new_serial: str | None = None,
     relevant: bool | None = None,
 ) -> ResultsChanged:
     """Correct the result with this `serial`, or this `number` or range of numbers, such as "1-30".
 
-    A blank date, af, last_good or note clears it. `relevant=False` marks a failure as not the product's,
-    so that its time counts as a survivor's. The old values stay on record, and verdicts show them.
+    A blank date, af, last_good, note or unrelated_removal clears it. `relevant=False` marks a failure as not the
+    product's, so that its time counts as a survivor's. The old values stay on record, and verdicts show them.
     """
     reason = text.required("reason", reason)
     given: dict[str, Any] = {"time": time, "status": status, "count": count, "date": date, "af": af}
-    given |= {"last_good": last_good, "note": note, "serial": new_serial}
+    given |= {"last_good": last_good, "note": note, "serial": new_serial, "unrelated_removal": unrelated_removal}
     with writing(db) as change:
         bench = Bench(change.connection, campaign)
         refuse_pass_fail_factor(bench, af)
@@ -160,10 +165,10 @@ def correct_result(
             _check_new_serial(bench, after)
         tally = bench.tally()
         _write(change, bench.row, "corrected", changed, after)
-        refuse_units_after_reject(bench, tally, bench.tally())
+        refuse_further_units(change, bench, tally, bench.tally())
         dates_count = bench.model in ("exponential", "pass-fail")
         amended = any(changes_the_failure(old, new, dates_count=dates_count) for _, old, new in edits)
-        warnings = bench.update_rejections(change, failure_amended=amended)
+        warnings = update_rejections(change, bench, failure_amended=amended)
         words = listed([f"{old.label} ({old.describe()} -> {describe_correction(old, new)})" for _, old, new in edits])
         return record(
             change,
@@ -186,7 +191,7 @@ def void_result(
         rows = _in_force(bench, serial, number)
         voided = [results.reading_of(row) for row in rows]
         _write(change, bench.row, "voided", rows, voided)
-        warnings = bench.update_rejections(change, failure_amended=any(each.is_failure for each in voided))
+        warnings = update_rejections(change, bench, failure_amended=any(each.is_failure for each in voided))
         summary = f"Voided in {bench.key}: {listed([f'{each.label} ({each.describe()})' for each in voided])}"
         return record(change, bench, "void", summary, reason, warnings, numbers=[each.number for each in voided])
 

@@ -59,6 +59,7 @@ def _result(item: Result, *, is_history: bool) -> dict[str, Cell]:
         "af": item.af,
         "date": item.date,
         "not relevant because": item.not_relevant,
+        "unrelated removal": item.unrelated_removal,
         "note": item.note,
         "exported from campaign": item.campaign,
     }

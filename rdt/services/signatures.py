@@ -16,7 +16,8 @@ from rdt.errors import ConflictError, ForbiddenError, RefusedError
 from rdt.services._passwords import authenticate
 from rdt.services._records import resolve
 from rdt.services._staleness import Staleness, staleness
-from rdt.services._verdict_rows import find_verdict, summaries
+from rdt.services._verdict_rows import find_verdict
+from rdt.services._verdict_staleness import summaries
 from rdt.services.database import Database, acting_as, person_of, reading, writing
 
 
@@ -72,6 +73,7 @@ def sign_off(
     """Sign a plan's latest revision, or a verdict, as "authored", "reviewed" or "approved", with the user's password.
 
     An author cannot review or approve their own. `revision` is the plan's revision that the signer has read.
+    `reason` is a comment; in approving an accept that has a caveat, it is the justification.
     """
     meaning = choice("meaning", meaning, MEANINGS)
     account = authenticate(db, person_of(db), password, f"sign-off by {text.lookup(person_of(db))}")
@@ -82,6 +84,12 @@ def sign_off(
         if revision not in (None, row.get("revision")):
             raise ConflictError(f"{name.key} is not at revision {revision}. Read it as it is now before you sign.")
         _check_signer(revisions.every(connection, users, user["key"]), meaning, name.key, authors)
+        reason = text.optional("reason", reason)
+        if meaning == "approved" and row.get("caveat") and not reason:
+            warnings.append(
+                f"{name.key} is a qualified accept ({row['caveat']}), and was approved with no written justification. "
+                "Its report says so. A justification is given with --reason."
+            )
         link = ledger.link(connection, row["entry"])
         assert link is not None
         mark = {"record_hash": link["hash"], "signer": user["key"], "meaning": meaning}
@@ -94,7 +102,7 @@ def sign_off(
             "record_entry": row["entry"],
         }
         change.insert(signatures, {**mark, **bound, "signer_revision": user["revision"], "signer_name": user["name"]})
-        change.record("signature.add", name.key, f"Signed {name} as {meaning}", text.optional("reason", reason))
+        change.record("signature.add", name.key, f"Signed {name} as {meaning}", reason)
         return Signature.model_validate({**store.search(connection, name)[-1], "warnings": warnings})
 
 

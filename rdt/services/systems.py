@@ -109,7 +109,7 @@ def decide_system(db: Database, requirement: str) -> SystemVerdict:
         earlier = [f"V-{number} ({outcome})" for number, outcome in verdicts.outcomes(connection, key)]
         decision, for_readers = _documents(inputs, earlier)
         row = store_verdict(
-            change, inputs, decision, for_readers, wording.caveat(decision), last, f"the system {inputs.product.key}"
+            change, inputs, decision, for_readers, wording.caveats(decision), last, f"the system {inputs.product.key}"
         )
         return as_system_verdict(connection, row)
 

@@ -5,19 +5,25 @@ from contextlib import ExitStack, closing, nullcontext
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from sqlalchemy import Connection
 
-from rdt.db import copying, formats
+from rdt.db import campaigns, copying, formats, verdicts
 from rdt.db.engine import Store
 from rdt.db.ledger import Change
 from rdt.db.location import Location, locate
 from rdt.db.verify import verify
 from rdt.domain.auditing import Copied
-from rdt.domain.display import plural
-from rdt.domain.records import DatabaseState, Fault, Verification
+from rdt.domain.display import listed, plural
+from rdt.domain.records import DatabaseState, Verification
+from rdt.domain.verdict_records import VerdictSummary
 from rdt.errors import RefusedError, StorageError
 from rdt.files.export import placed
+from rdt.services import _kept_standings
+from rdt.services._judging import Bench
+from rdt.services._rejections import rests_on_a_guess
+from rdt.services._verdict_staleness import decided_again, summaries
 from rdt.services.database import Database, Where, open_database, person, reading, store_of
 
 
@@ -36,24 +42,52 @@ def _back_up_file(store: Store, path: Path) -> None:
         copying.copy_file(connection, draft)
 
 
+def _overturned_accepts(connection: Connection) -> tuple[VerdictSummary, ...]:
+    """The latest accepts on campaigns that the current rules would lose, or give with a further caveat."""
+    accepts = [*verdicts.matching({"outcome": "accept"}), ~verdicts.on_systems(), ~verdicts.superseded(None)]
+    rows = verdicts.search(connection, accepts, through=None, before=None, limit=None)
+    outlook = _kept_standings.kept_outlooks(connection)
+    worse = [row for row in rows if decided_again(row, outlook(row["campaign"], row["requirement"]))]
+    return tuple(map(VerdictSummary.model_validate, summaries(connection, worse, outlook)))
+
+
+def _what_now_differs(connection: Connection) -> dict[str, Any]:
+    accepts, warnings = _overturned_accepts(connection), []
+    if accepts:
+        warnings.append(
+            f"The current rules would not give these accepts as they stand: {listed([v.id for v in accepts], 50)}. "
+            "They stay on record and replay, and show as stale. Decide each campaign again."
+        )
+    benches = [Bench(connection, key) for key in campaigns.ever_rejected(connection)]
+    if guessed := [bench.key for bench in benches if any(rests_on_a_guess(bench, plan) for plan in bench.plans)]:
+        warnings.append(
+            f"Rejected on a guess at when failures happened: {listed(guessed, 50)}. To have one judged afresh, say how "
+            "it was run, with `rdt campaign revise KEY --monitoring continuous|inspection --reason TEXT`."
+        )
+    return {"items": accepts, "warnings": warnings}
+
+
 def _migrate(location: Where, user: str | None, *, create: bool) -> DatabaseState:
-    name, backup, faults = person(user), None, tuple[Fault, ...]()
+    name, found_out = person(user), dict[str, Any]()
     with closing(Store(locate(location), create=create)) as store, store.transaction(write=True) as connection:
         shown, path = store.location.shown, store.location.path
         found = formats.format_of(connection, shown)
         if (found == 0) != create:
             formats.require_current(found, shown)
-        if found < formats.FORMAT:
+        changed = found < formats.FORMAT
+        if changed:
             if path and not create:
                 _back_up_file(store, backup := _unused_name(path, f"format-{found}.backup"))
+                found_out["backup"] = str(backup)
             formats.migrate(connection)
             action, summary = ("init", "Created in") if create else ("upgrade", f"Upgraded from {found} to")
             Change(connection, name).record(f"database.{action}", "database", f"{summary} format {formats.FORMAT}")
-            faults = () if create else _verified(connection).faults
-    changed = found < formats.FORMAT
-    return DatabaseState(
-        location=shown, format=formats.FORMAT, changed=changed, backup=str(backup) if backup else None, faults=faults
-    )
+            found_out["faults"] = () if create else _verified(connection).faults
+        if not create and not found_out.get("faults"):
+            _kept_standings.rebuild(connection)
+            if changed:
+                found_out |= _what_now_differs(connection)
+    return DatabaseState(location=shown, format=formats.FORMAT, changed=changed, **found_out)
 
 
 def init_database(location: Where = None, *, user: str | None = None) -> DatabaseState:
@@ -70,7 +104,8 @@ def create_if_absent(location: Where, user: str | None) -> str | None:
 def upgrade_database(location: Where = None, *, user: str | None = None) -> DatabaseState:
     """Bring a database of an older format up to date, in one transaction, and verify it.
 
-    A SQLite file is first backed up beside itself.
+    A SQLite file is first backed up beside itself. `items` are the accepts that the current rules would not give as
+    they stand. The table of standings is made anew, in a database of the current format too.
     """
     return _migrate(location, user, create=False)
 
@@ -91,6 +126,7 @@ def _fill(source: Database, target: Location, *, create: bool) -> Verification:
                 f"The copy has {plural(len(check.faults), 'fault')}, and was not kept. The first is in "
                 f"{check.faults[0].where}: {check.faults[0].message} Run `rdt audit verify` on the original."
             )
+        _kept_standings.rebuild(connection)
     return check
 
 
@@ -147,13 +183,15 @@ def restore_database(
             f"{target.shown} exists already. Name a new database with --db, or move it aside with --replace."
         )
     with ExitStack() as stack:
+        cautions: tuple[str, ...] = ()
         try:
             db = open_database(source.path)
         except formats.TooOldError:  # a copy is upgraded, so that the backup stays as it was
             path = Path(stack.enter_context(TemporaryDirectory(prefix="rdt-")), source.path.name)
             with closing(Store(source)) as old:
                 _back_up_file(old, path)
-            upgrade_database(path, user=user)
+            cautions = upgrade_database(path, user=user).warnings
             db = open_database(path)
         with db:
-            return _copy(db, target, replace=replace)
+            copied = _copy(db, target, replace=replace)
+    return copied.model_copy(update={"warnings": (*copied.warnings, *cautions)})

@@ -4,33 +4,38 @@ from typing import Any, get_args
 
 from sqlalchemy import ColumnElement, Connection
 
-from rdt.db import results, revisions
+from rdt.db import revisions
 from rdt.db import verdicts as store
 from rdt.db.revisions import Row
-from rdt.db.staleness import may_be_stale
+from rdt.db.standings import may_be_stale
 from rdt.db.tables import campaigns, products, requirements
 from rdt.db.tables import evidence as evidence_table
 from rdt.domain import numbers, text
 from rdt.domain.display import listed
-from rdt.domain.judging import rules
-from rdt.domain.judging.disclosure import caveat, disclose
+from rdt.domain.judging import caveat_words, rules
+from rdt.domain.judging.disclosure import disclose
 from rdt.domain.judging.explanation import explain
+from rdt.domain.judging.questions import questions
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.options import choice
 from rdt.domain.systems.answers import SystemVerdict
-from rdt.domain.verdicts import STATES, Outcome, Reference, ResultsInput, Verdict, VerdictInputs, VerdictSummary
+from rdt.domain.verdict_inputs import VerdictInputs
+from rdt.domain.verdict_records import STATES, Verdict, VerdictSummary
+from rdt.domain.verdicts import Outcome, Reference
 from rdt.errors import RefusedError
+from rdt.services._cases import case_for, context_of, sealed
 from rdt.services._circumstances import circumstances
-from rdt.services._judging import Bench, plan_input
+from rdt.services._judging import Bench
+from rdt.services._kept_standings import kept_outlooks
 from rdt.services._staleness import staleness
 from rdt.services._verdict_rows import (
     as_system_verdict,
     as_verdict,
     find_verdict,
     store_verdict,
-    summaries,
 )
+from rdt.services._verdict_staleness import summaries
 from rdt.services.database import Database, reading, writing
 from rdt.services.database import as_of as view_of
 
@@ -47,25 +52,28 @@ def _plan_to_judge(bench: Bench, requirement: str | None) -> Row:
 def decide_verdict(db: Database, campaign: str, *, requirement: str | None = None) -> Verdict:
     """Judge a campaign, and store the verdict with its inputs. Unchanged inputs return the same verdict.
 
-    `requirement` says which to judge, where the campaign tests several. An accept is refused if the plan's
-    requirement, life model or evidence has changed since it was made.
+    An accept lists what it leans on under `caveats`. Where the outcome hangs on something that is not on record, it
+    is "continue" with `questions`. `requirement` says which to judge, where the campaign tests several. An accept is
+    refused if the plan's requirement, life model or evidence has changed since it was made.
     """
     with writing(db) as change:
         connection = change.connection
         bench = Bench(connection, campaign)
-        key, plan, readings = bench.key, _plan_to_judge(bench, requirement), bench.readings()
+        key, plan = bench.key, _plan_to_judge(bench, requirement)
+        case, told = case_for(bench, plan, bench.readings()), circumstances(bench, plan)
         rule, rule_version = rules.CURRENT[plan["kind"]]
         inputs = VerdictInputs(
             rule=rule,
             rule_version=rule_version,
             product=Reference(key=plan["product"], revision=plan["product_revision"]),
             requirement=Reference(key=plan["requirement"], revision=plan["requirement_revision"]),
-            plan=plan_input(plan),
-            campaign=bench.state(bench.rejected_at(plan)),
-            results=ResultsInput.of(readings, results.last_entry(connection, key)),
-            circumstances=circumstances(bench, plan),
+            plan=case.own.plan,
+            campaign=case.own.campaign,
+            results=sealed(connection, case.own),
+            circumstances=told,
+            context=context_of(connection, case),
         )
-        decision = rules.decide(inputs.plan, inputs.campaign, readings)
+        decision = rules.decide(case)
         if decision.outcome == "accept" and (blocking := staleness(connection, plan).blocking):
             raise RefusedError(
                 f"{plan['key']} is stale and gives no new accept: {listed(blocking)}. Bring it up to date with "
@@ -73,12 +81,17 @@ def decide_verdict(db: Database, campaign: str, *, requirement: str | None = Non
                 f"`rdt campaign revise {key} --plan {plan['key']} --reason TEXT`."
             )
         earlier = store.last_number(connection, campaign=key, requirement=plan["requirement"])
-        if earlier and (same := as_verdict(connection, find_verdict(connection, f"V-{earlier}"))).inputs == inputs:
-            return same
-        wording = {"explanation": explain(inputs, decision, readings), "warnings": disclose(inputs, decision, readings)}
-        return as_verdict(
-            connection, store_verdict(change, inputs, decision, wording, caveat(inputs, decision), earlier, key)
-        )
+        last = find_verdict(connection, f"V-{earlier}") if earlier else None
+        if last and VerdictInputs.model_validate_json(last["inputs"]) == inputs:
+            return as_verdict(connection, last)
+        reasons = caveat_words.reasons(case, decision, told)
+        wording = {
+            "explanation": explain(case.own, decision),
+            "caveat_reasons": reasons,
+            "questions": questions(case, decision),
+            "warnings": [*reasons, *disclose(case, decision, told)],
+        }
+        return as_verdict(connection, store_verdict(change, inputs, decision, wording, decision.caveats, earlier, key))
 
 
 def get_verdict(db: Database, verdict: str) -> Verdict | SystemVerdict:
@@ -146,16 +159,18 @@ def list_verdicts(
             if state is None
             else [store.superseded(through) if state == "superseded" else ~store.superseded(through)]
         )
-        where += [may_be_stale()] if state == "stale" else []
+        if state == "stale" and through is None:  # the sieve knows only of those that are not superseded today
+            where.append(may_be_stale())
         most = None if limit is None else numbers.count("limit", limit)
         below, found = None if before is None else text.record_number("V", "verdict", before), list[dict[str, Any]]()
-        # Whether a verdict is stale is worked out and not stored, so a page of those may take several tries.
+        outlooks = kept_outlooks(connection)
+        # The query only narrows the search for stale verdicts, so a page of those may take several tries.
         while rows := store.search(
             connection, where, by=text.optional("by", by), through=through, before=below, limit=most
         ):
             found[:0] = [
                 e
-                for e in summaries(connection, rows)
+                for e in summaries(connection, rows, outlooks)
                 if state in (None, "superseded") or e["stale"] == (state == "stale")
             ]
             below = rows[0]["id"]

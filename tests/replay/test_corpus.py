@@ -7,12 +7,12 @@ import pytest
 
 from rdt import services as s
 from rdt.db.formats import FORMAT
-from rdt.domain.judging.rules import RULES
+from rdt.domain.judging.rules import CURRENT, RULES
 from rdt.domain.lifedata import kept
 from rdt.domain.lifedata.requests import RELATIONS
 from rdt.domain.systems import verdict as system_rule
 from rdt.domain.systems.answers import SystemGround
-from rdt.domain.verdicts import Ground
+from rdt.domain.verdicts import Caveat, Ground, OpenPoint
 from rdt.stats.lifedata.bounds import BOUNDS
 from rdt.stats.systems import methods
 from tests.helpers import raw
@@ -39,11 +39,27 @@ def test_the_corpus_holds_every_rule_and_ground():
     assert {decision["decided_by"] for _, decision in verdicts} == {*get_args(Ground), *get_args(SystemGround)}
 
 
+def test_the_corpus_holds_every_caveat_and_every_kind_of_question():
+    decisions = [decision for (decision,) in stored("verdicts", "decision")]
+    assert {code for each in decisions for code in each.get("caveats", ())} >= set(get_args(Caveat)) - {
+        "confidence_not_guaranteed"  # a system's, which is not part of its decision
+    }
+    asked = {point["about"] for each in decisions for point in each.get("open_points", ())}
+    assert asked == set(get_args(OpenPoint.model_fields["about"].annotation))
+
+
 def test_the_corpus_holds_every_method_that_may_decide_and_every_choice_of_auto():
     systems = [(i["method"], d["method"]) for i, d in stored("verdicts", "inputs", "decision") if "method" in i]
     deciding = {name for name, method in methods.METHODS.items() if not method.caveat}
     assert {used for asked, used in systems if asked == used} == deciding
     assert {used for asked, used in systems if asked == "auto"} == set(methods._PREFERENCE)
+
+
+def test_the_corpus_holds_every_ground_of_the_current_rules():
+    current = [
+        d for i, d in stored("verdicts", "inputs", "decision") if (i["rule"], i["rule_version"]) in CURRENT.values()
+    ]
+    assert {decision["decided_by"] for decision in current} == set(get_args(Ground))
 
 
 def test_the_corpus_holds_a_verdict_by_digest_for_each_version():
@@ -64,6 +80,12 @@ def test_a_released_database_verifies_against_its_checkpoint_and_replays(number,
         replayed = s.audit_replay(db)
         assert replayed.faults == ()
         assert replayed.checked == len(s.list_verdicts(db).items) + len(s.list_analyses(db).items)
+
+
+def test_the_standings_that_this_format_stored_still_verify():
+    """If this fails, raise `standings.VERSION`, so that the rows in users' databases are passed over."""
+    with s.open_database(unpacked(FORMAT)) as db:
+        assert s.audit_verify(db).faults == ()
 
 
 @pytest.mark.parametrize("number", RELEASED)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from rdt.domain.basis import Basis
 from rdt.domain.curves.plans import Curve, hazards_across, level_at, value_of
-from rdt.domain.judging.order import steps
 from rdt.domain.judging.timeline import timeline
+from rdt.domain.judging.v2 import alone, totals
+from rdt.domain.judging.v2.case import Tested
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.readings import Reading
-from rdt.domain.verdicts import Verdict
+from rdt.domain.verdict_records import Verdict
 from rdt.stats.beta import Beta
 from rdt.stats.censored_count import CensoredCount
 from rdt.stats.gamma import Gamma
@@ -53,12 +54,22 @@ def on_a_pass(design: PlanDesign, shape: float) -> Beliefs:
     return _beliefs(basis, shape, failures, None if design.prior_only else update)
 
 
+def _tested(verdict: Verdict, readings: Sequence[Reading]) -> Tested:
+    return Tested(verdict.inputs.plan, verdict.inputs.campaign, readings)
+
+
+def _view_of(verdict: Verdict) -> alone.View:
+    return alone.View.HARSH if verdict.outcome == "accept" else alone.View.KIND
+
+
 def on_the_results(verdict: Verdict, readings: Sequence[Reading], shape: float) -> Beliefs:
     """Before the test, and after all of its results."""
     basis, plan, failures = verdict.inputs.plan.basis, verdict.inputs.plan.schedule, verdict.failures
     if verdict.total is not None:
         exposure = basis.counting(plan.af).exposure(verdict.total)
     else:
+        if verdict.inputs.rule_version > 1:
+            readings = alone.readings_in(_tested(verdict, readings), _view_of(verdict))
         runs = timeline(plan, readings).runs
         exposure = basis.demonstration(plan.af, shape).total_exposure((run.time, run.units) for run in runs)
     return _beliefs(basis, shape, failures, (lambda prior: prior.after(failures, exposure)) if exposure else None)
@@ -66,11 +77,11 @@ def on_the_results(verdict: Verdict, readings: Sequence[Reading], shape: float) 
 
 def path(verdict: Verdict, readings: Sequence[Reading]) -> Curve:
     """The corners of a sequential test's path as far as its decision, each failure where the rule took it."""
-    plan, started = verdict.inputs.plan, verdict.inputs.campaign.units or 0
-    failures, progress = verdict.failures_when_decided or 0, 0.0
-    failed_at: list[float] = []
-    for step in steps(plan.basis, plan.schedule, readings, side_by_side=verdict.units_on_record <= started):
-        failed_at += [progress + each for each in step.earliest(failures - len(failed_at))]
-        progress += step.progress
+    test, failures = _tested(verdict, readings), verdict.failures_when_decided or 0
+    total_at = totals.by_dates(test, readings)
+    if verdict.inputs.rule_version > 1 and failures:
+        walk = alone.decisive_walk(test, _view_of(verdict))
+        total_at = walk.to_reject if verdict.outcome == "reject" else walk.to_accept
+    failed_at = [total_at(number + 1) for number in range(failures)]
     corners = [(at, float(count + jump)) for count, at in enumerate(failed_at) for jump in (0, 1)]
-    return [(0.0, 0.0), *corners, (verdict.total_when_decided or 0.0, failures)]
+    return [(0.0, 0.0), *corners, (max(verdict.total_when_decided or 0.0, *failed_at, 0.0), failures)]

@@ -1,182 +1,163 @@
-"""What a verdict must not hide. These become its warnings, and are stored with it."""
+"""What a verdict must not hide, beside its caveats. These become its warnings, and are stored with it.
 
-from collections.abc import Iterator, Sequence
+Nothing is said twice, and nothing that cannot bear on the outcome. The verdict's inputs keep all of it.
+"""
+
+from collections.abc import Iterator
 
 from rdt.domain.display import listed, number, percent, plural
+from rdt.domain.judging import caveat_words
+from rdt.domain.judging.caveat_words import change_in_words, signed
 from rdt.domain.judging.shape_check import contradictions
 from rdt.domain.judging.timeline import timeline
-from rdt.domain.model import Stamp
-from rdt.domain.readings import Reading
+from rdt.domain.judging.v2 import caveats, otherwise
+from rdt.domain.judging.v2.case import Case, Tested
 from rdt.domain.text import latest_day
-from rdt.domain.verdicts import Amendment, Circumstances, Decision, PlanInput, VerdictInputs
+from rdt.domain.verdict_inputs import Amendment, Circumstances
+from rdt.domain.verdicts import Decision
 
 _CONFLICT = 0.05
 
 
-def signed(stamp: Stamp) -> str:
-    """Who made a change, on which day, and why."""
-    return f"({stamp.recorded_by}, {stamp.recorded_at[:10]}{f': {stamp.reason}' if stamp.reason else ''})"
-
-
-def _were_few(plan: PlanInput, decision: Decision, readings: Sequence[Reading]) -> bool:
+def _were_few(test: Tested, decision: Decision) -> bool:
     """Whether the prior evidence expected more failures than came."""
-    basis, af = plan.basis, plan.schedule.af
+    basis, plan = test.plan.basis, test.plan.schedule
     if decision.total is None:
-        life = basis.demonstration(af, decision.worst_shape or basis.life_model.shapes[0])
-        exposure = life.total_exposure([(run.time, run.units) for run in timeline(plan.schedule, readings).runs])
+        life = basis.demonstration(plan.af, decision.worst_shape or basis.life_model.shapes[0])
+        exposure = life.total_exposure([(run.time, run.units) for run in timeline(plan, test.placed.kind).runs])
         return life.prior.chance_of_at_least(decision.failures, exposure) > 0.5
-    test = basis.counting(af)
-    return test.prior.chance_of_at_least(decision.failures, test.exposure(decision.total)) > 0.5
+    counting = basis.counting(plan.af)
+    return counting.prior.chance_of_at_least(decision.failures, counting.exposure(decision.total)) > 0.5
 
 
-def _about_the_plan(inputs: VerdictInputs, decision: Decision, readings: Sequence[Reading]) -> Iterator[str]:
-    plan = inputs.plan
-    if not plan.meets_confidence:
-        yield (
-            f"THE PLAN FALLS SHORT OF THE REQUIRED CONFIDENCE: a pass is sure to give only "
-            f"{percent(plan.confidence_achieved, plan.basis.goal.confidence)}. It is dictated by "
-            f"{plan.request.contract}."
-        )
-    if plan.schedule.prior_only:
-        yield "THE PLAN TESTS NOTHING: the prior evidence alone met the requirement when it was made."
-    if decision.prior_agreement is not None and decision.prior_agreement < _CONFLICT:
-        how, many = ("better", "few") if _were_few(plan, decision, readings) else ("worse", "many")
-        yield (
-            f"The results contradict the prior evidence, and are {how} than it: by that evidence, the chance of as "
-            f"{many} as {plural(decision.failures, 'failure')} is {percent(decision.prior_agreement)}. "
-            "Check that it applies to this design."
-        )
-    if plan.basis.is_pass_fail and plan.basis.goal.life:
-        for each in plan.basis.evidence:
-            if any(group.time is None and not group.failed for group in each.groups):
-                yield f"The trials of {each.key} have no times, and are each taken to have lasted the required life."
-    for evidence in inputs.circumstances.unused_evidence:
-        yield (
-            f"Evidence {evidence.key}, with {plural(evidence.failures, 'failure')}, is on record "
-            "but is not part of this plan."
-        )
-    for event in inputs.circumstances.evidence_changes:
-        yield f"Failures in the evidence count for less than they did. {event.summary} {signed(event)}."
-
-
-def _about_failures(inputs: VerdictInputs, decision: Decision, readings: Sequence[Reading]) -> Iterator[str]:
-    mend = f"`rdt result correct {inputs.campaign.key} ... --last-good TIME`"
-    if found := decision.failures_at_final_inspection:
+def _about_failures(case: Case, decision: Decision) -> Iterator[str]:
+    own, is_accept = case.own, decision.outcome == "accept"
+    if decision.failures_at_final_inspection and not is_accept:
         yield (
             f"Taken as found at the final inspection, and so as within the planned time: "
-            f"{plural(found, 'failure')} that no unit outlasted and that no last-good time places. "
-            f"If you know when a unit last worked, give it with {mend}."
-        )
-    if late := decision.late_failures_without_last_good:
-        yield (
-            f"Taken at the time logged, after the planned time: {plural(late, 'failure')} with no last-good "
-            f"time. A failure that was only found then may have come earlier; if so, use {mend}."
+            f"{plural(decision.failures_at_final_inspection, 'failure')} logged no more than 5% after it. If you know "
+            f"when a unit last worked, give it with `rdt result correct {own.campaign.key} ... --last-good TIME`."
         )
     if decision.order_was_assumed:
         yield (
             "The dates do not show whether the unfailed results came before the failures, so the failures were taken "
             "first. If you know, correct the dates, with the time of day where they share a day."
         )
-    required = inputs.plan.basis.goal.confidence
-    overall = decision.all_data.confidence_achieved
-    if decision.outcome == "accept" and decision.failures and overall < min(required, decision.confidence_achieved):
-        yield (
-            f"All the data tell another story: counting every failure, {decision.failures} in all, "
-            f"the confidence is {percent(overall, required)}."
-        )
-    if decision.outcome != "accept" and overall >= required:
+    required, overall = own.plan.basis.goal.confidence, decision.all_data.confidence_achieved
+    if not is_accept and overall >= required and not decision.open_points and not decision.contradiction:
         yield (
             f"All the data tell another story: together they give {percent(overall, required)} confidence. "
             "That is no pass, because the confidence holds only for the test that was planned."
         )
-    for reading in readings:
-        if reading.not_relevant:
+    if decision.prior_agreement is not None and decision.prior_agreement < _CONFLICT:
+        how, many = ("better", "few") if _were_few(own, decision) else ("worse", "many")
+        if how == "worse" or not is_accept:
             yield (
-                f"The failure of {reading.label} is marked not relevant, and counts only for the time that "
-                f"it ran: {reading.not_relevant}"
+                f"The results contradict the prior evidence, and are {how} than it: by that evidence, the chance of "
+                f"as {many} as {plural(decision.failures, 'failure')} is {percent(decision.prior_agreement)}. "
+                "Check that it applies to this design."
             )
+    yield from contradictions(own.plan.basis.life_model, own.plan.schedule.af, own.readings)
 
 
-def _departures(inputs: VerdictInputs, decision: Decision, readings: Sequence[Reading]) -> Iterator[str]:
-    plan, facts = inputs.plan, inputs.circumstances
-    schedule, started = plan.schedule, inputs.campaign.units or 0
-    tested = max(started, decision.units_on_record)
-    if schedule.units is not None and tested > schedule.units:
-        yield f"Departure from the plan: {plural(tested, 'unit')} went on test, where it has {schedule.units}."
-    if facts.entries_without_serials > 1:
+def _about_the_plan(case: Case, decision: Decision, told: Circumstances) -> Iterator[str]:
+    plan = case.own.plan
+    if decision.outcome == "continue" and not plan.meets_confidence:
+        yield caveat_words.short_of_the_confidence(case)
+    if decision.outcome == "continue" and caveats.has_no_plan_on_record(case):
+        yield caveat_words.before_the_plan(case)
+    if told.units_before_plan and "changed_after_start" not in decision.caveats:
+        yield f"The plan was made with {plural(told.units_before_plan, 'unit')} already on record."
+    if plan.basis.is_pass_fail and plan.basis.goal.life:
+        for each in plan.basis.evidence:
+            if any(group.time is None and not group.failed for group in each.groups):
+                yield f"The trials of {each.key} have no times, and are each taken to have lasted the required life."
+    if "evidence_left_out" not in decision.caveats:
+        for evidence in told.unused_evidence:
+            if evidence.failures:
+                yield (
+                    f"Evidence {evidence.key}, with {plural(evidence.failures, 'failure')}, is on record "
+                    "but is not part of this plan."
+                )
+    for event in told.evidence_changes:
+        yield f"Failures in the evidence count for less than they did. {event.summary} {signed(event)}."
+
+
+def _departures(case: Case, decision: Decision, told: Circumstances) -> Iterator[str]:
+    own, plan = case.own, case.own.plan.schedule
+    tested = max(own.campaign.units or 0, decision.units_on_record)
+    if plan.units and plan.kind != "sequential" and tested > plan.units:
+        yield f"Departure from the plan: {plural(tested, 'unit')} went on test, where it has {plan.units}."
+    if "unexplained_removal" not in decision.caveats and (removed := otherwise.unexplained_removals(own)):
         yield (
-            f"Results without serials came in {facts.entries_without_serials} separate entries, and count as different "
-            "units. If some are the same units at a later time, the total is overstated."
-        )
-    if facts.shared_with:
-        yield f"The same results also serve {listed(facts.shared_with)}."
-    if facts.unused_columns:
-        yield f"The imported files have columns that were not used: {listed([*map(repr, facts.unused_columns)])}."
-    if decision.units_pulled_early:
-        yield (
-            f"Departure from the plan: {plural(decision.units_pulled_early, 'unit')} left the test "
+            f"Departure from the plan: {plural(sum(each.units for each in removed), 'unit')} left the test "
             "unfailed before the planned time."
         )
-    if own := [f"{r.label} ({number(r.af)})" for r in readings if r.af and r.af != schedule.af]:
+    if unrelated := [f"{r.label} ({r.unrelated_removal})" for r in own.readings if r.unrelated_removal]:
+        yield f"Taken off for a cause that had nothing to do with the unit's condition: {listed(unrelated)}."
+    if factors := [f"{r.label} ({number(r.af)})" for r in own.readings if r.af and r.af != plan.af]:
         yield (
-            f"Departure from the plan: an acceleration factor other than its {number(schedule.af)} "
-            f"applies to {listed(own)}, whose time is rescaled to the plan's."
+            f"Departure from the plan: an acceleration factor other than its {number(plan.af)} "
+            f"applies to {listed(factors)}, whose time is rescaled to the plan's."
         )
-    planned_on = facts.plan_recorded_at[:10]
-    if early := list({each.label: 0 for each in readings if each.date and each.date[:10] < planned_on}):
-        yield f"Dated before the plan was made ({planned_on}): {listed(early)}."
-    today = latest_day()
-    if ahead := list({each.label: 0 for each in readings if each.date and each.date[:10] > today}):
-        yield f"Dated in the future when this was decided: {listed(ahead)}."
-    if facts.units_before_plan:
-        yield f"The plan was made with {plural(facts.units_before_plan, 'unit')} already on record."
+    if told.entries_without_serials > 1:
+        yield (
+            f"Results without serials came in {told.entries_without_serials} separate entries, and count as different "
+            "units. If some are the same units at a later time, the total is overstated."
+        )
+    if told.unused_columns:
+        yield f"The imported files have columns that were not used: {listed([*map(repr, told.unused_columns)])}."
 
 
 def amendment_in_words(each: Amendment) -> str:
     """A correction or void that concerns a failure."""
-    change = "voided" if each.after is None else f"corrected to {each.after}"
-    where = f" in the evidence {each.in_evidence}" if each.in_evidence else ""
-    return f"The record of a failure{where} was changed: {each.result}, {each.before}, was {change} {signed(each)}."
+    return f"The record of a failure was changed: {change_in_words(each)}."
 
 
-def _history(facts: Circumstances) -> Iterator[str]:
-    yield from (amendment_in_words(each) for each in facts.amendments if each.touches_failure)
-    by_entry: dict[str, list[str]] = {}
-    for each in facts.amendments:
-        if not each.touches_failure:
+def _amendments(case: Case, decision: Decision, told: Circumstances) -> Iterator[str]:
+    is_a_caveat = "failures_set_aside" in decision.caveats
+    together: dict[str, list[str]] = {}
+    for each in told.amendments:
+        if each.touches_failure and is_a_caveat:
+            continue
+        if each.fills_a_blank:
+            together.setdefault(f"Filled in afterwards {signed(each)}", []).append(f"{each.result}, {each.after}")
+        elif each.touches_failure:
+            yield amendment_in_words(each)
+        else:
             words = f"{each.result} ({each.before}, now {each.after or 'void'})"
-            by_entry.setdefault(signed(each), []).append(words)
-    for signature, results in by_entry.items():
-        yield f"Corrected or voided {signature}: {listed(results)}."
-    for event in facts.lifted_rejects:
-        yield f"The campaign stood rejected until ledger entry {event.entry} {signed(event)}."
-    for event in facts.campaign_changes:
-        yield f"{event.summary} {signed(event)}."
-    for other in facts.other_campaigns:
-        standing = "was once rejected, and now stands" if other.once_rejected else "is also on record,"
-        yield (
-            f"Campaign {other.key} on {other.requirement} {'was rejected,' if other.rejected else standing} with "
-            f"{plural(other.failures, 'failure')} among {plural(other.units, 'unit')}."
-        )
-    for reason in facts.stale_reasons:
-        yield f"The plan was stale when this was decided: {reason}."
+            together.setdefault(f"Corrected or voided {signed(each)}", []).append(words)
+    for what, results in together.items():
+        yield f"{what}: {listed(results)}."
+    if not is_a_caveat:
+        for words in caveat_words.marked_in_a_file(case, told):
+            yield f"It counts only for the time that it ran: {words}."
+        for event in told.lifted_rejects:
+            yield f"The campaign stood rejected until ledger entry {event.entry} {signed(event)}."
 
 
-def disclose(inputs: VerdictInputs, decision: Decision, readings: Sequence[Reading]) -> list[str]:
-    """Every caution that a reader of this verdict needs."""
-    return [
-        *_about_the_plan(inputs, decision, readings),
-        *_about_failures(inputs, decision, readings),
-        *contradictions(inputs.plan.basis.life_model, inputs.plan.schedule.af, readings),
-        *_departures(inputs, decision, readings),
-        *_history(inputs.circumstances),
-    ]
+def _history(case: Case, decision: Decision, told: Circumstances) -> Iterator[str]:
+    for event in told.campaign_changes:
+        if event.entry not in told.routine_changes:
+            yield f"{event.summary} {signed(event)}."
+    today = latest_day()
+    if ahead := list({each.label: 0 for each in case.own.readings if each.date and each.date[:10] > today}):
+        yield f"Dated in the future when this was decided: {listed(ahead)}."
+    named = {each.campaign.key for each in caveats.earlier_tries(case)} if "retest" in decision.caveats else set()
+    for other in told.other_campaigns:
+        if other.key not in named and (other.failures or other.once_rejected):
+            standing = "was once rejected, and now stands" if other.once_rejected else "is also on record,"
+            yield (
+                f"Campaign {other.key} on {other.requirement} {'was rejected,' if other.rejected else standing} with "
+                f"{plural(other.failures, 'failure')} among {plural(other.units, 'unit')}."
+            )
+    if told.shared_with:
+        yield f"The same results also serve {listed(told.shared_with)}."
 
 
-def caveat(inputs: VerdictInputs, decision: Decision) -> str | None:
-    """What must stand beside the word accept, wherever it is shown."""
-    if decision.outcome != "accept":
-        return None
-    if inputs.plan.schedule.prior_only:
-        return "on prior evidence alone"
-    return None if inputs.plan.meets_confidence else "under contract"
+def disclose(case: Case, decision: Decision, told: Circumstances) -> list[str]:
+    """The cautions that a reader of this verdict needs, after its caveats."""
+    found = list(_about_failures(case, decision))
+    if decision.outcome != "reject":  # these could only have favoured an accept
+        found += [*_about_the_plan(case, decision, told), *_departures(case, decision, told)]
+    return [*found, *_amendments(case, decision, told), *_history(case, decision, told)]

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 from rdt.domain.basis import EvidenceSet
-from rdt.domain.display import duration, listed, number, percent, plural, round_down, round_up, rounded
+from rdt.domain.display import bound_percent, duration, listed, number, percent, plural, round_down, round_up, rounded
+from rdt.domain.judging.v2.case import Tested
 from rdt.domain.readings import Reading
-from rdt.domain.verdicts import Decision, PlanInput, VerdictInputs
+from rdt.domain.verdicts import Decision, PlanInput
 
 
 def _progress(plan: PlanInput, amount: float | None) -> str:
@@ -39,7 +40,7 @@ def _figures(plan: PlanInput, decision: Decision) -> str:
     if goal.life_name and decision.life_bound is not None:
         bound = f"the {goal.life_name}", duration(round_down(decision.life_bound), plan.basis.unit)
     else:
-        bound = "reliability", percent(decision.reliability_bound, goal.reliability)
+        bound = "reliability", bound_percent(decision.reliability_bound, goal.reliability)
     at_shape = f" at the worst shape, {number(decision.worst_shape)}" if decision.worst_shape else ""
     if decision.figures_are == "decision":
         return f"Confidence reached{at_shape}: {confidence}. Lower bound on {bound[0]}: {bound[1]}."
@@ -57,8 +58,27 @@ def _exposures(decision: Decision) -> tuple[str, str]:
     return rounded(credited), rounded(required)
 
 
-def _ground(inputs: VerdictInputs, decision: Decision) -> str:
-    plan, allowed = inputs.plan, inputs.plan.schedule.allowed_failures
+def _contradiction(decision: Decision) -> str:
+    if (found := decision.contradiction) is None:
+        return ""
+    whose = "These results" if len(found.campaigns) == 1 else f"Taken together, {listed(found.campaigns)}"
+    return (
+        f"{whose} have {plural(found.failures, 'failure')} that bear on the requirement. A product that just meets it "
+        f"would give {rounded(found.expected)} on average, and so many with a chance of {percent(found.chance)}."
+    )
+
+
+def _between_boundaries(test: Tested, decision: Decision) -> str:
+    if decision.failures > test.plan.schedule.allowed_failures:
+        return (
+            "The test ended with neither boundary crossed: too many failures may have come before its end to accept, "
+            "and too few were found by then to reject."
+        )
+    return "The test has crossed neither boundary."
+
+
+def _ground(test: Tested, decision: Decision) -> str:
+    plan, allowed = test.plan, test.plan.schedule.allowed_failures
     credited, required = _exposures(decision)
     so_far = (
         f"{_progress(plan, decision.total_when_decided)} with {plural(decision.failures_when_decided or 0, 'failure')}"
@@ -89,13 +109,16 @@ def _ground(inputs: VerdictInputs, decision: Decision) -> str:
         "accept_boundary": f"The test crossed the accept boundary at {so_far}. A product just at the "
         f"requirement does so with a chance of {percent(plan.consumer_risk)}.",
         "reject_boundary": f"The test crossed the reject boundary at {so_far}.",
-        "between_boundaries": "The test has crossed neither boundary.",
+        "between_boundaries": _between_boundaries(test, decision),
         "prior_only": "The plan has no test: the prior evidence and any results together "
         f"{'still meet' if decision.outcome == 'accept' else 'no longer meet'} the requirement.",
         "standing_reject": "The results rejected this campaign at ledger entry "
-        f"{inputs.campaign.rejected_at}. It stays "
+        f"{test.campaign.rejected_at}. It stays "
         "rejected, whatever is added, until a failure is corrected or voided with a reason.",
-    }[decision.decided_by]
+        "results_contradict": "The plan's own rule was met, but the results show that the product falls short. "
+        + _contradiction(decision),
+        "needs_information": "The outcome hangs on something that is not on record. " + _contradiction(decision),
+    }[decision.decided_by].strip()
 
 
 def acceleration_in_words(evidence: EvidenceSet) -> str | None:
@@ -131,9 +154,36 @@ def _contributions(plan: PlanInput, decision: Decision, readings: Sequence[Readi
     return lines
 
 
-def _ways_to_finish(plan: PlanInput, decision: Decision) -> list[str]:
-    if decision.outcome == "not_shown":
-        return ["The campaign was closed before the requirement was shown."]
+def _how_failures_are_taken(test: Tested, decision: Decision) -> list[str]:
+    campaign, lines = test.campaign, []
+    has_unplaced = any(each.is_failure and each.last_good is None for each in test.readings)
+    if not has_unplaced or test.plan.basis.is_pass_fail:
+        return []
+    if campaign.inspected_every:
+        interval = duration(campaign.inspected_every, test.plan.basis.unit)
+        lines.append(
+            f"The units were inspected every {interval}, so a failure is taken that long before it was logged, or at "
+            "its last unfailed reading if that is later."
+        )
+    elif campaign.monitoring == "inspection":
+        lines.append("Failures were found at inspections, so each is taken at its unit's last unfailed reading.")
+    elif campaign.monitoring == "continuous":
+        lines.append("The rig logs each failure as it happens, so failures are taken at the times logged.")
+    if test.placed.in_doubt() and decision.outcome == "accept":
+        lines.append(
+            "Where the record does not show when a failure happened, the accept and its figures take it as early as "
+            "it can have come."
+        )
+    return lines
+
+
+def _ways_to_finish(test: Tested, decision: Decision) -> list[str]:
+    plan = test.plan
+    if decision.outcome == "not_shown" and test.campaign.closed:
+        closed = "The campaign was closed before the requirement was shown."
+        return [f"{closed} It can still be answered." if decision.open_points else closed]
+    if decision.open_points:
+        return []
     finish, schedule, unit = decision.to_finish, plan.schedule, plan.basis.unit
     if finish is None:
         return []
@@ -160,12 +210,13 @@ def _ways_to_finish(plan: PlanInput, decision: Decision) -> list[str]:
     return [f"To finish, {', or '.join(ways)}, with {limit}."] if ways else []
 
 
-def explain(inputs: VerdictInputs, decision: Decision, readings: Sequence[Reading]) -> list[str]:
+def explain(test: Tested, decision: Decision) -> list[str]:
     """What was run, what it shows, what contributed, which line decided, and how to finish."""
     return [
-        _what_happened(inputs.plan, decision, readings),
-        _figures(inputs.plan, decision),
-        *_contributions(inputs.plan, decision, readings),
-        _ground(inputs, decision),
-        *_ways_to_finish(inputs.plan, decision),
+        _what_happened(test.plan, decision, test.readings),
+        _figures(test.plan, decision),
+        *_contributions(test.plan, decision, test.readings),
+        *_how_failures_are_taken(test, decision),
+        _ground(test, decision),
+        *_ways_to_finish(test, decision),
     ]

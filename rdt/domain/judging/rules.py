@@ -3,27 +3,38 @@
 from collections.abc import Callable, Sequence
 
 from rdt.domain.judging import counting, fixed_length
+from rdt.domain.judging.v2 import rule as version_2
+from rdt.domain.judging.v2.case import Case
 from rdt.domain.planning.design import Kind
 from rdt.domain.readings import Reading
 from rdt.domain.verdicts import CampaignInput, Decision, PlanInput
 
-Rule = Callable[[PlanInput, CampaignInput, Sequence[Reading]], Decision]
+Rule = Callable[[Case], Decision]
+
+
+def _version_1(decide: Callable[[PlanInput, CampaignInput, Sequence[Reading]], Decision]) -> Rule:
+    """That version looks at nothing but the campaign itself."""
+    return lambda case: decide(case.own.plan, case.own.campaign, case.own.readings)
+
 
 RULES: dict[tuple[str, int], Rule] = {
-    ("fixed-length", 1): fixed_length.decide,
-    ("fixed-total", 1): counting.decide_fixed_total,
-    ("sequential", 1): counting.decide_sequential,
+    ("fixed-length", 1): _version_1(fixed_length.decide),
+    ("fixed-total", 1): _version_1(counting.decide_fixed_total),
+    ("sequential", 1): _version_1(counting.decide_sequential),
+    ("fixed-length", 2): version_2.decide,
+    ("fixed-total", 2): version_2.decide,
+    ("sequential", 2): version_2.decide,
 }
 
 CURRENT: dict[Kind, tuple[str, int]] = {
-    "life": ("fixed-length", 1),
-    "total_time": ("fixed-total", 1),
-    "trials": ("fixed-total", 1),
-    "sequential": ("sequential", 1),
+    "life": ("fixed-length", 2),
+    "total_time": ("fixed-total", 2),
+    "trials": ("fixed-total", 2),
+    "sequential": ("sequential", 2),
 }
 """The rule that new verdicts use, for each kind of plan."""
 
 
-def decide(plan: PlanInput, campaign: CampaignInput, readings: Sequence[Reading]) -> Decision:
+def decide(case: Case) -> Decision:
     """Judge by the current rule."""
-    return RULES[CURRENT[plan.schedule.kind]](plan, campaign, readings)
+    return RULES[CURRENT[case.own.plan.schedule.kind]](case)

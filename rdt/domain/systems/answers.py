@@ -5,7 +5,8 @@ from typing import Literal
 from rdt.domain.goal import Goal
 from rdt.domain.model import Answer, Model
 from rdt.domain.systems.basis import SystemBasis
-from rdt.domain.verdicts import Figures, Outcome, Reference, VerdictSummary
+from rdt.domain.verdict_records import StoredVerdict
+from rdt.domain.verdicts import Figures, Outcome, Reference
 
 
 class ComponentShare(Model):
@@ -159,12 +160,9 @@ class FurtherTesting(Model):
     tests: tuple[FurtherTest, ...]
 
 
-class SystemVerdict(SystemDecision, VerdictSummary, Answer):
-    """A stored verdict on a system. Only `superseded_by`, `stale` and `stale_reasons` reflect later events."""
+class SystemVerdict(SystemDecision, StoredVerdict):
+    """A stored verdict on a system."""
 
-    explanation: tuple[str, ...]
     components: tuple[ComponentShare, ...]
     to_finish: FurtherTesting | None
     inputs: SystemInputs
-    versions: dict[str, str]
-    hash: str

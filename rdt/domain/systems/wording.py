@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from rdt.domain.display import duration, listed, percent, plural, round_down
+from rdt.domain.display import bound_percent, duration, listed, percent, plural, round_down
 from rdt.domain.judging.explanation import before_weights
 from rdt.domain.systems.answers import FurtherTest, SystemDecision, SystemInputs, unfinished
+from rdt.domain.verdicts import Caveat
 
 
-def caveat(decision: SystemDecision) -> str | None:
-    """What must stand beside the word accept, wherever it is shown."""
-    return "confidence not guaranteed" if decision.outcome == "accept" and not decision.is_guaranteed else None
+def caveats(decision: SystemDecision) -> tuple[Caveat, ...]:
+    """What qualifies an accept."""
+    return ("confidence_not_guaranteed",) if decision.outcome == "accept" and not decision.is_guaranteed else ()
 
 
 def _test(test: FurtherTest) -> str:
@@ -23,7 +24,7 @@ def explain(inputs: SystemInputs, decision: SystemDecision, further: Sequence[Fu
     """What the components show, what decided, and how to finish."""
     goal = inputs.goal
     required = goal.reliability or math.exp(-1)
-    shown = f"reliability is {percent(decision.reliability_bound, required)}"
+    shown = f"reliability is {bound_percent(decision.reliability_bound, required)}"
     if decision.life_bound is not None:
         shown = f"the {goal.life_name} is {duration(round_down(decision.life_bound), inputs.basis.unit)}"
     error = f", with a numerical error of {decision.numerical_error:.1e}" * (decision.numerical_error >= 1e-12)

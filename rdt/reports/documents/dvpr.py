@@ -6,15 +6,15 @@ from typing import Any
 from rdt import services
 from rdt.domain.display import percent, plural, rounded
 from rdt.domain.systems.layout import Layout
-from rdt.reports import verdicts
+from rdt.reports import history, verdicts
 from rdt.reports.documents import parts
 from rdt.reports.documents.model import Document, Section, Table
 from rdt.reports.layout import moment
-from rdt.services import Database, Product, Requirement, VerdictSummary
+from rdt.services import Database, Product, Requirement, Standing, VerdictSummary
 
 _PLAN = ["Requirement", "Product", "To show", "Description", "Plan", "Test", "Consumer's risk", "State"]
 _REPORT = ["Requirement", "Plan", "Campaign", "Build", "Units", "Failures", "Verdict", "Outcome", "Confidence"]
-_REPORT += ["Decided (UTC)", "State"]
+_REPORT += ["Decided (UTC)", "State", "The requirement is"]
 
 
 def _with_its_parts(db: Database, product: Product) -> list[Product]:
@@ -60,33 +60,30 @@ def _decided(verdict: VerdictSummary | None, asked: Requirement, notes: Sequence
     return verdict.id, verdicts.outcome(verdict), reached, when, state
 
 
-def _tested(db: Database, asked: Requirement, decided: Sequence[VerdictSummary]) -> Iterator[tuple[object, ...]]:
-    latest = {each.campaign: each for each in decided}
+def _tested(
+    db: Database, asked: Requirement, decided: Sequence[VerdictSummary], standing: Standing
+) -> Iterator[tuple[object, ...]]:
+    """A row for each campaign. The requirement's state stands in that of the campaign which it follows."""
+    latest, state = {each.campaign: each for each in decided}, standing.state.replace("_", " ")
     campaigns = services.list_campaigns(db, requirement=asked.key).items
+    has_own_row = None in latest or not campaigns
+    follows = standing.state_from or (None if has_own_row else standing.campaign)
     for each in campaigns:
         for served in (plan for plan in each.plans if plan.requirement == asked.key):
-            notes = [f"campaign {each.state}" + " and rejected" * served.rejected]
+            notes = [f"campaign {each.state} and rejected" if served.rejected else f"campaign {each.state}"]
             test = (f"{served.plan} rev. {served.plan_revision}", each.key, each.build, each.units_on_record)
-            yield (asked.key, *test, each.failures, *_decided(latest.get(each.key), asked, notes))
-    if (on_system := latest.get(None)) or not campaigns:
-        yield (asked.key, None, None, None, None, on_system and on_system.failures, *_decided(on_system, asked, []))
+            verdict = _decided(latest.get(each.key), asked, notes)
+            yield (asked.key, *test, each.failures, *verdict, state if each.key == follows else None)
+    if has_own_row:
+        on_system = latest.get(None)
+        verdict = _decided(on_system, asked, [])
+        yield (asked.key, *[None] * 4, on_system and on_system.failures, *verdict, None if follows else state)
 
 
-def _answer(product: Product, latest: Sequence[VerdictSummary | None]) -> tuple[str, bool]:
-    """How its own requirements stand, and whether each has a current accept that nothing qualifies."""
-    if not latest:
-        return f"{product.key} has no requirement on record.", False
-    accepted = [each for each in latest if each and each.outcome == "accept"]
-    current = [each for each in accepted if not each.stale]
-    others = {
-        "Accepted with a caveat, among those": sum(bool(each.caveat) for each in current),
-        "Accepted, but now stale": len(accepted) - len(current),
-        "Rejected": sum(each.outcome == "reject" for each in latest if each),
-        "Not shown": sum(each.outcome == "not_shown" for each in latest if each),
-        "Still open": sum(each is None or each.outcome == "continue" for each in latest),
-    }
-    words = f"{product.key} has a current accept for {len(current)} of {plural(len(latest), 'requirement')}."
-    return words + "".join(f" {name}: {count}." for name, count in others.items() if count), not any(others.values())
+def _answer(product: Product, standings: Sequence[Standing]) -> str:
+    if not standings:
+        return f"{product.key} has no requirement on record."
+    return f"{product.key}: {history.by_state(standings)}"
 
 
 def dvpr(db: Database, key: str) -> Document:
@@ -94,26 +91,27 @@ def dvpr(db: Database, key: str) -> Document:
     product = services.get_product(db, key)
     planned: list[tuple[object, ...]] = []
     tested: list[tuple[object, ...]] = []
-    evidence, latest, records = [], [], []
+    evidence, records = [], []
+    standings: dict[str, Standing] = {}
     for part in _with_its_parts(db, product):
         records += _records(db, part)
+        standings |= {each.requirement: each for each in services.status(db, product=part.key).items}
         for asked in services.list_requirements(db, product=part.key).items:
             decided = services.list_verdicts(db, requirement=asked.key).items
             planned += _planned(db, asked, bool(part.structure))
-            tested += _tested(db, asked, decided)
-            latest += [decided[-1] if decided else None] * (part is product)
+            tested += _tested(db, asked, decided, standings[asked.key])
         for e in services.list_evidence(db, product=part.key).items:
             data = f"{plural(e.units, 'unit')} with {plural(e.failures, 'failure')}"
             state = e.state.replace("_", " ")
             evidence.append(
                 (e.key, part.key, e.stated.describe(e.unit) if e.stated else data, e.weight, state, e.source)
             )
-    answer, is_complete = _answer(product, latest)
+    own = [each for each in standings.values() if each.product == product.key]
     return Document(
         title=f"Verification plan and report (DVP&R) for {product.key}",
         subtitle=f"{parts.named(product)}, revision {product.revision}: {product.describe()}.",
-        answer=answer,
-        tone="good" if is_complete else "open",
+        answer=_answer(product, own),
+        tone="good" if {each.state for each in own} == {"accepted"} else "open",
         landscape=True,
         sections=[
             Section("Plan", [Table(_PLAN, planned)]),

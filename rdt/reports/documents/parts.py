@@ -11,7 +11,7 @@ from rdt.domain.model import Event, Stamp
 from rdt.domain.planning.design import PlanDesign
 from rdt.reports import plans
 from rdt.reports.accounts import signer
-from rdt.reports.documents.model import Block, Facts, Section, Table
+from rdt.reports.documents.model import Block, Cautions, Facts, Section, Table
 from rdt.reports.layout import moment, signed
 from rdt.services import Database
 
@@ -46,8 +46,8 @@ def _lines(design: PlanDesign, failures: str) -> list[tuple[str, str]]:
     ]
 
 
-def decision_rule(design: PlanDesign) -> Iterator[Block]:
-    """When the test passes and when it fails, and the risks of that."""
+def decision_rule(design: PlanDesign, version: int = 2) -> Iterator[Block]:
+    """When the test passes and when it fails, by a version of the rule, and the risks of that."""
     failures = f"more than {plural(design.allowed_failures, 'failure')}" if design.allowed_failures else "a failure"
     if design.prior_only:
         yield "Accept while the prior evidence and any results together give the required confidence. Otherwise reject."
@@ -61,6 +61,12 @@ def decision_rule(design: PlanDesign) -> Iterator[Block]:
         yield (
             f"Reject on {failures} before the planned total is reached. Otherwise accept once it is reached and each "
             "unit that was started has a result. A reject stands, whatever is tested afterwards."
+        )
+    if version > 1:
+        yield (
+            "Where the outcome hangs on something that is not on record, such as when a failure happened, there is "
+            "none until that is answered. Results that show the product to fall short reject it in any case, taken "
+            "together with those of other campaigns on the same build."
         )
     yield "A campaign that is closed before it decides has the outcome NOT SHOWN." * (not design.prior_only)
     yield Facts(list(plans.figures(design)))
@@ -116,7 +122,7 @@ def entry_of(db: Database, stamp: Stamp) -> services.LedgerEntry:
     return own
 
 
-def _sign_off(db: Database, record: str, own: services.LedgerEntry) -> Section:
+def _sign_off(db: Database, record: str, own: services.LedgerEntry, *, is_qualified: bool) -> Section:
     found = [each for each in services.list_signatures(db, record=record).items if each.record_hash == own.hash]
     rows = [(e.meaning.capitalize(), signer(e), moment(e.recorded_at), e.entry, e.reason) for e in found]
     words = (
@@ -124,7 +130,13 @@ def _sign_off(db: Database, record: str, own: services.LedgerEntry) -> Section:
         if rows
         else "It is not signed."
     )
-    return Section("Sign-off", [Table(["Meaning", "Signed by", "When (UTC)", "Entry", "Comment"], rows), words])
+    unjustified = [
+        f"{signer(each)} approved this qualified accept with no written justification."
+        for each in found
+        if is_qualified and each.meaning == "approved" and not each.reason
+    ]
+    headings = ["Meaning", "Signed by", "When (UTC)", "Entry", "Justification" if is_qualified else "Comment"]
+    return Section("Sign-off", [Table(headings, rows), Cautions(unjustified), words])
 
 
 def closing(
@@ -140,8 +152,9 @@ def closing(
         ("Latest entry then", head.entry),
         ("Its hash", head.hash),
     ]
+    is_qualified = isinstance(stamp, services.VerdictSummary) and bool(stamp.caveats)
     return [
-        *([_sign_off(db, records[0], own)] if own else []),
+        *([_sign_off(db, records[0], own, is_qualified=is_qualified)] if own else []),
         _files(db, records, stamp),
         Section("Record", [Facts(rows)]),
     ]

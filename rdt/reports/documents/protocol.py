@@ -7,9 +7,10 @@ from rdt.reports.documents.model import Cautions, Document, Section, Table
 from rdt.reports.layout import signed, stale
 
 _TO_RECORD = (
-    "Before the test, record the build, the test conditions and what counts as a failure. For each unit, record its "
-    "serial number, the date, whether it failed and, for a life test, its time. For a failure that was found later "
-    "than it happened, also record when the unit was last seen working. Record every departure from this protocol."
+    "Before the test, record the build, the test conditions, what counts as a failure and how failures will be found: "
+    "by the rig as they happen, or at inspections. For each unit, record its serial number, the date, whether it "
+    "failed and, for a life test, its time. For a failure that was found later than it happened, also record when the "
+    "unit was last seen working, and for a unit that comes off early, why. Record every departure from this protocol."
 )
 
 

@@ -7,12 +7,13 @@ from itertools import islice
 from rdt import services
 from rdt.domain.display import listed, plural
 from rdt.domain.readings import Reading
-from rdt.domain.verdicts import Circumstances
+from rdt.domain.verdict_inputs import Circumstances
 from rdt.reports import plots, verdicts
 from rdt.reports.documents import parts, system
 from rdt.reports.documents.model import Block, Cautions, Document, Facts, Section, Table, Tone
 from rdt.reports.layout import moment, signed
 from rdt.reports.plots.plans import of_verdict
+from rdt.reports.records import what_was_tested
 from rdt.services import Database, SystemVerdict, Verdict
 from rdt.services.reporting import remarks
 
@@ -46,10 +47,21 @@ def _results(verdict: Verdict, readings: Sequence[Reading]) -> Iterator[Block]:
         yield "A number that comes again is an earlier reading of that unit, which tells the order of the results."
     headings = ["No.", "Serial", "Status", f"Time ({unit})" if unit else "Time", "Units", "Last good", "Acceleration"]
     rows = [
-        (r.number, r.serial, r.status, r.time, r.units, r.last_good, r.af, _when(r.date), r.not_relevant)
+        (
+            r.number,
+            r.serial,
+            r.status,
+            r.time,
+            r.units,
+            r.last_good,
+            r.af,
+            _when(r.date),
+            r.not_relevant,
+            r.unrelated_removal,
+        )
         for r in readings
     ]
-    yield Table([*headings, "Date", "Not relevant because"], rows)
+    yield Table([*headings, "Date", "Not relevant because", "Taken off because"], rows)
     yield Facts([("As of ledger entry", sealed.through_entry), ("SHA-256 of the results", sealed.sha256)])
 
 
@@ -84,7 +96,10 @@ def _on_a_campaign(db: Database, verdict: Verdict) -> list[Section]:
     inputs, readings = verdict.inputs, plots.results_of(verdict, db) or ()
     design = services.get_plan(db, inputs.plan.key, revision=inputs.plan.revision).design
     return [
-        Section("Decision rule and risks", [f"The plan is {design.in_brief()}.", *parts.decision_rule(design)]),
+        Section(
+            "Decision rule and risks",
+            [f"The plan is {design.in_brief()}.", *parts.decision_rule(design, inputs.rule_version)],
+        ),
         Section("Prior evidence", [*parts.evidence(design)]),
         Section("Plots", [*of_verdict(verdict, readings)]),
         Section("Results", [*_results(verdict, readings)]),
@@ -103,6 +118,15 @@ def _superseded(db: Database, verdict: Verdict | SystemVerdict) -> Section:
     return Section("Verdicts that this supersedes", [Table(["Verdict", "Outcome", "Failures", "Decided"], rows)])
 
 
+def _flag(verdict: Verdict | SystemVerdict) -> str:
+    """What stands on every page."""
+    if verdict.superseded_by:
+        return f"SUPERSEDED by {verdict.superseded_by}"
+    if verdict.stale:
+        return "STALE"
+    return "QUALIFIED ACCEPT" if verdict.caveats else ""
+
+
 def verdict_report(db: Database, key: str) -> Document:
     """Things as they were when it was decided, under a notice of what has overtaken it."""
     verdict = services.get_verdict(db, key)
@@ -113,19 +137,26 @@ def verdict_report(db: Database, key: str) -> Document:
         body = _on_a_campaign(db, verdict)
     else:
         body = [system.decision_rule(verdict), *system.components(verdict.inputs, verdict.components)]
-    tested = [each for each in basis if each[0] in ("Campaign", "Build", "Conditions", "A failure is", "Plan")]
+    tested = [each for each in basis if each[0] == "Campaign"]
+    if isinstance(verdict, Verdict):
+        tested += what_was_tested(verdict.inputs.campaign, asked.unit)
+    tested += [each for each in basis if each[0] == "Plan"]
     record = [each for each in basis if each[0] in ("Supersedes", "Decided", "Rule")]
     versions = ", ".join(f"{name} {version}" for name, version in verdict.versions.items())
-    disclosed = Cautions(verdict.warnings) if verdict.warnings else "The record showed none."
+    cautions = [each for each in verdict.warnings if each not in verdict.caveat_reasons]
+    disclosed = Cautions(cautions) if cautions else f"The record showed {'no others' if verdict.warnings else 'none'}."
+    is_qualified = verdict.outcome == "accept" and bool(alerts or verdict.caveats)
     return Document(
         title=f"Verdict {verdict.id} on {verdict.requirement}",
         subtitle=f"{parts.named(product)}. Decided {signed(verdict)}.",
         label=verdicts.outcome(verdict),
         answer=answer,
-        tone="open" if alerts and verdict.outcome == "accept" else _TONES.get(verdict.outcome, "open"),
+        tone="open" if is_qualified else _TONES.get(verdict.outcome, "open"),
         alerts=[f"{' '.join(alerts)} This report shows things as they were when it was decided."] * bool(alerts),
-        flag=f"SUPERSEDED by {verdict.superseded_by}" if verdict.superseded_by else "STALE" * verdict.stale,
+        flag=_flag(verdict),
         sections=[
+            Section("What the accept leans on", [Cautions(verdict.caveat_reasons)]),
+            Section("Open questions", [Cautions(verdict.questions)]),
             Section("Why", verdict.explanation),
             Section("Departures and cautions", [disclosed]),
             parts.requirement(asked, product),

@@ -14,7 +14,7 @@ from rdt.domain.readings import Reading
 from rdt.domain.records import Plan
 from rdt.domain.systems.answers import SystemBound, SystemVerdict
 from rdt.domain.systems.basis import SystemBasis
-from rdt.domain.verdicts import Verdict
+from rdt.domain.verdict_records import Verdict
 from rdt.errors import RefusedError
 from rdt.services.outputs import kind_to_write, write_file
 

@@ -13,7 +13,7 @@ from rdt.domain.goal import Level
 from rdt.domain.planning.design import PlanDesign, Schedule
 from rdt.domain.planning.performance import Performance
 from rdt.domain.readings import Reading
-from rdt.domain.verdicts import Verdict
+from rdt.domain.verdict_records import Verdict
 from rdt.reports.plots import canvas
 from rdt.reports.plots.canvas import AMBER, BLUE, GREEN, GREY, INK, RED, Chart, line, mark, titled
 

@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import get_args
 
 from rdt import services as s
-from rdt.domain.verdicts import STATES, Outcome
+from rdt.domain.verdict_records import STATES
+from rdt.domain.verdicts import Outcome
 from rdt.reports import audit, history, verdicts
 from rdt.web.operations import BY_SERVICE
 from rdt.web.pages.blocks import Link, content, listed, told

@@ -8,6 +8,7 @@ from rdt import services
 from rdt.domain.acceleration import form_of
 from rdt.domain.accounts import MEANINGS, ROLES, SHORTEST_PASSWORD
 from rdt.domain.life_model import MODELS
+from rdt.domain.monitoring import Monitoring
 from rdt.domain.readings import Stopped
 
 
@@ -89,6 +90,17 @@ FIELDS = {
     "build": Field("Build", "The design revision that is tested"),
     "conditions": Field("Test conditions", kind="area"),
     "failure_definition": Field("What counts as a failure", kind="area"),
+    "monitoring": _select(
+        "How are failures found?",
+        get_args(Monitoring),
+        "continuous: the rig logs each as it happens. inspection: a later check finds it",
+    ),
+    "inspected_every": Field("Time between inspections", "The longest, such as 168h"),
+    "side_by_side": _select("Do the units run together, on one clock?", ("yes", "no"), "For a test of an MTBF"),
+    "started_on": Field("If the test has been run already, when did it begin?", "Such as 2026-03-31"),
+    "protocol": Field("Protocol", "The document that fixed the test's size before it was run"),
+    "design_change": Field("Design change", "How this build differs from one that did not pass"),
+    "unrelated_removal": Field("Why it came off early", "Only if that had nothing to do with its condition"),
     "serial": Field("Serial"),
     "new_serial": Field("Serial"),
     "status": _select("Status", ("survived", "failed", "running"), "A trial that passed has survived"),

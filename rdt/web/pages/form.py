@@ -34,6 +34,8 @@ class Form:
     """What stands above it."""
     omit: Callable[[services.Database, Values], Collection[str]] | None = None
     """The fields that do not apply to its record."""
+    check: Callable[[services.Database, Values], None] | None = None
+    """What the pages ask of the service's arguments beyond what the service does."""
     together: str = ""
     """Fields of a revision that replace one another, so that a change to one sends them all as they are shown."""
     labels: Mapping[str, str] = field(default_factory=dict)

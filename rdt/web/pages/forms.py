@@ -29,7 +29,8 @@ _FILE = (
     f"last_good_column ignore_columns time_unit date_order {_SHEET}"
 )
 _ALLOWED = {"failures": "Failures allowed", "time": "Or the time"}
-_TESTED = "build conditions failure_definition"
+_TESTED = "build conditions failure_definition monitoring inspected_every side_by_side started_on"
+_ITS_PAST = "protocol design_change"
 _CAMPAIGN, _RESULT = "/campaigns/{campaign}", "/campaigns/{campaign}/results/{number}"
 
 FORMS = {
@@ -180,7 +181,7 @@ FORMS = {
             "Start a campaign",
             "start_campaign",
             f"key plan {_TESTED}",
-            "units reason",
+            f"units {_ITS_PAST} reason",
             "Start",
             "/campaigns/{key}",
         ),
@@ -188,7 +189,7 @@ FORMS = {
             "/campaigns/{key}/revise",
             "Revise {key}",
             "revise_campaign",
-            f"{_TESTED} units reason",
+            f"{_TESTED} {_ITS_PAST} units reason",
             "plan add_plan",
             then="/campaigns/{key}",
             initial=partial(prefilling.current, services.get_campaign),
@@ -207,7 +208,7 @@ FORMS = {
             "Enter a result for {campaign}",
             "add_result",
             "serial time status count",
-            "date last_good af note more_units reason",
+            "date last_good unrelated_removal af note more_units reason",
             "Add the result",
             _CAMPAIGN,
             records.results_changed,
@@ -229,8 +230,8 @@ FORMS = {
             f"{_RESULT}/correct",
             "Correct result {number} of {campaign}",
             "correct_result",
-            "new_serial time status count relevant reason",
-            "date last_good af note",
+            "new_serial time status count last_good relevant reason",
+            "date unrelated_removal af note",
             then=_CAMPAIGN,
             words=records.results_changed,
             initial=prefilling.latest_result,
@@ -300,7 +301,8 @@ FORMS = {
             accounts.signature,
             prefilling.signing,
             about=prefilling.to_be_signed,
-            labels={"reason": "Comment"},
+            labels={"reason": "Comment or justification"},
+            check=prefilling.require_justification,
             fixed=_of_kind,
         ),
         Form(

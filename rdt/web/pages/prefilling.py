@@ -5,7 +5,10 @@ from typing import Any
 
 from rdt import services
 from rdt.domain.acceleration import STRESS_MODELS
+from rdt.domain.accounts import MEANINGS
 from rdt.domain.display import number, stated_percent
+from rdt.domain.options import choice
+from rdt.errors import RefusedError
 from rdt.reports import plans, verdicts
 from rdt.reports.documents.model import Document
 from rdt.reports.documents.parts import entry_of
@@ -62,7 +65,21 @@ def to_be_signed(db: services.Database, path: Values) -> Document:
         lines = [plans.plan(record, details=False)[0], *stale(record.stale_reasons)]
     else:
         lines = [f"{verdicts.outcome(record)}: {verdicts.finding(record)[0]}", *verdicts.since(record)]
+        if record.caveat:
+            lines.append("To approve a qualified accept, write below why it can be relied on.")
     return told("", [*lines, *facts([("Recorded", signed(record)), ("Hash", own.hash)])], warnings=record.warnings)
+
+
+def require_justification(db: services.Database, arguments: Values) -> None:
+    """The pages approve a qualified accept only with a written justification."""
+    name = services.find_record(db, arguments["record"])
+    is_approval = choice("meaning", arguments.get("meaning", "approved"), MEANINGS) == "approved"
+    if name.kind != "verdict" or not is_approval or arguments.get("reason"):
+        return
+    if caveat := services.get_verdict(db, name.key).caveat:
+        raise RefusedError(
+            f"{name.key} is a qualified accept ({caveat}). To approve it, write under --reason why it can be relied on."
+        )
 
 
 def plan_now(db: services.Database, path: Values) -> Values:

@@ -153,6 +153,8 @@ def _shown(db: services.Database, form_path: str, service: str, arguments: Value
 
 def _stored(form_path: str, path: Values, arguments: Values, db: services.Database) -> dict[str, Any]:
     form = FORMS[form_path]
+    if form.check:
+        form.check(db, arguments)
     answer = form.operation.call(db, arguments)
     lines = form.words(answer)[:2] if form.words and not form.is_live and form.service != "add_evidence" else []
     own = {name: getattr(answer, name) for name in ("key", "id") if hasattr(answer, name)}

@@ -7,11 +7,12 @@ from typing import Any
 from rdt import services as s
 from rdt.domain.accounts import Role
 from rdt.reports import accounts, files, history, lifedata, plans, plots, records, systems, verdicts
-from rdt.reports.documents.model import Document, Section
+from rdt.reports.documents.model import Block, Cautions, Document, Section
 from rdt.reports.documents.protocol import protocol
 from rdt.reports.documents.verdict import verdict_report
 from rdt.services.standing import campaign_progress
 from rdt.web.operations import BY_SERVICE
+from rdt.web.pages.advice import for_a_page
 from rdt.web.pages.blocks import Link, content, from_lines, listed, told
 from rdt.web.paging import page_of
 from rdt.web.rendering import url
@@ -86,7 +87,13 @@ def _board(db: s.Database, query: Query) -> Content:
     moment = query.get("as_of", "").strip()
     found = s.status(s.as_of(db, moment) if moment else db)
     rows = [
-        {**dict(each), "so_far": history.progress(each), "latest": history.latest_verdict(each)} for each in found.items
+        {
+            **dict(each),
+            "so_far": history.progress(each),
+            "latest": history.latest_verdict(each),
+            "state_in_words": history.state(each),
+        }
+        for each in found.items
     ]
     actions = [_change("New requirement", "/new/requirement"), _change("Import requirements", "/new/requirements")]
     actions.append(Link("Download (xlsx)", f"{API}/lists/status"))
@@ -267,6 +274,30 @@ def _result(db: s.Database, _: Query, campaign: str, number: str) -> Content:
     )
 
 
+def _ways_to_answer(verdict: s.Verdict) -> list[Link]:
+    links = []
+    for point in verdict.open_points:
+        key = point.campaign
+        if point.about != "started_units":
+            words = f"Give the build of {key}" if point.about == "build" else f"Say how {key} was run"
+            links.append(_change(words, "/campaigns/{key}/revise", key=key))
+        if point.about == "failure_times" and len(point.results) == 1:
+            correct = "/campaigns/{key}/results/{number}/correct"
+            links.append(_change("Give its last-good time", correct, key=key, number=point.results[0]))
+        elif point.about != "build":
+            links.append(_change(f"Go to the results of {key}", "/campaigns/{key}", key=key))
+    return list(dict.fromkeys(links))
+
+
+def _in_the_pages_terms(report: Document) -> Document:
+    """A stored question or caveat names the commands that answer it, and a page has fields for those."""
+
+    def put(block: Block) -> Block:
+        return Cautions([*map(for_a_page, block.items)]) if isinstance(block, Cautions) else block
+
+    return replace(report, sections=[replace(each, blocks=[*map(put, each.blocks)]) for each in report.sections])
+
+
 @view("/verdicts/{key}", heavy=True)
 def _verdict(db: s.Database, _: Query, key: str) -> Content:
     verdict = s.get_verdict(db, key)
@@ -282,7 +313,10 @@ def _verdict(db: s.Database, _: Query, key: str) -> Content:
         Link("Export for audit", url(f"{API}/audit/export", {"verdict": key})),
         *_of_any("verdict", key),
     ]
-    return content(_signatures_first(verdict_report(db, key)), actions=actions)
+    report = _signatures_first(verdict_report(db, key))
+    if isinstance(verdict, s.Verdict) and not later:
+        actions[:0] = _ways_to_answer(verdict)
+    return content(_in_the_pages_terms(report), actions=actions)
 
 
 @view("/analyses/{key}", heavy=True)

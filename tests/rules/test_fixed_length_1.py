@@ -1,4 +1,4 @@
-"""The fixed-length rule, line by line and by simulation."""
+"""Version 1 of the fixed-length rule, whose lines version 2 keeps, line by line and by simulation."""
 
 import math
 
@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from rdt.domain.display import round_up
 from rdt.domain.readings import Reading
-from tests.judging import failed, judge, outcomes_of, planned, running, survived
+from tests.judging import failed, outcomes_of, planned, running, survived
+from tests.judging import judge_by_version_1 as judge
 
 KWON = planned(life=1000, reliability=0.95, confidence=0.9, shape=1.5, units=30, prior_tests=[(25, 800)])
 TEN = planned(life=1000, reliability=0.9, confidence=0.9, shape=2, units=10)  # 10 x 1478.4
@@ -174,7 +175,7 @@ def test_a_product_just_at_the_requirement_is_accepted_at_most_a_tenth_of_the_ti
     """The verdict is asked for at every step, and the first accept or reject ends the campaign."""
     trials = 10_000
     lives = 1000 / math.sqrt(-math.log(0.9)) * np.random.default_rng(3).weibull(2, (trials, 12))
-    accepted, outcome = 0, outcomes_of(TEN)
+    accepted, outcome = 0, outcomes_of(TEN, judge)
     for row in lives.tolist():
         outcomes = (outcome(*readings) for readings in conduct(row))
         accepted += next((each for each in outcomes if each != "continue"), None) == "accept"

@@ -1,4 +1,4 @@
-"""The verdict rules for exponential, pass/fail and sequential plans."""
+"""Version 1 of the verdict rules for exponential, pass/fail and sequential plans."""
 
 import itertools
 import math
@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from rdt.domain.judging.order import Step
-from tests.judging import failed, judge, planned, running, survived
+from tests.judging import failed, planned, running, survived
+from tests.judging import judge_by_version_1 as judge
 
 TOTAL = planned(mtbf=1000, confidence=0.9, failures=1)  # 3889.8 in all
 TRIALS = planned(model="pass-fail", life=100, reliability=0.9, confidence=0.9)  # 22 trials

@@ -1,0 +1,89 @@
+"""The table of standings, and which of its rows a change can have outdated."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Select, exists, select, union
+
+from rdt.db.revisions import Row
+from rdt.db.tables import (
+    campaign_plans,
+    evidence,
+    plans,
+    products,
+    requirements,
+    results,
+    standings,
+    verdicts,
+)
+
+VERSION = 1
+"""Rows of another version are passed over. Raise it with any change to what a row holds, wording included."""
+
+_IS_USABLE = standings.c.version == VERSION
+
+
+def get(connection: Connection, requirement: str) -> Row | None:
+    """A requirement's row, if it has one."""
+    query = select(standings).where(standings.c.requirement == requirement, _IS_USABLE)
+    return connection.execute(query).mappings().first()
+
+
+def documents(connection: Connection, product: str | None) -> dict[str, str]:
+    """By requirement, for one product or for all."""
+    query = select(standings.c.requirement, standings.c.document).where(_IS_USABLE)
+    if product is not None:
+        query = query.where(standings.c.product == product)
+    return {row.requirement: row.document for row in connection.execute(query)}
+
+
+def rows_after(connection: Connection, requirement: str, limit: int) -> list[Row]:
+    """The next rows, in the database's own order of keys."""
+    query = select(standings).where(standings.c.requirement > requirement, _IS_USABLE)
+    return list(connection.execute(query.order_by(standings.c.requirement).limit(limit)).mappings())
+
+
+def put(connection: Connection, requirement: str, row: Mapping[str, Any] | None) -> None:
+    """Replace a requirement's row or, given None, leave it without one."""
+    connection.execute(standings.delete().where(standings.c.requirement == requirement))
+    if row is not None:
+        connection.execute(standings.insert(), {**row, "requirement": requirement, "version": VERSION})
+
+
+def clear(connection: Connection) -> None:
+    """Remove every row."""
+    connection.execute(standings.delete())
+
+
+def may_be_stale() -> ColumnElement[bool]:
+    """True of a verdict unless its requirement's row says that none of its latest verdicts is stale."""
+    own = standings.c.requirement == verdicts.c.requirement
+    return ~exists().where(own, _IS_USABLE, standings.c.stale_verdicts == 0)
+
+
+def _on_products(keys: Select[Any]) -> Select[Any]:
+    return select(requirements.c.key).where(requirements.c.product.in_(keys))
+
+
+def _resting_on_campaigns(keys: Select[Any]) -> list[Select[Any]]:
+    """The requirements that they test, and those of any product that has taken them as evidence."""
+    link = campaign_plans.alias()
+    return [
+        select(link.c.requirement).where(link.c.campaign.in_(keys)),
+        _on_products(select(evidence.c.product).where(evidence.c.campaign.in_(keys))),
+    ]
+
+
+def affected(connection: Connection, entry: int, written: Collection[str]) -> set[str]:
+    """The requirements whose standing can depend on what a ledger entry wrote to these tables. Systems have no row."""
+    queries: list[Select[Any]] = []
+    for column in (requirements.c.key, plans.c.requirement, verdicts.c.requirement):
+        if column.table.name in written:
+            queries.append(select(column).where(column.table.c.entry == entry))
+    for column in (products.c.key, evidence.c.product):
+        if column.table.name in written:
+            queries.append(_on_products(select(column).where(column.table.c.entry == entry)))
+    for column in (campaign_plans.c.campaign, results.c.campaign):  # each revision of a campaign writes its plans
+        if column.table.name in written:
+            queries += _resting_on_campaigns(select(column).where(column.table.c.entry == entry))
+    return set(connection.scalars(union(*queries))) if queries else set()

@@ -1,0 +1,19 @@
+"""The whole rule, for every kind of plan."""
+
+from rdt.domain.judging.v2 import outcome
+from rdt.domain.judging.v2.case import Case
+from rdt.domain.judging.v2.caveats import caveats_of
+from rdt.domain.verdicts import Decision
+
+
+def decide(case: Case) -> Decision:
+    """Judge a campaign. A reject stands, and a closed campaign cannot continue."""
+    own = case.own
+    decision = outcome.decide(case)
+    if own.campaign.rejected_at is not None and decision.outcome != "reject":
+        decision = outcome.described(own, outcome="reject", decided_by="standing_reject")
+    elif own.campaign.closed and decision.outcome == "continue":
+        decision = decision.model_copy(update={"outcome": "not_shown", "to_finish": None})
+    elif decision.outcome == "accept":
+        decision = decision.model_copy(update={"caveats": caveats_of(case, decision)})
+    return decision.model_copy(update={"failures_at_final_inspection": own.placed.at_final_check})
