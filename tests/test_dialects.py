@@ -24,7 +24,7 @@ STATUSES = [
     ("Suspended", "0", "1"),
 ]
 DATES = ["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y", "%d/%m/%y", "%d-%b-%Y", "%B %d, %Y"]
-NOTES = ["", "seal; worn", 'the 5" pipe, bent', "Prüfstand Süd", "two\nlines", "a|b\tc"]
+NOTES = ["", "photo; ok", 'the 5" fixture, top', "Prüfstand Süd", "end of\ntest", "a|c\th"]
 
 
 def results(pick):
@@ -82,7 +82,7 @@ def as_text(pick, table):
 
 
 def read(content, options):
-    file = ResultsFile(io.BytesIO(content), Clock("hours"), options)
+    file = ResultsFile(io.BytesIO(content), Clock("hours"), {**options, "rows_are": "units"})
     return [
         {name: getattr(each, name) for name in ("time", "status", "units", "date", "note")} for each in file.readings()
     ]
@@ -97,7 +97,7 @@ def test_text_in_any_dialect():
         content = as_text(pick, table)
         assert read(content, settled) == rows, (seed, content)
         try:
-            file = ResultsFile(io.BytesIO(content), Clock("hours"), {})
+            file = ResultsFile(io.BytesIO(content), Clock("hours"), {"rows_are": "units"})
         except RefusedError as error:
             asked += 1
             assert re.search(r"is ambiguous|not 2\.500", str(error)), (seed, content)  # noqa: PT017

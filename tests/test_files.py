@@ -109,7 +109,7 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(content, cause, option
         ("Time (h),status,censored\n1,failed,1\n", "two columns or more for the status"),
         ("time,status,qty failed\n9,passed,1\n", "'qty failed', which may change"),
         ("x,c,tl\n9,F,1\n", "'tl', which may change"),
-        ("time,status,Unit\n9,S,A\n8,S,A\n", "--serial-column 'Unit'"),
+        ("time,status,Unit\n9,S,A\n8,S,A\n", '--serial-column "Unit"'),
         ("rownames,days,fail\n1,10,5\n2,20,16\n3,30,1\n", "'fail' holds .* look like counts"),
         ("time,failed\n5,F\n", "--failed-code"),
         ("time,status\n14:30:00,F\n", "--time-column"),
@@ -125,20 +125,20 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(content, cause, option
         ("611,failed\ntime,status\n940,S\n", "line 1, looks like a result"),
         ("time,status\n940,running\n", "needs a serial"),
         ("time,status,serial,count\n940,survived,A,2\n", "names one unit"),
-        ("time,status,count\n940,S,0\n940,S,1.5\n", "2 bad rows"),
+        ("time,status,count\n940,S,-1\n940,S,1.5\n", "2 bad rows"),
         ("time,status,last good\n5,F,6\n", "after the failure"),
         ("start,end,status\n100,1040,S\n", "meter readings"),
         ("time,status\n5,interval\n", "both of its times"),
         ("time,status,not relevant because\n5,F,no\n", "no reason"),
         ("Serial,Hours,Status\nA,1000,Pass\nTotal,1000,Pass\n", "line 3: 'Total' looks like a summary"),
-        ("Specimen ID,Hours,Status\nA,1000,OK\nA,1100,OK\n", "--serial-column 'Specimen ID'"),
+        ("Specimen ID,Hours,Status\nA,1000,OK\nA,1100,OK\n", '--serial-column "Specimen ID"'),
         ("Serial,Hours,Status\nA,1000,OK\n,1100,OK\n", "may be a later reading of 'A'"),
         ("Serial,Hours,Status\n1.23E+11,1000,OK\n", "cut short"),
-        ("Hours,Status,Inspection\n1000,OK,PASS\n1000,OK,FAIL\n", "line 3: .* 'Inspection' says 'FAIL'"),
+        ("Hours,Status,Inspection\n1000,OK,PASS\n1000,OK,FAIL\n", "'Inspection' has 'FAIL' on line 3"),
         ("All times in minutes\nTime,Status\n1000,S\n", "--time-unit"),
         ('Hours,Status,Notes\n1000,S,"\n400,F,"\n1000,S,\n', "swallows the result '400,F,'"),
         ("Hours,Status,Samples\n100,F,4\n", "'Samples', which may change"),
-        ("Hours,Status\n100,F\nEnd of log\n", "line 3: 'End of log' is no result"),
+        ("Hours,Status\n100,F\nRig stopped\n", "line 3: 'Rig stopped' is no result"),
         ("Hours,Status\n100,F\n# 200 failed\n", "line 3"),
         ("Serial Hours Status\nSN 1 1000 S\nA 5 S\n", "has 4 cells under 3 headings"),
         ("Hours,Status,Hours,Status\n100,S,150,F\n", "side by side"),
@@ -260,7 +260,7 @@ def test_day_and_month_are_judged_by_the_whole_column():
         with pytest.raises(RefusedError, match=r"line 3: .*2026-02-01 or 2026-01-02.*--date-order"):
             dates(*cells)
     with pytest.raises(RefusedError, match="2 bad rows"):
-        dates("31/2/2026", "46112")
+        dates("31/2/2026", "461")
 
 
 @pytest.mark.parametrize("kind", WORKBOOKS)
@@ -301,11 +301,8 @@ def test_a_serial_that_is_merged_over_its_readings_stands_in_each():
     assert opened(stream.getvalue()).columns["serial"] == ["A", "A"]
 
 
-def test_what_may_be_one_unit_or_a_failure_gets_a_warning():
+def test_what_may_be_one_unit_gets_a_warning():
     assert "readings of one unit" in opened("hours,status\n1000,OK\n1001,OK\n1002,OK\n").warnings[0]
-    assert (
-        "line 2 ('shaft broke')" in opened("hours,status,failure mode\n9,removed,shaft broke\n9,S,none\n").warnings[0]
-    )
 
 
 def test_a_file_past_a_limit_is_refused_before_it_is_read(monkeypatch):
@@ -322,7 +319,7 @@ def test_a_file_past_a_limit_is_refused_before_it_is_read(monkeypatch):
     with zipfile.ZipFile(io.BytesIO(book)) as old, zipfile.ZipFile(sparse, "w") as new:
         for name in old.namelist():
             new.writestr(name, old.read(name).replace(b'r="2"', b'r="1048576"').replace(b'r="B2"', b'r="XFD1048576"'))
-    with pytest.raises(RefusedError, match="column XFD and row 1048576"):
+    with pytest.raises(RefusedError, match="stray cell far from its table: XFD1048576"):
         read(sparse.getvalue())
     monkeypatch.setattr(workbook, "MOST_UNPACKED", len(book))
     with pytest.raises(RefusedError, match="unpacks to more"):

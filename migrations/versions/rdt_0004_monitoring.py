@@ -1,4 +1,4 @@
-"""How a campaign is monitored, why a unit came off, a verdict's caveats, and the table of standings."""
+"""How a campaign is monitored, why a unit came off, a verdict's caveats, saved layouts, and the table of standings."""
 
 from typing import Any
 
@@ -19,6 +19,7 @@ NEW_COLUMNS: dict[str, dict[str, Any]] = {
         "design_change": sa.Text(),
         "started_on": sa.Text(),
     },
+    "files": {"layout_name": sa.Text()},
     "results": {"unrelated_removal": sa.Text()},
     "verdicts": {"caveats": sa.Text(), "rule_version": WHOLE},
 }

@@ -120,6 +120,17 @@ SHEET = {
     "sheet": _one("NAME", "The sheet of a workbook, by its name or number."),
     "encoding": _one("NAME", "The file's encoding, such as cp1250, where rdt's guess is wrong."),
     "decimal": _one("point|comma", "The decimal mark, where the file's numbers do not tell."),
+    "delimiter": _one("MARK", "What parts the cells, such as ; or tab, where rdt's guess is wrong."),
+    "skip_lines": _each("--skip-lines", "LINES", "Lines to leave out, such as 7, 1-4 or 12-. Repeat it."),
+    "where": _each("--where", "COLUMN=VALUE", "Take only the rows that have this value. Repeat it."),
+}
+
+REQUIREMENT_SHEET = {
+    "product": _one("KEY", "The product of every row that names none."),
+    "life": _one("TIME", "The life of every row that has a reliability and no life."),
+    "map_columns": _each("--map-column", "FIELD=NAME", "The column of a field, such as 'key=Item No.'. Repeat it."),
+    "ignore_columns": _each("--ignore-column", "NAME", "A column not to use. Repeat it."),
+    **SHEET,
 }
 
 FILE = {
@@ -134,14 +145,26 @@ FILE = {
             ("last_good", " time"),
         )
     },
+    "from_column": _one("NAME", "The column of the date, or the meter's reading, at which each unit started."),
+    "to_column": _one("NAME", "That at which it ended. The time on test is the difference."),
+    "failure_time_column": _one("NAME", "A column that has a time only for the units that failed."),
+    "failed_count_column": _one("NAME", "The column that counts the failures among each row's units."),
+    "failed_if": _each("--failed-if", "COLUMN[=VALUE]", "A column whose cell makes a failure of its row. Repeat it."),
     "ignore_columns": _each("--ignore-column", "NAME", "A column to keep but not use. Repeat it."),
     "failed_codes": _each("--failed-code", "CODE", "The value that marks a failure. Repeat it."),
     "survived_codes": _each(
         "--survived-code", "CODE", "One that marks a survivor, where there are several. Repeat it."
     ),
+    "left_codes": _each(
+        "--left-code", "CODE", "One that marks a failure at some time before the one given. Repeat it."
+    ),
+    "fraction": _one("WORDS", "What a result such as 1/77 counts, such as failed/tested or passed/tested."),
+    "rows_are": _one("units|readings|running-totals", "Whether rows at several times are other units, or the same."),
     "status": _one("WORD", "The status of every row, where no column gives it."),
-    "time_unit": _one("WORD", "The unit of the file's times, where its heading does not give it."),
-    "date_order": _one("dmy|mdy|ymd", "The order in a date, where the file's dates do not tell."),
+    "time_unit": _one("WORD", "The unit of the file's times, where its heading does not give it, or h:mm."),
+    "date_order": _one(
+        "dmy|mdy|ymd|excel", "The order in a date, where the file does not tell, or Excel's day numbers."
+    ),
     **SHEET,
 }
 

@@ -46,6 +46,12 @@ def list_(
     run.show_list(services.list_files(run.db, **run.given), report.files)
 
 
+@command(app, "layouts", AS_OF)
+def layouts(run: Run) -> None:
+    """List the layouts that `rdt result import --save-layout` has saved."""
+    run.show(services.list_layouts(run.db), report.layouts)
+
+
 @command(app, "show", AS_OF)
 def show(run: Run, file: Number) -> None:
     """Show where a file came in, and how it was read."""

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from rdt import services
-from rdt.cli.bundles import AS_OF, DRY_RUN, EXPORT, GOAL, SHEET
+from rdt.cli.bundles import AS_OF, DRY_RUN, EXPORT, GOAL, REQUIREMENT_SHEET
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import (
     CONFIDENCE,
@@ -42,7 +42,7 @@ def add(
     run.show(services.add_requirement(run.db, **run.given), report.requirement)
 
 
-@command(app, "import", DRY_RUN, SHEET)
+@command(app, "import", DRY_RUN, REQUIREMENT_SHEET)
 def import_(run: Run, file: InputFile, reason: OptionalReason = None) -> None:
     """Record the requirements in a sheet, all or none.
 

@@ -59,7 +59,13 @@ def add(
 
 @command(app, "import", DRY_RUN, FILE)
 def import_(
-    run: Run, campaign: CampaignKey, file: InputFile, more_units: MoreUnits = False, reason: OptionalReason = None
+    run: Run,
+    campaign: CampaignKey,
+    file: InputFile,
+    more_units: MoreUnits = False,
+    layout: Annotated[str | None, option("NAME", "Read it by this saved layout.")] = None,
+    save_layout: Annotated[str | None, option("NAME", "Save its layout under this name, for the next file.")] = None,
+    reason: OptionalReason = None,
 ) -> None:
     """Record the results in a file, all or none.
 

@@ -298,6 +298,6 @@ def fingerprints(connection: Connection, campaign: str) -> set[str]:
 
 
 def files_of(connection: Connection, campaign: str) -> list[Row]:
-    """The name, marks and unused columns of each file whose results a campaign counts."""
-    query = _from_files(files.c.id, files.c.name, *MARKS, files.c.unused_columns)
+    """The name, marks, unused columns and reading of each file whose results a campaign counts."""
+    query = _from_files(files.c.id, files.c.name, *MARKS, files.c.unused_columns, files.c.reading)
     return list(connection.execute(query.where(results.c.campaign == campaign).order_by(files.c.id)).mappings())

@@ -106,6 +106,7 @@ files = _table(
     _required("content", LargeBinary),
     Column("rows_digest", Text),
     Column("reading", Text),
+    Column("layout_name", Text),
     Index(None, "fingerprint"),
 )
 

@@ -4,15 +4,34 @@ from collections.abc import Sequence
 from typing import TypedDict
 
 from rdt.domain.display import listed, plural
+from rdt.domain.layout import Layout
 from rdt.domain.model import Answer, Model, Stamp
 
 
 class SheetOptions(TypedDict, total=False):
-    """What settles an ambiguous table: a workbook's `sheet`, the `encoding`, and the `decimal` "point" or "comma"."""
+    """What settles an ambiguous table: a workbook's `sheet`, the `encoding`, and the `decimal` "point" or "comma".
+
+    `skip_lines` has such as "7", "1-4" or "12-", and `where` such as "Lot=L1".
+    """
 
     sheet: str | None
     encoding: str | None
     decimal: str | None
+    delimiter: str | None
+    skip_lines: Sequence[str] | None
+    where: Sequence[str] | None
+
+
+class RequirementSheetOptions(SheetOptions, total=False):
+    """What fits a team's own sheet of requirements, beside the `SheetOptions`.
+
+    `product` and `life` stand for a cell that is missing, and `map_columns` has such as "key=Item No.".
+    """
+
+    product: str | None
+    life: str | None
+    map_columns: Sequence[str] | None
+    ignore_columns: Sequence[str] | None
 
 
 class FileOptions(SheetOptions, total=False):
@@ -20,7 +39,7 @@ class FileOptions(SheetOptions, total=False):
 
     A column is named by its heading or its number. `failed_codes` and `survived_codes` are values of the status column,
     and `status` is that of every row where there is none. `time_unit` overrules the heading's.
-    `date_order` is "dmy", "mdy" or "ymd".
+    `date_order` is "dmy", "mdy", "ymd" or "excel". docs/files.md explains the rest.
     """
 
     time_column: str | None
@@ -29,7 +48,15 @@ class FileOptions(SheetOptions, total=False):
     serial_column: str | None
     date_column: str | None
     last_good_column: str | None
+    from_column: str | None
+    to_column: str | None
+    failure_time_column: str | None
+    failed_count_column: str | None
     ignore_columns: Sequence[str] | None
+    failed_if: Sequence[str] | None
+    left_codes: Sequence[str] | None
+    fraction: str | None
+    rows_are: str | None
     failed_codes: Sequence[str] | None
     survived_codes: Sequence[str] | None
     status: str | None
@@ -50,6 +77,9 @@ class FileReading(Model):
     first_rows: tuple[str, ...] = ()
     failed: int | None = None
     unfailed: int | None = None
+    layout: Layout | None = None
+    left_out: tuple[str, ...] = ()
+    """What the user chose not to read, in words. A verdict on the results repeats it."""
 
     def describe(self) -> list[str]:
         """The same in words."""
@@ -81,6 +111,8 @@ class StoredFile(Stamp, Answer):
     """Whether it was attached to its subject, and not read into it."""
     description: str | None
     withdrawn: bool
+    layout_name: str | None = None
+    """The name under which its layout was saved. The latest file with a name holds that layout."""
 
 
 class Imported(Answer):

@@ -100,6 +100,7 @@ class Circumstances(Model):
     shared_with: tuple[str, ...] = ()
     entries_without_serials: int = 0
     unused_columns: tuple[str, ...] = ()
+    left_out_of_files: tuple[str, ...] = ()
     evidence_changes: tuple[Event, ...] = ()
     amendments: tuple[Amendment, ...] = ()
     campaign_changes: tuple[Event, ...] = ()

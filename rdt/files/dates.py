@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from datetime import datetime, timedelta
 from functools import cache
 
 from rdt.domain import text
@@ -9,7 +10,10 @@ from rdt.errors import RefusedError
 from rdt.files.grid import Column
 from rdt.files.numerals import UnsettledError
 
-ORDERS = ("dmy", "mdy", "ymd")
+ORDERS = ("dmy", "mdy", "ymd", "excel")
+"""The last is no order, but says that a number such as 46083 counts the days as Excel does."""
+
+_DAY_NUMBER = re.compile(r"\d{5}(?:[.,]\d+)?", re.ASCII)
 _MONTHS = {
     name: number
     for number, names in enumerate(
@@ -49,7 +53,19 @@ def _iso(parts: tuple[str, ...], order: str) -> str | None:
 
 def _readings(parts: tuple[str, ...]) -> dict[str, str]:
     # A short year that stands first is too rare to doubt every other date for. It needs --date-order ymd.
-    return {order: day for order in ORDERS if (day := _iso(parts, order)) and (order != "ymd" or len(parts[0]) == 4)}
+    return {
+        order: day for order in ORDERS[:3] if (day := _iso(parts, order)) and (order != "ymd" or len(parts[0]) == 4)
+    }
+
+
+def is_date(cell: str) -> bool:
+    """Whether it is one in some order."""
+    return bool((found := _split(cell)) and _readings(found[0]))
+
+
+def _from_excel(cell: str) -> str:
+    moment = datetime.fromisoformat("1899-12-30") + timedelta(seconds=round(float(cell.replace(",", ".")) * 86400))
+    return text.result_date(moment.isoformat().removesuffix("T00:00:00"))
 
 
 def date_parser(column: Column, stated: str | None) -> Callable[[str], str]:
@@ -60,7 +76,16 @@ def date_parser(column: Column, stated: str | None) -> Callable[[str], str]:
         numeric = {found[0] for cell in set(column) if (found := _split(cell)) and "".join(found[0]).isdigit()}
         return {next(iter(ways)) for parts in numeric if len(ways := _readings(parts)) == 1} - {"ymd"}
 
+    has_day_numbers, stated = stated == "excel", None if stated == "excel" else stated
+
     def parse(cell: str) -> str:
+        if _DAY_NUMBER.fullmatch(cell) and has_day_numbers:
+            return _from_excel(cell)
+        if _DAY_NUMBER.fullmatch(cell):
+            raise UnsettledError(
+                f"the date {cell!r} is a number. If it is Excel's for "
+                f"{_from_excel(cell)[:10]}, give --date-order excel."
+            )
         parts, clock = _split(cell) or ((), "")
         ways = _readings(parts) if parts else {}
         if parts and stated and (day := _iso(parts, stated)):

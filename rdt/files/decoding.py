@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from rdt.errors import RefusedError
@@ -64,6 +65,13 @@ def _code_page(content: bytes) -> str:
         return "cp1251"  # whole words from the places of its letters
     found = (each.encoding for each in from_bytes(sample, cp_isolation=_CODE_PAGES))
     return next((name for name in (*found, "cp1252") if _decodes(content, name)), "cp850")
+
+
+def other_readings(source: Source, guessed: Text) -> Iterator[Text]:
+    """The start of the file in each other code page that it is valid in."""
+    for name in (each for each in (*_CODE_PAGES, "cp949") if each != guessed.encoding):
+        if _decodes(source.content, name):
+            yield Text(source.content[:_SAMPLE].decode(name, errors="ignore"), name, is_guess=True)
 
 
 def decode(source: Source, encoding: str | None = None) -> Text:

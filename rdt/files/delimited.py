@@ -19,6 +19,8 @@ _GAPS = {ALIGNED: re.compile(r"[ \xa0]*\t\s*|[ \xa0]{2,}"), SPACES: re.compile(r
 _QUOTED = re.compile(r'"[^"]*"')
 _PADDED_QUOTE = re.compile(r'(?<=[^"\s,;|])" +(?=[,;\t|\r\n]|$)')
 _PIECE = 2**18
+_LONGEST_LINE = 1_000_000
+_BY_NAME = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "bar": "|", "space": SPACES}
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -92,14 +94,33 @@ def _chunks(name: str, text: str, delimiter: str, warnings: list[str], whole: bo
         )
 
 
-def grids(name: str, text: str, encoding: str) -> list[Grid]:
-    """The ways to split the text, the likeliest first."""
+def _stated(given: str) -> str:
+    found = _BY_NAME.get(given.strip().casefold().removesuffix("s") if len(given) > 1 else "", given)
+    if len(found) != 1 or found.isalnum() or found in '"\r\n':
+        raise RefusedError(f"delimiter {given!r} cannot be used. Give one character, or {', '.join(_BY_NAME)}.")
+    return found
+
+
+def _refuse_endless_lines(name: str, text: str) -> None:
+    for start in range(0, len(text) - _LONGEST_LINE + 1, _LONGEST_LINE):
+        if text.find("\n", start, start + _LONGEST_LINE) < 0 and text.find("\r", start, start + _LONGEST_LINE) < 0:
+            line = text.count("\n", 0, start) + 1
+            raise RefusedError(
+                f"{name} has over {_LONGEST_LINE} characters on line {line}, and is no table. Give each unit a line."
+            )
+
+
+def grids(name: str, text: str, encoding: str, delimiter: str | None = None) -> list[Grid]:
+    """The ways to split the text, the likeliest first; or the one that the user states."""
+    _refuse_endless_lines(name, text)
     refuse_too_many_rows(name, max(text.count("\n"), text.count("\r")))
     if text.lstrip()[:1] in ("<", "{", "[") and re.match(r'\s*(<[!?a-zA-Z]|[{\[]\s*["{\[])', text):
         raise RefusedError(f"{name} is HTML, XML or JSON, and no table that rdt can read. Save it as CSV or xlsx.")
     delimiters = [each for each in _NAMES if each in (",", ALIGNED, SPACES) or each in text[:_PIECE]]
     if declared := _DECLARED.match(text):
         delimiters, text = [declared[1]], "\n" * declared[0].count("\n") + text[declared.end() :]
+    if delimiter is not None:
+        delimiters = [_stated(delimiter)]
     if '" ' in text:
         text = _PADDED_QUOTE.sub('"', text)
     found = []

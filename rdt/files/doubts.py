@@ -2,16 +2,15 @@
 
 import re
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import Any
 
 from rdt.domain.display import listed
+from rdt.files.columns import Columns
 from rdt.files.fields import Fields
 from rdt.files.header import NUMERIC
 from rdt.files.headings import unit_of
-from rdt.files.layout import Layout
-from rdt.files.numerals import has_words, is_missing
-from rdt.files.statuses import fate_of, is_code
+from rdt.files.numerals import has_words
+from rdt.files.statuses import fate_of
 from rdt.files.times import unit_in
 
 _SUMMARY = re.compile(
@@ -25,76 +24,42 @@ _TITLE_UNIT = re.compile(r"(?:\b(?:times?|values?|durations?|data)\b[^\d]{0,20}\
 _CELL_GAP = re.compile(r'\s*[,;\t|]\s*|"')
 
 
-def _swallowed_results(layout: Layout) -> None:
-    table = layout.table
+def _swallowed_results(columns: Columns) -> None:
+    table = columns.table
     for column in table.columns:
         for line, cell in zip(table.lines, column, strict=True):
             for inner in cell.splitlines() if _CELL_GAP.search(cell) else ():
                 cells = list(filter(None, _CELL_GAP.split(inner)))
-                has_time = "time" not in layout.roles or any(map(NUMERIC.fullmatch, cells))
+                has_time = "time" not in columns.roles or any(map(NUMERIC.fullmatch, cells))
                 if len(cells) > 1 and has_time and any(map(fate_of, cells)):
                     table.refuse(line, f"a quotation mark here swallows the result {inner!r}. Remove that mark.")
 
 
-def before_reading(layout: Layout, own_unit: str | None) -> None:
+def before_reading(columns: Columns, own_unit: str | None) -> None:
     """Note the rows that are no results, or that hide one."""
-    table, roles = layout.table, layout.roles
+    table, roles = columns.table, columns.roles
     for column in {each.place: each for each in (table.columns[0], roles.get("serial")) if each}.values():
         if any(_SUMMARY_IN_PACK.search(f"\0{pack}\0") for pack in column.packs if has_words(pack)):
             for line, cell in zip(table.lines, column, strict=True):
                 if _SUMMARY.fullmatch(cell):
-                    table.refuse(line, f"{cell!r} looks like a summary of the other rows, and no unit. Delete the row.")
+                    table.refuse(line, f"{cell!r} looks like a summary of the other rows, and no unit.")
     if len(table.columns) > 1 and all("" in column for column in table.columns[1:]):
         for line, first, *rest in zip(table.lines, *table.columns, strict=True):
             if " " in first and not any(rest) and not NUMERIC.fullmatch(first):
-                table.refuse(
-                    line, f"{first!r} is no result. Delete the line or, if it is a remark, start it with '# '."
-                )
+                table.refuse(line, f"{first!r} is no result.")
     if table.header.grid.delimiter and table.header.grid.warnings:  # that quotation marks join some lines
-        _swallowed_results(layout)
+        _swallowed_results(columns)
     titles = " ".join(cell for _, cells in table.header.above for cell in cells).casefold()
     named = {unit_of(word, own_unit) for word in _TITLE_UNIT.findall(titles)} - {None, own_unit}
-    if named and own_unit and "time" in roles and "unit" not in roles and not unit_in(layout, roles["time"]):
-        raise layout.refusal(
+    if named and own_unit and "time" in roles and "unit" not in roles and not unit_in(columns, roles["time"]):
+        raise columns.refusal(
             f"speaks of {listed(sorted(map(str, named)))} above its header, but its times have no unit, and would be "
             f"read as {own_unit}. Give theirs with --time-unit."
         )
 
 
-def _other_fates(layout: Layout, fates: list[Any]) -> None:
-    table = layout.table
-    for column in (*layout.free(), *filter(None, [layout.roles.get("note")])):
-        words = set(layout.heading(column).words.split())
-        is_about_failure = bool(words & {"failure", "fault"}) and not words & {
-            "criteria",
-            "criterion",
-            "definition",
-            "limit",
-        }
-        cells = set(column.sample()) if len(set(column.sample())) > 200 else set(column)
-        failing = {cell for cell in cells if len(cell) > 1 and fate_of(cell) == "failed"}
-        filled = (
-            {c for c in cells if c and not (fate_of(c) or is_code(c) or is_missing(c))} if is_about_failure else set()
-        )
-        rows = zip(table.lines, column, fates, strict=True) if failing or filled else ()
-        found = [
-            (line, cell)
-            for line, cell, fate in rows
-            if fate in ("survived", "running") and (cell in failing or cell in filled)
-        ]
-        for line, cell in found:
-            if cell in failing:
-                mend = f"Correct one of them or, if that column does not matter, give --ignore-column {column.label}."
-                table.refuse(line, f"its status is no failure, but the column {column.label} says {cell!r}. {mend}")
-        if found:
-            table.warnings.append(
-                f"Read as unfailed, though the column {column.label} is filled in: line "
-                f"{listed([f'{line} ({cell[:40]!r})' for line, cell in found[:50]], 5)}. Check their status."
-            )
-
-
-def _readings_of_one_unit(layout: Layout, fields: Fields, options: Mapping[str, Any]) -> None:
-    table, times, fates, serials = layout.table, fields.get("time"), fields["status"], fields.get("serial")
+def _readings_of_one_unit(columns: Columns, fields: Fields, options: Mapping[str, Any]) -> None:
+    table, times, fates, serials = columns.table, fields.get("time"), fields["status"], fields.get("serial")
     if not times or None in times:
         return
     if serials and None in serials and "serial_column" not in options:
@@ -107,28 +72,17 @@ def _readings_of_one_unit(layout: Layout, fields: Fields, options: Mapping[str, 
                 and fates[row - 1] != "failed"
                 and times[row] > times[row - 1]
             ):
-                raise layout.refusal(
+                raise columns.refusal(
                     f"has no serial on line {table.lines[row]}, which may be a later reading of "
                     f"{serials[row - 1]!r}. If so, give each row its serial. If it is another unit, give "
-                    f"--serial-column {layout.roles['serial'].label}."
+                    f"--serial-column {columns.roles['serial'].argument}."
                 )
-    if (
-        not serials
-        and "units" not in fields
-        and len(times) > 2
-        and "failed" not in fates
-        and all(a < b for a, b in pairwise(times))
-    ):
-        table.warnings.append(
-            "Each row was counted as a unit of its own. If they are readings of one unit, give them its serial."
-        )
 
 
-def after_reading(layout: Layout, fields: Fields, options: Mapping[str, Any]) -> None:
-    """Refuse, or warn of, what the other cells say against the results."""
-    if (column := layout.roles.get("serial")) and any("E+" in pack for pack in column.packs):
-        for line, cell in zip(layout.table.lines, column, strict=True):
+def after_reading(columns: Columns, fields: Fields, options: Mapping[str, Any]) -> None:
+    """Refuse serials that are missing or damaged."""
+    if (column := columns.roles.get("serial")) and any("E+" in pack for pack in column.packs):
+        for line, cell in zip(columns.table.lines, column, strict=True):
             if _MANGLED.fullmatch(cell):
-                layout.table.refuse(line, f"serial {cell!r} was cut short by a spreadsheet. Save that column as text.")
-    _other_fates(layout, fields["status"])
-    _readings_of_one_unit(layout, fields, options)
+                columns.table.refuse(line, f"serial {cell!r} was cut short by a spreadsheet. Save that column as text.")
+    _readings_of_one_unit(columns, fields, options)

@@ -1,24 +1,23 @@
 """The columns of a results file as the fields of its readings. It works a column at a time, for speed."""
 
-from collections.abc import Mapping
 from functools import partial
 from itertools import compress, repeat
 from typing import Any
 
 from rdt.domain import numbers, text
 from rdt.domain.display import listed
-from rdt.domain.options import choice
-from rdt.domain.readings import Reading, check_reading, parse_status
+from rdt.domain.layout import Layout
+from rdt.domain.readings import Reading, check_reading
 from rdt.errors import RefusedError
 from rdt.files import statuses, times
-from rdt.files.dates import ORDERS, date_parser
-from rdt.files.layout import Layout
+from rdt.files.columns import Columns
+from rdt.files.dates import date_parser
 from rdt.files.numerals import MISSING, Numerals, is_missing, read_cells
 
 Fields = dict[str, list[Any]]
 """Each field of `Reading` that a file has, for every row."""
 
-_MEANINGS = {"left": "failed by then", "interval": "failed within the interval"}
+MEANINGS = {"left": "failed by then", "interval": "failed within the interval"}
 
 
 def _reason(what: str, cell: str) -> str | None:
@@ -31,20 +30,20 @@ def _factor(cell: str) -> float | None:
     return None if is_missing(cell) else numbers.acceleration_factor(cell)
 
 
-def read_details(layout: Layout, numerals: Numerals, date_order: str | None) -> Fields:
+def read_details(columns: Columns, numerals: Numerals, date_order: str | None) -> Fields:
     """The fields other than the times and the status."""
-    table, roles, found = layout.table, layout.roles, Fields()
+    table, roles, found = columns.table, columns.roles, Fields()
     if column := roles.get("count"):
-        found["units"] = counts = list(numerals.read(column, partial(numbers.count, "count")))
+        found["units"] = counts = list(numerals.read(column, partial(numbers.count, "count", least=0)))
         if None in counts:
-            found["units"] = [count or 1 for count in counts]
+            found["units"] = [1 if count is None else count for count in counts]
             blank = [str(line) for line, cell in zip(table.lines, column, strict=True) if not cell]
             if blank and any(counts):
                 table.warnings.append(f"A blank count was taken as 1: line {listed(blank)}.")
     if column := roles.get("af"):
         found["af"] = list(numerals.read(column, _factor))
-    if column := roles.get("date"):
-        parse = date_parser(column, date_order and choice("date-order", date_order, ORDERS))
+    if column := roles.get("date") or times.end_dates(columns, date_order):
+        parse = date_parser(column, date_order)
         found["date"] = read_cells(table, column, lambda cell: None if is_missing(cell) else parse(cell))
     if column := roles.get("not_relevant"):
         found["not_relevant"] = read_cells(table, column, partial(_reason, "a failure not to be relevant"))
@@ -59,53 +58,37 @@ def read_details(layout: Layout, numerals: Numerals, date_order: str | None) -> 
     return found
 
 
-def _without_a_column(layout: Layout, fields: Fields, options: Mapping[str, Any], may_assume: bool) -> list[str]:
-    size, missing = len(layout.table.lines), f"has no status column among {layout.columns_in_words()}."
-    if "failed_codes" in options or "survived_codes" in options:
-        raise layout.refusal(f"{missing} Name it with --status-column.")
-    if "status" in options:
-        return [parse_status(options["status"])] * size
-    if "start" in layout.roles and None in fields["time"]:  # an interval with no end is a survivor's
+def read_fates(columns: Columns, layout: Layout, fields: Fields) -> list[Any]:
+    """Each row's fate, by the layout's codes."""
+    table, column = columns.table, columns.roles.get("status")
+    if column is None and layout.status:
+        return [layout.status] * len(table.lines)
+    if column is None:  # an interval with no end is a survivor's
         return ["survived" if end is None else "failed" for end in fields["time"]]
-    unknown = [each for each in layout.free(None) if (each.heading or each.place) and not each.is_blank]
-    if unknown or not may_assume:
-        raise layout.refusal(
-            f"{missing} Name it with --status-column or, if every unit has the same status, give --status failed or "
-            "--status survived."
-        )
-    layout.table.warnings.append(f"{layout.table.source.name} has no status column, so every unit was taken as failed.")
-    return ["failed"] * size
-
-
-def read_fates(
-    layout: Layout, fields: Fields, options: Mapping[str, Any], *, may_assume: bool
-) -> tuple[list[Any], dict[str, str]]:
-    """Each row's fate, and what each code was taken to mean. With `may_assume`, times alone are all failures."""
-    table, column = layout.table, layout.roles.get("status")
-    if column is None:
-        return _without_a_column(layout, fields, options, may_assume), {}
-    if "status" in options:
-        raise layout.refusal(f"has the status in its column {column.label}. Drop --status.")
-    fates, cautions = statuses.meanings(column, layout.heading(column), options, has_intervals="last_good" in fields)
-    table.warnings += cautions
-    found = list(map(fates.get, column))
+    fates = {each.code: each.means for each in layout.codes}
+    found: list[str | None] = list(map(fates.get, column))
     for line, cell in zip(table.lines, column, strict=True) if None in found else ():
         if cell not in fates:
             mend = "Write failed, survived or running, or give it as a --failed-code or a --survived-code."
             table.refuse(line, f"status {cell!r} is not known. {mend}")
-    return found, {cell: _MEANINGS.get(fate, fate) for cell, fate in sorted(fates.items())}
+    for row, line in enumerate(table.lines) if table.marked else ():
+        if (mark := table.marked.get(line)) and (mark == "survived") != (found[row] in ("survived", "running")):
+            table.refuse(line, f"the mark beside its time says {MEANINGS.get(mark, mark)}, and its status does not.")
+        elif mark == "left":
+            found[row] = mark
+    return found
 
 
-def reconcile(layout: Layout, fields: Fields, *, needs_time: bool) -> None:
+def reconcile(columns: Columns, fields: Fields, *, needs_time: bool) -> None:
     """Turn intervals into last-good times, and check the rows whose cells must agree with each other."""
-    table, fates = layout.table, fields["status"]
+    table, fates = columns.table, fields["status"]
     rows, doubtful = range(len(fates)), set[int]()
-    if "last_good" in fields or not _MEANINGS.keys().isdisjoint(fates):
+    if "last_good" in fields or not MEANINGS.keys().isdisjoint(fates):
         starts, ends = (fields.setdefault(name, [None] * len(fates)) for name in ("last_good", "time"))
         for row in rows:
             try:
                 fates[row], starts[row], ends[row] = times.placed(
-                    fates[row], starts[row], ends[row], is_interval="start" in layout.roles
+                    fates[row], starts[row], ends[row], is_interval="start" in columns.roles
                 )
             except RefusedError as error:
                 table.refuse(table.lines[row], error)

@@ -1,6 +1,6 @@
 """Rows of cells as a file gives them, and columns of cells as they are held."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, count
 
@@ -20,6 +20,9 @@ class EvenRows:
     def __iter__(self) -> Iterator[list[str]]:
         return map(list, zip(*self.columns, strict=True))
 
+
+Line = tuple[int, list[str]]
+"""A line's number, and its cells."""
 
 Chunk = tuple[Sequence[int], list[list[str]] | EvenRows]
 """Some rows, and the line on which each starts."""
@@ -42,6 +45,9 @@ class Grid:
     delimiter: str | None = None
     sheet: str | None = None
     warnings: list[str] = field(default_factory=list)
+    is_transposed: bool = False
+    comments: Mapping[int, str] = field(default_factory=dict)
+    """The notes that are attached to a workbook's cells, by line."""
 
 
 @dataclass
@@ -60,6 +66,17 @@ class Column:
     def label(self) -> str:
         """Its name in a sentence."""
         return repr(self.heading[:60]) if self.heading else f"number {self.place + 1}"
+
+    @property
+    def argument(self) -> str:
+        """Its name after a flag. Double quotes work in every shell of Windows, and a number is safe in any."""
+        is_safe = 0 < len(self.heading) <= 60 and self.heading.isprintable() and not set(self.heading) & set('"$`\\%!')
+        return f'"{self.heading}"' if is_safe else str(self.place + 1)
+
+    def equal_to(self, value: str) -> str:
+        """A condition on it after a flag, such as "Lot=VALUE"."""
+        name = self.argument.strip('"')
+        return f'"{name}={value}"'
 
     @property
     def is_blank(self) -> bool:

@@ -1,18 +1,21 @@
 """Reading a sheet of products or requirements: one record a row, and a column for each of its command's options."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from rdt.domain.display import listed
-from rdt.domain.filed import FileReading, SheetOptions
-from rdt.domain.options import pick
+from rdt.domain.filed import FileReading, RequirementSheetOptions, SheetOptions
+from rdt.domain.options import choice, pick
 from rdt.errors import RefusedError
+from rdt.files.columns import all_cells
 from rdt.files.grid import Column
+from rdt.files.header import Header
 from rdt.files.headings import words_of
 from rdt.files.numerals import Numerals, read_cells
+from rdt.files.opening import open_table
 from rdt.files.source import File
-from rdt.files.table import open_table
+from rdt.files.team_sheets import TARGET, TEAM_HEADINGS, life_in, product_above, target_in, without_letter
 
 _ALSO_CALLED = {
     "product": {
@@ -35,38 +38,55 @@ _TELLING = re.compile(r"\b(shape|beta|spread|sigma|life|reliability|confidence|m
 _BRACKETS = re.compile(r"(.*?)\s*(?:[(\[](.+)[)\]]|(%))")
 
 
+def _field_name(cell: str) -> str:
+    return words_of(match[1] if (match := _BRACKETS.fullmatch(cell[:200])) else cell).replace(" ", "_")
+
+
+def _fullest_sheet(name: str, headers: Sequence[Header]) -> Header:
+    """A sheet of requirements has a column of products too, so it takes more than a key to tell the sheets apart."""
+    most = max(each.known for each in headers)
+    fitting = [each for each in headers if each.known == most]
+    if len(fitting) > 1:
+        titles = listed([repr(each.grid.sheet) for each in fitting], 30)
+        raise RefusedError(f"{name} has the sheets {titles}. Name the one to read with --sheet.")
+    return fitting[0]
+
+
+def _mapped(kind: str, given: Sequence[str]) -> dict[str, str]:
+    """The heading that the user names for each field."""
+    found = {}
+    for each in map(str, given):
+        field, equals, name = each.partition("=")
+        if not equals:
+            raise RefusedError(f"map-column {each!r} names no column. Write it as FIELD=NAME, such as 'key=Item No.'.")
+        found[choice("field", field, [*_COLUMNS[kind].split(), "target"])] = name
+    return found
+
+
 class RecordsFile:
     """A sheet of records of one kind. Call `table.finish` once its rows have been tried."""
 
     def __init__(self, file: File, kind: str, options: Mapping[str, Any]) -> None:
-        (given,) = pick(options, SheetOptions)
+        (given,) = pick(options, RequirementSheetOptions if kind == "requirement" else SheetOptions)
         names = {name: name for name in _COLUMNS[kind].split()} | _ALSO_CALLED[kind]
-
-        def meaning(cell: str) -> str | None:
-            return names.get(
-                words_of(match[1] if (match := _BRACKETS.fullmatch(cell[:200])) else cell).replace(" ", "_")
-            )
-
-        # A sheet of requirements has a column of products too, so it takes more than a key to tell the sheets apart.
-        self.table = table = open_table(
-            file, meaning, sheet=given.get("sheet"), encoding=given.get("encoding"), best=True
-        )
-        self._columns: dict[str, Column] = {}
-        for column in table.columns:
-            if (name := meaning(column.heading)) and self._columns.setdefault(name, column) is not column:
+        mapped = _mapped(kind, given.get("map_columns", ()))
+        known = {**(TEAM_HEADINGS if kind == "requirement" else {}), **names}
+        known |= {_field_name(name): field for field, name in mapped.items()}
+        self.table = table = open_table(file, lambda cell: known.get(_field_name(cell)), given, _fullest_sheet)
+        self._columns = {field: table.named("--map-column", name) for field, name in mapped.items()}
+        settled = [
+            *self._columns.values(),
+            *(table.named("--ignore-column", c) for c in given.get("ignore_columns", ())),
+        ]
+        free = [each for each in table.columns if each not in settled]
+        for column in free:
+            name = names.get(_field_name(column.heading))
+            if name and name not in mapped and self._columns.setdefault(name, column) is not column:
                 raise RefusedError(f"{table.source.name} has two columns for the {name}. Remove one.")
-        unused = [each for each in table.columns if each not in self._columns.values() and not each.is_blank]
-        if telling := next((each for each in unused if _TELLING.search(words_of(each.heading))), None):
-            raise RefusedError(
-                f"{table.source.name} has a column {telling.label}, which would be left out. Rename it: to one of "
-                f"{', '.join(_COLUMNS[kind].split())} if it matters, or to a word such as remark if not."
-            )
-        needed = ["key"] if kind == "product" else ["key", "product", "confidence"]
-        if missing := [name for name in needed if name not in self._columns]:
-            raise RefusedError(
-                f"{table.source.name} has no column {listed(missing)}. A sheet of {kind}s can have the columns "
-                f"{', '.join(_COLUMNS[kind].split())}."
-            )
+        self._defaults: dict[str, Any] = {name: given[name] for name in ("product", "life") if name in given}
+        if kind == "requirement":
+            self._fit_to_a_team(free)
+        self._refuse_a_misfit(kind, free)
         numeric = [column for name, column in self._columns.items() if name in _NUMERIC]
         self._numerals = Numerals(table, numeric, given.get("decimal"))
         self.read = FileReading(
@@ -78,6 +98,42 @@ class RecordsFile:
             skipped=tuple(table.skipped),
         )
 
+    def _fit_to_a_team(self, free: Sequence[Column]) -> None:
+        """Take what the sheet lacks from the headings that teams use, and from the lines above them."""
+        is_own_form = {"key", "product", "confidence"} <= self._columns.keys()
+        for column in () if is_own_form else (each for each in free if each not in self._columns.values()):
+            if (
+                field := "target"
+                if all_cells(column, TARGET.fullmatch)
+                else TEAM_HEADINGS.get(_field_name(column.heading))
+            ):
+                self._columns.setdefault(field, column)
+        if "product" not in {*self._columns, *self._defaults} and (product := product_above(self.table.header)):
+            self._defaults["product"] = product
+            self.table.warnings.append(f"The product {product!r} was taken from above the header.")
+
+    def _refuse_a_misfit(self, kind: str, free: Sequence[Column]) -> None:
+        name, fields = self.table.source.name, ", ".join(_COLUMNS[kind].split())
+        unused = [each for each in free if each not in self._columns.values() and not each.is_blank]
+        if telling := next((each for each in unused if _TELLING.search(words_of(each.heading))), None):
+            mend = f"Rename it: to one of {fields} if it matters, or to a word such as remark if not."
+            if kind == "requirement":
+                mend = (
+                    f"Give it to one of {fields} with --map-column FIELD=NAME, or "
+                    f"give --ignore-column {telling.argument}."
+                )
+            raise RefusedError(f"{name} has a column {telling.label}, which would be left out. {mend}")
+        present = {*self._columns, *self._defaults, *(["confidence"] if "target" in self._columns else [])}
+        needed = ["key"] if kind == "product" else ["key", "product", "confidence"]
+        if missing := [each for each in needed if each not in present]:
+            mend = (
+                " Name a column with --map-column FIELD=NAME, or give the --product." if kind == "requirement" else ""
+            )
+            raise RefusedError(
+                f"{name} has no column {listed(missing)}: it has {self.table.columns_in_words()}. A sheet of {kind}s "
+                f"can have the columns {fields}.{mend}"
+            )
+
     def _cells(self, name: str) -> list[Any]:
         column = self._columns[name]
         bracketed = _BRACKETS.fullmatch(column.heading)
@@ -87,6 +143,12 @@ class RecordsFile:
         def parse(cell: str) -> Any:
             if name == "rates":
                 return cell.split(";")
+            if name == "target":
+                return target_in(cell)
+            if name in ("reliability", "confidence"):
+                cell = without_letter(cell, name)
+            if name == "life" and (cell := life_in(cell)) == "":
+                return None
             plain = self._numerals.plain(cell) if name in (*_TIMES, "shape") else cell
             return f"{plain} {unit}" if unit and plain[-1].isdigit() else plain
 
@@ -96,8 +158,12 @@ class RecordsFile:
         """Each row's line, and the options that it gives."""
         for line, *cells in zip(self.table.lines, *map(self._cells, self._columns), strict=True):
             given = {name: cell for name, cell in zip(self._columns, cells, strict=True) if cell is not None}
-            if "confidence" in self._columns and (
-                unit := given.pop("unit", None)
-            ):  # a requirement's is that of its life
-                given |= {n: f"{given[n]} {unit}" for n in (*_TIMES, "b_life") if given.get(n, " ")[-1].isdigit()}
+            target = given.pop("target", {})
+            if clash := next((name for name in target if name in given), None):
+                self.table.refuse(line, f"its {clash} stands in two columns. Set one aside with --ignore-column.")
+            given = {**self._defaults, **given, **target}
+            if "life" in self._defaults and "reliability" not in given and given["life"] is self._defaults["life"]:
+                del given["life"]
+            if "confidence" in given and (unit := given.pop("unit", None)):  # a requirement's is that of its life
+                given |= {n: f"{given[n]} {unit}" for n in (*_TIMES, "b_life") if str(given.get(n, " "))[-1].isdigit()}
             yield line, given

@@ -2,16 +2,25 @@
 
 import re
 from array import array
+from collections.abc import Mapping
 from itertools import compress, repeat
+from typing import Any
 
 from rdt.errors import RefusedError
 from rdt.files.grid import Column
 from rdt.files.header import NUMERIC
 from rdt.files.headings import heading, unit_of
-from rdt.files.statuses import fate_of
+from rdt.files.numerals import has_words
+from rdt.files.statuses import fate_of, given_codes
 from rdt.files.table import Table
 
 _PAIR = re.compile(r"\[\s*([^\s,]+)[\s,]+([^\s,]+)\s*\]")
+_MARKS = {">": "survived", ">=": "survived", "≥": "survived", "+": "survived", "s": "survived", "c": "survived"}
+_MARKS |= {"f": "failed", "<": "left", "<=": "left", "≤": "left"}
+_MARKED = re.compile(
+    r"(?:(>=?|<=?|[≥≤]) ?)?(\d[\d.,' ]*?(?: ?[^\W\d_]{1,12}?)??)(?: ?\(?([+]|(?<![^\W\d_])[sfc])\)?)?", re.I
+)
+_MAY_BE_MARKED = re.compile(r"[<>≥≤]|(?:\+|[\d (][sfc])\)?(?:\0|$)", re.I)
 
 
 def _with_role(table: Table, *roles: str) -> list[Column]:
@@ -98,10 +107,52 @@ def _split_pairs(table: Table) -> None:
         table.columns = [*ends, *(each for each in table.columns if each is not column)]
 
 
-def reshape(table: Table, own_unit: str | None) -> None:
+def _marked(column: Column, *, has_status: bool, codes: Mapping[str, str]) -> dict[str, tuple[str, str]]:
+    """For each cell with a mark beside its number, the number and what the mark says."""
+    cells = set(column) - {""}
+    parts = {cell: found for cell in cells if (found := _MARKED.fullmatch(cell)) and (found[1] or found[3])}
+    marks = {cell: (found[1] or found[3]).casefold() for cell, found in parts.items()}
+    fates = {cell: codes.get(mark) or _MARKS[mark] for cell, mark in marks.items()}
+    if "s" in marks.values() and "s" not in codes and not {"f", "c"} & {*marks.values()}:
+        if has_status or len(marks) == len(cells):  # seconds
+            return {cell: (parts[cell][2], fates[cell]) for cell in parts if marks[cell] != "s"}
+        example = next(cell for cell, mark in marks.items() if mark == "s")
+        raise RefusedError(
+            f"The column {column.label} has times such as {example!r} among bare numbers. If the S marks a survivor, "
+            f"give --survived-code S, for {sum(map(marks.__contains__, column))} unfailed. If it stands for seconds, "
+            "give --status failed."
+        )
+    return {cell: (parts[cell][2], fates[cell]) for cell in parts}
+
+
+def _split_marks(table: Table, options: Mapping[str, Any]) -> None:
+    """A survivor's time may be written as `>1000`, `1000+` or `1000 S`, and that of an early failure as `<500`."""
+    timed = _with_role(table, "time") or (table.columns if len(table.columns) == 1 else [])
+    timed = [table.named("--time-column", options["time_column"])] if "time_column" in options else timed
+    stated = _with_role(table, "status", "failed", "unfailed")
+    stated = [table.named("--status-column", options["status_column"])] if "status_column" in options else stated
+    for column in (
+        each for each in timed if any(_MAY_BE_MARKED.search(pack) for pack in each.packs if has_words(pack))
+    ):
+        marked = _marked(column, has_status=bool(stated) or "status" in options, codes=given_codes(options))
+        if not marked:
+            continue
+        said = [marked[cell][1] if cell in marked else "" for cell in column]
+        column.packs = ["\0".join(marked[cell][0] if cell in marked else cell for cell in column)]
+        if not stated:
+            cells = [each or "failed" for each in said]
+            stated = [Column("status", table.columns[-1].place + 1, ["\0".join(cells)])]
+            table.columns += stated
+            table.marks_gave_the_status = True
+        else:
+            table.marked = {line: each for line, each in zip(table.lines, said, strict=True) if each}
+
+
+def reshape(table: Table, own_unit: str | None, options: Mapping[str, Any]) -> None:
     """Do whichever of these applies."""
     _refuse_lost_rows(table)
     _take_row_of_units(table, own_unit)
     _drop_unused_rows(table)
     _stack_lists(table)
     _split_pairs(table)
+    _split_marks(table, options)

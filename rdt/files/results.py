@@ -1,27 +1,36 @@
 """The one reader of test results, for imports, evidence and calculations."""
 
 import json
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from hashlib import blake2b
+from hashlib import blake2b, sha256
 from itertools import compress, islice, repeat
 from typing import Any
 
 from rdt.domain import text
+from rdt.domain.display import listed
 from rdt.domain.filed import FileOptions, FileReading
+from rdt.domain.layout import Layout
 from rdt.domain.options import pick
 from rdt.domain.readings import Block, Reading, merge, rows_of
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
-from rdt.files import doubts, fields, times
+from rdt.files import doubts, logs, surroundings, times
+from rdt.files.accounting import Accounts
+from rdt.files.applying import apply
+from rdt.files.columns import Columns
+from rdt.files.fields import MEANINGS
 from rdt.files.grid import CHUNK, Column
 from rdt.files.headings import heading, words_of
-from rdt.files.layout import find_layout
 from rdt.files.numerals import Numerals
+from rdt.files.opening import open_table
+from rdt.files.proposing import propose
+from rdt.files.recounting import ask_about_recounts
 from rdt.files.reshaping import reshape
 from rdt.files.source import File, Source
-from rdt.files.table import open_table
+from rdt.files.table import Table
+
+_NUMERIC = ("time", "last_good", "start", "failure_time", "from", "to", "count", "af")
 
 
 def _as_json(columns: Mapping[str, Sequence[str]]) -> list[str | None]:
@@ -43,18 +52,25 @@ def _unordered_digest(rows: Iterator[str]) -> str:
     return f"{total % 2**128:032x}"
 
 
-def _rank(reading: Reading) -> tuple[Any, ...]:
-    """Where a reading stands among its unit's. Of two that agree, the fuller comes first, so the other repeats it."""
-    details = (reading.last_good, reading.date, reading.af, reading.not_relevant, reading.unrelated_removal)
-    fate = ("running", "failed", "survived").index(reading.status)
-    return reading.time or 0.0, fate, details.count(None), str(details)
+def _refuse_another_shape(table: Table, layout: Layout, saved: Layout) -> None:
+    """A saved layout's answers were given for its columns, and hold for no others."""
+    then, now = (
+        {(words_of(c.heading), c.role) for c in each.columns if c.role not in ("kept", "checkpoint")}
+        for each in (saved, layout)
+    )
+    if changed := sorted(each for each in then - now if each[1] != "ignored"):
+        raise RefusedError(
+            f"{table.source.name} does not fit the saved layout, which takes the {changed[0][1].replace('_', ' ')} "
+            f"from {changed[0][0]!r}. It has {table.columns_in_words()}. Import it without --layout."
+        )
 
 
 class ResultsFile:
     """A file of results, read whole or refused with all of its bad rows.
 
     With no `clock` the times keep the file's own unit, or else `assumed_unit`. For a calculation, dates are not read
-    and a file of times alone is all failures.
+    and a file of times alone is all failures. A `saved` layout gives its answers again. `other_keys` are those of
+    the records that the file is not for, in lookup form.
     """
 
     def __init__(
@@ -66,50 +82,59 @@ class ResultsFile:
         needs_time: bool = True,
         to_calculate: bool = False,
         assumed_unit: str | None = None,
+        repairable: bool = False,
+        saved: Layout | None = None,
+        other_keys: Collection[str] = (),
     ) -> None:
-        (given,) = pick(options, FileOptions)
+        (asked,) = pick(options, FileOptions)
+        given = {**(saved.to_give_again if saved else {}), **asked}
         unit = clock.unit if clock else None
         named = {words_of(str(value)): name for name, value in given.items() if name.endswith("_column")}
 
         def meaning(cell: str) -> str | None:
             return (not cell.isdigit() and named.get(words_of(cell))) or heading(cell, unit).role
 
-        self.table = table = open_table(file, meaning, sheet=given.get("sheet"), encoding=given.get("encoding"))
+        skipped = [each for lines in saved.passed_over for each in lines.texts] if saved else []
+        self.table = table = open_table(
+            file, meaning, given, surroundings.choose_sheet, may_be_on_its_side=True, skipped_texts=set(skipped)
+        )
         self.name, self.warnings = table.source.name, table.warnings
+        surroundings.refuse_a_second_table(table)
         table.finish()  # cells that are out of place would only lead to wrong questions
-        reshape(table, unit)
-        self._layout = layout = find_layout(table, unit, given, needs_time=needs_time)
-        doubts.before_reading(layout, unit)
+        surroundings.disclose_other_sheets(table, must_ask="sheet" not in asked)
+        reshape(table, unit, given)
+        layout = propose(table, unit, given, needs_time=needs_time, to_calculate=to_calculate)
+        if saved:
+            _refuse_another_shape(table, layout, saved)
+        self._columns = columns = Columns.of(table, unit, layout)
+        doubts.before_reading(columns, unit)
         if to_calculate:
-            layout.roles.pop("date", None)
-        numeric = [layout.roles[each] for each in ("time", "last_good", "start", "count", "af") if each in layout.roles]
-        self._numerals = Numerals(table, numeric, given.get("decimal"))
-        self.clock = clock or Clock(times.own_unit(layout) or assumed_unit)
-        self.columns: fields.Fields = times.read_times(layout, self._numerals, self.clock)
-        self.columns |= fields.read_details(layout, self._numerals, given.get("date_order"))
-        self.columns["status"], self._codes = fields.read_fates(layout, self.columns, given, may_assume=to_calculate)
-        fields.reconcile(layout, self.columns, needs_time=needs_time)
-        doubts.after_reading(layout, self.columns, given)
+            columns.roles.pop("date", None)
+        numeric = [column for role, column in columns.roles.items() if role in _NUMERIC]
+        self._numerals = Numerals(table, numeric, layout.decimal)
+        self.clock = clock or Clock(times.own_unit(columns) or assumed_unit)
+        self._rows = len(table.lines)
+        self.columns = apply(columns, layout, self._numerals, self.clock, needs_time=needs_time)
+        doubts.after_reading(columns, self.columns, given)
         table.finish()
+        excused = saved.excused if saved and "ignore_columns" not in asked else None
+        accounts = Accounts(columns, self.columns, self._numerals, self.clock, not to_calculate, other_keys, excused)
+        accounts.settle(time_was_chosen="time_column" in given)
+        if layout.rows_are is None:
+            ask_about_recounts(columns, self.columns, is_wary=not to_calculate)
+        failed = set(compress(self.column("serial"), map("failed".__eq__, self.columns["status"])))
+        surroundings.ask_about_loose_lines(table, self._failed(), failed, is_wary=not to_calculate)
         if self.repeated_serials:
-            self._put_readings_in_order()
-        self.exported_from = set(layout.roles.get("exported_from", ()))
+            self.columns = logs.put_in_order(table, self.columns, self.repeated_serials, repairable=repairable)
+        self.warnings += table.left_out
+        self.layout = layout.model_copy(
+            update={"passed_over": tuple(table.passed_over), "excused": tuple(accounts.overruled)}
+        )
+        self.exported_from = set(columns.roles.get("exported_from", ()))
         """The campaigns whose results these are, if rdt wrote the file."""
 
-    def _put_readings_in_order(self) -> None:
-        """Let each unit's rows run from its shortest time to its longest, however the file has them."""
-        rows_of_unit: defaultdict[str, list[int]] = defaultdict(list)
-        for row, serial in enumerate(text.lookups(self.columns["serial"])):
-            if serial in self.repeated_serials:
-                rows_of_unit[serial].append(row)
-        ranks = list(map(_rank, self.readings()))
-        order = list(range(len(ranks)))
-        for rows in rows_of_unit.values():
-            for place, row in zip(rows, sorted(rows, key=ranks.__getitem__), strict=True):
-                order[place] = row
-        if order != sorted(order):
-            self.table.reorder(order)
-            self.columns = {name: [values[row] for row in order] for name, values in self.columns.items()}
+    def _failed(self) -> int:
+        return int(sum(compress(self.column("units"), map("failed".__eq__, self.columns["status"]))))
 
     def column(self, field: str) -> Iterable[Any]:
         """One field of `Reading` for every row."""
@@ -148,7 +173,7 @@ class ResultsFile:
     @cached_property
     def _kept(self) -> dict[str, Column]:
         found: dict[str, Column] = {}
-        for each in self._layout.others:
+        for each in self._columns.others:
             name = each.heading or f"column {each.place + 1}"
             found[f"{name} ({each.place + 1})" if name in found else name] = each
         return found
@@ -167,31 +192,54 @@ class ResultsFile:
         """Two digests by which the file is known again: of its text, and of what its rows say in any form or order."""
         names = ("time", "status", "units", "serial", "date", "af", "last_good", "note")
         parts = [map(str, self.column(name)) for name in names if name == "units" or any(self.column(name))]
-        rest = [c for _, c in sorted(self._kept.items()) if c.heading and self._layout.heading(c).role != "row"]
-        return self.table.fingerprint(), _unordered_digest(map("|".join, zip(*parts, *rest, strict=True)))
+        rest = [c for _, c in sorted(self._kept.items()) if c.heading and self._columns.heading(c).role != "row"]
+        fingerprint = self.table.fingerprint()
+        if self.table.part:  # the other parts of the file may be imported too
+            fingerprint = sha256(json.dumps([fingerprint, *self.table.part]).encode()).hexdigest()
+        return fingerprint, _unordered_digest(map("|".join, zip(*parts, *rest, strict=True)))
+
+    @property
+    def all_marks(self) -> set[str]:
+        """Its `marks` and, if only some of a table's rows were taken, that of the whole file."""
+        is_of_a_sheet = all(each.startswith("sheet ") for each in self.table.part)
+        return set(self.marks) if is_of_a_sheet else {*self.marks, self.table.fingerprint()}
+
+    @property
+    def has_unusual_serials(self) -> bool:
+        """Whether they stand under a heading such as `Motor S/N`."""
+        column = self._columns.roles.get("serial")
+        return column is not None and self._columns.heading(column).role == "own_serial"
+
+    def _roles_in_words(self, numbering: str | None) -> dict[str, str]:
+        columns = self._columns
+        roles = {role: each.label for role, each in columns.roles.items()}
+        if numbering:
+            roles["row_number"] = self._kept[numbering].label
+        if "time" in roles and self.clock.unit and "unit" not in roles:
+            roles["time"] += f" in {times.unit_in(columns, columns.roles['time']) or self.clock.unit}"
+        for role, found in (("checkpoints", columns.checkpoints), ("other_failures", columns.failed_if)):
+            if found:
+                roles[role] = listed(list(dict.fromkeys(each.label for each, _ in found)))
+        return roles
 
     @cached_property
     def read(self) -> FileReading:
         """How it was read."""
-        failed = sum(compress(self.column("units"), map("failed".__eq__, self.columns["status"])))
-        roles = {role: each.label for role, each in self._layout.roles.items()}
-        numbered = (name for name, each in self._kept.items() if self._layout.heading(each).role == "row")
+        numbered = (name for name, each in self._kept.items() if self._columns.heading(each).role == "row")
         numbering = next((name for name in numbered if self._kept[name].numbers_the_rows), None)
-        if numbering:
-            roles["row_number"] = self._kept[numbering].label
-        if "time" in roles and self.clock.unit:
-            roles["time"] += f" in {times.unit_in(self._layout, self._layout.roles['time']) or self.clock.unit}" * (
-                "unit" not in roles
-            )
+        unused = [*self._columns.free(), *self._columns.ignored]
+        form = self.table.header.grid.form
         return FileReading(
             name=self.name,
-            form=self.table.header.grid.form + ", with decimal commas" * self._numerals.has_decimal_commas,
-            rows=len(self.table.lines),
-            columns=roles,
-            kept_columns=tuple(name for name in self._kept if name != numbering),
+            form=f"{form}, with decimal commas" if self._numerals.has_decimal_commas else form,
+            rows=self._rows,
+            columns=self._roles_in_words(numbering),
+            kept_columns=tuple(name for name, each in self._kept.items() if name != numbering and each in unused),
             skipped=tuple(self.table.skipped),
-            codes=self._codes,
+            codes={each.code: MEANINGS.get(each.means, each.means) for each in self.layout.codes},
             first_rows=tuple(f"{r.serial or ''} {r.describe()}".strip() for r in islice(self.readings(), 3)),
-            failed=failed,
-            unfailed=sum(self.column("units")) - failed,
+            failed=self._failed(),
+            unfailed=sum(self.column("units")) - self._failed(),
+            layout=self.layout,
+            left_out=tuple(self.table.left_out),
         )

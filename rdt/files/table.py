@@ -1,20 +1,19 @@
-"""A user's file of any form as a table of text: the one place where rows are found, and none is lost."""
+"""The rows below a header, as columns of text. No row is lost: each is kept, refused, or said to be passed over."""
 
-import hashlib
 import re
 from array import array
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import compress, zip_longest
 
-from rdt.domain import text
 from rdt.domain.display import listed, plural
+from rdt.domain.layout import Certainty, PassedOver
 from rdt.errors import RefusedError
-from rdt.files import delimited, workbook
-from rdt.files.decoding import decode
-from rdt.files.grid import MOST_COLUMNS, Column, EvenRows, Grid, refuse_too_many_rows
-from rdt.files.header import Header, Meaning, find_header, trimmed
-from rdt.files.source import File, Source, read_source
+from rdt.files import delimited
+from rdt.files.grid import MOST_COLUMNS, Column, EvenRows, Line, refuse_too_many_rows
+from rdt.files.header import Header, trimmed
+from rdt.files.headings import heading, words_of
+from rdt.files.source import Source
 
 _MOST_LISTED = 1000
 _RULE = re.compile(r"[-=_+|: ]+")
@@ -31,12 +30,44 @@ class Table:
     header: Header
     lines: "array[int]" = field(default_factory=lambda: array("q"))
     columns: list[Column] = field(default_factory=list)
-    skipped: list[str] = field(default_factory=list)
-    """What was passed over, in words."""
+    passed_over: list[PassedOver] = field(default_factory=list)
+    loose: list[Line] = field(default_factory=list)
+    """The lines around and among the rows that rdt passed over of its own accord."""
+    other_sheets: list[Header] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    """What the user chose not to read and a verdict must disclose, in words."""
+    part: list[str] = field(default_factory=list)
+    """What tells the rows that were read from other parts of the same file."""
+    marked: dict[int, str] = field(default_factory=dict)
+    """By line, the fate that a mark beside the time tells, which must agree with the status."""
+    chosen_by: list[Column] = field(default_factory=list)
+    """The columns by which only some rows were taken."""
+    marks_gave_the_status: bool = False
+    encoding: str | None = None
     warnings: list[str] = field(default_factory=list)
     fingerprint: Callable[[], str] = str
     _faults: dict[int, str] = field(default_factory=dict)
     _more_faults: set[int] = field(default_factory=set)
+
+    @property
+    def has_faults(self) -> bool:
+        """Whether any row is bad."""
+        return bool(self._faults)
+
+    @property
+    def skipped(self) -> list[str]:
+        """What was passed over, in words."""
+        sheets = [repr(each.grid.sheet) for each in self.other_sheets]
+        found = [f"The other sheets: {listed(sheets)}."] if sheets else []
+        for each in self.passed_over:
+            found.append(
+                f"{'Line' if len(each.lines) == 1 else 'Lines'} {listed([*map(str, each.lines)])}: {each.why}."
+            )
+        return found
+
+    def where(self, line: int) -> str:
+        """A row's place in the file, such as `line 7`."""
+        return f"column {line}" if self.header.grid.is_transposed else f"line {line}"
 
     def refuse(self, line: int, why: object) -> None:
         """Note a bad row."""
@@ -49,23 +80,49 @@ class Table:
         """Refuse the whole file if any row was bad."""
         if self._faults:
             count, more = len(self._faults) + len(self._more_faults), self._more_faults
-            lines = [f"  line {line}: {why}" for line, why in sorted(self._faults.items())]
+            lines = [f"  {self.where(line)}: {why}" for line, why in sorted(self._faults.items())]
             lines += [f"  and {len(more)} more, from line {min(more)} to line {max(more)}"] if more else []
+            if not self.header.grid.is_transposed:
+                lines.append("Mend them or, if they are no results, leave them out with --skip-lines.")
             raise RefusedError(
                 "\n".join([f"{self.source.name} has {plural(count, 'bad row')}, so none was used:", *lines])
             )
 
-    def skip(self, lines: Sequence[int], why: str) -> None:
+    def skip(self, lines: Sequence[int], why: str, certainty: Certainty = "certain", texts: Sequence[str] = ()) -> None:
         """Say which lines hold no data."""
         if lines:
-            self.skipped.append(f"{'Line' if len(lines) == 1 else 'Lines'} {listed([*map(str, lines)])}: {why}.")
+            lines, texts = tuple(lines[:_MOST_LISTED]), tuple(texts[:_MOST_LISTED])
+            self.passed_over.append(PassedOver(lines=lines, why=why, certainty=certainty, texts=texts))
+
+    def named(self, flag: str, name: object) -> Column:
+        """The column that the user names, by its heading or its number."""
+        wanted = str(name).strip()
+        found = [each for each in self.columns if each.heading.casefold() == wanted.casefold()]
+        found = found or [each for each in self.columns if str(each.place + 1) == wanted]
+        found = found or [
+            e for e in self.columns if words_of(wanted) in (words_of(e.heading), heading(e.heading).words)
+        ]
+        if len(found) != 1:
+            raise RefusedError(
+                f"{self.source.name} has {'several columns' if found else 'no column'} {wanted!r}: it has "
+                f"{self.columns_in_words()}. Give {flag} a heading, or a column's number."
+            )
+        return found[0]
+
+    def columns_in_words(self) -> str:
+        """For a message."""
+        return listed([each.label for each in self.columns], 12)
+
+    def rows(self) -> Iterator[Line]:
+        """Each row's line and cells."""
+        return zip(self.lines, map(list, zip(*self.columns, strict=True)), strict=True)
 
     def reorder(self, order: Sequence[int]) -> None:
-        """Put the rows in another order. Each keeps the number of its line."""
+        """Take these rows, in this order and as often as they are named. Each keeps the number of its line."""
         self.lines = array("q", map(self.lines.__getitem__, order))
         for column in self.columns:
             cells = list(column)
-            column.packs = ["\0".join(map(cells.__getitem__, order))]
+            column.packs = ["\0".join(map(cells.__getitem__, order))] if order else []
 
     def keep(self, wanted: Sequence[bool]) -> None:
         """Leave out the other rows."""
@@ -89,8 +146,9 @@ def _columns(name: str, rows: list[list[str]] | EvenRows) -> list[list[str]]:
     return [[*map(str.strip, each)] for each in zip_longest(*rows, fillvalue="")]
 
 
-def _load(source: Source, header: Header) -> Table:
-    table, headings, passed_over = Table(source, header), header.cells, []
+def load(source: Source, header: Header) -> Table:
+    """The rows below a header."""
+    table, headings = Table(source, header), header.cells
     width = len(headings) if header.grid.delimiter in (delimited.ALIGNED, delimited.SPACES) else 0
     marks = {"# ", "##", "//", "---", "===", "___", *filter(None, headings[-1:])}
     sizes: list[int] = []
@@ -104,8 +162,8 @@ def _load(source: Source, header: Header) -> Table:
         if not columns or is_marked or all("" in each for each in columns):
             cells = [*map(list, zip(*columns, strict=True))]
             wanted = [any(row) and not _holds_no_data(row, headings) for row in cells]
-            passed_over += [
-                line for line, row, keep in zip(lines, cells, wanted, strict=False) if any(row) and not keep
+            table.loose += [
+                (n, row) for n, row, keep in zip(lines, cells, wanted, strict=False) if any(row) and not keep
             ]
             lines, rows = list(compress(lines, wanted)), list(compress(rows, wanted))
             packs = ["\0".join(compress(each, wanted)) for each in columns]
@@ -116,8 +174,8 @@ def _load(source: Source, header: Header) -> Table:
                 )
         if lines:
             for place in range(len(table.columns), max(len(packs), len(headings))):
-                heading = headings[place] if place < len(headings) else ""
-                table.columns.append(Column(heading, place, ["\0" * (size - 1) for size in sizes]))
+                title = headings[place] if place < len(headings) else ""
+                table.columns.append(Column(title, place, ["\0" * (size - 1) for size in sizes]))
             for column, pack in zip_longest(table.columns, packs, fillvalue="\0" * (len(lines) - 1)):
                 assert isinstance(column, Column)
                 assert isinstance(pack, str)
@@ -126,82 +184,7 @@ def _load(source: Source, header: Header) -> Table:
             sizes.append(len(lines))
             table.lines.extend(lines)
             refuse_too_many_rows(source.name, len(table.lines))
-    table.skip(passed_over, "a comment, a rule or the header again")
+    table.skip([line for line, _ in table.loose], "a comment, a rule or the header again")
+    table.loose = [(line, cells) for line, cells in table.loose if trimmed(cells) != headings]
     table.columns = [each for each in table.columns if each.heading or not each.is_blank]
-    return table
-
-
-def _aligned_by_tabs(table: Table, grids: Sequence[Grid], meaning: Meaning) -> Table:
-    """Text that was lined up with doubled tabs has cells under no heading, unless each run of tabs is one gap."""
-    if table.header.grid.delimiter == "\t" and table.header.cells and not all(each.heading for each in table.columns):
-        header = next((find_header(each, meaning) for each in grids if each.delimiter == delimited.ALIGNED), None)
-        if header and not (aligned := _load(table.source, header))._faults:
-            return aligned
-    return table
-
-
-def _chosen_sheet(name: str, headers: Sequence[Header], sheet: str | None, least: int) -> Header:
-    titles = listed([repr(each.grid.sheet) for each in headers], 30)
-    if sheet is None:
-        most = max(each.known for each in headers)
-        # A table of numbers with even one known heading may be a second list of results.
-        fitting = [
-            e
-            for e in headers
-            if e.known >= min(least, most) or (least == 2 and e.known and e.merit[1] and len(e.cells) > 1)
-        ]
-        if len(fitting) > 1:
-            titles = listed([repr(each.grid.sheet) for each in fitting], 30)
-            raise RefusedError(f"{name} has the sheets {titles}. Name the one to read with --sheet.")
-        return fitting[0]
-    named = [each for each in headers if text.lookup(each.grid.sheet or "") == text.lookup(sheet)]
-    if not named and sheet.isascii() and sheet.isdigit() and 1 <= int(sheet) <= len(headers):
-        return headers[int(sheet) - 1]
-    if not named:
-        raise RefusedError(f"{name} has no sheet {sheet!r} with anything on it. Give --sheet one of {titles}.")
-    return named[0]
-
-
-def open_table(
-    file: File | Source, meaning: Meaning, *, sheet: str | None, encoding: str | None, best: bool = False
-) -> Table:
-    """Read a file. `meaning` knows the headings, by which the header, the delimiter and the sheet are found.
-
-    Of several sheets that have some of the headings the user must choose, unless the `best` is to be taken.
-    """
-    source = read_source(file)
-    decoded = None if workbook.is_workbook(source) else decode(source, encoding)
-    if decoded and sheet is not None:
-        raise RefusedError(f"{source.name} is text, and has no sheets. Drop --sheet.")
-    grids = delimited.grids(source.name, decoded.text, decoded.encoding) if decoded else workbook.grids(source)
-    headers = [header for grid in grids if (header := find_header(grid, meaning))]
-    if not headers:
-        raise RefusedError(f"{source.name} is empty. Check that it was saved.")
-    if decoded:
-        table = _aligned_by_tabs(_load(source, max(headers, key=lambda each: each.merit)), grids, meaning)
-    else:
-        table = _load(
-            source,
-            _chosen_sheet(source.name, headers, None if sheet is None else str(sheet), MOST_COLUMNS if best else 2),
-        )
-        if others := [repr(each.grid.sheet) for each in headers if each is not table.header]:
-            table.skipped.append(f"The other sheets: {listed(others)}.")
-    if not table.lines:
-        raise RefusedError(f"{source.name} has a header but no rows below it. Fill them in.")
-    table.skip([line for line, _ in table.header.above], "above the header")
-    table.warnings += table.header.grid.warnings
-    if decoded and decoded.is_guess:
-        word = next((each[0] for each in re.finditer(r"[a-zA-Z]{0,12}[^\0-\x7f]\w{0,12}", decoded.text)), "")
-        table.warnings.append(
-            f"{source.name} is not UTF-8, and was read as {decoded.encoding}, which gives words such as {word!r}. "
-            "If that is wrong, give its --encoding."
-        )
-    encoding = decoded.encoding if decoded else None
-    table.fingerprint = lambda: (
-        delimited.text_fingerprint(decode(source, encoding).text)
-        if encoding
-        else hashlib.sha256(source.content).hexdigest()
-    )
-    # Only the columns are needed from here on, so the text and the workbook are let go.
-    table.header = replace(table.header, grid=replace(table.header.grid, chunks=lambda _: iter(())))
     return table

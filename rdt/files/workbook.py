@@ -2,6 +2,7 @@
 
 import io
 import re
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -13,10 +14,11 @@ from typing import TYPE_CHECKING
 
 from rdt.domain.display import listed
 from rdt.errors import RefusedError
+from rdt.files import extent
 from rdt.files.grid import CHUNK, Chunk, Grid
 from rdt.files.header import NUMERIC
 from rdt.files.source import Source
-from rdt.files.xlsx_survey import Cells, valueless_cells
+from rdt.files.xlsx_survey import Cells, Survey, survey
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet, CalamineWorkbook
@@ -43,11 +45,18 @@ def _text(value: object) -> str:
     return value.isoformat() if isinstance(value, date | time) else str(value)
 
 
-def _check_archive(source: Source) -> dict[str, Cells]:
+def _surveyed(source: Source) -> dict[str, Survey]:
+    """What there is to know of an xlsx file's sheets. A workbook of any kind that is too large to load is refused."""
+    if source.content.startswith(_OLE):
+        extent.refuse_vast(source.name, extent.of_xls(source.content))
+        return {}
     with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         if sum(each.file_size for each in archive.infolist()) > MOST_UNPACKED:
             raise RefusedError(f"{source.name} unpacks to more than {MOST_UNPACKED // 2**20} MB. Save it as CSV.")
-        return valueless_cells(source.name, archive)
+        sheets = survey(archive)
+        is_ods = "content.xml" in archive.namelist()
+        extent.refuse_vast(source.name, extent.of_ods(archive) if is_ods else [each.extent for each in sheets.values()])
+        return sheets
 
 
 @contextmanager
@@ -59,7 +68,16 @@ def _in_words(name: str) -> Iterator[None]:
     except PasswordError:
         raise RefusedError(f"{name} is protected by a password. Save a copy without one.") from None
     except BaseException as error:
-        damage = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+        damage = (
+            CalamineError,
+            zipfile.BadZipFile,
+            zlib.error,
+            EOFError,
+            OSError,
+            RuntimeError,
+            ValueError,
+            struct.error,
+        )
         if isinstance(error, damage) or type(error).__name__ == "PanicException":
             raise RefusedError(f"{name} is damaged, or is no workbook. {_SAVE_AS}") from None
         raise
@@ -107,12 +125,15 @@ def grids(source: Source) -> list[Grid]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     with _in_words(source.name):
-        valueless = _check_archive(source) if source.content.startswith(_ZIP) else {}
+        sheets = _surveyed(source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
     titles = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
     found = []
     for title in titles:
         warnings: list[str] = []
-        chunks = partial(_chunks, source.name, book, title, valueless.get(title, {}), warnings)
-        found.append(Grid(f"a workbook, sheet {title!r}", chunks, sheet=title, warnings=warnings))
+        own = sheets.get(title) or Survey(extent.Extent(title))
+        chunks = partial(_chunks, source.name, book, title, own.valueless, warnings)
+        found.append(
+            Grid(f"a workbook, sheet {title!r}", chunks, sheet=title, warnings=warnings, comments=own.comments)
+        )
     return found

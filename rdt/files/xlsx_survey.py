@@ -1,16 +1,19 @@
-"""What the workbook reader cannot tell of an xlsx sheet: its extent, and the cells that have no value."""
+"""What the workbook reader cannot tell of an xlsx sheet: its extent, its comments, and cells with no value."""
 
 import re
 import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from html import unescape
 
-from rdt.errors import RefusedError
+from rdt.files.extent import SMALL, SPARSE, Extent
 
-_MOST_CELLS = 30_000_000
 _PIECE = 2**22
 _COLUMN = re.compile(rb'c r="([A-Z]+)')
 _ROW = re.compile(rb'row r="(\d+)"')
 _PLACE = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>]*)')
+_WITH_VALUE = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>(?!</c>)')
+_COMMENT = re.compile(r'<(comment|threadedComment) [^>]*?\bref="[A-Z]+(\d+)"[^>]*>(.*?)</\1>', re.DOTALL)
 _VALUELESS = re.compile(rb'(?: t="e"|(?:</f>|<f[^>]*/>)(?:<v ?/>|<v></v>)?</c>)')
 
 Cells = dict[int, dict[int, str]]
@@ -21,25 +24,54 @@ def _column(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters[:9])))
 
 
-def _survey(name: str, archive: zipfile.ZipFile, member: str) -> Cells:
-    letters, rows, found, rest = {b"A"}, 1, Cells(), b""
+@dataclass
+class Survey:
+    """One sheet. `valueless` has its errors and the formulas that were never worked out, which would read as blank."""
+
+    extent: Extent
+    valueless: Cells = field(default_factory=dict)
+    comments: dict[int, str] = field(default_factory=dict)
+
+
+def _pieces(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
+    """A sheet's XML, cut only between cells."""
+    rest = b""
     with archive.open(member) as stream:
         while piece := stream.read(_PIECE):
             cut = piece.rfind(b"<c ") if len(piece) == _PIECE else -1
             piece, rest = (rest + piece, b"") if cut < 0 else (rest + piece[:cut], piece[cut:])
-            letters.update(_COLUMN.findall(piece))
-            rows = max([rows, *map(int, _ROW.findall(piece))])
-            for match in _VALUELESS.finditer(piece) if b' t="e"' in piece or b"<f" in piece else ():
-                cell = _PLACE.match(piece, max(0, piece.rfind(b"<c ", 0, match.start())))
-                if cell and b't="str"' not in cell[3]:  # a formula may well give an empty text
-                    words = "#ERROR" if b't="e"' in cell[3] else "#FORMULA WITH NO SAVED VALUE"
-                    found.setdefault(int(cell[2]), {})[_column(cell[1]) - 1] = words
-    last = max(letters, key=_column)
-    if rows * _column(last) > _MOST_CELLS:  # a sheet is loaded as one rectangle
-        raise RefusedError(
-            f"{name} has a sheet that reaches to column {last.decode()[:9]} and row {rows}, which is more than "
-            f"{_MOST_CELLS} cells. Delete its stray cells, or save it as CSV."
-        )
+            yield piece
+    yield rest
+
+
+def _survey(archive: zipfile.ZipFile, member: str, sheet: str) -> Survey:
+    letters, rows, cells, found = {b"A"}, 1, 0, Survey(Extent(sheet))
+    for piece in _pieces(archive, member):
+        letters.update(_COLUMN.findall(piece))
+        rows, cells = max([rows, *map(int, _ROW.findall(piece))]), cells + piece.count(b"</c>")
+        for match in _VALUELESS.finditer(piece) if b' t="e"' in piece or b"<f" in piece else ():
+            cell = _PLACE.match(piece, max(0, piece.rfind(b"<c ", 0, match.start())))
+            if cell and b't="str"' not in cell[3]:  # a formula may well give an empty text
+                words = "#ERROR" if b't="e"' in cell[3] else "#FORMULA WITH NO SAVED VALUE"
+                found.valueless.setdefault(int(cell[2]), {})[_column(cell[1]) - 1] = words
+    columns = max(map(_column, letters))
+    if rows * columns <= max(SMALL // 100, SPARSE * cells):
+        found.extent.add(rows, columns, cells)
+        return found
+    for piece in _pieces(archive, member):  # a cell that has only a format is not loaded, so look at each
+        for column, row in _WITH_VALUE.findall(piece):
+            found.extent.add(int(row), _column(column))
+    return found
+
+
+def _comments(archive: zipfile.ZipFile, file: str) -> dict[int, str]:
+    found: dict[int, str] = {}
+    for link in _attributes(archive, f"xl/worksheets/_rels/{file}.rels", "Relationship"):
+        member = "xl/" + link.get("Target", "").removeprefix("../").removeprefix("/xl/")
+        if link.get("Type", "").casefold().endswith(("/comments", "/threadedcomment")) and member in archive.namelist():
+            for _, line, body in _COMMENT.findall(archive.read(member).decode(errors="replace")):
+                text = " ".join(unescape(re.sub(r"<[^>]*>", " ", body)).replace("\0", "").split())
+                found[int(line)] = f"{found.get(int(line), '')} {text}".strip()
     return found
 
 
@@ -49,13 +81,14 @@ def _attributes(archive: zipfile.ZipFile, member: str, tag: str) -> list[dict[st
     return [{name: unescape(value) for name, value in re.findall(r'(\w+)="([^"]*)"', each)} for each in tags]
 
 
-def valueless_cells(name: str, archive: zipfile.ZipFile) -> dict[str, Cells]:
-    """For each sheet, the errors and the formulas that were never worked out, which would be read as blank."""
-    members = [each for each in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]*\.xml", each)]
-    found = {member.rpartition("/")[2]: _survey(name, archive, member) for member in members}
+def survey(archive: zipfile.ZipFile) -> dict[str, Survey]:
+    """Each sheet, by its name."""
     links = _attributes(archive, "xl/_rels/workbook.xml.rels", "Relationship")
-    targets = {each.get("Id"): each.get("Target", "").rpartition("/")[2] for each in links}
-    return {
-        each.get("name", ""): found.get(targets.get(each.get("id"), ""), {})
-        for each in _attributes(archive, "xl/workbook.xml", "sheet")
-    }
+    files = {each.get("Id"): each.get("Target", "").rpartition("/")[2] for each in links}
+    found = {}
+    for each in _attributes(archive, "xl/workbook.xml", "sheet"):
+        name, file = each.get("name", ""), files.get(each.get("id"), "")
+        if f"xl/worksheets/{file}" in archive.namelist():
+            found[name] = _survey(archive, f"xl/worksheets/{file}", name)
+            found[name].comments = _comments(archive, file)
+    return found

@@ -5,17 +5,44 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import listed
-from rdt.reports.layout import facts, listing, moment, signed
+from rdt.reports.layout import facts, listing, moment, signed, table
 
 if TYPE_CHECKING:
-    from rdt.services import FileReading, Imported, Listing, StoredFile, Written
+    from rdt.services import FileReading, Imported, Layout, Listing, StoredFile, Written
 
 DRY_RUN = "DRY RUN: nothing was stored."
+_CERTAINTIES = {"certain": "certain", "guess": "a guess", "given": "as you said"}
 
 
-def how_read(read: FileReading | None) -> list[str]:
+def _layout(layout: Layout) -> list[str]:
+    rows = []
+    for column in layout.columns:
+        role = " ".join(
+            filter(None, [column.role.replace("_", " "), column.value, column.unit and f"in {column.unit}"])
+        )
+        rows.append((f"Column {column.number}", column.heading, role, _CERTAINTIES[column.certainty]))
+    rows += [("Code", repr(each.code), each.means, _CERTAINTIES[each.certainty]) for each in layout.codes[:20]]
+    for lines in layout.passed_over:
+        rows.append(("Lines", listed([*map(str, lines.lines)]), lines.why, _CERTAINTIES[lines.certainty]))
+    header = f"on line {listed([*map(str, layout.header_lines)])}" if layout.header_lines else "missing"
+    return [
+        "",
+        f"The layout, with the header {header}:",
+        *table(("Part", "In the file", "Read as", "How sure"), rows),
+    ]
+
+
+def how_read(read: FileReading | None, *, with_layout: bool = False) -> list[str]:
     """A blank line and how a file was read, if one was."""
-    return ["", *read.describe()] if read else []
+    if read is None:
+        return []
+    return ["", *read.describe(), *(_layout(read.layout) if with_layout and read.layout else [])]
+
+
+def layouts(found: Listing[StoredFile]) -> list[str]:
+    """The saved layouts."""
+    rows = [(e.layout_name, f"{e.id} ({e.name})", moment(e.recorded_at), e.recorded_by) for e in found.items]
+    return listing("saved layout", ("Layout", "Saved with", "When", "By"), rows)
 
 
 def dry_run(is_dry: bool) -> list[str]:
@@ -42,6 +69,7 @@ def file(stored: StoredFile) -> list[str]:
     """A file on record."""
     details = [
         ("Description", stored.description),
+        ("Layout saved as", stored.layout_name),
         ("Bytes", stored.size),
         ("SHA-256", stored.sha256),
         ("Recorded", signed(stored)),
@@ -50,7 +78,7 @@ def file(stored: StoredFile) -> list[str]:
     return [
         f"{stored.id} is {stored.name}{', and is WITHDRAWN' * stored.withdrawn}. {stored.summary}.",
         *facts(details),
-        *how_read(stored.read),
+        *how_read(stored.read, with_layout=True),
     ]
 
 

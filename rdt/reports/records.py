@@ -189,7 +189,7 @@ def results_changed(change: ResultsChanged) -> list[str]:
         f"{change.summary.replace('Imported', 'This would import', change.dry_run)}.",
         f"{change.campaign} {has} {plural(change.units_on_record, 'unit')} on record, with "
         f"{plural(change.failures, 'failure')}{f', and {stands} rejected' * change.rejected}.",
-        *how_read(change.read),
+        *how_read(change.read, with_layout=change.dry_run),
     ]
 
 

@@ -34,6 +34,7 @@ from .answers import FitOptions as FitOptions
 from .answers import GoalOptions as GoalOptions
 from .answers import Imported as Imported
 from .answers import KnownShapeBound as KnownShapeBound
+from .answers import Layout as Layout
 from .answers import LedgerEntry as LedgerEntry
 from .answers import Listing as Listing
 from .answers import Plan as Plan
@@ -42,6 +43,7 @@ from .answers import PriorOptions as PriorOptions
 from .answers import Product as Product
 from .answers import RecordName as RecordName
 from .answers import Requirement as Requirement
+from .answers import RequirementSheetOptions as RequirementSheetOptions
 from .answers import Result as Result
 from .answers import ResultsChanged as ResultsChanged
 from .answers import SelfTest as SelfTest
@@ -84,6 +86,7 @@ from .exports import audit_export as audit_export
 from .files import attach_file as attach_file
 from .files import get_file as get_file
 from .files import list_files as list_files
+from .files import list_layouts as list_layouts
 from .files import save_file as save_file
 from .files import withdraw_file as withdraw_file
 from .history import audit_history as audit_history

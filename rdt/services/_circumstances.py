@@ -81,7 +81,9 @@ def circumstances(bench: Bench, plan: Row) -> Circumstances:
     amended = list(amendments(connection, key))
     for row in evidence_store.of_plan(connection, plan):
         amended += amendments(connection, row["campaign"], row["key"]) if row["campaign"] else ()
-    unused = (name for file in results.files_of(connection, key) for name in json.loads(file["unused_columns"] or "[]"))
+    files = results.files_of(connection, key)
+    unused = (name for file in files for name in json.loads(file["unused_columns"] or "[]"))
+    left_out = (each for file in files for each in json.loads(file["reading"] or "{}").get("left_out", ()))
     rejected = bench.rejected_on()
     return Circumstances(
         plan_recorded_at=plan["recorded_at"],
@@ -93,6 +95,7 @@ def circumstances(bench: Bench, plan: Row) -> Circumstances:
         ),
         entries_without_serials=results.entries_without_serials(connection, key) if bench.model == "exponential" else 0,
         unused_columns=tuple(dict.fromkeys(unused)),
+        left_out_of_files=tuple(left_out),
         evidence_changes=tuple(evidence_changes(connection, plan["product"])),
         amendments=tuple(amended),
         campaign_changes=tuple(revisions.history(connection, campaigns, key)[1:]),

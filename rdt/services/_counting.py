@@ -55,7 +55,7 @@ def holders_of(connection: Connection, file: ResultsFile) -> dict[str, str]:
     """The product of each campaign that counts this file's results, or from which the file was exported."""
     named = filter(None, (revisions.latest(connection, campaigns, key) for key in sorted(file.exported_from)[:BLOCK]))
     sources = {row["key"]: row["product"] for row in named if results.last_number(connection, row["key"])}
-    return results.campaigns_with_file(connection, file.marks) | sources
+    return results.campaigns_with_file(connection, file.all_marks) | sources
 
 
 def refuse_recounted_evidence(connection: Connection, key: str, product: str, data: EvidenceData) -> None:

@@ -101,7 +101,9 @@ def as_units(readings: Sequence[Reading], model: str) -> list[Units]:
 def from_file(product: Row, path: File, options: Mapping[str, Any]) -> EvidenceData:
     """A file of results."""
     model = product["model"]
-    file = ResultsFile(path, clock_of(product), options, needs_time=model != "pass-fail")
+    file = ResultsFile(
+        path, clock_of(product), options, needs_time=model != "pass-fail", repairable=model == "exponential"
+    )
     set_aside = [f"{file.name} marks failures as not relevant, which count as survivors."] * any(
         file.column("not_relevant")
     )

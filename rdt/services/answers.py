@@ -3,8 +3,17 @@
 from rdt.domain.acceleration import AccelerationOptions
 from rdt.domain.accounts import Signature, Token, User
 from rdt.domain.auditing import Checkpoint, Copied, Difference, FieldChange, RecordName, SelfTest, Standing
-from rdt.domain.filed import FileOptions, FileReading, Imported, SheetOptions, StoredFile, Written
+from rdt.domain.filed import (
+    FileOptions,
+    FileReading,
+    Imported,
+    RequirementSheetOptions,
+    SheetOptions,
+    StoredFile,
+    Written,
+)
 from rdt.domain.goal import GoalOptions
+from rdt.domain.layout import Layout
 from rdt.domain.lifedata.answers import Analysis, AnalysisSummary, KnownShapeBound, WeibullFit
 from rdt.domain.lifedata.requests import BoundOptions, FitOptions
 from rdt.domain.model import Listing
@@ -51,6 +60,7 @@ __all__ = [
     "GoalOptions",
     "Imported",
     "KnownShapeBound",
+    "Layout",
     "LedgerEntry",
     "Listing",
     "Plan",
@@ -59,6 +69,7 @@ __all__ = [
     "Product",
     "RecordName",
     "Requirement",
+    "RequirementSheetOptions",
     "Result",
     "ResultsChanged",
     "SelfTest",

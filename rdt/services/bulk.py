@@ -9,7 +9,7 @@ from rdt.db import files, revisions
 from rdt.db.tables import products, requirements
 from rdt.domain import text
 from rdt.domain.display import listed, plural
-from rdt.domain.filed import Imported, SheetOptions
+from rdt.domain.filed import Imported, RequirementSheetOptions, SheetOptions
 from rdt.errors import RefusedError
 from rdt.files.records import RecordsFile
 from rdt.files.source import File
@@ -77,9 +77,17 @@ def import_products(
 
 
 def import_requirements(
-    db: Database, file: File, *, dry_run: bool = False, reason: str | None = None, **options: Unpack[SheetOptions]
+    db: Database,
+    file: File,
+    *,
+    dry_run: bool = False,
+    reason: str | None = None,
+    **options: Unpack[RequirementSheetOptions],
 ) -> Imported:
-    """Add the requirements in a sheet, all or none. Its columns are `key` and the options of `add_requirement`."""
+    """Add the requirements in a sheet, all or none. Its columns are `key` and the options of `add_requirement`.
+
+    `RequirementSheetOptions` fit a team's own sheet to those.
+    """
 
     def prepare(connection: Connection, _: str, given: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
         if missing := [name for name in ("product", "confidence") if name not in given]:

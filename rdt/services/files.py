@@ -50,6 +50,13 @@ def list_files(db: Database, *, record: str | None = None, with_inputs: bool = F
         return Listing[StoredFile](items=tuple(map(_stored_file, rows)))
 
 
+def list_layouts(db: Database) -> Listing[StoredFile]:
+    """For each saved layout, the file with which it was last saved. `read.layout` is the layout itself."""
+    with reading(db) as connection:
+        saved = store.saved_layouts(connection)
+        return Listing[StoredFile](items=tuple(_stored_file(saved[name]) for name in sorted(saved)))
+
+
 def attach_file(
     db: Database, record: str, file: File, *, description: str | None = None, reason: str | None = None
 ) -> StoredFile:

@@ -116,6 +116,7 @@ OPERATIONS = [
     Operation("POST", "/files", "attach_file", "engineer", upload="file"),
     Operation("GET", "/files/{file}", "get_file"),
     Operation("POST", "/files/{file}/withdraw", "withdraw_file", "engineer"),
+    Operation("GET", "/layouts", "list_layouts"),
     Operation("GET", "/signatures", "list_signatures"),
     Operation("POST", "/signatures", "sign_off", "engineer"),
     Operation("GET", "/records/{record}", "find_record"),

@@ -105,6 +105,7 @@ def _departures(case: Case, decision: Decision, told: Circumstances) -> Iterator
             f"Results without serials came in {told.entries_without_serials} separate entries, and count as different "
             "units. If some are the same units at a later time, the total is overstated."
         )
+    yield from told.left_out_of_files
     if told.unused_columns:
         yield f"The imported files have columns that were not used: {listed([*map(repr, told.unused_columns)])}."
 

@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args
 from rdt import services
 from rdt.domain.acceleration import form_of
 from rdt.domain.accounts import MEANINGS, ROLES, SHORTEST_PASSWORD
+from rdt.domain.layout import FRACTIONS, ROWS_ARE
 from rdt.domain.life_model import MODELS
 from rdt.domain.monitoring import Monitoring
 from rdt.domain.readings import Stopped
@@ -115,15 +116,27 @@ FIELDS = {
     "sheet": Field("Sheet"),
     "encoding": Field("Encoding", "Such as cp1250"),
     "decimal": _select("Decimal mark", ("point", "comma")),
-    "date_order": _select("Order in dates", ("dmy", "mdy", "ymd")),
+    "date_order": _select("Order in dates", ("dmy", "mdy", "ymd", "excel")),
     "time_unit": Field("Unit of the times"),
     **{
         f"{name}_column": _column(name.capitalize().replace("_", "-"))
-        for name in ("time", "status", "count", "serial", "date", "last_good")
+        for name in ("time", "status", "count", "serial", "date", "last_good", "failure_time", "failed_count")
     },
     "ignore_columns": Field("Columns to ignore", "One on each line", "lines"),
     "failed_codes": Field("Codes for failed", "One on each line", "lines"),
     "survived_codes": Field("Codes for survived", "One on each line", "lines"),
+    "left_codes": Field("Codes for failed before the time", "One on each line", "lines"),
+    "from_column": Field("Column of the start", "A date, or a meter's reading"),
+    "to_column": Field("Column of the end", "The time on test is the difference"),
+    "failed_if": Field("Other columns that tell of a failure", "COLUMN or COLUMN=VALUE on each line", "lines"),
+    "fraction": _select("What 1/77 counts", FRACTIONS),
+    "rows_are": _select("Rows at several times are", ROWS_ARE, "Other units, or the same ones read again"),
+    "delimiter": Field("Delimiter", "Such as ; or tab"),
+    "skip_lines": Field("Lines to leave out", "Such as 7, 1-4 or 12- on each line", "lines"),
+    "where": Field("Take only these rows", "COLUMN=VALUE on each line", "lines"),
+    "map_columns": Field("Columns of the fields", "Such as key=Item No. on each line", "lines"),
+    "layout": Field("Saved layout", "The name of one to read it by"),
+    "save_layout": Field("Save its layout as", "A name, for the lab's next file"),
     "bounds": _select(
         "Kind of bounds", ("conditional", "likelihood", "fisher", "bayes"), "The best that the data allow, if blank"
     ),

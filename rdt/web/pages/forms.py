@@ -23,10 +23,11 @@ _DESIGN = (
     f"{_STRESSES} total_time good_reliability good_mtbf producer_risk sequential unit_cost hour_cost rig_cost stations "
     "deadline contract accept_at reject_at"
 )
-_SHEET = "sheet encoding decimal"
+_SHEET = "sheet encoding decimal delimiter skip_lines where"
 _FILE = (
     "failed_codes survived_codes time_column status_column count_column serial_column date_column "
-    f"last_good_column ignore_columns time_unit date_order {_SHEET}"
+    "last_good_column from_column to_column failure_time_column failed_count_column failed_if left_codes fraction "
+    f"rows_are ignore_columns time_unit date_order {_SHEET}"
 )
 _ALLOWED = {"failures": "Failures allowed", "time": "Or the time"}
 _TESTED = "build conditions failure_definition monitoring inspected_every side_by_side started_on"
@@ -95,7 +96,7 @@ FORMS = {
             "Import requirements",
             "import_requirements",
             "file",
-            f"{_SHEET} reason",
+            f"product life map_columns ignore_columns {_SHEET} reason",
             "Import",
             "/",
             files.imported,
@@ -219,7 +220,7 @@ FORMS = {
             "Upload results for {campaign}",
             "import_results",
             "file",
-            f"more_units status {_FILE} reason",
+            f"more_units layout save_layout status {_FILE} reason",
             "Import",
             _CAMPAIGN,
             records.results_changed,

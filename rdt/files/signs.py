@@ -1,0 +1,79 @@
+"""Which cells of a column that is not used could mean that a unit failed."""
+
+import re
+from collections import Counter
+
+from rdt.files import words
+from rdt.files.grid import Column
+from rdt.files.header import NUMERIC
+from rdt.files.lots import fraction_in
+from rdt.files.statuses import fate_of, is_code, is_mark, is_plain_word, plain, says_nothing
+from rdt.files.topics import HARMLESS, topic
+
+_SURNAME = re.compile(r"\b(Ng|Ko|Nio|Falla)\b")
+_COMMON = 20  # a remark that so many rows have describes the test, and not what befell a unit
+_DATE = re.compile(r"\d+[-/.]\w+[-/.]\d+.*")
+
+
+def _is_a_pass(cell: str) -> bool:
+    return fate_of(cell) in ("survived", "running")
+
+
+def is_sign_of_failure(cell: str) -> bool:
+    """Whether it is anything but a blank, a no, a pass or a routine remark."""
+    if says_nothing(cell) or _is_a_pass(cell):
+        return False
+    if fate_of(cell) or len(cell) == 1:
+        return True
+    return not words.is_routine(cell) or not any(map(str.isalpha, cell)) or bool(_DATE.fullmatch(cell))
+
+
+def _is_worded_as_a_failure(cell: str) -> bool:
+    return (len(cell) > 1 and fate_of(cell) == "failed") or words.tells_of_failure(cell)
+
+
+def _in_an_unknown_column(column: Column, cells: Counter[str]) -> set[str]:
+    """Those that stand out from the others."""
+    odd = {cell for cell in cells if is_sign_of_failure(cell)}
+    filled = Counter({cell: rows for cell, rows in cells.items() if not says_nothing(cell)})
+    passes = sum(
+        rows for cell, rows in cells.items() if _is_a_pass(cell) and (is_plain_word(cell) or plain(cell) in ("p", "s"))
+    )
+    if passes:
+        return odd
+    if all(is_code(cell) or is_mark(cell) for cell in filled):  # a yes may be the good answer, or the bad one
+        if words.tells_of_failure(column.heading):
+            return set(filled)
+        if list(column) == ["0", "1"]:  # rows numbered from 0
+            return set()
+        return {min(cells, key=cells.__getitem__)} if len(cells) > 1 else set()
+    if pairs := {cell: pair for cell in odd if (pair := fraction_in(cell))}:
+        return {cell for cell, (first, second) in pairs.items() if first not in (0, second) and second}
+    usual = sum(rows for cell, rows in cells.items() if cell not in odd)
+    is_measured = all(map(NUMERIC.fullmatch, filled)) and "" not in cells and not words.tells_of_failure(column.heading)
+    return odd if 2 * usual > cells.total() and not is_measured else set()
+
+
+def signs_of_failure(column: Column, *, is_wary: bool) -> set[str]:
+    """Those worded as one and, if `is_wary`, those that are not known to be harmless."""
+    about = topic(column.heading)
+    if about not in ("failure", "remark") and not any(map(_has_letters_or_marks, column.packs)) and about in HARMLESS:
+        return set()
+    cells = Counter(column)
+    is_constant = len(cells) == 1 and cells.total() > 1
+    if about in HARMLESS or about == "test":
+        return set() if is_constant else {c for c in cells if _is_worded_as_a_failure(_SURNAME.sub("", c).strip())}
+    if about == "failure":
+        return {cell for cell in cells if is_sign_of_failure(cell)}
+    worded = {cell for cell in cells if not NUMERIC.fullmatch(cell) and _is_worded_as_a_failure(cell)}
+    if not is_wary:
+        return worded
+    if about == "remark":
+        unsure = {cell for cell in cells if is_sign_of_failure(cell) and not (is_constant or NUMERIC.fullmatch(cell))}
+        unsure = {cell for cell in unsure if cells[cell] < _COMMON}
+        return worded | {cell for cell in unsure if not _DATE.fullmatch(cell)}
+    return worded | _in_an_unknown_column(column, cells)
+
+
+def _has_letters_or_marks(pack: str) -> bool:
+    return not pack.isascii() or bool(pack.encode().translate(None, b"0123456789.,:-/ \0"))

@@ -1,0 +1,90 @@
+"""What a lab's free text says of a unit.
+
+A word that tells of a failure is a reason to ask. Its absence is no reason not to: only a remark that is made up
+wholly of routine words is known to be harmless.
+"""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+CROSSES, TICKS = "✗✘✕✖❌☒\u00d7", "✓✔✅☑√○◯\u3007"
+
+_FAILURE = (
+    r"fail\w*|broke\w*|reject\w*|defect\w*|fault\w*|dead|died|nok|ng|n i o|nio|not ok|not pass\w*|\w*ausf[aä]ll\w*"
+    r"|ausgefallen|defekt\w*|[ée]chec\w*|d[ée]faill\w*|panne\w*|fall[oa]s?|fallid\w*|fallad\w*|rechaz\w*"
+)
+_DAMAGE = (
+    r"break(?:s|age|down)?|crack\w*|leak\w*|seiz\w*|fractur\w*|ruptur\w*|burst|burn(?:t|ed)|melt\w*|jam(?:med)?|stall\w*"
+    r"|stuck|short(?:ed| circuit)|open circuit|damag\w*|worn out|torn|smok\w*"
+    r"|repair\w*|rework\w*|scrap\w*|malfunction\w*"
+    r"|inoperable|out of (?:spec\w*|tol\w*)|\w*bruch|gebrochen|\w*schaden|\w*riss|undicht|fuite\w*|cass[ée]e?|rot[oa]"
+)
+_IN_OTHER_SCRIPTS = "故障|失效|失败|不合格|不良|破損|损坏|断裂|漏|異常|异常|不通过|未通过|고장|불합격|파손"
+_STRONG = re.compile(rf"\b(?:{_FAILURE})\b|{_IN_OTHER_SCRIPTS}|[{CROSSES}]")
+_ANY = re.compile(rf"{_STRONG.pattern}|\b(?:{_DAMAGE})\b")
+_TROUBLE = rf"(?:{_FAILURE}|{_DAMAGE}|issues?|problems?|anomal\w+|change|findings?|wear|noise|fehler|befund)"
+_DENIED = re.compile(
+    rf"\b(?:no|not|non|never|without|zero|0|kein\w*|ohne|nicht|sans|aucune?|pas de|sin|ninguna?) "
+    rf"(?:visible |signs? of |further )?{_TROUBLE}(?: (?:or|and) {_TROUBLE})*(?: found| observed| seen| detected)?\b"
+    rf"|\b{_TROUBLE} (?:free|none|nil|0|keine)$|\b{_TROUBLE} free\b"
+    rf"|(?:无|未|無)(?:{_IN_OTHER_SCRIPTS})|(?:{_IN_OTHER_SCRIPTS})(?:なし|無し)"
+)
+_NAMES_A_CHECK = re.compile(
+    r"\b(?:leak\w*|burst|crack|stall|failure|fault|reject\w*) (?:test\w*|check\w*|rate|criteri\w+|definition|limit)s?\b"
+    r"|\bpass (?:or )?fail\b|\b(?:run|test\w*|time|hours|cycles) to failure\b"
+)
+_ROUTINE = frozenset(
+    """a an the of to at in on by for from with and as per after is was were has had been all still again see also
+    end ended test tests tested testing complete completed completion finished done full planned plan scheduled schedule
+    target reached achieved duration time hours hour h hrs cycles km days week weeks run ran running runs continued
+    continues ongoing started start ok okay pass passed passes good fine normal nominal intact functional functioning
+    works working survived suspended suspension censored within spec specification limits tolerance expected stable
+    none nil na n nothing report i o io unit units sample samples part parts result results final interim weekly daily
+    routine check checked checks inspected inspection visual measured measurement read reading readout photo photos
+    photographed picture pictures taken logged log recorded data attached verified confirmed reviewed approved signed
+    witnessed calibrated calibration moved transferred rig station position slot bench chamber oven fixture channel
+    lab shift day night operator lot batch rev build supplier spare control reference ref first second third new page
+    north south east west nord süd ost prüfstand platz left right top bottom front rear upper lower quiet clean clear
+    smooth dry cleaned lubricated greased refilled oil water fluid filter power supply mains logger sensor pc weekend
+    holiday customer production prototype pilot golden standard baseline extended extra added mounted installed loaded
+    labelled labeled marked weighed shipped sent delivered received teardown analysis storage recalibrated today
+    ambient temperature humidity hot cold room c f v rpm bar psi kpa min s no number id serial it its this that be will
+    retained stored archived kept returned made up example ende versuchsende prüfende bestanden fin essai ensayo de du
+    d terminé conforme ras 正常 合格 完成 試験終了 试验结束""".split()  # noqa: SIM905 - a list would take a line a word
+)
+_LETTERS = re.compile(r"[^\W\d_]+")
+_CODE = re.compile(r"\b[a-z]{1,3}[-_]?\d\w*")  # such as R2 or TP-12
+
+
+def _spaced(text: str) -> str:
+    return " ".join(re.findall(rf"[^\W_]+|[{CROSSES}]", unicodedata.normalize("NFKC", text).casefold()))
+
+
+def _affirmed(text: str) -> str:
+    """The words, less those that deny a failure or only name a check."""
+    return _NAMES_A_CHECK.sub(" ", _DENIED.sub(" ", _spaced(text)))
+
+
+@lru_cache(maxsize=4096)
+def says_failed(text: str) -> bool:
+    """Whether it has a word that can only mean a failure, whatever the column is about."""
+    return bool(_STRONG.search(_affirmed(text)))
+
+
+@lru_cache(maxsize=4096)
+def tells_of_failure(text: str) -> bool:
+    """Whether it has such a word, or one for damage."""
+    return bool(_ANY.search(_affirmed(text)))
+
+
+def denies_failure(text: str) -> bool:
+    """Whether it says just that there was none, as `No failures found` does."""
+    return bool(_DENIED.search(_spaced(text))) and is_routine(text)
+
+
+@lru_cache(maxsize=4096)
+def is_routine(text: str) -> bool:
+    """Whether it has only the words of a test that went as planned, such as `End of test` or `Moved to rig 2`."""
+    rest = _affirmed(_CODE.sub(" ", text.casefold()))
+    return not _ANY.search(rest) and _ROUTINE.issuperset(_LETTERS.findall(rest)) and "?" not in text and "!" not in text
