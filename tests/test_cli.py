@@ -98,6 +98,7 @@ product import products.csv --dry-run --decimal point --encoding cp1252 --reason
 requirement import requirements.csv
 plan sheet L --output sheet.csv
 file list
+file layouts
 file show F-1
 file save F-1 --output again.csv
 calc fit lives.csv --time-column 1 --ignore-column status --status failed --date-order dmy

@@ -338,6 +338,6 @@ def test_a_teams_own_requirements(db):
         ("DV-2", 500, 0.9, 0.5),
     ]
     sheet = write("own.csv", "Ref,Goal\nX-1,R97.5 C80 @ 2 days\n")
-    with pytest.raises(RefusedError, match="no column key and product.*--map-column"):
+    with pytest.raises(RefusedError, match=r"no column key and product.*--map-column"):
         imported(sheet)
     assert imported(sheet, product="PUMP", map_columns=["key=Ref"]) == [("X-1", 48, 0.975, 0.8)]

@@ -360,3 +360,75 @@ def test_the_order_of_the_rows_in_an_import_never_matters(db, model):
 )
 def test_a_lower_bound_is_never_rounded_up(bound, beside, words):
     assert bound_percent(bound, beside) == words
+
+
+def total_time(db, plan_units=None, **campaign):
+    s.add_product(db, "ECU", unit="hours", model="exponential")
+    s.add_requirement(db, "R", product="ECU", mtbf=1000, confidence=0.9)
+    s.create_plan(db, "L", requirement="R", units=plan_units)
+    return s.start_campaign(db, "C", plan="L", monitoring="continuous", **campaign)
+
+
+def test_to_void_the_only_units_on_record_does_not_hide_that_they_were_pulled(kwon):
+    s.add_result(kwon, "DV-1", serial="noisy", time=500, status="survived")
+    s.void_result(kwon, "DV-1", serial="noisy", reason="replaced")
+    survive(kwon)
+    assert decide(kwon).caveats == ("unexplained_removal",)
+
+
+def test_units_left_as_running_came_off_when_the_campaign_closed(db):
+    total_time(db, plan_units=5, side_by_side=True)
+    for serial in "AB":
+        s.add_result(db, "C", serial=serial, time=100, status="running")
+    survive(db, 3, 720, "C")
+    assert decide(db, "C").caveats == ()
+    s.close_campaign(db, "C", reason="done")
+    assert decide(db, "C").caveats == ("unexplained_removal",)
+
+
+def test_to_say_how_many_units_ran_lifts_a_reject_that_took_them_for_one(db):
+    assert said(total_time(db, side_by_side=True), "Say how many units")
+    assert said(s.add_result(db, "C", serial="A", time=300, status="failed"), "--units N")
+    survive(db, 9, 310, "C")
+    s.revise_campaign(db, "C", units=10, reason="ten were on test")
+    assert decide(db, "C").outcome == "accept"
+
+
+def test_dates_order_the_results_of_units_that_did_not_run_side_by_side(db):
+    total_time(db, units=3, side_by_side=False)
+    for serial in "BC":
+        s.add_result(db, "C", serial=serial, time=1200, status="survived", date="2026-03-01")
+    s.add_result(db, "C", serial="A", time=900, status="failed")
+    (question,) = decide(db, "C").questions
+    assert ("--side-by-side" in question, "Each result needs its date" in question) == (False, True)
+    s.correct_result(db, "C", serial="A", date="2026-04-01", reason="rig log")
+    assert decide(db, "C").outcome == "accept"
+
+
+def test_evidence_that_is_softened_after_the_start_still_qualifies_the_accept(db):
+    s.add_product(db, "P", unit="hours", shape=1.5)
+    s.add_requirement(db, "R", product="P", life=1000, reliability=0.95, confidence=0.9)
+    s.add_evidence(db, "E", product="P", units=200, failures=60, time=500, source="field")
+    s.create_plan(db, "L", requirement="R", units=30, prior=False)
+    s.start_campaign(db, "C", plan="L")
+    survive(db, 30, 1310, "C")
+    s.revise_evidence(db, "E", af=10, reason="harsher than use")
+    assert decide(db, "C").caveats == ("evidence_left_out",)
+
+
+@pytest.mark.parametrize(("last_good", "outcome"), [(3900, "accept"), (1000, "accept"), (999, "reject")])
+def test_a_trial_that_lasted_the_life_passed_whatever_came_after(db, last_good, outcome):
+    s.add_product(db, "P", unit="cycles", model="pass-fail")
+    s.add_requirement(db, "R", product="P", life=1000, reliability=0.9, confidence=0.9)
+    s.create_plan(db, "L", requirement="R")
+    s.start_campaign(db, "C", plan="L")
+    survive(db, 21, 5000, "C")
+    s.add_result(db, "C", serial="A", time=4000, last_good=last_good, status="failed")
+    assert decide(db, "C").outcome == outcome
+
+
+def test_an_early_start_is_not_undone_by_revising_it(kwon):
+    s.revise_campaign(kwon, "DV-1", started_on="2020-01-01", reason="as run")
+    survive(kwon)
+    s.revise_campaign(kwon, "DV-1", started_on="", reason="better not")
+    assert decide(kwon).caveats == ("no_plan_on_record",)

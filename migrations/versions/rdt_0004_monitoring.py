@@ -30,6 +30,8 @@ def upgrade() -> None:
         for name, kind in columns.items():
             op.add_column(table, sa.Column(name, kind))
     op.create_index("ix_evidence_campaign", "evidence", ["campaign"])
+    op.create_index("ix_results_history", "results", ["campaign", "number", "id"])
+    op.drop_index("ix_results_campaign_number", "results")
     op.create_table(
         "standings",
         sa.Column("requirement", sa.Text(), nullable=False),

@@ -6,9 +6,11 @@ A result keeps its number through later readings, corrections and a void; its la
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from operator import itemgetter
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, and_, case, exists, false, func, or_, select
+from sqlalchemy import ColumnElement, Connection, ScalarSelect, and_, case, false, func, or_, select
 
 from rdt.db.files import MARKS, marks_of
 from rdt.db.ledger import STAMP, Change
@@ -20,17 +22,21 @@ from rdt.domain.readings import Block, Reading
 _COLUMN_OF = {field: "count" if field == "units" else field for field in Reading._fields}
 _READING = [results.c[name] for name in _COLUMN_OF.values()]
 _LATER = results.alias("later")
+_CHANGES = ("added", "replaced", "corrected", "voided")  # from the lightest to the gravest
 _IS_FAILURE = and_(results.c.status == "failed", results.c.not_relevant.is_(None))
 
 
 def _in_force(through_entry: int | None = None) -> ColumnElement[bool]:
-    newer = exists().where(
+    newer = select(_LATER.c.id).where(
         _LATER.c.campaign == results.c.campaign, _LATER.c.number == results.c.number, _LATER.c.id > results.c.id
     )
+    # The next row is looked up in the index. A join would compare all of a unit's readings with each other.
+    following = newer.order_by(_LATER.c.id).limit(1)
     if through_entry is None:
-        return and_(results.c.change != "voided", ~newer)
-    newer = newer.where(_LATER.c.entry <= through_entry)
-    return and_(results.c.change != "voided", ~newer, results.c.entry <= through_entry)
+        return and_(results.c.change != "voided", following.scalar_subquery().is_(None))
+    next_entry = following.with_only_columns(_LATER.c.entry).scalar_subquery()
+    is_latest = func.coalesce(next_entry, through_entry + 1) > through_entry
+    return and_(results.c.change != "voided", is_latest, results.c.entry <= through_entry)
 
 
 def _current(connection: Connection, campaign: str) -> ColumnElement[bool]:
@@ -53,23 +59,18 @@ def readings(connection: Connection, campaign: str, through_entry: int | None = 
 
 def checkpoints(connection: Connection, campaign: str, current: Sequence[Reading], through_entry: int) -> list[Reading]:
     """The dated readings that later ones replaced. They tell how far a unit had run by a given day."""
-    successor = select(_LATER.c.change).where(
-        _LATER.c.campaign == campaign,
-        _LATER.c.number == results.c.number,
-        _LATER.c.id > results.c.id,
-        _LATER.c.entry <= through_entry,
-    )
-    query = select(results.c.number, results.c.time, results.c.date).where(
-        results.c.campaign == campaign,
-        results.c.date.is_not(None),
-        successor.order_by(_LATER.c.id).limit(1).scalar_subquery() == "replaced",
-    )
+    own = (results.c.campaign == campaign, results.c.entry + 0 <= through_entry)
+    read_again = select(results.c.number).where(*own, results.c.change == "replaced")
+    query = select(results.c.id, results.c.number, results.c.time, results.c.date, results.c.change)
+    query = query.where(*own, results.c.number.in_(read_again)).order_by(results.c.number, results.c.id)
     units = {each.number: each for each in current if each.serial}
-    return [
-        Reading(time, "running", af=unit.af, date=date, serial=unit.serial, number=number)
-        for number, time, date in connection.execute(query.order_by(results.c.id))
+    found = [
+        (row, Reading(time, "running", af=unit.af, date=date, serial=unit.serial, number=number))
+        for (row, number, time, date, _), (_, next_number, _, _, change) in pairwise(connection.execute(query))
+        if date and (next_number, change) == (number, "replaced")
         if (unit := units.get(number)) and time <= unit.good_until
     ]
+    return [reading for _, reading in sorted(found, key=itemgetter(0))]
 
 
 def by_serial(connection: Connection, campaign: str, lookups: Collection[str]) -> dict[str, list[Reading]]:
@@ -95,18 +96,18 @@ def superseded(connection: Connection, campaign: str, lookups: Collection[str]) 
     """The imported readings of these serials that are no longer in force, and the gravest change since."""
     if not lookups:
         return {}
-    since = select(func.max(case({"voided": 3, "corrected": 2}, value=_LATER.c.change, else_=1))).where(
-        _LATER.c.campaign == campaign, _LATER.c.number == results.c.number, _LATER.c.id > results.c.id
-    )
-    query = select(results.c.serial_lookup, since.scalar_subquery(), *_READING).where(
-        results.c.campaign == campaign, results.c.serial_lookup.in_(lookups), results.c.file.is_not(None)
-    )
+    own = results.c.campaign == campaign
+    numbers = select(results.c.number).where(own, results.c.serial_lookup.in_(lookups))
+    query = select(results.c.serial_lookup, results.c.change, results.c.file, *_READING)
+    query = query.where(own, results.c.number.in_(numbers)).order_by(results.c.id.desc())
     found: dict[str, list[tuple[Reading, str]]] = {}
-    for row in connection.execute(query.order_by(results.c.id.desc())):
-        if row[1]:
-            found.setdefault(row[0], []).append(
-                (Reading._make(row[2:]), ("replaced", "corrected", "voided")[row[1] - 1])
-            )
+    since: dict[int | None, str] = {}
+    for lookup, change, file, *values in connection.execute(query):
+        reading = Reading._make(values)
+        gravest = since.get(reading.number)
+        if gravest and file is not None and lookup in lookups:
+            found.setdefault(lookup, []).append((reading, gravest))
+        since[reading.number] = max(gravest or change, change, key=_CHANGES.index)
     return found
 
 
@@ -191,9 +192,10 @@ def first_day_before(connection: Connection, campaign: str, day: str) -> str | N
     )
     following = later.with_only_columns(and_(_LATER.c.change == "corrected", _LATER.c.date.is_not(None)))
     is_redated = func.coalesce(following.order_by(_LATER.c.id).limit(1).scalar_subquery(), false())
-    is_void = or_(results.c.change == "voided", later.where(_LATER.c.change == "voided").exists())
+    void = results.alias("void")
+    is_void = results.c.number.in_(select(void.c.number).where(void.c.campaign == campaign, void.c.change == "voided"))
     where = results.c.campaign == campaign, results.c.date < day, ~is_void, ~is_redated
-    first: str | None = connection.scalar(select(func.min(results.c.date)).where(*where))
+    first: str | None = connection.scalar(select(results.c.date).where(*where).order_by(results.c.date).limit(1))
     return first and first[:10]
 
 
@@ -272,23 +274,19 @@ def write(change: Change, campaign: Row, block: Block) -> None:
     change.insert_many(results, columns | owner)
 
 
-def _from_files(*columns: ColumnElement[Any]) -> Select[Any]:
-    """Joins each file to the results in force that came from it, or replaced one that did."""
-    origin = results.alias("origin")
-    return (
-        select(*columns)
-        .select_from(files)
-        .join(origin, and_(origin.c.entry == files.c.entry, origin.c.file == files.c.id))
-        .join(results, and_(results.c.campaign == origin.c.campaign, results.c.number == origin.c.number))
-        .where(_in_force())
-        .distinct()
-    )
+def _counting_campaign() -> ScalarSelect[str]:
+    """For a row of `files`, the campaign that counts results which came from it, or replaced ones that did."""
+    # Asked as a range, so that PostgreSQL reads the result's own index backwards, and not the whole table.
+    own = select(_LATER.c.change).where(_LATER.c.campaign == results.c.campaign, _LATER.c.number <= results.c.number)
+    counts = own.order_by(_LATER.c.number.desc(), _LATER.c.id.desc()).limit(1).scalar_subquery() != "voided"
+    origin = select(results.c.campaign).where(results.c.entry == files.c.entry, results.c.file == files.c.id, counts)
+    return origin.limit(1).correlate(files).scalar_subquery()
 
 
 def campaigns_with_file(connection: Connection, marks: Collection[str]) -> dict[str, str]:
     """The product of each campaign that counts results from a file with one of these marks."""
-    query = _from_files(campaigns.c.key, campaigns.c.product).where(or_(*(each.in_(marks) for each in MARKS)))
-    query = query.join(campaigns, and_(campaigns.c.key == results.c.campaign, campaigns.c.revision == 1))
+    holders = select(_counting_campaign()).select_from(files).where(or_(*(each.in_(marks) for each in MARKS)))
+    query = select(campaigns.c.key, campaigns.c.product).where(campaigns.c.key.in_(holders), campaigns.c.revision == 1)
     return dict(sorted((row.key, row.product) for row in connection.execute(query)))
 
 
@@ -299,5 +297,8 @@ def fingerprints(connection: Connection, campaign: str) -> set[str]:
 
 def files_of(connection: Connection, campaign: str) -> list[Row]:
     """The name, marks, unused columns and reading of each file whose results a campaign counts."""
-    query = _from_files(files.c.id, files.c.name, *MARKS, files.c.unused_columns, files.c.reading)
-    return list(connection.execute(query.where(results.c.campaign == campaign).order_by(files.c.id)).mappings())
+    own = results.alias("own")
+    query = select(files.c.id, files.c.name, *MARKS, files.c.unused_columns, files.c.reading).where(
+        files.c.id.in_(select(own.c.file).where(own.c.campaign == campaign)), _counting_campaign().is_not(None)
+    )
+    return list(connection.execute(query.order_by(files.c.id)).mappings())

@@ -246,7 +246,7 @@ results = _table(
     Column("line", Whole),
     Column("other_columns", Text),
     Column("unrelated_removal", Text),
-    Index(None, "campaign", "number"),
+    Index("ix_results_history", "campaign", "number", "id"),
     _serial_index("campaign"),
 )
 

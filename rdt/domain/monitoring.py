@@ -66,8 +66,8 @@ def in_words(stated: Mapping[str, Any], unit: str | None) -> str | None:
 
 
 def cautions(campaign: Mapping[str, Any], plan: str, design: PlanDesign) -> list[str]:
-    """What would keep a sequential test, run in this way, from deciding as it was designed to."""
-    if design.kind != "sequential" or design.basis.is_pass_fail:
+    """What would keep a test of a total time, run in this way, from deciding as it was designed to."""
+    if design.kind == "life" or design.basis.is_pass_fail or design.prior_only:
         return []
     units, interval, unit = campaign["units"], campaign["inspected_every"], design.basis.unit
     found = []
@@ -76,6 +76,8 @@ def cautions(campaign: Mapping[str, Any], plan: str, design: PlanDesign) -> list
             f"Say how many units are on test, with --units. Without that, a failure that is entered before the other "
             f"units' hours can reject {plan}."
         )
+    if design.kind != "sequential":
+        return found
     first_accept = design.boundaries[0].accept_at or 0
     if interval and (units or 1) * interval > first_accept / 2:
         found.append(

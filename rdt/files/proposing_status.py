@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from rdt.domain.display import listed, plural
+from rdt.domain.display import listed
 from rdt.domain.layout import Certainty, CodeMeaning
 from rdt.files import lots, statuses
 from rdt.files.columns import STATUSES, Columns, all_cells

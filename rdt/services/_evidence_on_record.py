@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from rdt.db import evidence as evidence_store
 from rdt.db import revisions
 from rdt.db.revisions import Row
-from rdt.db.tables import evidence
+from rdt.db.tables import campaigns, evidence
 from rdt.domain.basis import EvidenceSet
 from rdt.domain.judging.v2.case import builds_differ
 from rdt.domain.verdict_inputs import EvidenceOnRecord
@@ -42,6 +42,7 @@ def evidence_on_record(bench: Bench, used: Sequence[EvidenceSet]) -> EvidenceOnR
     as_counted: list[EvidenceSet] = []
     in_full: list[tuple[Row, bool]] = []
     left_out, set_aside = [], []
+    started = revisions.find(connection, campaigns, bench.key, 1)["entry"]
     for latest in revisions.current(connection, evidence, product=bench.row["product"]):
         key, own = latest["key"], counted.get(latest["key"])
         if own and latest["campaign"] and (more := _set_aside_in(connection, latest["campaign"], own.failures)):
@@ -54,9 +55,12 @@ def evidence_on_record(bench: Bench, used: Sequence[EvidenceSet]) -> EvidenceOnR
         if (latest["stated"] and not failures) or _is_of_another_build(history, builds_of(bench)):
             as_counted += filter(None, [own])
             continue
-        worst = max(reversed(history), key=lambda row: failures.get(row["revision"], 0))
+        # Of the revisions with the most failures, the last that could not have been made to suit the results.
+        known = [row for row in history if row["entry"] < started] or history[:1]
+        worst = max([*reversed(known), *history], key=lambda row: failures.get(row["revision"], 0))
         in_full.append((worst, is_void))
-        if failures and (own is None or own.weight * own.failures < max(failures.values())):
+        is_softened = own is not None and (own.revision or 0) > worst["revision"]
+        if failures and (own is None or is_softened or own.weight * own.failures < max(failures.values())):
             left_out.append(key)
     if not left_out:
         return EvidenceOnRecord(set_aside=tuple(set_aside))

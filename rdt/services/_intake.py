@@ -48,6 +48,8 @@ class Intake:
         self.needs_time = self.bench.model != "pass-fail" or len(missions(self.bench.plans)) > 1
         self._before = self.bench.tally()
         self._last_number = results.last_number(change.connection, self.bench.key)
+        self._known: dict[str, list[Reading]] = {}
+        self._past: dict[tuple[str, float | None], list[tuple[Reading, str]]] = {}
         self._amended: dict[str, list[str]] = {}
         self.added = self.replaced = self.unchanged = self.failed = self.unfailed = 0
         self._latest_date, self._has_undated = "", False
@@ -90,14 +92,17 @@ class Intake:
     def _row_by_row(self, block: Block, seen: set[str], file: ResultsFile | None) -> Block:
         """The rows that are news, each with its number."""
         bench, taken = self.bench, []
-        known = results.by_serial(bench.connection, bench.key, seen)
-        past = results.superseded(bench.connection, bench.key, seen if file else ())
+        known, fresh = self._known, seen - self._known.keys()  # a rig's log has the same serials in every block
+        known |= {each: [] for each in fresh} | results.by_serial(bench.connection, bench.key, fresh)
+        for lookup, earlier in results.superseded(bench.connection, bench.key, fresh if file else ()).items():
+            for each in earlier:
+                self._past.setdefault((lookup, each[0].time), []).append(each)
         for given, lookup, line, others in zip(
             rows_of(block), block["serial_lookup"], block["line"], block["other_columns"], strict=True
         ):
-            own = known.setdefault(lookup, []) if lookup else []
+            own = known.get(lookup, [])
             try:
-                reading = self._merged(given, own, past.get(lookup, ()))
+                reading = self._merged(given, own, self._past.get((lookup, given.time), ()))
             except RefusedError as error:
                 if file is None:
                     raise

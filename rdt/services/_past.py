@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import groupby, pairwise
 
+from sqlalchemy import func, select
+
 from rdt.db import campaigns as campaign_store
 from rdt.db import results, revisions
 from rdt.db.revisions import Row
@@ -59,7 +61,10 @@ def failures_set_aside(bench: Bench, readings: Sequence[Reading]) -> tuple[list[
 
 
 def _withdrawn(bench: Bench, readings: Sequence[Reading]) -> Iterator[Reading]:
-    """The unfailed units that were voided from among others. To void everything is to start the record afresh."""
+    """The unfailed units that were voided.
+
+    To void everything is to start the record afresh, unless it is a unit that was entered by hand as having come off.
+    """
     voided = [rows for rows in _histories(bench) if rows[-1]["change"] == "voided" and rows[-1]["serial"]]
     if not voided:
         return
@@ -68,7 +73,8 @@ def _withdrawn(bench: Bench, readings: Sequence[Reading]) -> Iterator[Reading]:
     last_number = cache(lambda entry: results.last_number(bench.connection, bench.key, entry))
     for rows in voided:
         is_back, has_failed = rows[-1]["serial_lookup"] in serials, any(row["status"] == "failed" for row in rows)
-        if not is_back and not has_failed and first_in_force <= last_number(rows[-1]["entry"]):
+        was_pulled = rows[-1]["status"] == "survived" and all(row["file"] is None for row in rows)
+        if not is_back and not has_failed and (was_pulled or first_in_force <= last_number(rows[-1]["entry"])):
             yield results.reading_of(rows[-1])
 
 
@@ -123,8 +129,18 @@ def start_of(bench: Bench, plan: Row) -> Start:
     monitoring = next((row["monitoring"] for row in rows if row["monitoring"]), None)
     intervals = [row["inspected_every"] for row in rows if row["inspected_every"] and monitoring == "inspection"]
     plan_day = first["recorded_at"][:10]
-    began = next((row["started_on"] for row in reversed(rows) if row["started_on"]), None)
-    days = [results.first_day_before(connection, key, plan_day), began]
+    # Where there were several plans to choose from, the choice was made when the campaign was recorded.
+    offered = select(func.count(plans.c.key.distinct())).where(
+        plans.c.requirement == plan["requirement"], plans.c.entry < rows[0]["entry"]
+    )
+    if connection.execute(offered).scalar_one() > 1:
+        plan_day = max(plan_day, rows[0]["recorded_at"][:10])
+    days = [results.first_day_before(connection, key, plan_day), rows[-1]["started_on"]]
+    days += [
+        old["started_on"]
+        for old, new in pairwise(rows)
+        if old["started_on"] != new["started_on"] and results.units_before(connection, key, new["entry"])
+    ]
     return Start(
         plan=None if first["id"] == plan["id"] else plan_input(first),
         plan_added_later=is_added_later,

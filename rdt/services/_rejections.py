@@ -74,6 +74,10 @@ def _caution(bench: Bench, plan: Row, reject: Decision | None) -> str:
             "inspection, and so as within that time. If it came later, give its --last-good time with "
             "`rdt result correct`."
         )
+    if bench.row["units"] is None and bench.model == "exponential":
+        words += (
+            f" If other units were running too, say how many there are: `rdt campaign revise {bench.key} --units N`."
+        )
     if reject.order_was_assumed:
         words += (
             " The failures are taken before the other results of the same or no date. If they came later, give each "

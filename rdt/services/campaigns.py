@@ -246,15 +246,19 @@ def revise_campaign(
             )
         if not results.last_entry(connection, key) and old["units"] == _planned_units(bench.plans):
             values["units"] = _planned_units(served)
+        # A failure that was entered before the other units' hours can reject a test that never said how many ran.
+        are_units_stated = units is not None and old["units"] is None and bench.model == "exponential"
         if units is not None:
             values["units"] = numbers.count("units", units)
-            if values["units"] > (old["units"] or 0):
+            if values["units"] > (old["units"] or 0) and not are_units_stated:
                 _refuse_more_units(bench, values["units"], len(served), change.entry)
         values |= _how_it_is_run(product_of(connection, old), monitoring, inspected_every, side_by_side, started_on)
         values["af"] = shared["af"]
         store.serve(change, row := revisions.revise(change, campaigns, old, shared | values), served)
         is_stated = any(old[name] != row[name] for name in monitoring_options.FIELDS)
-        warnings = update_rejections(change, Bench(connection, row), monitoring_stated=is_stated)
+        warnings = update_rejections(
+            change, Bench(connection, row), failure_amended=are_units_stated, monitoring_stated=is_stated
+        )
         if is_stated and bench.rejected_on() and not warnings:
             warnings.append(
                 f"{key} stays rejected: only a failure that is corrected or voided lifts a reject. If you know when a "

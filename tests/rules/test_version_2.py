@@ -5,6 +5,7 @@ import math
 import pytest
 from scipy import stats
 
+from rdt.domain.judging.v2 import thinning
 from rdt.domain.judging.v2.case import builds_differ
 from rdt.domain.verdict_inputs import Past, Start, by_value
 from tests.judging import campaign_on, failed, judge, planned, running, survived
@@ -249,3 +250,16 @@ def test_what_makes_a_retest(own, other, caveats):
 def test_a_caveat_applies_when_it_matters(plan, readings, more, caveats):
     decision = judge(plan, *readings, **more)
     assert (decision.outcome, decision.caveats) == ("accept", caveats)
+
+
+@pytest.mark.parametrize("plan", [TOTAL, LINES])
+@pytest.mark.parametrize("failed_at", [100, 280, 900, 1100])
+def test_a_dense_log_is_judged_as_if_it_were_not_thinned(plan, failed_at, monkeypatch):
+    def moment(hours):
+        return f"2026-03-{1 + int(hours) // 50:02}T{int(hours) % 50 // 3:02}:{int(hours % 50 % 3 * 10):02}:00Z"
+
+    log = [running(n / 2, serial=serial, date=moment(n / 2)) for n in range(1, 2400) for serial in "BCD"]
+    log += [failed(failed_at + early, serial=f"A{early}", date=moment(failed_at + early)) for early in (0, 20)]
+    quick = judge(plan, *log, **RIG)
+    monkeypatch.setattr(thinning, "DENSE", 10**6)
+    assert quick == judge(plan, *log, **RIG)

@@ -146,7 +146,8 @@ def before_the_plan(case: Case) -> str:
     """That the test is older than its plan, and the mend."""
     assert case.start is not None
     return (
-        f"The test is dated from {case.start.tested_before_plan}, and its plan from {case.start.plan_day}, so the "
+        f"The test is dated from {case.start.tested_before_plan}, and its plan "
+        f"was settled on {case.start.plan_day}, so the "
         "plan could have been chosen to suit the results. If a protocol fixed the test's size beforehand, name it "
         f"with `rdt campaign revise {case.own.campaign.key} --protocol TEXT --reason TEXT`."
     )

@@ -63,7 +63,7 @@ def _contradiction(decision: Decision) -> str:
         return ""
     whose = "These results" if len(found.campaigns) == 1 else f"Taken together, {listed(found.campaigns)}"
     return (
-        f"{whose} have {plural(found.failures, 'failure')} that bear on the requirement. A product that just meets it "
+        f"{whose} have {plural(found.failures, 'failure')} bearing on the requirement. A product that just meets it "
         f"would give {rounded(found.expected)} on average, and so many with a chance of {percent(found.chance)}."
     )
 

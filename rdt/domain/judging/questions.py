@@ -7,7 +7,7 @@ from rdt.domain.judging.v2.case import Case, Tested
 from rdt.domain.readings import Reading
 from rdt.domain.verdicts import Decision, OpenPoint
 
-_MOST_NAMED = 8
+_MOST_NAMED = 4
 
 
 def _failures(test: Tested, point: OpenPoint) -> list[Reading]:
@@ -20,7 +20,8 @@ def _named(test: Tested, point: OpenPoint) -> str:
     shown, names = _failures(test, point)[:_MOST_NAMED], []
     for each in shown:
         logged = f"logged at {duration(each.time or 0, test.plan.basis.unit)}"
-        names.append(f"{each.label} ({logged})" if each.units == 1 else f"{each.label} ({each.units} units, {logged})")
+        label = f"unit {each.label}" if each.label.isdigit() else each.label
+        names.append(f"{label} ({logged})" if each.units == 1 else f"{label} ({each.units} units, {logged})")
     if more := point.units - sum(each.units for each in shown):
         names.append(f"{more} more")
     return listed(names, len(names))
@@ -58,12 +59,20 @@ def _hours_at_failure(test: Tested, point: OpenPoint) -> str:
         over = "It takes them although it is closed."
     if campaign.side_by_side:
         return f"{asked} Enter each unit's latest reading: {add}`. {over}"
-    flags = "--side-by-side" if campaign.monitoring else "--side-by-side --monitoring continuous|inspection"
-    return (
-        f"{asked} If the units run together on one clock, say so: `rdt campaign revise {campaign.key} {flags} --reason "
-        f"TEXT`. Otherwise enter each one's reading from just before the failure, with an earlier date than the "
-        f"failure's: {add} --date DATE`. {over}"
+    ways = []
+    if campaign.side_by_side is None:
+        flags = "--side-by-side" if campaign.monitoring else "--side-by-side --monitoring continuous|inspection"
+        revise = f"`rdt campaign revise {campaign.key} {flags} --reason TEXT`"
+        ways.append(f"If the units run together on one clock, say so: {revise}.")
+    ways.append(
+        f"{'Otherwise enter' if ways else 'Enter'} each one's reading from just before the failure, with an earlier "
+        f"date than the failure's: {add} --date DATE`."
     )
+    if any(each.date is None for each in test.readings):
+        ways.append(
+            f"Each result needs its date: `rdt result correct {campaign.key} --number N --date DATE --reason TEXT`."
+        )
+    return " ".join([asked, *ways, over])
 
 
 def _started_units(test: Tested, point: OpenPoint) -> str:

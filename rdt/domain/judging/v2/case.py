@@ -29,7 +29,8 @@ class Tested:
     @cached_property
     def failures(self) -> int:
         """The failures that count."""
-        return sum(each.units for each in self.readings if each.is_failure)
+        counted = self.placed.harsh if self.plan.basis.is_pass_fail else self.readings
+        return sum(each.units for each in counted if each.is_failure)
 
     @cached_property
     def units_on_record(self) -> int:

@@ -50,6 +50,11 @@ def unexplained_removals(test: Tested) -> list[Reading]:
     """The units that came off unfailed before their planned time, or were voided then, for no unrelated cause."""
     plan, basis = test.plan.schedule, test.plan.basis
     off = [*(each for each in test.readings if each.status == "survived"), *map(Reading.of, test.past.withdrawn)]
+    if test.campaign.closed:  # a unit that was left as running came off at its last reading
+        latest = {
+            each.serial: each for each in sorted(test.readings, key=lambda r: (r.time or 0, r.status != "running"))
+        }
+        off += [each for each in latest.values() if each.status == "running"]
     off = [each for each in off if not each.unrelated_removal]
     if basis.is_pass_fail:
         return [each for each in off if not _own_progress(basis, each)]

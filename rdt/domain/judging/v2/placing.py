@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from rdt.domain.basis import completes
 from rdt.domain.planning.design import Schedule
 from rdt.domain.readings import Reading
 from rdt.domain.verdicts import CampaignInput, PlanInput
@@ -108,11 +109,22 @@ def _taken_at(failure: Reading, time: float, *, worked_then: bool) -> Reading:
     return failure._replace(last_good=time, previous_time=time if worked_then else None)
 
 
+def _as_a_trial(plan: PlanInput, reading: Reading) -> Reading:
+    """A unit that is known to have lasted the mission passed its trial, whatever came after."""
+    mission, seen = plan.basis.goal.life, max(reading.last_good or 0.0, reading.previous_time or 0.0)
+    if reading.is_failure and mission and 0 < seen < (reading.time or 0.0) and completes(seen, mission):
+        return reading._replace(status="survived", time=seen, last_good=None)
+    return reading
+
+
 def place(plan: PlanInput, campaign: CampaignInput, readings: Sequence[Reading]) -> Placed:
-    """Place each failure. A pass/fail trial's counts whenever it came."""
+    """Place each failure. A pass/fail trial's counts unless the unit had lasted the mission."""
     failures = [index for index, each in enumerate(readings) if each.is_failure]
-    if not failures or plan.basis.is_pass_fail:
+    if not failures:
         return Placed(readings, readings)
+    if plan.basis.is_pass_fail:
+        trials = [_as_a_trial(plan, each) for each in readings]
+        return Placed(trials, trials)
     schedule, record = plan.schedule, _Record(plan.schedule, campaign, readings)
     harsh, kind, at_final_check = list(readings), list(readings), 0
     for index in failures:

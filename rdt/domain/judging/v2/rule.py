@@ -1,14 +1,18 @@
 """The whole rule, for every kind of plan."""
 
+from dataclasses import replace
+
 from rdt.domain.judging.v2 import outcome
 from rdt.domain.judging.v2.case import Case
 from rdt.domain.judging.v2.caveats import caveats_of
+from rdt.domain.judging.v2.thinning import thinned
 from rdt.domain.verdicts import Decision
 
 
 def decide(case: Case) -> Decision:
     """Judge a campaign. A reject stands, and a closed campaign cannot continue."""
-    own = case.own
+    own = thinned(case.own)
+    case = replace(case, own=own, sisters=[*map(thinned, case.sisters)])
     decision = outcome.decide(case)
     if own.campaign.rejected_at is not None and decision.outcome != "reject":
         decision = outcome.described(own, outcome="reject", decided_by="standing_reject")

@@ -84,7 +84,8 @@ def _failures(readings: Sequence[Reading], moments: Sequence[str | None]) -> Cal
 def by_dates(test: Tested, readings: Sequence[Reading]) -> TotalAt:
     """As version 1 orders results: by their dates and, where those do not tell, with the failures first."""
     plan = test.plan
-    started_together = test.units_on_record <= (test.campaign.units or 0)
+    campaign = test.campaign
+    started_together = campaign.side_by_side is not False and test.units_on_record <= (campaign.units or 0)
     totals: list[float] = []
     progress = 0.0
     for step in steps(plan.basis, plan.schedule, readings, side_by_side=started_together):
