@@ -18,6 +18,7 @@ from rdt.db import copying
 from rdt.db.ledger import canonical, entry_hash, seal
 from rdt.db.tables import RECORDS, SEALED, ledger
 from rdt.domain.text import timestamp
+from rdt.services._kept_standings import rebuild
 from rdt.services.database import reading, scratch
 
 ROWS = 10**6
@@ -114,6 +115,7 @@ def filled(path: str, products: int, results: int, every: int) -> str:
             for made in copies(model, products, head):
                 for table in (ledger, *SEALED):
                     copying.load(connection, table, made[table.name])
+            rebuild(connection)
     return path
 
 

@@ -64,6 +64,7 @@ def brief(file, **options):
         ("Hours / 640 F / 1000 S", "1 F640, 1 S1000"),
         ("Serial,Hours / A,640 h / B,>1000 h", "A F640, B S1000"),
         ("Lot,Hours,Sample size,Failures / L1,1000,77,0 / L2,1000,77,2", "77 S1000, 2 F0-1000, 75 S1000"),
+        ("Lot,Hours,Qty,Failed / L1,1000.0,26.0,1.0", "1 F0-1000, 25 S1000"),
         ("Lot,Hours,Passed,Failed / L1,1000,76,1", "1 F0-1000, 76 S1000"),
         ("Lot,Hours,Passed / L1,1000,76/77", "1 F0-1000, 76 S1000"),
         ("Lot,168 h,500 h,1000 h / L1,0/77,1/77,0/76 / L2,0/77,0/77,0/70", "1 F168-500, 76 S1000, 7 S500, 70 S1000"),

@@ -11,6 +11,7 @@ from rdt.files.columns import Columns
 from rdt.files.grid import Column
 from rdt.files.topics import topic
 
+_COUNT = re.compile(r"\d{1,9}(?:[.,]00?)?", re.ASCII)
 _FRACTION = re.compile(r"(\d{1,9}) ?(?:/|of|out of|von) ?(\d{1,9})", re.ASCII)
 
 
@@ -34,8 +35,13 @@ class Count(NamedTuple):
 
 
 def is_count(cell: str) -> bool:
-    """Whether it is a whole number of a likely size."""
-    return cell.isascii() and cell.isdigit() and len(cell) < 10
+    """Whether it is a whole number of a likely size, such as 26 or 26.0."""
+    return _COUNT.fullmatch(cell) is not None
+
+
+def whole(cell: str) -> int:
+    """The number in a cell that `is_count`."""
+    return int(cell.replace(",", ".").partition(".")[0])
 
 
 def fraction_in(cell: str) -> tuple[int, int] | None:
@@ -76,10 +82,10 @@ def meaning_of_fractions(columns: Columns, holders: Sequence[Column]) -> str:
     )
 
 
-def _whole(cell: str, column: Column) -> int:
+def _count_in(cell: str, column: Column) -> int:
     if not is_count(cell):
         raise RefusedError(f"{cell!r} under {column.label} is no count. Write a whole number, or 0 for none.")
-    return int(cell)
+    return whole(cell)
 
 
 def counts_in(columns: Columns, layout: Layout, times: Sequence[float | None], sizes: Sequence[int]) -> list[Count]:
@@ -93,9 +99,9 @@ def counts_in(columns: Columns, layout: Layout, times: Sequence[float | None], s
             elif layout.fraction:
                 raise RefusedError(f"{cell!r} under {column.label} is no result such as 1/77. Write it so.")
             else:
-                failed, tested = _whole(cell, column), sizes[row]
+                failed, tested = _count_in(cell, column), sizes[row]
             if "passed_count" in roles:
-                total = failed + _whole(passed, roles["passed_count"])
+                total = failed + _count_in(passed, roles["passed_count"])
                 if "count" in roles and total != tested:
                     raise RefusedError(f"{failed} failed and {passed} passed are not the {tested} tested. Mend one.")
                 tested = total

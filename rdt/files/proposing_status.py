@@ -25,13 +25,13 @@ def _units_by_cell(columns: Columns, column: Column) -> Counter[str]:
         return Counter(column)
     units: Counter[str] = Counter()
     for (cell, count), rows in Counter(zip(column, counts, strict=True)).items():
-        units[cell] += rows * (int(count) if lots.is_count(count) else 1)
+        units[cell] += rows * (lots.whole(count) if lots.is_count(count) else 1)
     return units
 
 
 def _counts_failures(columns: Columns, column: Column, count: Column) -> bool:
     """Whether a 1 under `Failed` is one unit of the row's count, and not a yes for all of them."""
-    rows = [(int(a), int(b)) for a, b in zip(column, count, strict=True) if lots.is_count(a) and lots.is_count(b)]
+    rows = [(lots.whole(a), lots.whole(b)) for a, b in zip(column, count, strict=True) if lots.is_count(a) and lots.is_count(b)]
     if not rows or not all_cells(column, lots.is_count) or _FLAG_WORDS & {*columns.heading(column).words.split()}:
         return False
     if any(failed > 1 for failed, _ in rows):
@@ -60,7 +60,7 @@ def _take_lots(columns: Columns, options: Mapping[str, Any]) -> None:
         flags = columns.free("failed")
         if len(sizes) == 1:
             failed += [each for each in flags if _counts_failures(columns, each, sizes[0])]
-        elif passed and any(int(cell) > 1 for cell in passed[0].sample()):
+        elif passed and any(lots.whole(cell) > 1 for cell in passed[0].sample()):
             failed += [each for each in flags if all_cells(each, lots.is_count)]
         columns.take("failed_count", failed if sizes or passed else [])
     if "failed_count" in roles:
