@@ -276,7 +276,7 @@ def test_a_workbooks_numbers_dates_and_flags_are_its_own(kind):
 def test_a_workbook_with_two_sheets_of_results_asks_which():
     first = [["time", "status", "date"], [timedelta(hours=940, minutes=30), "S", datetime(2026, 1, 2, 3, 4)]]  # noqa: DTZ001
     book = as_workbook("xlsx", {"A": first, "B": [["time", "status", "count"], ["1.288", "F", "#REF!"]]})
-    with pytest.raises(RefusedError, match="'A' and 'B'. Name the one to read with --sheet"):  # noqa: RUF043
+    with pytest.raises(RefusedError, match="'A' and 'B'.* Name the one to read with --sheet"):  # noqa: RUF043
         read(book)
     assert read(book, sheet="a") == read(book, sheet="1") == [(940.5, "survived", 1)]
     with pytest.raises(RefusedError, match="--decimal"):

@@ -74,6 +74,9 @@ def brief(file, **options):
         ("Serial,Week 1,Week 2 / A,✓,✓ / B,✓,✗", "A S336, B F168-336"),
         ("Serial,Hours,Status / A,500,Failed / A,750,Failed / A,250,OK", "A F500"),
         ("Date,Serial,Hours,Status / 2026-01-01,A,5,OK / 2026-01-02,A,5,OK / 2026-01-03,A,5,Failed", "A F5"),
+        ("Serial,Hours,Pass,Fail / A,1000,x, / B,500,,x", "A S1000, B F500"),
+        ("試料,500時間,1000時間 / A1,○,○ / A2,○,✗", "A1 S1000, A2 F500-1000"),
+        ("Hours,U1,U2,Operator / 500,OK,OK,day / 1000,OK,FAIL,night", "U1 S1000, U2 F500-1000"),
         ("time,failed,count / 640,1,2 / 1000,0,20", "2 F640, 20 S1000"),
         ("Hours,Qty,Failed / 640,2,1 / 1000,20,0", "2 F640, 20 S1000"),
     ],
@@ -114,6 +117,17 @@ def test_what_is_clear_needs_no_flag(file, results):
                 ("other-note.csv", "Note", ONE_OF_FOUR.replace("640", "0-1000")),
             )
         ),
+        ("Hours,Tested,Failures / 168,48,0 / 500,45,0", "same units", {"rows_are": "readings"}, "3 S168, 45 S500"),
+        ("Lot,SS,168 h,500 h / L1,77,0,1", "count the failures", {"fraction": "failed/tested"}, "1 F168-500, 76 S500"),
+        (
+            "Pump,Hours,Status / P1,5,OK / P2,5,OK / P1,5,OK",
+            "name the units",
+            {"serial_column": "Pump"},
+            "P1 S5, P2 S5",
+        ),
+        ("Hours,Qty,Status,Completed / 5,77,OK,60", "did not finish", {"count_column": "Completed"}, "60 S5"),
+        ("Total hours,Tested,Failures / 77000,77,0", "the sum", {"time_column": "Total hours"}, "77 S77000"),
+        ("Hours,Status,Sealed / 5,OK,No / 6,OK,No / 7,OK,Yes", 'd=No", for 2', {"failed_if": ["Sealed=No"]}, None),
         ("time-readpoints.csv", "for 48 units.*for 144", {"rows_are": "readings"}, "48 S1000"),
         ("time-station.csv", "for 2 units.*for 4", {"serial_column": "Station"}, "St1 S1000, St2 S1000"),
         ("Hours,Status / 250,OK / 500,OK / 750,OK", "readings of one unit", {"rows_are": "readings"}, "1 S750"),
@@ -167,6 +181,23 @@ def test_what_is_in_doubt_is_asked_and_can_be_answered(file, question, answer, r
     assert brief(file, **answer) == results or results is None
 
 
+@pytest.mark.parametrize(
+    ("file", "options", "question"),
+    [
+        ("Hours,Status,Failed / 5,OK,0 / 5,OK,1", {"status_column": "Status"}, "may be a failure"),
+        ("Hours,Status,Reason / 5,Removed,seal leak", {"failed_if": ["Reason=leak"]}, "may be a failure"),
+        ("Hours,Status,Sealed / 5,OK,No / 5,OK,Yes", {"failed_if": ["Sealed"]}, "Say which is a failure"),
+        ("Hours,Code / 5,1 / 5,2", {"status_column": "Code", "failed_codes": ["1"], "survived_codes": ["0"]}, "'2'"),
+        ("Hours,Status / 1000,Suspended at 600 h", {}, "may have run less"),
+        ("Hours,Status / 1000,Removed - no power", {}, "not known"),
+        ("Hours,Status,Test method / 5,OK,HTOL / 5,OK,THB", {}, "other tests"),
+    ],
+)
+def test_an_answer_settles_no_more_than_it_says(file, options, question):
+    with pytest.raises(RefusedError, match=question):
+        opened(file, **options)
+
+
 def test_other_units_of_life():
     with pytest.raises(RefusedError, match='--from-column "Odometer start"'):
         opened("time-odometer.csv", "km")
@@ -191,11 +222,14 @@ HARMLESS = {
     "Operator": ["Op 1", "Ng", "night shift"],
     "Rig": ["R1", "R2"],
     "Ambient (°C)": ["22.5", "23", "21"],
+    "Technician": ["Stallion lab", "Rota"],
+    "Axis": ["X", "Y"],
+    "Warm-up (h)": ["2"],
     "Humidity %": ["40", "45"],
     "Lot": ["L1", "L2"],
     "Rev": ["C", "F"],
     "Planned hours": ["1000"],
-    "Comments": ["", "End of test", "moved to rig 2"],
+    "Comments": ["", "End of test", "moved to rig 2", "No abnormalities"],
 }
 HIDDEN_IN_A_COLUMN = [
     *(("Post-test", "Pass", cell) for cell in ("Fail", "Fail (leak)", "weeping", "n.i.O.", "✗")),
@@ -207,6 +241,17 @@ HIDDEN_IN_A_COLUMN = [
     ),
     *((heading, "0", "1") for heading in ("Rejects", "Leak", "Defects", "Tripped")),
     ("Visual", "OK", "pitted"),
+    *((heading, "P", "F") for heading in ("Voltage check", "Pressure test")),
+    *((heading, "no", "yes") for heading in ("Failure criterion met", "Over limit")),
+    *((heading, "yes", "no") for heading in ("Within limits", "Sealed")),
+    *((heading, "", "E42") for heading in ("Leak location", "Replaced by", "Fault code", "DTC", "Rig alarm")),
+    *(("Remarks", "", cell) for cell in ("no good", "0 rpm", "ran dry", "removed at 600", "moved to storage at 600 h")),
+    ("Station result", "OK", "Error"),
+    ("Errors", "0", "2"),
+    ("外観", "良", "否"),
+    ("Yield", "100%", "98.7%"),
+    *((heading, "1000", "620") for heading in ("Hours under load", "Rig hours", "Ist")),
+    *((heading, "0", "400") for heading in ("Meter in", "Hour meter at start")),
     ("Failure date", "", "2026-02-11"),
     ("Failure time", "", "640"),
     ("Failure mode", "", "bearing"),
@@ -219,7 +264,14 @@ HIDDEN_IN_A_COLUMN = [
     ("Downtime (h)", "0", "690"),
     ("Remarks", "", "test ended at 310 h"),
 ]
-HIDDEN_IN_A_LINE = ["Unit 9 failed at 640 h", "# SN09 seized", "Note: one unit leaked", "Failures: 1"]
+HIDDEN_IN_A_LINE = [
+    "Unit 9 failed at 640 h",
+    "# SN09 seized",
+    "Note: one unit leaked",
+    "Failures: 1",
+    "SN77 no output",
+    "SN77 failed (leak = 5 ml)",
+]
 
 
 def clean_sheet(pick):

@@ -73,4 +73,7 @@ class Layout(Model):
     @property
     def to_give_again(self) -> dict[str, JsonValue]:
         """The answers that hold for another file. Its lines are skipped by their text, and not by their numbers."""
-        return {name: value for name, value in self.answers.items() if name != "skip_lines"}
+        found = {name: value for name, value in self.answers.items() if name != "skip_lines"}
+        if "failed_codes" in found:  # the one code that was left for the survivors, and no other
+            found["survived_codes"] = [each.code for each in self.codes if each.means == "survived"]
+        return found

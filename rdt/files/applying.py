@@ -12,8 +12,7 @@ from rdt.files.fields import Fields
 from rdt.files.lots import Count, Group
 from rdt.files.numerals import Numerals
 from rdt.files.recounting import lot_of_each_row
-from rdt.files.signs import is_sign_of_failure
-from rdt.files.statuses import plain
+from rdt.files.signs import failing_cells, is_yes_or_no
 
 
 def _spread(columns: Columns, found: Fields, groups: Iterable[Group]) -> Fields:
@@ -55,8 +54,12 @@ def _overrule(columns: Columns, found: Fields) -> None:
                 columns.table.refuse(columns.table.lines[row], "its failure time is after its time on test. Mend one.")
             found["status"][row], found["time"][row] = "failed", time
     for column, value in columns.failed_if:
-        cells = set(column)
-        signs = {cell for cell in cells if (is_sign_of_failure(cell) if value is None else plain(cell) == plain(value))}
+        if value is None and is_yes_or_no(column):
+            raise columns.refusal(
+                f"has only a yes or a no under {column.label}. Say which is a failure: --failed-if "
+                f"{column.equal_to('VALUE')}."
+            )
+        signs = failing_cells(column, value)
         if not signs and value is not None:
             columns.table.warnings.append(f"No row has {value!r} under {column.label}, which was given for a failure.")
         for row in compress(range(size), map(signs.__contains__, column)):

@@ -33,7 +33,7 @@ def checkpoint(cell: str, own_unit: str | None = None) -> tuple[str, str | None]
     before = (match["before"] or "").split()
     named = [word for word in before if len(word) > 1 and unit_of(word, own_unit)]
     if match["unit"]:
-        unit = unit_of(match["unit"], own_unit)
+        unit = "hours" if match["unit"] == "時間" else unit_of(match["unit"], own_unit)
         return (match["time"], unit) if unit else None
     if named:
         return match["time"], unit_of(named[0], own_unit)

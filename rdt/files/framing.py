@@ -10,6 +10,8 @@ from rdt.files.grid import MOST_COLUMNS, Chunk, Grid, Line
 from rdt.files.header import NUMERIC, Meaning, trimmed
 from rdt.files.headings import heading
 from rdt.files.statuses import fate_of, says_nothing
+from rdt.files.topics import HARMLESS, topic
+from rdt.files.words import tells_of_failure
 
 _RANGE = re.compile(r"(\d{1,9})(?:(-)(\d{1,9})?)?", re.ASCII)
 
@@ -72,6 +74,17 @@ def _names_the_fields(rows: Sequence[list[str]], meaning: Meaning) -> bool:
     return len(in_column) >= 2 and in_a_row < 2 and has_results
 
 
+def _without_settings(rows: Sequence[list[str]]) -> list[list[str]]:
+    """The rows less the columns that only say when, where or by whom each reading was taken."""
+    dropped = {
+        place
+        for place, cell in enumerate(rows[0])
+        if heading(cell).role == "date" or (topic(cell) in HARMLESS and not re.search(r"\d| [A-Z]$", cell))
+        if not any(fate_of(row[place]) or tells_of_failure(row[place]) for row in rows[1:] if place < len(row))
+    }
+    return [[cell for place, cell in enumerate(row) if place not in dropped] or [""] for row in rows]
+
+
 def _is_a_matrix_on_its_side(rows: Sequence[list[str]], meaning: Meaning) -> bool:
     """Whether it has a row for each time and a column for each unit, whose names differ only in their numbers."""
     (first, *units), body = rows[0], rows[1:]
@@ -97,7 +110,7 @@ def on_its_side(grid: Grid, meaning: Meaning) -> tuple[Grid, list[Line]] | None:
     if first is None or len(start) > 150:
         return None
     rows = [cells for _, cells in start[first:]]
-    is_matrix = len(rows) > 1 and _is_a_matrix_on_its_side(rows, meaning)
+    is_matrix = len(rows) > 1 and _is_a_matrix_on_its_side(_without_settings(rows), meaning)
     if not is_matrix and not _names_the_fields(rows, meaning):
         return None
     lines = [line for chunk in grid.chunks(True) for line in filled(chunk)]
@@ -105,6 +118,7 @@ def on_its_side(grid: Grid, meaning: Meaning) -> tuple[Grid, list[Line]] | None:
     if len(rows) > MOST_COLUMNS:
         return None
     if is_matrix:
+        rows = _without_settings(rows)
         unit = heading(rows[0][0]).unit or ""
         rows = [
             ["serial", *rows[0][1:]],

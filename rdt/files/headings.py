@@ -8,7 +8,7 @@ from functools import lru_cache
 from rdt.domain import units
 
 _PHRASES = {
-    "time": "x|t|ttf|failed at|failure at|state end time|time to f or s|y",
+    "time": "x|t|ttf|checkpoint|read point|readpoint|failed at|failure at|state end time|time to f or s|y",
     "status": "status|state|result|outcome|fate|category|verdict|c|cens|censor|censoring|censoring code|censor code"
     "|censoring indicator|censor indicator|censoring type|censor type|event type|state f or s|f or s|f s|s f|f c|p f"
     "|pass fail|pass or fail|passed failed|fail pass|test result|test status|unit status|failure status|status code"
@@ -22,13 +22,14 @@ _PHRASES = {
     "count": "count|counts|qty|quantity|freq|frequency|n|number in state|number of events|number of units|no of units"
     "|unit count|pcs|pieces|stück|anzahl|menge|수량|quantité|nombre|cantidad|数量|個数",
     "tested": "sample size|ss|tested|units tested|number tested|no tested|qty tested|quantity tested|inspected|lot size"
-    "|number inspected|on test|units on test|trials|samples|total units|total tested|样本量|試料数",
+    "|number inspected|on test|units on test|trials|samples|total units|total tested|样本量|样品数|試料数",
     "failed_count": "rejects|reject|rejected|rej|fails|defects|defectives|qty failed|quantity failed|number failed"
     "|no failed|units failed|failed units|failed qty|fail qty|failure count|fail count|no of failures|no of rejects"
     "|number of rejects|ausfälle|défaillances|fallos|失效数|故障数|不良数",
     "passed_count": "passes|qty passed|quantity passed|number passed|no passed"
     "|units passed|passed qty|pass qty|pass count",
-    "mode": "failure mode|mode of failure|mode|failure modes|failure cause|cause of failure|failure description|defect"
+    "mode": "failure mode|mode of failure|mode|failure modes|failure type|failure cause"
+    "|cause of failure|failure description|defect"
     "|fault|failure mechanism|ausfallart|fehlerbild|mode de défaillance|modo de fallo|失效模式|故障モード|고장 모드",
     "serial": "serial|serial number|serial no|serial nr|serial num|serial id|sn|s n|unit id|unit serial|unit sn"
     "|unit serial number|dut|dut id|dut sn|uut|ser no|barcode|vin|seriennummer|일련번호"
@@ -60,7 +61,8 @@ TIMED = ("time", "last_good", "start", "end", "failure_times", "survivor_times")
 # A time's heading is made of these words and a unit, in any order: `Total hours on test`, `Cycles to failure`.
 _TIME_WORDS = (
     "time times duration life lifetime age runtime mileage distance odometer zeit laufzeit dauer lebensdauer 시간 "
-    "prüfdauer prüfzeit testdauer durée temps duración tiempo 时间 時間 试验时间 試験時間 运行时间 運転時間 寿命"
+    "prüfdauer prüfzeit testdauer durée temps duración tiempo 时间 "
+    "時間 试验时间 试验时长 时长 elapsed 試験時間 运行时间 運転時間 寿命"
 )
 _OTHER_WORDS = (
     "test to at on in of or failure failed fail event total run running operating elapsed cumulative accumulated "
@@ -71,6 +73,7 @@ _FOREIGN_UNITS |= dict.fromkeys(("heures", "horas", "小时"), "hours") | dict.f
     ("ciclos", "サイクル", "循环"), "cycles"
 )
 _OWN_SERIAL = re.compile(r".+ (s n|sn|serial( no| nr| number)?|seriennummer)")  # such as `Motor S/N`
+ACTUAL = frozenset({"actual", "achieved", "reached", "ist"})
 _AT_FAILURE = {"failure", "failed", "fail", "ttf"}
 _NO_UNIT_ALONE = {"s", "d", "y", "m", "mo", "mi", "min", "day", "week", "month", "year", "second", "meter"}
 _REMARK = re.compile(r"total|actual|cumulative|measured|elapsed|on test|-|\[?h+\]?:mm:ss")

@@ -17,10 +17,11 @@ Readout = tuple[float | None, str]
 """A checkpoint's time, and a row's cell under it."""
 
 
-def _of_a_lot(columns: Columns, layout: Layout, row: int, cells: Sequence[Readout]) -> list[Group]:
+def _of_a_lot(columns: Columns, layout: Layout, row: int, size: int, cells: Sequence[Readout]) -> list[Group]:
     counts = []
     for time, cell in cells:
-        if (pair := lots.fraction_in(cell)) is None:
+        pair = (lots.whole(cell), size) if lots.is_count(cell) and size > 1 else lots.fraction_in(cell)
+        if pair is None:
             raise RefusedError(f"{cell!r} is no result such as 1/77. Write it so, or leave it blank.")
         counts.append(lots.checked(Count(row, time, *lots.failed_and_tested(pair, layout.fraction or ""))))
     return list(lots.read_again_and_again(columns, counts, layout.rows_are))
@@ -47,32 +48,24 @@ def _of_a_unit(group: Group, cells: Sequence[Readout], fates: Mapping[str, str])
     return group._replace(status=group.status or "survived", time=seen)
 
 
-def _refuse_counts_for_values(columns: Columns, sizes: Sequence[int], fates: Mapping[str, str]) -> None:
-    cells = {cell for column, _ in columns.checkpoints for cell in column if cell}
-    if max(sizes) > 1 and any(lots.is_count(cell) and cell not in fates for cell in cells):
-        raise columns.refusal(
-            f"has lots of units with bare numbers under {columns.checkpoints[0][0].label}, which may count failures or "
-            "survivors. Write each as failed/tested, such as 1/77."
-        )
-
-
 def groups(
     columns: Columns, layout: Layout, times: Sequence[float | None], stated: Sequence[str | None], sizes: Sequence[int]
 ) -> Iterator[Group]:
     """Each row's results. `times` are the checkpoints', and `stated` is what the rest of each row says of its fate."""
     table, fates = columns.table, {each.code: each.means for each in layout.codes}
-    _refuse_counts_for_values(columns, sizes, fates)
     reached = max((n for n, (column, _) in enumerate(columns.checkpoints) if not column.is_blank), default=0)
     is_under_way = reached < len(times) - 1 and "serial" in columns.roles
     for row, cells in enumerate(zip(*(column for column, _ in columns.checkpoints), strict=True)):
         read = [
-            (time, cell) for time, cell in zip(times, cells, strict=True) if cell in fates or not says_nothing(cell)
+            (time, cell)
+            for time, cell in zip(times, cells, strict=True)
+            if cell in fates or lots.is_count(cell) or not says_nothing(cell)
         ]
         try:
             if not any(plain(cell) not in _NOT_CHECKED for _, cell in read):
                 raise RefusedError("no checkpoint has a result for it. Fill one in.")
             if layout.fraction:
-                yield from _of_a_lot(columns, layout, row, read)
+                yield from _of_a_lot(columns, layout, row, sizes[row], read)
                 continue
             group = _of_a_unit(Group(row, stated[row] or "", sizes[row], None, None), read, fates)
             is_still_on = is_under_way and not stated[row] and group.status == "survived" and cells[reached] in fates

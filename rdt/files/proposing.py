@@ -45,8 +45,6 @@ def _take_what_is_named(columns: Columns, options: Mapping[str, Any]) -> None:
     for condition in map(str, options.get("failed_if", ())):
         name, equals, value = condition.partition("=")
         column = table.named("--failed-if", name)
-        if column in columns.ignored:
-            raise columns.refusal(f"has one column {column.label}, which is named twice. Name it once.")
         columns.failed_if.append((column, value.strip() if equals else None))
 
 

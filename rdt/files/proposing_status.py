@@ -31,7 +31,11 @@ def _units_by_cell(columns: Columns, column: Column) -> Counter[str]:
 
 def _counts_failures(columns: Columns, column: Column, count: Column) -> bool:
     """Whether a 1 under `Failed` is one unit of the row's count, and not a yes for all of them."""
-    rows = [(lots.whole(a), lots.whole(b)) for a, b in zip(column, count, strict=True) if lots.is_count(a) and lots.is_count(b)]
+    rows = [
+        (lots.whole(a), lots.whole(b))
+        for a, b in zip(column, count, strict=True)
+        if lots.is_count(a) and lots.is_count(b)
+    ]
     if not rows or not all_cells(column, lots.is_count) or _FLAG_WORDS & {*columns.heading(column).words.split()}:
         return False
     if any(failed > 1 for failed, _ in rows):
@@ -77,9 +81,33 @@ def _take_lots(columns: Columns, options: Mapping[str, Any]) -> None:
             raise columns.refusal("has a count of failures, but none of the units tested. Name it with --count-column.")
 
 
+def _has_counts_at_checkpoints(columns: Columns) -> bool:
+    sizes = [*filter(None, [columns.roles.get("count")]), *columns.free("tested", "count")]
+    has_lots = any(lots.is_count(cell) and lots.whole(cell) > 1 for column in sizes for cell in column.sample())
+    return has_lots and any(lots.is_count(cell) for column, _ in columns.checkpoints for cell in column.sample())
+
+
+def _take_a_pair_of_marks(columns: Columns) -> None:
+    """Each row has an x under `Pass` or under `Fail`."""
+    marked = {fate_of(c.heading): c for c in columns.free() if all(map(statuses.is_mark, c.sample())) and c.heading}
+    passed, failed = marked.get("survived"), marked.get("failed")
+    if passed and failed and "status" not in columns.roles and not columns.free("status"):
+        if not all(bool(one) != bool(other) for one, other in zip(passed, failed, strict=True)):
+            raise columns.refusal(f"needs a mark under either {passed.label} or {failed.label} in every row. Mend it.")
+        columns.roles |= {"passed_mark": passed, "status": failed}
+
+
 def _take_fractions(columns: Columns, stated: str | None) -> str | None:
     """What cells such as 1/77 say, if the status or the checkpoints have them."""
     holders = [each for each, _ in columns.checkpoints if any(map(lots.fraction_in, each.sample()))]
+    if not holders and _has_counts_at_checkpoints(columns):
+        if stated not in ("failed/tested", "passed/tested"):
+            raise columns.refusal(
+                f"has lots of units with bare numbers under {columns.checkpoints[0][0].label}. If they count the "
+                "failures, give --fraction failed/tested. If the units that passed, give --fraction passed/tested."
+            )
+        columns.take("count", columns.free("tested") or columns.free("count"))
+        return stated
     if not holders:
         named = [columns.roles["status"]] if "status" in columns.roles else []
         about = [each for each in columns.free() if topic(each.heading) == "failure" or each in columns.free(*STATUSES)]
@@ -124,6 +152,7 @@ def take_status(columns: Columns, options: Mapping[str, Any], fraction: str | No
     if fraction := _take_fractions(columns, fraction):
         return fraction
     if not columns.checkpoints:
+        _take_a_pair_of_marks(columns)
         _take_lots(columns, options)
     if "failed_count" not in roles:
         columns.take("status", columns.free(*STATUSES))
@@ -167,9 +196,12 @@ def status_of_all(columns: Columns, options: Mapping[str, Any], *, may_assume: b
         for each in columns.free(None, "mode", "failed_count")
         if (each.heading or each.place) and not each.is_blank
     ]
+    if "count" in roles and (counts := [each for each in unknown if all_cells(each, lots.is_count)]):
+        missing += f" If {counts[-1].label} counts the failures, give --failed-count-column {counts[-1].argument}."
     if unknown or not may_assume:
         raise columns.refusal(
-            f"{missing} Name it with --status-column or, if every unit has the same status, give --status failed or "
+            f"{missing} Name the status with --status-column or, if every unit "
+            "has the same status, give --status failed or "
             "--status survived."
         )
     table.warnings.append(f"{table.source.name} has no status column, so every unit was taken as failed.")
@@ -195,13 +227,14 @@ def codes(columns: Columns, options: Mapping[str, Any]) -> tuple[CodeMeaning, ..
     given = {} if columns.table.marks_gave_the_status else statuses.given_codes(options)
     sources: list[tuple[str, Counter[str], Heading]] = []
     if column := columns.roles.get("status"):
-        sources.append((column.label, _units_by_cell(columns, column), columns.heading(column)))
+        own = Heading("failed", "failed") if "passed_mark" in columns.roles else columns.heading(column)
+        sources.append((column.label, _units_by_cell(columns, column), own))
         _ask_about_completed(columns, sources[0][1], given)
     read = Counter(cell for each, _ in columns.checkpoints for cell in each if cell and not lots.fraction_in(cell))
     if not all(map(statuses.is_code, filter(NUMERIC.fullmatch, read))):  # measured values are no codes
         read = Counter({cell: units for cell, units in read.items() if not NUMERIC.fullmatch(cell)})
     read = Counter({cell: n for cell, n in read.items() if statuses.is_code(cell) or not says_nothing(cell)})
-    if read:
+    if read and not _has_counts_at_checkpoints(columns):
         sources.append((columns.checkpoints[0][0].label, read, Heading("readout", "status")))
     found: dict[str, CodeMeaning] = {}
     for label, units, heading in sources:

@@ -8,10 +8,10 @@ from rdt.files.checkpoints import checkpoints_in
 from rdt.files.columns import DATE_OR_TIME_OF_DAY, Columns, all_cells
 from rdt.files.grid import Column
 from rdt.files.header import NUMERIC
+from rdt.files.headings import ACTUAL
 from rdt.files.times import HOURS_AND_MINUTES, is_open
 from rdt.files.topics import topic
 
-_ACTUAL = {"actual", "achieved", "reached", "ist"}
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _TWO_PARTS = re.compile(r"(?:^|\0)(\d+:[0-5]\d)(?:\0|$)")
 
@@ -38,7 +38,7 @@ def _candidates(columns: Columns) -> list[Column]:
         return plain
     # Beside the product's own unit, a time in another kind of unit is only a second gauge.
     found = [each for each in found if each in fitting or not columns.heading(each).unit] if fitting else found
-    return [each for each in found if _ACTUAL.intersection(columns.heading(each).words.split())] or found
+    return [each for each in found if ACTUAL.intersection(columns.heading(each).words.split())] or found
 
 
 def _ask_about_a_failure_time(columns: Columns, found: list[Column]) -> None:

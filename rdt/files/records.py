@@ -8,7 +8,6 @@ from rdt.domain.display import listed
 from rdt.domain.filed import FileReading, RequirementSheetOptions, SheetOptions
 from rdt.domain.options import choice, pick
 from rdt.errors import RefusedError
-from rdt.files.columns import all_cells
 from rdt.files.grid import Column
 from rdt.files.header import Header
 from rdt.files.headings import words_of
@@ -104,7 +103,7 @@ class RecordsFile:
         for column in () if is_own_form else (each for each in free if each not in self._columns.values()):
             if (
                 field := "target"
-                if all_cells(column, TARGET.fullmatch)
+                if any(map(TARGET.fullmatch, column.sample()))
                 else TEAM_HEADINGS.get(_field_name(column.heading))
             ):
                 self._columns.setdefault(field, column)

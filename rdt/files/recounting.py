@@ -1,5 +1,6 @@
 """Signs that rows without serials are readings of the same units at several times, and not other units."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
@@ -24,14 +25,15 @@ def lot_of_each_row(columns: Columns) -> list[str]:
     return names
 
 
-def _look_like_read_points(tested: Counter[float], failed: Counter[float], fewest: int) -> bool:
-    """Whether each time has the units that the one before had, less at most those that had failed by then."""
+def _look_like_read_points(tested: Counter[float], failed: Counter[float], *, is_one_lot: bool, fewest: int) -> bool:
+    """Whether each time has the units that the one before had, less those that failed and a few that were pulled."""
     times = sorted(time for time in tested if tested[time] > failed[time])
-    if len(times) < fewest or times[0] > 0.75 * times[-1] or tested[times[0]] < 2:
+    if len(times) < fewest or times[0] > 0.95 * times[-1] or tested[times[0]] < 2:
         return False
+    share_kept = 0.5 if is_one_lot else 0.85
     for one, other in pairwise(times):
         followed = sum(units for time, units in tested.items() if one < time <= other)
-        if not tested[one] - failed[one] <= followed <= tested[one]:
+        if not share_kept * (tested[one] - failed[one]) <= followed <= tested[one]:
             return False
     return True
 
@@ -49,7 +51,7 @@ def _ask_about_lots(columns: Columns, found: Fields, is_wary: bool) -> None:
         is_plain = (
             is_of_lots or bool(lot) or ("units" in found and len(tested[lot]) == 2 and min(tested[lot].values()) >= 10)
         )
-        if _look_like_read_points(tested[lot], failed[lot], 2 if is_plain else 3):
+        if _look_like_read_points(tested[lot], failed[lot], is_one_lot=bool(lot), fewest=2 if is_plain else 3):
             once = sum(max(own.values()) for own in tested.values())
             raise columns.refusal(
                 f"has about as many units at each of the times {listed([*map(number, sorted(tested[lot]))])}. If they "
@@ -87,6 +89,23 @@ def _ask_about_places(columns: Columns, found: Fields) -> None:
             )
 
 
+def _ask_about_names(columns: Columns) -> None:
+    """A first column of codes, most of which stand once, names the units whatever its heading."""
+    column, size = columns.table.columns[0], len(columns.table.lines)
+    names = set(column)
+    are_codes = all(re.fullmatch(r"[^\W\d]{1,4}[-_ ]?\d+", name) for name in names)
+    if (
+        column in columns.free(None)
+        and topic(column.heading) == "unknown"
+        and are_codes
+        and size / 2 <= len(names) < size
+    ):
+        raise columns.refusal(
+            f"repeats values in the column {column.label}. If those name the units, give --serial-column "
+            f"{column.argument}, for {len(names)}. If not, give --rows-are units, for {size}."
+        )
+
+
 def _ask_about_one_unit(columns: Columns, found: Fields) -> None:
     times = found["time"]
     if len(times) < 3 or "failed" in found["status"] or not _are_readings(times, found["status"]):
@@ -111,6 +130,7 @@ def ask_about_recounts(columns: Columns, found: Fields, *, is_wary: bool) -> Non
     is_one_each = set(found.get("units", [1])) == {1}
     if is_wary and is_one_each:
         _ask_about_places(columns, found)
+        _ask_about_names(columns)
     if len(set(times)) <= 1000:
         _ask_about_lots(columns, found, is_wary)
     if is_wary and is_one_each:

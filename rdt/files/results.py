@@ -27,6 +27,7 @@ from rdt.files.opening import open_table
 from rdt.files.proposing import propose
 from rdt.files.recounting import ask_about_recounts
 from rdt.files.reshaping import reshape
+from rdt.files.shorter_times import ShorterTimes
 from rdt.files.source import File, Source
 from rdt.files.table import Table
 
@@ -118,12 +119,17 @@ class ResultsFile:
         doubts.after_reading(columns, self.columns, given)
         table.finish()
         excused = saved.excused if saved and "ignore_columns" not in asked else None
-        accounts = Accounts(columns, self.columns, self._numerals, self.clock, not to_calculate, other_keys, excused)
-        accounts.settle(time_was_chosen="time_column" in given)
+        is_wary = not to_calculate
+        accounts = Accounts(columns, self.columns, is_wary, other_keys, excused)
+        accounts.settle()
+        if any(given_times := self.columns.get("time", ())):
+            fates, was_chosen = self.columns["status"], "time_column" in given
+            shorter = ShorterTimes(columns, given_times, fates, self._numerals, self.clock, is_wary, was_chosen)
+            shorter.settle(self.columns.get("units", ()))
         if layout.rows_are is None:
-            ask_about_recounts(columns, self.columns, is_wary=not to_calculate)
+            ask_about_recounts(columns, self.columns, is_wary=is_wary)
         failed = set(compress(self.column("serial"), map("failed".__eq__, self.columns["status"])))
-        surroundings.ask_about_loose_lines(table, self._failed(), failed, is_wary=not to_calculate)
+        surroundings.ask_about_loose_lines(table, self._failed(), failed, is_wary=is_wary)
         if self.repeated_serials:
             self.columns = logs.put_in_order(table, self.columns, self.repeated_serials, repairable=repairable)
         self.warnings += table.left_out

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 from typing import Literal
 
@@ -21,11 +21,11 @@ _SPELLINGS: dict[Fate, str] = {
     "|défaillant|défaillance|panne|en panne|cassé|rompu|rupture|non conforme|ko|fallo|falla|fallido|fallado|falló|roto"
     "|rechazado|no conforme|no pasa|no ok|no aprobado|reprobado"
     "|고장|불합격|故障|不合格|破損|不良|異常あり|失效|失败|损坏|不通过"
-    f"|未通过|{'|'.join(words.CROSSES)}",
+    f"|未通过|否|bruch|fracture|fractured|no cumple|{'|'.join(words.CROSSES)}",
     "survived": "survived|survivor|survive|survival|passed|pass|p|suspended|suspension|suspend|susp|s|censored|censor"
     "|cens|c|right|right censored|rc|unfailed|not failed|did not fail|no failure|non failure|ok|intact|success|runout"
     f"|run out|{_ENDED}|zensiert|intakt|bestanden|überlebt|durchläufer|i o|io|in ordnung|conforme|réussi|bon|censuré"
-    "|suspendu|aprobado|pasa|correcto|superado|censurado|정상|합격|合格|正常|良|良好|打ち切り|打切り|通过|完好|截尾|删失"
+    "|suspendu|cumple|acc|dicht|aprobado|pasa|correcto|superado|censurado|정상|합격|合格|正常|良|良好|打ち切り|打切り|通过|完好|截尾|删失"
     f"|{'|'.join(words.TICKS)}",
     "running": "running|in test|on test|ongoing|in progress|still running|läuft|en cours|en curso|試験中|进行中|试验中",
     "left": "left|left censored|lc",
@@ -126,6 +126,13 @@ def _by_heading(cells: Mapping[str, str], heading: Heading, has_intervals: bool)
     return fates
 
 
+def failures_by_heading(cells: Collection[str], heading: Heading) -> set[str]:
+    """Those that mark a failure under a heading such as `Failed` or `Censored`."""
+    fates = _by_heading({cell: plain(cell) for cell in cells}, heading, False)
+    unknown = "failed" if heading.role == "failed" else "survived"
+    return {cell for cell in cells if cell and fates.get(plain(cell), unknown) == "failed"}
+
+
 def _ask(label: str, unknown: Sequence[str], heading: Heading, has_codes: bool, units: Counter[str]) -> RefusedError:
     values = listed([repr(each) for each in unknown], 6)
     if has_codes:
@@ -182,7 +189,9 @@ def meanings(
     is_coded = [code for code in unknown if code in _YES | _NO or len(code) == 1 or code.lstrip("-").isdigit()]
     present = {fates[code] for code in codes & fates.keys()}
     # The one code that is left is the survivors', if nothing else is.
-    is_last_code = len(unknown) == 1 and "survived" not in present and not words.tells_of_failure(unknown[0])
+    is_last_code = (
+        len(unknown) == 1 and "survived" not in {*present, *given.values()} and not words.tells_of_failure(unknown[0])
+    )
     if "failed" in given.values() and is_last_code and (is_coded or failed & codes):
         fates[unknown[0]] = "survived"
     elif is_coded and (failed or _WORDS.keys().isdisjoint(usual)):

@@ -69,6 +69,11 @@ class Table:
         """A row's place in the file, such as `line 7`."""
         return f"column {line}" if self.header.grid.is_transposed else f"line {line}"
 
+    def quoted(self, column: Column, rows: Sequence[int]) -> str:
+        """Some of a column's cells, each with its place."""
+        cells = list(column)
+        return listed([f"{cells[row][:60]!r} on {self.where(self.lines[row])}" for row in rows[:50]], 3)
+
     def refuse(self, line: int, why: object) -> None:
         """Note a bad row."""
         if len(self._faults) < _MOST_LISTED:

@@ -40,12 +40,12 @@ def without_letter(cell: str, field: str) -> str:
 
 
 def life_in(cell: str) -> str:
-    """The one time in a text such as `No leak after 1000 h`; a blank if it has no number. Any other cell as it is."""
+    """The time in a text such as `No leak after 1000 h`; a blank if it has no number. Any other cell as it is."""
     if NUMERIC.fullmatch(cell) or not cell[0].isalpha() or " " not in cell:
         return cell
     times = [f"{value} {word}" for value, word in _TIME.findall(cell) if unit_of(word.casefold(), None)]
-    if len(times) > 1:
-        raise RefusedError(f"{cell!r} has several times. Give the life in a column of its own.")
+    if times and len(re.findall(r"\d[\d.,]*", cell)) > 1:
+        raise RefusedError(f"{cell!r} has several numbers. Give the life in a column of its own.")
     return times[0] if times else (cell if re.search(r"\d", cell) else "")
 
 

@@ -5,16 +5,21 @@ from functools import lru_cache
 from typing import Literal
 
 from rdt.files.headings import words_of
+from rdt.files.words import tells_of_failure
 
 Topic = Literal["setting", "failure", "remark", "test", "before", "planned", "lost_time", "place", "lot", "unknown"]
 
 # The first that fits counts.
 _TOPICS: list[tuple[Topic, str]] = [
-    ("setting", r".*\b(criteri\w+|definition|limits?|allowed|permitted|threshold|test conditions?|conditions)\b.*"),
+    (
+        "setting",
+        r"(?!over |above |below ).*\b(criteri(on|a)|definition|limit|allowed|permitted|threshold|conditions)|max\w* .*",
+    ),
+    ("setting", r"(sample|part|unit|product) description"),
     (
         "failure",
         r".*(\b(fail\w*|rej|reject\w*|defect\w*|faults?|broken|breakdowns?|ng"
-        r"|nok|n i o|scrap\w*|repair\w*|d[ée]faill\w*"
+        r"|nok|n i o|replaced|out of (spec|tol)\w*|scrap\w*|repair\w*|d[ée]faill\w*"
         r"|pannes?|fall[oa]s?|rechaz\w*)\b|ausf[aä]ll|fehler|schaden|故障|失效|不良|不合格|고장|불량).*",
     ),
     (
@@ -34,10 +39,16 @@ _TOPICS: list[tuple[Topic, str]] = [
     ),
     (
         "test",
-        r"((test|design) )?(req|requirement|test|spec|specification|procedure"
+        r"((test|design) )?(req|requirement|dvp item|test|spec|specification|procedure"
         r"|protocol|campaign|plan|dvp r?|product|model"
-        r"|part|anforderung|prüfung|exigence|essai|requisito|ensayo)( (id|no|number|name|type|item|ref|key|code))?"
+        r"|part|anforderung|prüfung|prüfart|exigence|essai|requisito|ensayo|step|stage|stress)"
+        r"( (s|id|no|number|name|type|item|ref|key|code|method|performed|leg))*"
         r"|p n|pn|試験項目|试验项目",
+    ),
+    # Whatever it is a check of, it tells how the unit fared.
+    (
+        "unknown",
+        r".* (check|test|result|status|ok|met|passed|held|alarms?)|(within|function\w*|after|post) .*|.*\bafter\b.*",
     ),
     ("lot", r".*(\b(lot|batch|charge|lote|group|leg|wafer)\b|批|ロット|로트).*"),
     (
@@ -49,6 +60,7 @@ _TOPICS: list[tuple[Topic, str]] = [
         r".*(\b(operators?|technician|tech|tester|engineer|inspector|by|owner|initials|name|lab|laboratory|site|location"
         r"|plant|shift|chamber|oven|equipment|ambient|temp\w*|celsius|humid\w*|rh|volt\w*|load|stress|pressure|speed"
         r"|rev|revision|build|version|firmware|supplier|vendor|customer|project|material|colou?r|side|subset|recorded"
+        r"|axis|orientation|direction|mounting|cell|photos?|lubricant|coating|schicht|size|weight|mass|interval|warm up"
         r"|opérateur|operador|técnico)\b|prüfer|bediener|温度|湿度|操作|担当).*",
     ),
 ]
@@ -62,4 +74,7 @@ HARMLESS: frozenset[Topic] = frozenset({"setting", "place", "lot", "planned"})
 def topic(heading: str) -> Topic:
     """What one heading is about."""
     words = words_of(heading[:200])
-    return next((name for name, pattern in _PATTERNS if pattern.fullmatch(words)), "unknown")
+    found: Topic = next((name for name, pattern in _PATTERNS if pattern.fullmatch(words)), "unknown")
+    if found in HARMLESS and not _PATTERNS[0][1].fullmatch(words) and tells_of_failure(words):
+        return "failure"  # such as `Leak location`
+    return found

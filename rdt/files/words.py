@@ -15,24 +15,26 @@ _FAILURE = (
     r"|ausgefallen|defekt\w*|[ée]chec\w*|d[ée]faill\w*|panne\w*|fall[oa]s?|fallid\w*|fallad\w*|rechaz\w*"
 )
 _DAMAGE = (
-    r"break(?:s|age|down)?|crack\w*|leak\w*|seiz\w*|fractur\w*|ruptur\w*|burst|burn(?:t|ed)|melt\w*|jam(?:med)?|stall\w*"
-    r"|stuck|short(?:ed| circuit)|open circuit|damag\w*|worn out|torn|smok\w*"
+    r"break(?:s|age|down)?|crack\w*|leak\w*|seiz\w*|fractur\w*|ruptur\w*|burst|burn(?:t|ed)|melt\w*|jam(?:med)?"
+    r"|stall(?:s|ed)?|leckt|rej|errors?|stuck|short(?:ed| circuit)|open circuit|damag\w*|worn out|torn|smok\w*"
     r"|repair\w*|rework\w*|scrap\w*|malfunction\w*"
-    r"|inoperable|out of (?:spec\w*|tol\w*)|\w*bruch|gebrochen|\w*schaden|\w*riss|undicht|fuite\w*|cass[ée]e?|rot[oa]"
+    r"|inoperable|out of (?:spec\w*|tol\w*)|\w*bruch|gebrochen|\w*schaden|\w*riss|undicht|fuite\w*|cass[ée]e?"
 )
 _IN_OTHER_SCRIPTS = "故障|失效|失败|不合格|不良|破損|损坏|断裂|漏|異常|异常|不通过|未通过|고장|불합격|파손"
 _STRONG = re.compile(rf"\b(?:{_FAILURE})\b|{_IN_OTHER_SCRIPTS}|[{CROSSES}]")
 _ANY = re.compile(rf"{_STRONG.pattern}|\b(?:{_DAMAGE})\b")
-_TROUBLE = rf"(?:{_FAILURE}|{_DAMAGE}|issues?|problems?|anomal\w+|change|findings?|wear|noise|fehler|befund)"
+_TROUBLE = rf"(?:{_FAILURE}|{_DAMAGE}|issues?|problems?|anomal\w+|change|findings?|wear|noise|fehler|befund"
+_TROUBLE += r"|abnormal\w*|auffällig\w*)"
 _DENIED = re.compile(
     rf"\b(?:no|not|non|never|without|zero|0|kein\w*|ohne|nicht|sans|aucune?|pas de|sin|ninguna?) "
     rf"(?:visible |signs? of |further )?{_TROUBLE}(?: (?:or|and) {_TROUBLE})*(?: found| observed| seen| detected)?\b"
     rf"|\b{_TROUBLE} (?:free|none|nil|0|keine)$|\b{_TROUBLE} free\b"
-    rf"|(?:无|未|無)(?:{_IN_OTHER_SCRIPTS})|(?:{_IN_OTHER_SCRIPTS})(?:なし|無し)"
+    rf"|(?:无|未|無)(?:{_IN_OTHER_SCRIPTS})|(?:{_IN_OTHER_SCRIPTS}|問題)(?:なし|無し)"
 )
 _NAMES_A_CHECK = re.compile(
     r"\b(?:leak\w*|burst|crack|stall|failure|fault|reject\w*) (?:test\w*|check\w*|rate|criteri\w+|definition|limit)s?\b"
-    r"|\bpass (?:or )?fail\b|\b(?:run|test\w*|time|hours|cycles) to failure\b"
+    r"|\bfailure (?:analysis )?(?:lab|report|data|log)\b(?! \w+ (?:of|on|for))|\bpass (?:or )?fail\b"
+    r"|\b(?:run|test\w*|time|hours|cycles) to failure\b"
 )
 _ROUTINE = frozenset(
     """a an the of to at in on by for from with and as per after is was were has had been all still again see also
@@ -40,21 +42,21 @@ _ROUTINE = frozenset(
     target reached achieved duration time hours hour h hrs cycles km days week weeks run ran running runs continued
     continues ongoing started start ok okay pass passed passes good fine normal nominal intact functional functioning
     works working survived suspended suspension censored within spec specification limits tolerance expected stable
-    none nil na n nothing report i o io unit units sample samples part parts result results final interim weekly daily
+    none nil na n report i o io unit units sample samples part parts result results final interim weekly daily
     routine check checked checks inspected inspection visual measured measurement read reading readout photo photos
     photographed picture pictures taken logged log recorded data attached verified confirmed reviewed approved signed
     witnessed calibrated calibration moved transferred rig station position slot bench chamber oven fixture channel
-    lab shift day night operator lot batch rev build supplier spare control reference ref first second third new page
+    lab shift day night operator lot batch rev build supplier spare control reference ref first second third page looks
     north south east west nord süd ost prüfstand platz left right top bottom front rear upper lower quiet clean clear
-    smooth dry cleaned lubricated greased refilled oil water fluid filter power supply mains logger sensor pc weekend
-    holiday customer production prototype pilot golden standard baseline extended extra added mounted installed loaded
-    labelled labeled marked weighed shipped sent delivered received teardown analysis storage recalibrated today
-    ambient temperature humidity hot cold room c f v rpm bar psi kpa min s no number id serial it its this that be will
-    retained stored archived kept returned made up example ende versuchsende prüfende bestanden fin essai ensayo de du
+    smooth cleaned lubricated greased refilled oil water fluid filter logger sensor pc weekend
+    holiday customer production prototype pilot golden standard baseline extended extra added mounted loaded
+    labelled labeled marked weighed delivered received storage recalibrated today
+    ambient temperature humidity hot cold room c f v min s number id serial it its this that be will
+    retained stored archived kept made up example ende versuchsende prüfende bestanden fin essai ensayo de du
     d terminé conforme ras 正常 合格 完成 試験終了 试验结束""".split()  # noqa: SIM905 - a list would take a line a word
 )
 _LETTERS = re.compile(r"[^\W\d_]+")
-_CODE = re.compile(r"\b[a-z]{1,3}[-_]?\d\w*")  # such as R2 or TP-12
+_CODE = re.compile(r"\b(?:[a-z]{1,3}[-_]?|no\.? )\d\w*")  # such as R2, TP-12 or no. 3
 
 
 def _spaced(text: str) -> str:
@@ -86,5 +88,7 @@ def denies_failure(text: str) -> bool:
 @lru_cache(maxsize=4096)
 def is_routine(text: str) -> bool:
     """Whether it has only the words of a test that went as planned, such as `End of test` or `Moved to rig 2`."""
-    rest = _affirmed(_CODE.sub(" ", text.casefold()))
+    if _CODE.fullmatch(text.casefold()) or re.search(r"(?<![\w.,])0(?![\w.,])", _affirmed(text)):
+        return False  # a bare code may be a fault's, and a reading of 0 that of a dead unit
+    rest = _affirmed(_CODE.sub(" ", text.casefold())).replace("nothing to report", "")
     return not _ANY.search(rest) and _ROUTINE.issuperset(_LETTERS.findall(rest)) and "?" not in text and "!" not in text
