@@ -18,8 +18,8 @@ from rdt.db import copying
 from rdt.db.ledger import canonical, entry_hash, seal
 from rdt.db.tables import RECORDS, SEALED, ledger
 from rdt.domain.text import timestamp
-from rdt.services._kept_standings import rebuild
-from rdt.services.database import reading, scratch
+from rdt.services.storage.database import reading, scratch
+from rdt.services.verdicts.kept_standings import rebuild
 
 ROWS = 10**6
 BARE = """

@@ -39,7 +39,7 @@ def _own_folder(tmp_path, monkeypatch):
 def _cheap_hashes(monkeypatch, request):
     """Real Argon2, but with the least work, so that hundreds of accounts can be made."""
     if "real_hashes" not in request.fixturenames:
-        monkeypatch.setattr("rdt.services._passwords._hasher", lambda: argon2.PasswordHasher(1, 8, 1))
+        monkeypatch.setattr("rdt.services.accounts.passwords._hasher", lambda: argon2.PasswordHasher(1, 8, 1))
 
 
 @pytest.fixture
@@ -124,7 +124,7 @@ def full(kwon):
 def workers():
     from rdt.web.workers import Workers
 
-    with closing(Workers(2)) as shared:
+    with closing(Workers(2, "rdt.web.app")) as shared:
         yield shared
 
 

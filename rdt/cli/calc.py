@@ -85,7 +85,7 @@ def system(
 
     The file gives its structure, its mission and each component's data; examples/pump_skid.toml shows how.
     """
-    from rdt.services.outputs import system_document, system_in
+    from rdt.services.output.files import system_document, system_in
 
     held = cache(partial(system_document, file))  # a pipe can be read only once
     show_plotted(

@@ -56,7 +56,7 @@ def _step(line: str, options: list[str]) -> None:
 
 
 def _serve(run: Run, options: list[str], port: int) -> None:
-    from rdt.services.sessions import one_time_code
+    from rdt.services.accounts.sessions import one_time_code
     from rdt.web.server import Limits, listening
 
     more = (shipped_folder("examples") / "team_demo.txt").read_text(encoding="utf-8").splitlines()

@@ -33,7 +33,7 @@ def show_plotted(
         run.show(answer := ask(), in_words)
         return answer
     from rdt.reports import plots
-    from rdt.services.outputs import kind_to_write
+    from rdt.services.output.files import kind_to_write
 
     kind_to_write(file, plots.KINDS)
     found: Any = ask()

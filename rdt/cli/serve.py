@@ -42,7 +42,7 @@ def serve(
 
     It creates the SQLite file if there is none. Everyone signs in, with an account from `rdt user add`.
     """
-    from rdt.services.upkeep import create_if_absent
+    from rdt.services.storage.upkeep import create_if_absent
     from rdt.web.server import Limits, listening
 
     limits = Limits(

@@ -11,7 +11,7 @@ from rdt.db.ledger import STAMP, Change
 from rdt.db.revisions import Row
 from rdt.db.tables import attachments, files, ledger
 from rdt.domain import text
-from rdt.domain.filed import FileReading
+from rdt.domain.file_reading import FileReading
 
 _LATER = attachments.alias("later")
 MARKS = (files.c.fingerprint, files.c.rows_digest)

@@ -86,7 +86,7 @@ class Goal(Level):
         """Such as `at least 95% survive 1000 hours, at 90% confidence`."""
         return f"{self.statement(unit)}, at {stated_percent(self.confidence)} confidence"
 
-    def doubts(self) -> list[str]:
+    def cautions(self) -> list[str]:
         """Cautions about a goal that is valid but probably mistyped."""
         return [
             f"A {name} of {stated_percent(value)} is unusually low. Check that it is what you mean."

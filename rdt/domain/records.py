@@ -6,7 +6,7 @@ from pydantic import SerializerFunctionWrapHandler, model_serializer
 
 from rdt.domain.acceleration import Stress
 from rdt.domain.basis import EvidenceGroup
-from rdt.domain.filed import FileReading
+from rdt.domain.file_reading import FileReading
 from rdt.domain.goal import Form, Goal
 from rdt.domain.life_model import LifeModel
 from rdt.domain.model import Answer, Event, Model, Stamp

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from rdt.domain.display import listed
-from rdt.domain.filed import FileReading, RequirementSheetOptions, SheetOptions
+from rdt.domain.file_reading import FileReading, RequirementSheetOptions, SheetOptions
 from rdt.domain.options import choice, pick
 from rdt.errors import RefusedError
 from rdt.files.grid import Column

@@ -9,13 +9,13 @@ from typing import Any
 
 from rdt.domain import text
 from rdt.domain.display import listed
-from rdt.domain.filed import FileOptions, FileReading
+from rdt.domain.file_reading import FileOptions, FileReading
 from rdt.domain.layout import Layout
 from rdt.domain.options import pick
 from rdt.domain.readings import Block, Reading, merge, rows_of
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
-from rdt.files import doubts, logs, surroundings, times
+from rdt.files import logs, odd_rows, surroundings, times
 from rdt.files.accounting import Accounts
 from rdt.files.applying import apply
 from rdt.files.columns import Columns
@@ -108,7 +108,7 @@ class ResultsFile:
         if saved:
             _refuse_another_shape(table, layout, saved)
         self._columns = columns = Columns.of(table, unit, layout)
-        doubts.before_reading(columns, unit)
+        odd_rows.before_reading(columns, unit)
         if to_calculate:
             columns.roles.pop("date", None)
         numeric = [column for role, column in columns.roles.items() if role in _NUMERIC]
@@ -116,7 +116,7 @@ class ResultsFile:
         self.clock = clock or Clock(times.own_unit(columns) or assumed_unit)
         self._rows = len(table.lines)
         self.columns = apply(columns, layout, self._numerals, self.clock, needs_time=needs_time)
-        doubts.after_reading(columns, self.columns, given)
+        odd_rows.after_reading(columns, self.columns, given)
         table.finish()
         excused = saved.excused if saved and "ignore_columns" not in asked else None
         is_wary = not to_calculate

@@ -3,7 +3,7 @@
 from rdt.domain.acceleration import AccelerationOptions
 from rdt.domain.accounts import Signature, Token, User
 from rdt.domain.auditing import Checkpoint, Copied, Difference, FieldChange, RecordName, SelfTest, Standing
-from rdt.domain.filed import (
+from rdt.domain.file_reading import (
     FileOptions,
     FileReading,
     Imported,

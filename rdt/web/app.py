@@ -10,7 +10,7 @@ from starlette.staticfiles import StaticFiles
 
 import rdt
 from rdt.errors import RdtError
-from rdt.services.database import reading
+from rdt.services.storage.database import reading
 from rdt.web import downloads
 from rdt.web.api import routes
 from rdt.web.errors import error_response

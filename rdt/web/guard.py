@@ -10,7 +10,7 @@ from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from rdt.errors import ForbiddenError, NotSignedInError, RdtError
-from rdt.services import sessions
+from rdt.services.accounts import sessions
 from rdt.web.errors import error_response, is_api
 from rdt.web.rendering import url
 from rdt.web.site import COOKIE, MOST_BODY, SLASH, Site

@@ -4,12 +4,27 @@ import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 from rdt import services
 from rdt.domain.accounts import Role
-from rdt.services.database import person_of
-from rdt.services.requests import Seen
+from rdt.services.storage.database import person_of
+from rdt.services.storage.requests import Seen
+
+Paging = Literal["by_place", "by_result", "by_entry", "by_verdict"]
+"""What a list's cursor is: a count of the items, or the number of a result, a ledger entry or a verdict."""
+
+
+def _nothing(_: services.Database) -> Mapping[str, Any]:
+    return {}
+
+
+def _one_process(_: services.Database) -> Mapping[str, Any]:
+    return {"workers": 1}
+
+
+def _the_caller(db: services.Database) -> Mapping[str, Any]:
+    return {"user": person_of(db)}
 
 
 @dataclass(frozen=True)
@@ -28,6 +43,15 @@ class Operation:
     stores: str | None = None
     upload: str | None = None
     """The argument that is a file."""
+    creates: bool = False
+    """Whether it adds a record, and so answers 201."""
+    takes_password: bool = False
+    """Such a request, like any that is for admins, is never kept to be answered again."""
+    paging: Paging = "by_place"
+    as_of: Literal["by_view", "own_argument", "never"] = "by_view"
+    """How it answers for an earlier moment."""
+    fixed: Callable[[services.Database], Mapping[str, Any]] = _nothing
+    """The arguments that the server sets."""
 
     @cached_property
     def function(self) -> Callable[..., Any]:
@@ -46,7 +70,7 @@ class Operation:
 
     def is_repeatable(self, arguments: Mapping[str, Any]) -> bool:
         """Whether the call stores something, and its reply may be kept. What touches a secret is never kept."""
-        has_secret = self.role == "admin" or self.service == "sign_off"
+        has_secret = self.role == "admin" or self.takes_password
         return (
             self.method != "GET"
             and self.role_for(arguments) != "viewer"
@@ -61,16 +85,21 @@ class Operation:
 
     def call(self, db: services.Database, arguments: Mapping[str, Any]) -> Any:
         """The service's answer."""
-        fixed: dict[str, Any] = {"workers": 1} if self.service.endswith("_coverage") else {}
-        fixed |= {"user": person_of(db)} if self.service == "selftest" else {}
-        return self.function(*[db] * self.takes_db, **arguments, **fixed)
+        if self.takes_db:
+            return self.function(db, **arguments, **self.fixed(db))
+        return self.function(**arguments, **self.fixed(db))
+
+    @property
+    def status(self) -> int:
+        """That of a reply that went well."""
+        return 201 if self.creates else 200
 
 
 def _record(kind: str, plural: str, add: str, role: Role = "engineer", *, heavy: bool = False) -> list[Operation]:
     reader: Role = "admin" if role == "admin" else "viewer"
     return [
         Operation("GET", f"/{plural}", f"list_{plural}", reader),
-        Operation("POST", f"/{plural}", f"{add}_{kind}", role, heavy),
+        Operation("POST", f"/{plural}", f"{add}_{kind}", role, heavy, creates=True),
         Operation("GET", f"/{plural}/{{key}}", f"get_{kind}", reader, heavy),
         Operation("PATCH", f"/{plural}/{{key}}", f"revise_{kind}", role, heavy, revises=kind),
     ]
@@ -86,20 +115,24 @@ OPERATIONS = [
     *_record("evidence", "evidence", "add", heavy=True),
     *_record("plan", "plans", "create", heavy=True),
     *_record("campaign", "campaigns", "start"),
-    Operation("POST", "/imports/products", "import_products", "engineer", heavy=True, upload="file"),
-    Operation("POST", "/imports/requirements", "import_requirements", "engineer", heavy=True, upload="file"),
-    Operation("POST", "/imports/evidence", "add_evidence", "engineer", heavy=True, upload="file"),
+    Operation("POST", "/imports/products", "import_products", "engineer", heavy=True, upload="file", creates=True),
+    Operation(
+        "POST", "/imports/requirements", "import_requirements", "engineer", heavy=True, upload="file", creates=True
+    ),
+    Operation("POST", "/imports/evidence", "add_evidence", "engineer", heavy=True, upload="file", creates=True),
     Operation("POST", "/evidence/{key}/file", "revise_evidence", "engineer", True, revises="evidence", upload="file"),
     Operation("POST", "/evidence/{key}/void", "void_evidence", "engineer"),
     Operation("POST", "/requirements/{requirement}/preview", "preview_plan", heavy=True),
     Operation("POST", "/campaigns/{key}/close", "close_campaign", "engineer"),
-    Operation("GET", _RESULTS, "list_results"),
-    Operation("POST", _RESULTS, "add_result", "engineer"),
+    Operation("GET", _RESULTS, "list_results", paging="by_result"),
+    Operation("POST", _RESULTS, "add_result", "engineer", creates=True),
     Operation("GET", _RESULTS + "/{number}", "get_result"),
     Operation("PATCH", _RESULTS + "/{number}", "correct_result", "engineer", revises="result"),
     Operation("POST", _RESULTS + "/{number}/void", "void_result", "engineer", revises="result"),
-    Operation("POST", "/campaigns/{campaign}/imports", "import_results", "engineer", heavy=True, upload="file"),
-    Operation("GET", "/verdicts", "list_verdicts"),
+    Operation(
+        "POST", "/campaigns/{campaign}/imports", "import_results", "engineer", heavy=True, upload="file", creates=True
+    ),
+    Operation("GET", "/verdicts", "list_verdicts", paging="by_verdict", as_of="own_argument"),
     Operation("POST", "/verdicts", "decide_verdict", "engineer"),
     Operation("GET", "/verdicts/{verdict}", "get_verdict"),
     Operation("GET", "/verdicts/{first}/diff/{second}", "diff_verdicts"),
@@ -107,31 +140,32 @@ OPERATIONS = [
     Operation("GET", _SYSTEM + "/comparison", "compare_system", heavy=True),
     Operation("POST", _SYSTEM + "/verdicts", "decide_system", "engineer", heavy=True),
     Operation("POST", _SYSTEM + "/allocation", "allocate_system", heavy=True, stores="store"),
-    Operation("POST", _SYSTEM + "/coverage", "system_coverage", heavy=True),
+    Operation("POST", _SYSTEM + "/coverage", "system_coverage", heavy=True, fixed=_one_process),
     Operation("POST", "/products/{product}/bound", "bound_product", heavy=True, stores="keep"),
     Operation("POST", "/products/{product}/fit", "fit_product", heavy=True, stores="keep"),
     Operation("GET", "/analyses", "list_analyses"),
     Operation("GET", "/analyses/{analysis}", "get_analysis"),
     Operation("GET", "/files", "list_files"),
-    Operation("POST", "/files", "attach_file", "engineer", upload="file"),
+    Operation("POST", "/files", "attach_file", "engineer", upload="file", creates=True),
     Operation("GET", "/files/{file}", "get_file"),
     Operation("POST", "/files/{file}/withdraw", "withdraw_file", "engineer"),
     Operation("GET", "/layouts", "list_layouts"),
     Operation("GET", "/signatures", "list_signatures"),
-    Operation("POST", "/signatures", "sign_off", "engineer"),
+    Operation("POST", "/signatures", "sign_off", "engineer", takes_password=True, creates=True),
     Operation("GET", "/records/{record}", "find_record"),
     Operation("GET", "/records/{record}/history", "audit_history"),
-    Operation("GET", "/audit/log", "audit_log"),
-    Operation("GET", "/audit/verify", "audit_verify", heavy=True),
+    Operation("GET", "/audit/log", "audit_log", paging="by_entry"),
+    Operation("GET", "/audit/verify", "audit_verify", heavy=True, as_of="never"),
     Operation("POST", "/audit/verify", "audit_verify", heavy=True, upload="checkpoint"),
-    Operation("GET", "/audit/replay", "audit_replay", heavy=True),
-    Operation("GET", "/selftest", "selftest", heavy=True),
-    *(
-        Operation(
-            "POST", f"/calc/{name}", f"calc_{name}", heavy=True, upload="file" if name in ("bound", "fit") else None
-        )
-        for name in ("plan", "bound", "fit", "tolerance", "system", "compare", "coverage")
-    ),
+    Operation("GET", "/audit/replay", "audit_replay", heavy=True, as_of="never"),
+    Operation("GET", "/selftest", "selftest", heavy=True, fixed=_the_caller),
+    Operation("POST", "/calc/plan", "calc_plan", heavy=True),
+    Operation("POST", "/calc/bound", "calc_bound", heavy=True, upload="file"),
+    Operation("POST", "/calc/fit", "calc_fit", heavy=True, upload="file"),
+    Operation("POST", "/calc/tolerance", "calc_tolerance", heavy=True),
+    Operation("POST", "/calc/system", "calc_system", heavy=True),
+    Operation("POST", "/calc/compare", "calc_compare", heavy=True),
+    Operation("POST", "/calc/coverage", "calc_coverage", heavy=True, fixed=_one_process),
     *_record("user", "users", "add", "admin"),
     *_record("token", "tokens", "add", "admin")[:3],
     Operation("POST", "/tokens/{key}/revoke", "revoke_token", "admin"),

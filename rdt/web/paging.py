@@ -14,18 +14,21 @@ def page_of(
 
     The lists that can be long are paged by their own numbers, so a page takes as long wherever it is.
     """
-    if operation.service in ("list_verdicts", "audit_log"):
+    following = None
+    if operation.paging in ("by_entry", "by_verdict"):
         found = operation.call(db, {**arguments, "limit": limit + 1, "before": cursor})
         items = found.items[::-1][:limit]
-        last = len(found.items) > limit and (
-            items[-1].entry if operation.service == "audit_log" else int(items[-1].id[2:])
-        )
-    elif operation.service == "list_results":
+        if len(found.items) > limit:
+            following = items[-1].entry if operation.paging == "by_entry" else int(items[-1].id.removeprefix("V-"))
+    elif operation.paging == "by_result":
         found = operation.call(db, {**arguments, "limit": limit + 1, "after": cursor})
         numbers = sorted({each.number for each in found.items})
-        last = len(numbers) > limit and numbers[limit - 1]
-        items = tuple(each for each in found.items if not last or each.number <= last)
+        if len(numbers) > limit:
+            following = numbers[limit - 1]
+        items = tuple(each for each in found.items if following is None or each.number <= following)
     else:
         found, first = operation.call(db, arguments), cursor or 0
-        items, last = found.items[first : first + limit], len(found.items) > first + limit and first + limit
-    return found.model_copy(update={"items": items}), last or None
+        items = found.items[first : first + limit]
+        if len(found.items) > first + limit:
+            following = first + limit
+    return found.model_copy(update={"items": items}), following

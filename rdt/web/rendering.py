@@ -11,7 +11,7 @@ from starlette.responses import HTMLResponse, Response
 
 import rdt
 from rdt.domain.accounts import Role, reaches
-from rdt.services import sessions
+from rdt.services.accounts import sessions
 from rdt.web.site import COOKIE, site_of
 
 

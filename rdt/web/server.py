@@ -67,7 +67,7 @@ def listening(location: str | None, host: str, port: int, limits: Limits, worker
     with (
         services.open_database(location) as db,
         closing(_bound(host, port)) as listener,
-        closing(Workers(workers)) as pool,
+        closing(Workers(workers, "rdt.web.app")) as pool,
     ):
         if db.export:
             raise RefusedError("An export cannot be served. Make a database of it with `rdt db restore`.")

@@ -9,7 +9,7 @@ from starlette.requests import Request
 from rdt import services
 from rdt.domain.accounts import Caller, Role, reaches
 from rdt.errors import ForbiddenError
-from rdt.services.database import acting_as
+from rdt.services.storage.database import acting_as
 from rdt.web.workers import Workers
 
 API = "/api/v1"

@@ -7,7 +7,7 @@ from typing import Any
 
 from starlette.datastructures import UploadFile
 
-from rdt.services.outputs import Source, read_source
+from rdt.services.output.files import Source, read_source
 
 
 def uploaded(upload: UploadFile) -> Source:

@@ -1,5 +1,6 @@
 """Processes for heavy work. Unlike a thread, one can be stopped at its time limit, which rolls its change back."""
 
+import importlib
 import multiprocessing
 import queue
 import signal
@@ -15,9 +16,9 @@ _WAIT = 10  # seconds for a free worker
 _START = 60
 
 
-def _work(pipe: Connection) -> None:
+def _work(pipe: Connection, jobs_module: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server ends it
-    import rdt.web.app  # noqa: F401 - loaded before the first job's time runs
+    importlib.import_module(jobs_module)  # before the first job's time runs
 
     with suppress(EOFError, OSError):
         pipe.send(None)
@@ -32,10 +33,10 @@ def _work(pipe: Connection) -> None:
 
 
 class _Worker:
-    def __init__(self) -> None:
+    def __init__(self, jobs_module: str) -> None:
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
-        self.process = context.Process(target=_work, args=(theirs,), daemon=True)
+        self.process = context.Process(target=_work, args=(theirs, jobs_module), daemon=True)
         self.process.start()
         theirs.close()
         self._is_ready = False
@@ -56,16 +57,17 @@ class _Worker:
 
 
 class Workers:
-    """So many processes at most, each started when it is first needed."""
+    """So many processes at most, each started when it is first needed. Each loads `jobs_module` as it starts."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, jobs_module: str) -> None:
+        self._jobs_module = jobs_module
         self._free: queue.LifoQueue[_Worker | None] = queue.LifoQueue()
         for _ in range(count):
             self._free.put(None)
 
     def warm(self) -> None:
         """Start one now, so that the first page does not wait for it."""
-        self._free.put(self._free.get() or _Worker())
+        self._free.put(self._free.get() or _Worker(self._jobs_module))
 
     def call(self, function: Callable[..., Any], *arguments: Any, seconds: float) -> Any:
         """What a module's function returns, or raises, in a worker."""
@@ -74,7 +76,7 @@ class Workers:
         except queue.Empty:
             raise BusyError("The server is busy with other calculations. Try again shortly.") from None
         try:
-            worker = worker if worker and worker.process.is_alive() else _Worker()
+            worker = worker if worker and worker.process.is_alive() else _Worker(self._jobs_module)
             answer, error = worker.call(function, arguments, seconds)
         except (EOFError, OSError) as cause:
             if worker:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
-from rdt.domain.filed import FileReading
+from rdt.domain.file_reading import FileReading
 from rdt.domain.model import Answer, Model, Stamp
 from rdt.domain.readings import Stopped
 from rdt.domain.verdicts import Reference

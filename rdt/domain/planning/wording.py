@@ -85,7 +85,7 @@ def rationale(design: PlanDesign) -> str:
 def cautions(design: PlanDesign) -> Iterator[str]:
     """What an engineer should know before choosing this plan."""
     basis, request = design.basis, design.request
-    yield from basis.goal.doubts()
+    yield from basis.goal.cautions()
     if design.prior_only:
         yield (
             "THE PRIOR EVIDENCE ALONE MEETS THE REQUIREMENT: this plan tests nothing, and an accept "

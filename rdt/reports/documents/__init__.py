@@ -7,7 +7,7 @@ from rdt._resources import needs_extra
 from rdt.domain.display import listed
 from rdt.errors import RefusedError
 from rdt.services import Database, Written
-from rdt.services.outputs import kind_to_write, write_file
+from rdt.services.output.files import kind_to_write, write_file
 
 with needs_extra("A report", "report"):
     from rdt.reports.documents.dvpr import dvpr

@@ -13,7 +13,7 @@ from rdt.reports import fonts
 from rdt.reports.documents.model import Document, Facts, Table, as_data, cell
 from rdt.reports.plots import as_data_url
 from rdt.reports.plots.canvas import Chart, render
-from rdt.services.outputs import Sheet, as_xlsx
+from rdt.services.output.files import Sheet, as_xlsx
 
 Rendered = tuple[bytes, tuple[str, ...]]
 

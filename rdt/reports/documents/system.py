@@ -10,7 +10,7 @@ from rdt.reports.documents import parts
 from rdt.reports.documents.model import Cautions, Document, Facts, Section, Table
 from rdt.reports.layout import signed
 from rdt.reports.plots.systems import of_system
-from rdt.services.reporting import system_today
+from rdt.services.output.reporting import system_today
 
 _RULE = (
     "Reject if a test that was allocated for the system was rejected. Otherwise continue while a campaign on a "

@@ -15,7 +15,7 @@ from rdt.reports.layout import moment, signed
 from rdt.reports.plots.plans import of_verdict
 from rdt.reports.records import what_was_tested
 from rdt.services import Database, SystemVerdict, Verdict
-from rdt.services.reporting import remarks
+from rdt.services.output.reporting import remarks
 
 _TONES: dict[str, Tone] = {"accept": "good", "reject": "bad"}
 _MOST_FAILURES = 200

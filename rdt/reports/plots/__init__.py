@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from rdt._resources import needs_extra
 from rdt.domain.display import listed
-from rdt.domain.filed import Written
+from rdt.domain.file_reading import Written
 from rdt.domain.lifedata.answers import Analysis, KnownShapeBound, WeibullFit
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.readings import Reading
@@ -16,7 +16,7 @@ from rdt.domain.systems.answers import SystemBound, SystemVerdict
 from rdt.domain.systems.basis import SystemBasis
 from rdt.domain.verdict_records import Verdict
 from rdt.errors import RefusedError
-from rdt.services.outputs import kind_to_write, write_file
+from rdt.services.output.files import kind_to_write, write_file
 
 with needs_extra("A plot or a report", "report"):
     from rdt.reports import fonts
@@ -34,7 +34,7 @@ def results_of(verdict: Verdict, db: "Database | None") -> Sequence[Reading] | N
     """The results that a verdict judged. Those that it holds by digest need the database."""
     if (held := verdict.inputs.results.readings()) is not None:
         return held
-    from rdt.services.reporting import judged_results
+    from rdt.services.output.reporting import judged_results
 
     return judged_results(db, verdict) if db else None
 
@@ -51,7 +51,7 @@ def charts_of(answer: Plottable, db: "Database | None" = None, structure: System
         if isinstance(answer, SystemVerdict):
             structure = answer.inputs.basis
         elif db and answer.requirement:
-            from rdt.services.reporting import system_today
+            from rdt.services.output.reporting import system_today
 
             structure = system_today(db, answer.requirement).basis
         return list(of_system(structure, answer.components))

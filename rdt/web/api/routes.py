@@ -13,7 +13,7 @@ from starlette.responses import Response
 
 from rdt import services
 from rdt.reports.layout import as_json
-from rdt.services.requests import Once, Seen, guarded
+from rdt.services.storage.requests import Once, Seen, guarded
 from rdt.web.api.schemas import answer_type, is_listing, request_model
 from rdt.web.errors import CODES, Error
 from rdt.web.operations import OPERATIONS, Operation
@@ -22,14 +22,13 @@ from rdt.web.rendering import json_response
 from rdt.web.site import API, caller_of, path_of, site_of
 from rdt.web.uploads import digest_of, uploaded
 
-_CREATING = ("add_", "create_", "start_", "import_", "attach_", "sign_")
 _KEY = Header(
     alias="Idempotency-Key", max_length=200, description="Your own key for this change, so that it can be sent again."
 )
 
 
 def _reply(operation: Operation, arguments: dict[str, Any], db: services.Database) -> Any:
-    if operation.service != "list_verdicts" and (moment := arguments.pop("as_of", None)) is not None:
+    if operation.as_of != "own_argument" and (moment := arguments.pop("as_of", None)) is not None:
         db = services.as_of(db, moment)
     if not is_listing(operation):
         return as_json(operation.call(db, arguments))
@@ -61,7 +60,7 @@ def _endpoint(place: int, operation: Operation) -> Callable[..., Response]:
         )
         job = place, arguments | path, once, operation.seen(path, version)
         reply, is_replayed = site_of(request).run(caller, _perform, *job, heavy=operation.heavy)
-        response = json_response(reply, 200 if arguments.get("dry_run") else _status(operation))
+        response = json_response(reply, 200 if arguments.get("dry_run") else operation.status)
         response.headers.update({"Idempotent-Replayed": "true"} if is_replayed else {})
         return response
 
@@ -88,10 +87,6 @@ def _endpoint(place: int, operation: Operation) -> Callable[..., Response]:
     return endpoint
 
 
-def _status(operation: Operation) -> int:
-    return 201 if operation.service.startswith(_CREATING) else 200
-
-
 def _allowed(operation: Operation) -> Any:
     """The role is checked before the fields are, so that a caller without it learns nothing of them."""
 
@@ -110,7 +105,7 @@ def add_routes(app: FastAPI) -> None:
             _endpoint(place, operation),
             methods=[operation.method],
             dependencies=[_allowed(operation)],
-            status_code=_status(operation),
+            status_code=operation.status,
             operation_id=operation.service + "_upload" * bool(operation.upload),
             summary=summary,
             description=f"{rest.strip()}\n\nRole: {operation.role}.".strip(),
@@ -134,7 +129,7 @@ def document(app: FastAPI) -> dict[str, Any]:
     for operation, content in zip(OPERATIONS, answers, strict=True):
         responses = found["paths"][API + operation.path][operation.method.lower()]["responses"]
         responses |= {
-            str(status): {"description": "The answer.", "content": content} for status in {200, _status(operation)}
+            str(status): {"description": "The answer.", "content": content} for status in {200, operation.status}
         }
     for described in (each for path in found["paths"].values() for each in path.values()):
         described["responses"] |= {

@@ -95,7 +95,7 @@ def request_model(operation: Operation) -> type[BaseModel]:
         )
     if is_listing(operation):
         fields |= {"limit": (int, Field(PAGE, ge=1, le=LARGEST_PAGE)), "cursor": (_Whole | None, None)}
-    if operation.method == "GET" and operation.takes_db and operation.service not in ("audit_verify", "audit_replay"):
+    if operation.method == "GET" and operation.takes_db and operation.as_of != "never":
         fields["as_of"] = str | None, Field(None, description="Answer as at this day or moment.")
     name = f"{operation.service}_{'form' if operation.upload else 'request'}".title().replace("_", "")
     model: type[BaseModel] = create_model(name, __config__=ConfigDict(extra="forbid"), **fields)

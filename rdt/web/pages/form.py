@@ -36,6 +36,10 @@ class Form:
     """The fields that do not apply to its record."""
     check: Callable[[services.Database, Values], None] | None = None
     """What the pages ask of the service's arguments beyond what the service does."""
+    says_what_was_stored: bool = True
+    """Whether the next page starts with the first of its `words`."""
+    sends_revision: bool = False
+    """Whether the service takes the revision that the user saw."""
     together: str = ""
     """Fields of a revision that replace one another, so that a change to one sends them all as they are shown."""
     labels: Mapping[str, str] = field(default_factory=dict)

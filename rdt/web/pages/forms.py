@@ -129,6 +129,7 @@ FORMS = {
             "/evidence/{key}",
             records.evidence,
             preview="add_evidence",
+            says_what_was_stored=False,
         ),
         Form(
             "/evidence/{key}/revise",
@@ -302,6 +303,7 @@ FORMS = {
             accounts.signature,
             prefilling.signing,
             about=prefilling.to_be_signed,
+            sends_revision=True,
             labels={"reason": "Comment or justification"},
             check=prefilling.require_justification,
             fixed=_of_kind,

@@ -13,7 +13,7 @@ from rdt.reports import plans, verdicts
 from rdt.reports.documents.model import Document
 from rdt.reports.documents.parts import entry_of
 from rdt.reports.layout import facts, signed, stale
-from rdt.services.reporting import plan_options
+from rdt.services.output.reporting import plan_options
 from rdt.web.pages.blocks import told
 from rdt.web.pages.form import Values
 

@@ -11,7 +11,7 @@ from starlette.responses import Response
 
 from rdt import services
 from rdt.errors import RefusedError
-from rdt.services import sessions
+from rdt.services.accounts import sessions
 from rdt.web.errors import status_and_message
 from rdt.web.pages import audit, signing_in, submitting  # noqa: F401 - importing audit registers its views
 from rdt.web.pages.advice import for_a_page

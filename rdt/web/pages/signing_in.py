@@ -9,8 +9,8 @@ from starlette.responses import RedirectResponse, Response
 
 from rdt import services
 from rdt.errors import RefusedError
-from rdt.services import sessions
-from rdt.services.database import acting_as
+from rdt.services.accounts import sessions
+from rdt.services.storage.database import acting_as
 from rdt.web.errors import status_and_message
 from rdt.web.pages.submitting import check_csrf
 from rdt.web.rendering import page

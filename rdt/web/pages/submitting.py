@@ -22,8 +22,8 @@ from rdt.reports.documents.model import Document, Section, Table
 from rdt.reports.files import DRY_RUN
 from rdt.reports.layout import as_text
 from rdt.reports.plots.plans import SENSITIVITY
-from rdt.services import sessions
-from rdt.services.requests import Once, Seen, guarded
+from rdt.services.accounts import sessions
+from rdt.services.storage.requests import Once, Seen, guarded
 from rdt.web.errors import status_and_message
 from rdt.web.operations import BY_SERVICE
 from rdt.web.pages.advice import for_a_page
@@ -156,7 +156,7 @@ def _stored(form_path: str, path: Values, arguments: Values, db: services.Databa
     if form.check:
         form.check(db, arguments)
     answer = form.operation.call(db, arguments)
-    lines = form.words(answer)[:2] if form.words and not form.is_live and form.service != "add_evidence" else []
+    lines = form.words(answer)[:2] if form.words and not form.is_live and form.says_what_was_stored else []
     own = {name: getattr(answer, name) for name in ("key", "id") if hasattr(answer, name)}
     said = " ".join(filter(None, lines)) or "Saved." * ("id" not in own)
     return {
@@ -236,7 +236,8 @@ def _submit(request: Request, form: Form, data: FormData, typed: Typed) -> Respo
     version = int(typed.version) if re.fullmatch(r"\d{1,15}", typed.version, re.ASCII) else None
     if operation.revises and version is None:
         raise RefusedError("That form does not say which revision it changes. Open it again.")
-    arguments |= {"revision": version} if form.service == "sign_off" else {}
+    if form.sends_revision:
+        arguments["revision"] = version
     asked = digest_of(str(data.get("once")), form.path, arguments) if operation.is_repeatable(arguments) else None
     job = form.path, path, arguments, asked and Once(caller, asked, asked), operation.seen(path, version)
     reply = site.run(caller, _store, *job, heavy=operation.heavy)

@@ -10,7 +10,7 @@ from rdt.reports import accounts, files, history, lifedata, plans, plots, record
 from rdt.reports.documents.model import Block, Cautions, Document, Section
 from rdt.reports.documents.protocol import protocol
 from rdt.reports.documents.verdict import verdict_report
-from rdt.services.standing import campaign_progress
+from rdt.services.verdicts.overview import campaign_progress
 from rdt.web.operations import BY_SERVICE
 from rdt.web.pages.advice import for_a_page
 from rdt.web.pages.blocks import Link, content, from_lines, listed, told

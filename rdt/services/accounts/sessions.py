@@ -1,0 +1,121 @@
+"""Who is calling a server. All of it is in the database, so any of several processes can answer. It is not public."""
+
+import json
+import secrets
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import Connection
+
+from rdt.db import revisions, unsealed
+from rdt.db.tables import sessions, tokens, uploads, users
+from rdt.domain.accounts import ROLES, Caller
+from rdt.errors import NotSignedInError, RefusedError
+from rdt.files.source import Source
+from rdt.services.accounts.passwords import authenticate
+from rdt.services.storage.database import Database, reading, scratch
+
+IDLE, LONGEST = timedelta(hours=1), timedelta(hours=12)
+_TOUCH = timedelta(minutes=1)  # how stale a session's last use may be before it is written again
+_UPLOAD = timedelta(hours=1)
+
+
+@dataclass(frozen=True)
+class Session:
+    """A signed-in browser. `notice` is what the last change had to say, to be shown once."""
+
+    caller: Caller
+    notice: Any = None
+
+
+def _begin(connection: Connection, user: str, kind: str, lasting: timedelta) -> str:
+    secret = secrets.token_urlsafe(32)
+    row = {"id": unsealed.digest(kind, secret), "user": user, "ends_at": unsealed.from_now(LONGEST)}
+    unsealed.put(connection, sessions, row, lasting)
+    return secret
+
+
+def sign_in(db: Database, name: str, password: str, address: str) -> str:
+    """The secret of a new session."""
+    user = authenticate(db, name, password, address)
+    with scratch(db) as connection:
+        return _begin(connection, user["key"], "session", IDLE)
+
+
+def one_time_code(db: Database, user: str) -> str:
+    """A code that signs a user in once, within the hour."""
+    with scratch(db) as connection:
+        return _begin(connection, revisions.find(connection, users, user)["key"], "code", IDLE)
+
+
+def sign_in_by_code(db: Database, code: str) -> str:
+    """The secret of a new session."""
+    with scratch(db) as connection:
+        if (row := unsealed.get(connection, sessions, unsealed.digest("code", code))) is None:
+            raise NotSignedInError("That link has been used, or is too old. Sign in with your password.")
+        unsealed.drop(connection, sessions, id=row["id"])
+        return _begin(connection, row["user"], "session", IDLE)
+
+
+def session(db: Database, secret: str) -> Session | None:
+    """The session with this secret, if it is still good. Using it keeps it so."""
+    with reading(db) as connection:
+        row = unsealed.get(connection, sessions, unsealed.digest("session", secret))
+        user = row and revisions.latest(connection, users, row["user"])
+    if not row or not user or user["state"] != "active" or row["ends_at"] <= unsealed.from_now():
+        return None
+    if row["expires_at"] < unsealed.from_now(IDLE - _TOUCH):
+        with scratch(db) as connection:
+            unsealed.update(connection, sessions, row["id"], expires_at=unsealed.from_now(IDLE))
+    return Session(Caller(user["key"], user["role"], "password"), json.loads(row["notice"] or "null"))
+
+
+def csrf_token(secret: str) -> str:
+    """What a browser's forms must send back. It comes of the browser's own cookie, which no other site can read."""
+    return unsealed.digest("csrf", secret)
+
+
+def set_notice(db: Database, secret: str, notice: Any) -> None:
+    """Leave something for the session's next page; None takes it away."""
+    with scratch(db) as connection:
+        unsealed.update(connection, sessions, unsealed.digest("session", secret), notice=notice and json.dumps(notice))
+
+
+def sign_out(db: Database, secret: str) -> None:
+    """End a session."""
+    with scratch(db) as connection:
+        unsealed.drop(connection, sessions, id=unsealed.digest("session", secret))
+
+
+def token_holder(db: Database, token: str) -> Caller | None:
+    """Whom a token acts for, with the lower of its own role and its user's."""
+    seal = unsealed.digest(unsealed.digest(token))
+    with reading(db) as connection:
+        rows = (
+            revisions.current(connection, tokens, seal=seal, state="active")
+            if unsealed.secret(connection, seal)
+            else []
+        )
+        user = rows and revisions.latest(connection, users, rows[0]["user"])
+    if not user or user["state"] != "active":
+        return None
+    return Caller(user["key"], min(user["role"], rows[0]["role"], key=ROLES.index), f"token {rows[0]['key']}")
+
+
+def hold_upload(db: Database, user: str, source: Source) -> str:
+    """Keep a file while its user looks at the preview, and return its id. A user has one at a time."""
+    with scratch(db) as connection:
+        unsealed.drop(connection, uploads, user=user)
+        row = {"id": secrets.token_hex(16), "user": user, "name": source.name, "content": source.content}
+        unsealed.put(connection, uploads, row, _UPLOAD)
+    return str(row["id"])
+
+
+def held_upload(db: Database, user: str, upload: str) -> Source:
+    """The reverse."""
+    with reading(db) as connection:
+        row = unsealed.get(connection, uploads, upload) if upload.isalnum() and upload.isascii() else None
+    if row is None or row["user"] != user:
+        raise RefusedError("The file is no longer held. Choose it again.")
+    return Source(row["name"], bytes(row["content"]))

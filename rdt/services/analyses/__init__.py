@@ -1,0 +1,1 @@
+"""What life data show, apart from any plan."""

@@ -1,0 +1,136 @@
+"""A product's campaigns and evidence as one sample of lives at use conditions, each unit counted once."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from sqlalchemy import Connection
+
+from rdt.db import evidence as evidence_store
+from rdt.db import results, revisions
+from rdt.db.evidence import Units
+from rdt.db.files import marks_of
+from rdt.db.revisions import Row
+from rdt.db.tables import campaigns, evidence
+from rdt.domain import text
+from rdt.domain.display import listed, number, plural, rounded
+from rdt.domain.judging.disclosure import amendment_in_words
+from rdt.domain.lifedata.answers import Selection
+from rdt.domain.readings import Stopped
+from rdt.errors import RefusedError
+from rdt.services.analyses.sources import chosen
+from rdt.services.catalog.evidence_data import as_units
+from rdt.services.planning.staleness import require_up_to_date
+from rdt.services.verdicts.campaign_state import CampaignState
+from rdt.services.verdicts.circumstances import amendments
+from rdt.stats.lifedata.sample import Sample
+
+_Life = tuple[float, float, float]  # good until, failed by, count
+
+
+def _lives(units: Sequence[Units], af: float, weight: float) -> Iterator[_Life]:
+    """A repaired unit gives a life for each run between failures. A failure with no time has no exposure."""
+    repaired_at: dict[str | None, float] = {}
+    for each in sorted(units, key=lambda each: (each.status != "repaired", each.time or 0)):
+        start, time, factor = repaired_at.get(each.serial, 0.0), each.time or 0.0, each.af or af
+        if each.status == "repaired" and each.serial:
+            repaired_at[each.serial] = time
+        good_until = 0.0 if each.status == "failed_by" else time
+        failed_by = math.inf if each.status == "survived" else each.found_at or time
+        yield max(0.0, good_until - start) * factor, (failed_by - start) * factor, each.units * weight
+
+
+@dataclass
+class Pool:
+    """The lives, with where they came from and what a reader must know of them."""
+
+    lives: list[_Life] = field(default_factory=list)
+    data: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    stopped: Stopped = "failure"
+    _holders: dict[str, str] = field(default_factory=dict)
+
+    def sample(self) -> Sample:
+        """All of the lives."""
+        return Sample.of(*zip(*self.lives, strict=True))
+
+    def add(self, label: str, units: Sequence[Units], af: float, weight: float, stopped: str | None) -> None:
+        """Count one source. A serial that another source has keeps its failures, and brings no survivor."""
+        holders = self._holders
+        twice = {u.serial for u in units if u.serial and holders.setdefault(text.lookup(u.serial), label) != label}
+        if twice:
+            self.warnings.append(
+                f"Already counted elsewhere, so only their failures count from {label}: serial {listed(sorted(twice))}."
+            )
+            units = [each for each in units if each.serial not in twice or each.status != "survived"]
+        if any(each.status == "repaired" for each in units):
+            self.warnings.append(f"{label} has repaired units, which are taken to be as good as new after a repair.")
+        self.lives += _lives(units, af, weight)
+        if stopped != "failure":
+            self.stopped = "time"
+        factors = sorted({each.af or af for each in units} - {1.0})
+        self.data.append(
+            f"{label}: {plural(evidence_store.failures(units), 'failure')} and "
+            f"{plural(sum(each.units for each in units if each.status == 'survived'), 'survivor')}"
+            + f", at an acceleration factor of {listed([*map(rounded, factors)])}" * bool(factors)
+            + f", at a weight of {number(weight)}" * (weight != 1)
+            + "."
+        )
+
+
+def _add_campaign(pool: Pool, connection: Connection, row: Row) -> None:
+    bench, key = CampaignState(connection, row), row["key"]
+    readings = bench.readings()
+    if not (units := as_units(readings, bench.model)):
+        return
+    all_failed = all(each.status != "survived" for each in units)
+    unfinished = any(bench.judge(p, readings, bench.rejected_at(p)).outcome == "continue" for p in bench.plans)
+    awaited = (row["units"] or 0) - bench.tally().units
+    pool.add(f"Campaign {key}", units, row["af"], 1.0, "failure" if all_failed and awaited <= 0 else "time")
+    if unfinished:
+        pool.warnings.append(f"{key} is not finished, and a bound holds its confidence only for a test that is.")
+    if awaited > 0:
+        pool.warnings.append(f"{key} has no result for {plural(awaited, 'unit')}, whose time is therefore not counted.")
+    pool.warnings += [f"In {key}: {amendment_in_words(a)}" for a in amendments(connection, key) if a.touches_failure]
+
+
+def _add_evidence(pool: Pool, connection: Connection, row: Row, counted: Sequence[Row]) -> None:
+    file = evidence_store.file_of(connection, row)
+    holders = {row["campaign"], *(results.campaigns_with_file(connection, marks_of(file)) if file else ())}
+    if row["stated"]:
+        pool.warnings.append(f"The evidence {row['key']} is a stated prior, not data, and is left out.")
+    elif twin := next((each["key"] for each in counted if each["key"] in holders), None):
+        pool.data.append(f"Evidence {row['key']}: left out, because it repeats {twin}.")
+    else:
+        require_up_to_date(connection, row)
+        units = evidence_store.units(connection, row)
+        pool.add(f"Evidence {row['key']}", units, row["af"], row["weight"], row["stopped"])
+
+
+def pooled(connection: Connection, product: Row, selection: Selection) -> Pool:
+    """The data that the selection names."""
+    key = product["key"]
+    if product["model"] == "pass-fail":
+        raise RefusedError(f"{key} is tested by pass or fail, and has no lives to analyse. Use `rdt verdict decide`.")
+    pool = Pool()
+    tests, others = (chosen(connection, table, key, selection) for table in (campaigns, evidence))
+    for row in tests:
+        _add_campaign(pool, connection, row)
+    for row in others:
+        _add_evidence(pool, connection, row, tests)
+    if not pool.lives:
+        raise RefusedError(
+            f"{key} has no such results or evidence. Record some, or check the options that choose them."
+        )
+    if len(builds := {text.lookup(row["build"]): row["build"] for row in tests + others if row["build"]}) > 1:
+        pool.warnings.append(f"The builds {listed(sorted(builds.values()))} are pooled. Choose one with --build.")
+    used = {(table.name, row["key"]) for table, rows in ((campaigns, tests), (evidence, others)) for row in rows}
+    left_out = [
+        row["key"]
+        for table in (campaigns, evidence)
+        for row in revisions.current(connection, table, product=key)
+        if (table.name, row["key"]) not in used and row["state"] != "void"
+    ]
+    if left_out:
+        pool.warnings.append(f"On record for {key}, but not chosen: {listed(left_out)}.")
+    return pool

@@ -1,0 +1,89 @@
+"""Which of a product's data an analysis takes, and whether they have changed since it was kept."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import Connection, Table
+
+from rdt.db import analyses, results, revisions
+from rdt.db.revisions import Row
+from rdt.db.tables import campaigns, evidence
+from rdt.domain import text
+from rdt.domain.lifedata.answers import AnalysisInputs, DataSource, Selection
+from rdt.errors import NotFoundError, RefusedError
+from rdt.services.planning.staleness import lags_its_source
+
+
+def select_data(
+    connection: Connection, product: Row, tests: Sequence[str], others: Sequence[str], build: str | None
+) -> Selection:
+    """A checked selection, with the keys as they are stored."""
+
+    def keys(table: Table, given: Sequence[str]) -> tuple[str, ...]:
+        rows = [revisions.find(connection, table, key) for key in ([given] if isinstance(given, str) else given)]
+        for row in rows:
+            if row["product"] != product["key"] or row["state"] == "void":
+                cause = "is void" if row["state"] == "void" else f"belongs to {row['product']}"
+                raise RefusedError(f"{row['key']} {cause}. Name a {revisions.noun(table)} of {product['key']}.")
+        return tuple(sorted({row["key"] for row in rows}))
+
+    return Selection(
+        campaigns=keys(campaigns, tests), evidence=keys(evidence, others), build=text.optional("build", build)
+    )
+
+
+def chosen(connection: Connection, table: Table, product: str, selection: Selection) -> list[Row]:
+    """The campaigns, or the evidence in force, that a selection takes."""
+    named = selection.campaigns if table is campaigns else selection.evidence
+    return [
+        row
+        for row in revisions.current(connection, table, product=product)
+        if row["state"] != "void"
+        and (row["key"] in named or not (selection.campaigns or selection.evidence))
+        and (selection.build is None or text.lookup(row["build"] or "") == text.lookup(selection.build))
+    ]
+
+
+def sources(connection: Connection, product: str, selection: Selection) -> tuple[DataSource, ...]:
+    """Each source that has data, as it stands now."""
+    tests = (
+        DataSource(key=row["key"], revision=row["revision"], kind="campaign", through_entry=entry)
+        for row in chosen(connection, campaigns, product, selection)
+        if (entry := results.last_entry(connection, row["key"]))
+    )
+    others = (
+        DataSource(key=row["key"], revision=row["revision"], kind="evidence", through_entry=row["entry"])
+        for row in chosen(connection, evidence, product, selection)
+        if not row["stated"]
+    )
+    return (*tests, *others)
+
+
+def _has_changed(connection: Connection, source: DataSource) -> bool:
+    if source.kind == "evidence":
+        row = revisions.find(connection, evidence, source.key)
+        return row["revision"] != source.revision or lags_its_source(connection, row)
+    then, now = (revisions.find(connection, campaigns, source.key, each) for each in (source.revision, None))
+    is_revised = any(then[name] != now[name] for name in ("af", "build"))
+    return is_revised or results.last_entry(connection, source.key) != source.through_entry
+
+
+def stale_reasons(connection: Connection, analysis: Row) -> tuple[list[str], list[str]]:
+    """What has changed in a kept analysis's data, and what data have come since."""
+    inputs = AnalysisInputs.model_validate_json(analysis["inputs"])
+    known = {(each.kind, each.key) for each in inputs.sources}
+    return (
+        [f"{each.kind} {each.key} has changed" for each in inputs.sources if _has_changed(connection, each)],
+        [
+            f"{each.kind} {each.key} has come since"
+            for each in sources(connection, inputs.product.key, inputs.selection)
+            if (each.kind, each.key) not in known
+        ],
+    )
+
+
+def find_analysis(connection: Connection, analysis: str) -> Row:
+    """The kept analysis with this id."""
+    row = analyses.get(connection, text.record_number("A", "analysis", analysis))
+    if row is None:
+        raise NotFoundError(f"There is no analysis {analysis}. `rdt analysis list` shows those that were kept.")
+    return row

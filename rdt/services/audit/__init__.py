@@ -1,0 +1,1 @@
+"""What an auditor asks for: the ledger, replays, signatures, files and exports."""

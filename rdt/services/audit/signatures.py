@@ -1,0 +1,113 @@
+"""Signing off a plan or a verdict."""
+
+from sqlalchemy import Connection
+
+from rdt.db import ledger, revisions
+from rdt.db import signatures as store
+from rdt.db.revisions import Row
+from rdt.db.tables import plans, signatures, users
+from rdt.domain import text
+from rdt.domain.accounts import MEANINGS, Caller, Signature, reaches
+from rdt.domain.auditing import RecordName
+from rdt.domain.display import listed
+from rdt.domain.model import Listing
+from rdt.domain.options import choice
+from rdt.errors import ConflictError, ForbiddenError, RefusedError
+from rdt.services.accounts.passwords import authenticate
+from rdt.services.audit.records import resolve
+from rdt.services.planning.staleness import Staleness, staleness
+from rdt.services.storage.database import Database, acting_as, person_of, reading, writing
+from rdt.services.verdicts.rows import find_verdict
+from rdt.services.verdicts.staleness import summaries
+
+
+def _signable(connection: Connection, name: RecordName) -> tuple[Row, list[str], list[str]]:
+    """The record's row, its authors, and any cautions. What no longer stands is refused."""
+    if name.kind == "plan":
+        rows = revisions.every(connection, plans, name.key)
+        row, found = rows[-1], staleness(connection, rows[-1])
+        reasons, blocking, mend = found.reasons, found.blocking, f"Revise it with `rdt plan revise {name.key}`"
+    elif name.kind == "verdict":
+        row = find_verdict(connection, name.key)
+        if row["superseded_by"]:
+            raise RefusedError(
+                f"{name.key} is superseded by V-{row['superseded_by']}, and cannot be signed. Sign the latest."
+            )
+        rows, reasons, mend = [row], summaries(connection, [row])[0]["stale_reasons"], "Decide again"
+        plan = row["plan"] and revisions.find(connection, plans, row["plan"], row["plan_revision"])
+        found = staleness(connection, plan) if plan else Staleness((), ())
+        if found.blocking:
+            mend = f"Revise {plan['key']}, move {row['campaign']} to it, decide again"
+        blocking = tuple(each for each in reasons if each not in found.harmless) if row["outcome"] == "accept" else ()
+    else:
+        raise RefusedError(f"Only a plan or a verdict is signed, and that is the {name}. Name one of those.")
+    if blocking:
+        raise RefusedError(f"{name.key} is stale, and cannot be signed: {listed(blocking)}. {mend}, and sign that.")
+    return row, [each["recorded_by"] for each in rows], [f"{name.key} is stale: {listed(reasons)}."] * bool(reasons)
+
+
+def _check_signer(history: list[Row], meaning: str, key: str, authors: list[str]) -> None:
+    user = history[-1]
+    if user["state"] != "active" or not reaches(user["role"], MEANINGS[meaning]):
+        raise ForbiddenError(f"To sign as {meaning} takes the role {MEANINGS[meaning]}. Ask someone who has it.")
+    # A name that was only claimed on the command line counts too, in any spelling that the account has had.
+    names = {user["lookup"], *(text.lookup(each["name"]) for each in history if each["name"])}
+    is_author = not names.isdisjoint(map(text.lookup, authors))
+    if is_author and meaning != "authored":
+        raise ForbiddenError(
+            f"{user['key']} is an author of {key}, and cannot sign it as {meaning}. Ask another approver."
+        )
+    if meaning == "authored" and not is_author:
+        raise ForbiddenError(f"{key} was made by {listed(sorted(set(authors)))}. Only an author signs as authored.")
+
+
+def sign_off(
+    db: Database,
+    record: str,
+    *,
+    password: str,
+    meaning: str = "approved",
+    revision: int | None = None,
+    reason: str | None = None,
+) -> Signature:
+    """Sign a plan's latest revision, or a verdict, as "authored", "reviewed" or "approved", with the user's password.
+
+    An author cannot review or approve their own. `revision` is the plan's revision that the signer has read.
+    `reason` is a comment; in approving an accept that has a caveat, it is the justification.
+    """
+    meaning = choice("meaning", meaning, MEANINGS)
+    account = authenticate(db, person_of(db), password, f"sign-off by {text.lookup(person_of(db))}")
+    with writing(acting_as(db, Caller(account["key"], account["role"], "password"))) as change:
+        connection = change.connection
+        user, name = revisions.find(connection, users, account["key"]), resolve(connection, record)
+        row, authors, warnings = _signable(connection, name)
+        if revision not in (None, row.get("revision")):
+            raise ConflictError(f"{name.key} is not at revision {revision}. Read it as it is now before you sign.")
+        _check_signer(revisions.every(connection, users, user["key"]), meaning, name.key, authors)
+        reason = text.optional("reason", reason)
+        if meaning == "approved" and row.get("caveat") and not reason:
+            warnings.append(
+                f"{name.key} is a qualified accept ({row['caveat']}), and was approved with no written justification. "
+                "Its report says so. A justification is given with --reason."
+            )
+        link = ledger.link(connection, row["entry"])
+        assert link is not None
+        mark = {"record_hash": link["hash"], "signer": user["key"], "meaning": meaning}
+        if any(mark.items() <= dict(each).items() for each in store.search(connection, name)):
+            raise RefusedError(f"{user['key']} has already signed {name.key} as {meaning}.")
+        bound = {
+            "kind": name.kind,
+            "record": name.key,
+            "record_revision": row.get("revision"),
+            "record_entry": row["entry"],
+        }
+        change.insert(signatures, {**mark, **bound, "signer_revision": user["revision"], "signer_name": user["name"]})
+        change.record("signature.add", name.key, f"Signed {name} as {meaning}", reason)
+        return Signature.model_validate({**store.search(connection, name)[-1], "warnings": warnings})
+
+
+def list_signatures(db: Database, *, record: str | None = None) -> Listing[Signature]:
+    """Every signature, or those on one verdict or on any revision of one plan, oldest first."""
+    with reading(db) as connection:
+        rows = store.search(connection, None if record is None else resolve(connection, record))
+        return Listing[Signature](items=tuple(Signature.model_validate(dict(row)) for row in rows))

@@ -1,0 +1,1 @@
+"""Products, their requirements and their prior evidence."""

@@ -1,0 +1,283 @@
+"""Prior evidence."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict, Unpack, get_args
+
+from sqlalchemy import Connection
+
+from rdt.db import evidence as store
+from rdt.db import files, revisions
+from rdt.db.evidence import Units
+from rdt.db.ledger import Change
+from rdt.db.revisions import Row
+from rdt.db.tables import evidence, products
+from rdt.domain import numbers, options, text
+from rdt.domain.acceleration import AccelerationOptions, Stress, parse_acceleration
+from rdt.domain.display import listed, number, plural, rounded
+from rdt.domain.file_reading import FileOptions
+from rdt.domain.model import Listing
+from rdt.domain.numbers import Number
+from rdt.domain.options import choice
+from rdt.domain.priors import PriorOptions, StatedPrior, parse_prior
+from rdt.domain.readings import Stopped
+from rdt.domain.records import Evidence
+from rdt.errors import RefusedError
+from rdt.files.source import File
+from rdt.services.catalog import evidence_data as sources
+from rdt.services.catalog.counting_once import refuse_recounted_evidence
+from rdt.services.catalog.evidence_data import EvidenceData
+from rdt.services.planning.staleness import evidence_in_force, lags_its_source, plans_made_stale
+from rdt.services.storage.conversions import clock_of, dumped, life_model_of, loaded, own_life_model, product_of
+from rdt.services.storage.database import Database, reading, writing
+from rdt.services.storage.revising import differences, record_revision, texts
+
+
+class _Summary(TypedDict, total=False):
+    units: Number | None
+    time: Number | None
+    failed_at: Sequence[Number] | None
+    failures: Number | None
+
+
+class _Settings(TypedDict, total=False):
+    file: File | None
+    weight: Number | None
+    stopped: str | None
+    build: str | None
+
+
+class EvidenceOptions(_Summary, _Settings, FileOptions, PriorOptions, AccelerationOptions, total=False):
+    """The data of a piece of evidence, and how they count.
+
+    The data are `units` in all, which reached `time` unless named in `failed_at`, with `failures` in all; or a
+    results `file` (`FileOptions`); or a stated prior (`PriorOptions`). `weight` is the share that counts.
+    `stopped` ("time" or "failure"), `build` and the `AccelerationOptions` describe that test.
+    """
+
+
+def _evidence(connection: Connection, row: Row, **more: Any) -> Evidence:
+    groups, file = store.grouped(store.units(connection, row)), store.file_of(connection, row)
+    derived = {
+        "unit": product_of(connection, row)["unit"],
+        "groups": groups,
+        "units": sum(group.count for group in groups if not group.repaired),
+        "failures": sum(group.count for group in groups if group.failed),
+        "file": file["name"] if file else None,
+        "stresses": loaded(tuple[Stress, ...], row["stresses"]) or (),
+        "stated": loaded(StatedPrior, row["stated"]),
+    }
+    return Evidence.model_validate({**row, **derived, **more})
+
+
+def _in_full(connection: Connection, key: str, revision: int | None, warnings: list[str], **more: Any) -> Evidence:
+    row = revisions.find(connection, evidence, key, revision)
+    if row["state"] != "void" and lags_its_source(connection, row):
+        warnings = [*warnings, f"{row['campaign'] or 'The system'} has changed since this was taken from it."]
+    if not life_model_of(product_of(connection, row)).takes_priors:
+        warnings = [*warnings, f"Plans for the life model of {row['product']} are classical, and will not count this."]
+    history = revisions.history(connection, evidence, row["key"])
+    return _evidence(connection, row, history=history, warnings=warnings, **more)
+
+
+class _Given:
+    """The options of one call, sorted by what they are for."""
+
+    def __init__(self, product: Row, given: Mapping[str, Any], from_campaign: str | None) -> None:
+        kinds = (_Summary, _Settings, PriorOptions, AccelerationOptions, FileOptions)
+        summary, self._settings, prior, self._acceleration, self.reading = options.pick(given, *kinds)
+        self.summary = {name: summary[name] for name in options.present(summary, summary)}
+        self.file = self._settings.get("file")
+        if self.file is None:
+            options.refuse_with(self.reading, self.reading, "No --file is given")
+        self.stated = parse_prior(clock_of(product), own_life_model(product), prior)
+        self._product = product
+        if sum(each is not None for each in (self.summary or None, self.file, from_campaign, self.stated)) > 1:
+            raise RefusedError(
+                "Give the evidence one way only: --units with --time, --file, --from-campaign or a --prior."
+            )
+
+    def columns(self, data: EvidenceData) -> dict[str, Any]:
+        """The columns that the options set outright."""
+        settings, values = self._settings, dict[str, Any](texts(build=self._settings.get("build")))
+        if data.campaign or data.stated or self._product["model"] == "pass-fail":
+            what = "A campaign brings its own" if data.campaign else "Such evidence has no"
+            options.refuse_with(self._acceleration, self._acceleration, f"{what} acceleration factor")
+        if self._acceleration:
+            values["af"], stresses = parse_acceleration(self._acceleration)
+            values["stresses"] = dumped(tuple[Stress, ...], stresses)
+        if "weight" in settings:
+            values["weight"] = numbers.weight(settings["weight"])
+        if "stopped" in settings:
+            values["stopped"] = choice("stopped", settings["stopped"], get_args(Stopped))
+            if values["stopped"] == "failure" and not store.failures(data.units):
+                raise RefusedError("A test with no failure cannot have stopped at one. Give --stopped time.")
+        return values
+
+
+def _origin(change: Change, key: str, product: str, data: EvidenceData) -> dict[str, Any]:
+    """Check that new data count once, and return the columns that say where they came from."""
+    refuse_recounted_evidence(change.connection, key, product, data)
+    file = data.file
+    return {
+        "file": file and files.keep(change, file.name, file.table.source.content, file.read, file.marks),
+        "campaign": data.campaign and data.campaign["key"],
+        "campaign_revision": data.campaign and data.campaign["revision"],
+        "stated": dumped(StatedPrior, data.stated),
+        "from_components": data.from_components,
+        "stopped": None
+        if data.stated
+        else "time"
+        if any(each.status == "survived" for each in data.units)
+        else "failure",
+    }
+
+
+def _in_brief(data: EvidenceData, unit: str | None) -> str:
+    if data.stated:
+        return data.stated.describe(unit)
+    counted: list[Units] = [each for each in data.units if each.status != "repaired"]
+    total, factors = (
+        sum(each.units * (each.time or 0) for each in counted),
+        {each.af or 1.0 for each in counted} - {1.0},
+    )
+    return (
+        f"{plural(sum(each.units for each in counted), 'unit')}, {plural(store.failures(data.units), 'failure')}"
+        + f", total time {number(total)}" * bool(total)
+        + f", acceleration factor {listed([rounded(each) for each in sorted(factors)])}" * bool(factors)
+    )
+
+
+def _from_components(connection: Connection, product: Row, requirement: str) -> EvidenceData:
+    from rdt.services.systems.gathering import prior_from_components  # loads NumPy and SciPy
+
+    return prior_from_components(connection, product, requirement)
+
+
+def add_evidence(
+    db: Database,
+    key: str,
+    *,
+    product: str,
+    source: str,
+    from_campaign: str | None = None,
+    from_components: str | None = None,
+    dry_run: bool = False,
+    reason: str | None = None,
+    **details: Unpack[EvidenceOptions],
+) -> Evidence:
+    """Record an earlier test or a stated prior (`EvidenceOptions`), or take a finished campaign's results.
+
+    Another product's campaign needs a `weight` and a `reason`. For a system, `from_components` names one of its
+    requirements, and states what the components show of that as the prior for a test of the whole.
+    A `dry_run` gives the same answer and stores nothing.
+    """
+    reason = text.optional("reason", reason)
+    with writing(db, dry_run=dry_run) as change:
+        connection = change.connection
+        owner = revisions.find(connection, products, product)
+        key = revisions.unused_key(connection, evidence, key)
+        options.at_most_one(
+            {"from_campaign": from_campaign, "from_components": from_components}, ["from_campaign", "from_components"]
+        )
+        given = _Given(owner, details, from_campaign or from_components)
+        if from_components is not None:
+            data = _from_components(connection, owner, from_components)
+        elif from_campaign is not None:
+            data = sources.from_campaign(connection, owner, from_campaign)
+        elif given.file is not None:
+            data = sources.from_file(owner, given.file, given.reading)
+        else:
+            data = EvidenceData(stated=given.stated) if given.stated else sources.from_summary(owner, given.summary)
+        values = given.columns(data)
+        if data.campaign and data.campaign["product"] != owner["key"] and not ("weight" in values and reason):
+            raise RefusedError(
+                f"{data.campaign['key']} tested {data.campaign['product']}, not {owner['key']}. "
+                "Say how far it applies with --weight, and why with --reason."
+            )
+        defaults = {"state": "in_force", "weight": 1.0, "af": 1.0, "build": data.campaign and data.campaign["build"]}
+        values |= {"source": text.required("source", source), **revisions.reference("product", owner)}
+        row = revisions.add(change, evidence, key, defaults | _origin(change, key, owner["key"], data) | values)
+        store.write_units(change, row, data.units)
+        change.record("evidence.add", key, f"Added evidence {key}: {_in_brief(data, owner['unit'])}", reason)
+        twins = [
+            other["key"]
+            for other in evidence_in_force(connection, owner["key"])
+            if other["key"] != key and data.units and store.units(connection, other) == data.units
+        ]
+        caution = f"Its data are just those of {listed(twins)}. If they are the same test, void one: both count."
+        warnings = data.warnings + [caution] * bool(twins)
+        return _in_full(connection, key, None, warnings, read=data.file and data.file.read, dry_run=dry_run)
+
+
+def _in_force(connection: Connection, key: str) -> Row:
+    row = revisions.find(connection, evidence, key)
+    if row["state"] == "void":
+        raise RefusedError(f"The evidence {row['key']} is void. To use its data, add them under a new key.")
+    return row
+
+
+def _revised_data(connection: Connection, owner: Row, old: Row, before: EvidenceData, given: _Given) -> EvidenceData:
+    if origin := old["campaign"] or old["from_components"]:
+        if given.summary or given.file or given.stated:
+            raise RefusedError(f"{old['key']} was taken from {origin}. Correct the results there.")
+        if old["from_components"]:
+            return _from_components(connection, owner, origin)
+        return sources.from_campaign(connection, owner, old["campaign"])
+    if given.summary and (old["file"] or old["stated"]):
+        raise RefusedError(f"{old['key']} was not given by its --units. Give its whole --file or --prior again.")
+    if given.file is not None:
+        return sources.from_file(owner, given.file, given.reading)
+    if given.stated:
+        return EvidenceData(stated=given.stated)
+    return sources.revised_summary(owner, before.units, given.summary) if given.summary else before
+
+
+def revise_evidence(
+    db: Database, key: str, *, reason: str, source: str | None = None, **details: Unpack[EvidenceOptions]
+) -> Evidence:
+    """Write a new revision with the values given. Evidence from a campaign or from components is taken afresh."""
+    with writing(db) as change:
+        connection = change.connection
+        old = _in_force(connection, key)
+        owner = product_of(connection, old)
+        given = _Given(owner, details, None)
+        before = EvidenceData(store.units(connection, old), stated=loaded(StatedPrior, old["stated"]))
+        after = _revised_data(connection, owner, old, before, given)
+        values = given.columns(after) | ({} if source is None else {"source": text.required("source", source)})
+        changes = differences(old, values)
+        if (Counter(after.units), after.stated) != (Counter(before.units), before.stated) or lags_its_source(
+            connection, old
+        ):
+            values = _origin(change, old["key"], owner["key"], after) | values
+            changes.append(f"data ({_in_brief(before, owner['unit'])}) -> ({_in_brief(after, owner['unit'])})")
+        row = revisions.revise(change, evidence, old, values | revisions.reference("product", owner))
+        store.write_units(change, row, after.units)
+        record_revision(change, evidence, old, changes, reason)
+        warnings = after.warnings + plans_made_stale(connection, product=owner["key"])
+        return _in_full(connection, key, None, warnings, read=after.file and after.file.read)
+
+
+def void_evidence(db: Database, key: str, *, reason: str) -> Evidence:
+    """Withdraw evidence. It stays on record, and the plans that rest on it give no new accept."""
+    with writing(db) as change:
+        connection = change.connection
+        old = _in_force(connection, key)
+        data = EvidenceData(store.units(connection, old), stated=loaded(StatedPrior, old["stated"]))
+        store.write_units(change, revisions.revise(change, evidence, old, {"state": "void"}), data.units)
+        summary = f"Voided evidence {old['key']}: {_in_brief(data, product_of(connection, old)['unit'])}"
+        change.record("evidence.void", old["key"], summary, text.required("reason", reason))
+        return _in_full(connection, key, None, plans_made_stale(connection, product=old["product"]))
+
+
+def get_evidence(db: Database, key: str, *, revision: int | None = None) -> Evidence:
+    """The latest revision of a piece of evidence, or the one named."""
+    with reading(db) as connection:
+        return _in_full(connection, key, revision, [])
+
+
+def list_evidence(db: Database, *, product: str | None = None) -> Listing[Evidence]:
+    """All evidence, or one product's, by key. Void evidence is listed too."""
+    with reading(db) as connection:
+        rows = revisions.current(connection, evidence, product=revisions.key_of(connection, products, product))
+        return Listing[Evidence](items=tuple(_evidence(connection, row) for row in rows))

@@ -1,0 +1,153 @@
+"""The ways to give the data of a piece of evidence: in summary, in a file, as a campaign, or as a stated prior."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from sqlalchemy import Connection
+
+from rdt.db.evidence import Units, failures
+from rdt.db.revisions import Row
+from rdt.domain import numbers, text
+from rdt.domain.display import number, plural
+from rdt.domain.judging.timeline import timeline
+from rdt.domain.judging.v2.case import Tested
+from rdt.domain.priors import StatedPrior
+from rdt.domain.readings import Reading
+from rdt.errors import RefusedError
+from rdt.files.results import ResultsFile
+from rdt.files.source import File
+from rdt.services.storage.conversions import clock_of
+from rdt.services.verdicts.campaign_state import CampaignState, missions
+from rdt.stats.search import reaches
+
+
+@dataclass(frozen=True)
+class EvidenceData:
+    """The units or the stated prior, and where they came from."""
+
+    units: list[Units] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    file: ResultsFile | None = None
+    campaign: Row | None = None
+    stated: StatedPrior | None = None
+    from_components: str | None = None
+
+
+def from_summary(product: Row, given: Mapping[str, Any]) -> EvidenceData:
+    """`units` in all; those not named by `failed_at` reached `time`."""
+    if "units" not in given:
+        raise RefusedError("Give the evidence as --units with --time, as --file, as --from-campaign or as a --prior.")
+    clock, model = clock_of(product), product["model"]
+    total = numbers.count("units", given["units"])
+    named = [Units(clock.time("failed-at", each, may_be_zero=True), "failed") for each in given.get("failed_at", ())]
+    failed = numbers.count("failures", given.get("failures", len(named)), 0)
+    untimed, repaired = failed - len(named), model == "exponential"
+    if untimed < 0:
+        raise RefusedError(f"--failures is {failed}, but --failed-at names {len(named)}. Make them agree.")
+    unfailed = total - (len(named) if repaired else failed)
+    if unfailed < 0:
+        raise RefusedError(f"{failed} failures are more than --units {total}, which counts the failed too.")
+    if "time" not in given and total > len(named) and model != "pass-fail":
+        raise RefusedError("Give the --time that the units not named by --failed-at reached.")
+    reached = clock.time("time", given["time"]) if "time" in given else None
+    warnings = []
+    if untimed and model not in ("exponential", "pass-fail"):
+        warnings.append(
+            f"With no --failed-at, {plural(untimed, 'failure')} must be taken at {number(reached or 0)}, which "
+            "overstates the exposure if they came earlier. Give their times if you know them."
+        )
+    if reached and unfailed and any((each.time or 0) > reached for each in named):
+        warnings.append(f"A failure is later than the {number(reached)} that the other units reached.")
+    rest = [
+        Units(None, "repaired", untimed) if repaired else Units(reached, "failed_by", untimed),
+        Units(reached, "survived", unfailed),
+    ]
+    return EvidenceData(named + [each for each in rest if each.units], warnings)
+
+
+def revised_summary(product: Row, old: Sequence[Units], given: Mapping[str, Any]) -> EvidenceData:
+    """The summary that gave `old`, with the parts given replaced. Only `failures` lowers their number."""
+    timed = [each for each in old if each.status != "repaired"]
+    reached = next((each.time for each in timed if each.status != "failed"), None)
+    before = {
+        "units": sum(each.units for each in timed),
+        "time": reached,
+        "failed_at": [each.time for each in timed if each.status == "failed"],
+        "failures": max(failures(old), len(given.get("failed_at", ()))),
+    }
+    if "failures" in given and numbers.count("failures", given["failures"], 0) == 0:
+        before["failed_at"] = []
+    return from_summary(product, {name: value for name, value in {**before, **given}.items() if value is not None})
+
+
+def as_units(readings: Sequence[Reading], model: str) -> list[Units]:
+    """Each serial's time counts once, at its longest reading; its earlier failures were repaired."""
+    last = {
+        text.lookup(r.serial): r for r in sorted(readings, key=lambda r: (r.good_until, not r.is_failure)) if r.serial
+    }
+    found = []
+    for each in readings:
+        is_last = not each.serial or last[text.lookup(each.serial)] is each
+        time = None if each.time is None else each.good_until
+        if each.is_failure:
+            found_at = None if reaches(time or 0, each.time or 0) else each.time
+            found.append(Units(time, "failed" if is_last else "repaired", each.units, each.af, each.serial, found_at))
+        elif is_last and (model != "pass-fail" or each.status == "survived"):
+            found.append(Units(time, "survived", each.units, each.af, each.serial))
+    return found
+
+
+def from_file(product: Row, path: File, options: Mapping[str, Any]) -> EvidenceData:
+    """A file of results."""
+    model = product["model"]
+    file = ResultsFile(
+        path, clock_of(product), options, needs_time=model != "pass-fail", repairable=model == "exponential"
+    )
+    set_aside = [f"{file.name} marks failures as not relevant, which count as survivors."] * any(
+        file.column("not_relevant")
+    )
+    return EvidenceData(
+        as_units(file.in_force(repairable=model == "exponential"), model), file.warnings + set_aside, file=file
+    )
+
+
+def _times_taken(test: Tested) -> list[float]:
+    """By the campaign's monitoring. If it states none, a failure that no unit outlasted counts as within the test."""
+    if test.campaign.monitoring:
+        return [each.good_until for each in test.placed.harsh]
+    times = [each.good_until for each in test.placed.kind]
+    if test.plan.schedule.kind != "life":
+        return times
+    return list(map(min, times, (run.clock for run in timeline(test.plan.schedule, test.readings).runs)))
+
+
+def campaign_units(bench: CampaignState, readings: Sequence[Reading], scale: float = 1.0) -> list[Units]:
+    """A campaign's results, each failure at the earliest time that its verdicts take it. `scale` converts the times."""
+    times = [each.good_until for each in readings]
+    for plan in bench.plans:
+        times = list(map(min, times, _times_taken(bench.tested(plan, readings, None))))
+    mission = scale * min(lives) if (lives := missions(bench.plans)) else None  # what an untimed trial lasted
+    taken = [
+        each._replace(
+            time=mission if each.time is None else each.time * scale,
+            last_good=None if each.time is None else time * scale,
+            af=each.af or bench.row["af"],
+        )
+        for each, time in zip(readings, times, strict=True)
+    ]
+    return as_units(taken, bench.model)
+
+
+def from_campaign(connection: Connection, product: Row, key: str) -> EvidenceData:
+    """A finished campaign's results."""
+    bench = CampaignState(connection, key)
+    readings, key = bench.readings(), bench.key
+    if any(bench.judge(plan, readings, bench.rejected_at(plan)).outcome == "continue" for plan in bench.plans):
+        raise RefusedError(f"{key} is not finished. Finish it, or use `rdt campaign close {key} --reason TEXT`.")
+    if {bench.model, product["model"]} & {"exponential", "pass-fail"} and bench.model != product["model"]:
+        raise RefusedError(f"{key} ran under the {bench.model} model, not {product['model']}. Give its data by --file.")
+    scale = float(clock_of(product).size_of(f"The campaign {key}", bench.clock.unit)) if bench.clock.unit else 1.0
+    if not (units := campaign_units(bench, readings, scale)):
+        raise RefusedError(f"{key} has no results, so it is no evidence. Name another campaign.")
+    return EvidenceData(units, campaign=bench.row)

@@ -1,0 +1,98 @@
+"""Products and requirements from a sheet."""
+
+from collections.abc import Callable
+from typing import Any, Unpack
+
+from sqlalchemy import Connection, Table
+
+from rdt.db import files, revisions
+from rdt.db.tables import products, requirements
+from rdt.domain import text
+from rdt.domain.display import listed, plural
+from rdt.domain.file_reading import Imported, RequirementSheetOptions, SheetOptions
+from rdt.errors import RefusedError
+from rdt.files.records import RecordsFile
+from rdt.files.source import File
+from rdt.services.catalog.products import new_product
+from rdt.services.catalog.requirements import new_requirement
+from rdt.services.storage.conversions import goal_of
+from rdt.services.storage.database import Database, writing
+from rdt.services.storage.revising import differences
+
+Prepare = Callable[[Connection, str, dict[str, Any]], tuple[dict[str, Any], list[str]]]
+
+
+def _import(
+    db: Database, table: Table, sheet: RecordsFile, prepare: Prepare, dry_run: bool, reason: str | None
+) -> Imported:
+    kind, added, unchanged, warnings = revisions.noun(table), [], [], list(sheet.table.warnings)
+    with writing(db, dry_run=dry_run) as change:
+        connection = change.connection
+
+        def take(given: dict[str, Any]) -> None:
+            key = text.new_key(kind, given.get("key", ""))
+            values, cautions = prepare(connection, key, {name: cell for name, cell in given.items() if name != "key"})
+            if old := revisions.latest(connection, table, key):
+                if found := differences(old, {n: v for n, v in values.items() if n != "product_revision"}):
+                    raise RefusedError(
+                        f"{old['key']} is on record with other values: {'; '.join(found)}. Use `rdt {kind} revise`."
+                    )
+                unchanged.append(key)
+            else:
+                added.append(revisions.add(change, table, key, values)["key"])
+                warnings.extend(f"{key}: {each}" for each in cautions)
+
+        # A system may stand above its components, so a row that is refused is tried again after the others.
+        waiting, faults = dict(iter(sheet)), dict[int, RefusedError]()
+        while len(faults) < len(waiting):
+            waiting, faults = {line: waiting[line] for line in faults or waiting}, {}
+            for line, given in waiting.items():
+                try:
+                    take(given)
+                except RefusedError as error:
+                    faults[line] = error
+            if not faults:
+                break
+        for line, cause in faults.items():
+            sheet.table.refuse(line, cause)
+        sheet.table.finish()
+        if not added:
+            raise RefusedError(f"Every {kind} in {sheet.read.name} is on record already, so there is nothing to add.")
+        files.keep(change, sheet.read.name, sheet.table.source.content, sheet.read)
+        summary = f"Imported {plural(len(added), kind)} from {sheet.read.name}: {listed(added)}"
+        change.record(f"{kind}.import", f"{kind}s", summary, text.optional("reason", reason))
+    return Imported(
+        added=tuple(added), unchanged=tuple(unchanged), dry_run=dry_run, read=sheet.read, warnings=tuple(warnings)
+    )
+
+
+def import_products(
+    db: Database, file: File, *, dry_run: bool = False, reason: str | None = None, **options: Unpack[SheetOptions]
+) -> Imported:
+    """Add the products in a sheet, all or none. Its columns are `key` and the options of `add_product`."""
+    sheet = RecordsFile(file, "product", options)
+    return _import(
+        db, products, sheet, lambda connection, key, given: new_product(connection, key, **given), dry_run, reason
+    )
+
+
+def import_requirements(
+    db: Database,
+    file: File,
+    *,
+    dry_run: bool = False,
+    reason: str | None = None,
+    **options: Unpack[RequirementSheetOptions],
+) -> Imported:
+    """Add the requirements in a sheet, all or none. Its columns are `key` and the options of `add_requirement`.
+
+    `RequirementSheetOptions` fit a team's own sheet to those.
+    """
+
+    def prepare(connection: Connection, _: str, given: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
+        if missing := [name for name in ("product", "confidence") if name not in given]:
+            raise RefusedError(f"The {listed(missing)} is blank. Fill it in.")
+        values = new_requirement(connection, **given)
+        return values, goal_of(values).cautions()
+
+    return _import(db, requirements, RecordsFile(file, "requirement", options), prepare, dry_run, reason)

@@ -1,0 +1,238 @@
+"""Products."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Connection
+
+from rdt.db import analyses, revisions
+from rdt.db.revisions import Row
+from rdt.db.tables import campaigns, evidence, products, requirements
+from rdt.domain import text, units
+from rdt.domain.goal import check_level
+from rdt.domain.life_model import FROM_COMPONENTS, LifeModel, model_name, parse_life_model
+from rdt.domain.model import Listing
+from rdt.domain.numbers import Number, Parts
+from rdt.domain.options import refuse_with, several
+from rdt.domain.records import Exclusion, Product
+from rdt.domain.units import Clock
+from rdt.errors import RefusedError
+from rdt.services.catalog import shape_source
+from rdt.services.catalog.system_parts import parts_of
+from rdt.services.planning.staleness import plans_made_stale
+from rdt.services.storage.conversions import clock_of, dumped, exclusions_of, goal_of, life_model_of, product_columns
+from rdt.services.storage.database import Database, reading, writing
+from rdt.services.storage.revising import differences, record_revision, texts
+
+_LONGEST_STRUCTURE = 1_000_000
+
+
+def _life_model(clock: Clock, is_system: bool, **given: Any) -> LifeModel:
+    if is_system and not any(given.values()):
+        return LifeModel(model=FROM_COMPONENTS)
+    return parse_life_model(clock, **given)
+
+
+def _product(connection: Connection, row: Row, **more: Any) -> Product:
+    source = analyses.shape_source(connection, row)
+    derived = {"exclusions": exclusions_of(row), "shape_source": source and f"A-{source}"}
+    return Product.model_validate({**row, **vars(life_model_of(row)), **vars(clock_of(row)), **derived, **more})
+
+
+def _in_full(connection: Connection, key: str, revision: int | None, warnings: list[str]) -> Product:
+    row = revisions.find(connection, products, key, revision)
+    warnings = warnings + shape_source.cautions(connection, analyses.shape_source(connection, row))
+    return _product(connection, row, history=revisions.history(connection, products, row["key"]), warnings=warnings)
+
+
+def _clock(unit: str | None, rates: Sequence[str]) -> Clock:
+    name = units.unit_name(unit) if unit else None
+    return Clock(name, units.parse_rates(rates, name))
+
+
+def _unit_cautions(clock: Clock, model: LifeModel) -> list[str]:
+    if clock.unit is None and model.model not in ("pass-fail", FROM_COMPONENTS):
+        raise RefusedError("Give the --unit in which its life is measured, such as hours, cycles or km.")
+    is_unknown = clock.unit is not None and not units.is_known(clock.unit)
+    return [f"rdt does not know the unit {clock.unit!r}, and converts to it only by a --rate."] * is_unknown
+
+
+def new_product(connection: Connection, key: str, **given: Any) -> tuple[dict[str, Any], list[str]]:
+    """The columns of a new product, from the options of `add_product`, and any cautions."""
+    clock = _clock(given.get("unit"), given.get("rates", ()))
+    structure = text.optional("structure", given.get("structure"), _LONGEST_STRUCTURE)
+    life = {name: given.get(name) for name in ("model", "shape", "shape_range", "spread")}
+    life_model = _life_model(clock, structure is not None, **life)
+    warnings = _unit_cautions(clock, life_model)
+    if structure is not None:
+        parts_of(connection, key, structure)
+    return {**product_columns(clock, life_model), "structure": structure, **texts(name=given.get("name"))}, warnings
+
+
+def add_product(
+    db: Database,
+    key: str,
+    *,
+    unit: str | None = None,
+    model: str | None = None,
+    shape: Number | None = None,
+    shape_range: Parts | None = None,
+    spread: Number | None = None,
+    rates: Sequence[str] = (),
+    structure: str | None = None,
+    name: str | None = None,
+    reason: str | None = None,
+) -> Product:
+    """Record a product and its life model, which is a Weibull unless `model` names another.
+
+    `rates`, such as "120 cycles/hour", convert other kinds of unit to `unit`. A `structure`, such as
+    "series(PUMP, parallel(VALVE, VALVE))", makes it a system of other products, which needs no life model of its own.
+    """
+    life = {"model": model, "shape": shape, "shape_range": shape_range, "spread": spread}
+    with writing(db) as change:
+        key = revisions.unused_key(change.connection, products, key)
+        values, warnings = new_product(
+            change.connection, key, unit=unit, rates=rates, structure=structure, name=name, **life
+        )
+        revisions.add(change, products, key, values)
+        change.record("product.add", key, f"Added product {key}", text.optional("reason", reason))
+        return _in_full(change.connection, key, None, warnings)
+
+
+def _check_records_still_fit(connection: Connection, old: Row, clock: Clock, model: LifeModel) -> None:
+    key = old["key"]
+    goals = revisions.current(connection, requirements, product=key)
+    has_data = any(revisions.current(connection, table, product=key) for table in (evidence, campaigns))
+    if old["unit"] not in (None, clock.unit) and (goals or has_data):
+        raise RefusedError(
+            f"The unit of {key} cannot change, because times are on record in {old['unit']}. "
+            "Give each time with its own unit, such as `2 days`, or add another product."
+        )
+    if set(clock_of(old).rates) - set(clock.rates) and (goals or has_data):
+        raise RefusedError(
+            f"A rate of {key} cannot change, because times on record may have been converted by it. Give its rates "
+            "again beside any new one, or add another product."
+        )
+    changed = {old["model"], model.model} if old["model"] not in (model.model, FROM_COMPONENTS) else set()
+    if ("exponential" in changed and has_data) or ("pass-fail" in changed and (goals or has_data)):
+        raise RefusedError(
+            f"{key} has records that were made for the {old['model']} model, and {model.model} would read them "
+            "differently. Add another product."
+        )
+    for row in goals:
+        check_level(goal_of(row), model)
+
+
+def _revised_exclusions(
+    connection: Connection,
+    old: Row,
+    components: Sequence[Row],
+    exclude: Sequence[str],
+    include: Sequence[str],
+    reason: str,
+) -> tuple[Exclusion, ...]:
+    found = {(text.lookup(each.component), text.lookup(each.build)): each for each in exclusions_of(old)}
+    for given in map(str, several(include)):
+        if found.pop(_build_of(given), None) is None:
+            raise RefusedError(
+                f"{old['key']} does not leave out {given!r}. `rdt product show {old['key']}` lists what it does."
+            )
+    for given in map(str, several(exclude)):
+        key, build = _build_of(given)
+        owner = next((row["key"] for row in components if row["lookup"] == key), None)
+        rows = (
+            [row for table in (evidence, campaigns) for row in revisions.current(connection, table, product=owner)]
+            if owner
+            else []
+        )
+        spelled = next((row["build"] for row in rows if row["build"] and text.lookup(row["build"]) == build), None)
+        if owner is None or spelled is None:
+            raise RefusedError(
+                f"No component of {old['key']} has evidence or a campaign of the build {given!r}. Write "
+                "COMPONENT:BUILD, with the --build that is on record."
+            )
+        found[key, build] = Exclusion(component=owner, build=spelled, reason=text.required("reason", reason))
+    return tuple(found.values())
+
+
+def _build_of(given: str) -> tuple[str, str]:
+    component, _, build = given.partition(":")
+    return text.lookup(component), text.lookup(build)
+
+
+def revise_product(
+    db: Database,
+    key: str,
+    *,
+    reason: str,
+    unit: str | None = None,
+    model: str | None = None,
+    shape: Number | None = None,
+    shape_range: Parts | None = None,
+    shape_from: str | None = None,
+    spread: Number | None = None,
+    rates: Sequence[str] | None = None,
+    structure: str | None = None,
+    exclude_builds: Sequence[str] = (),
+    include_builds: Sequence[str] = (),
+    name: str | None = None,
+) -> Product:
+    """Write a new revision with the values given. The unit and any rate are fixed once it has other records.
+
+    A new `model` starts from no shape or spread, and `rates` replaces all of the old ones. A system
+    leaves out the data of `exclude_builds`, each "COMPONENT:BUILD", until `include_builds` takes them back.
+    `shape_from` names a kept fit, such as "A-1", whose interval becomes the shape range.
+    """
+    with writing(db) as change:
+        connection = change.connection
+        old = revisions.find(connection, products, key)
+        before, old_source = clock_of(old), analyses.shape_source(connection, old)
+        source = old_source
+        if shape_from is not None:
+            refuse_with({"shape_range": shape_range}, ["shape_range"], "--shape-from gives the range")
+            fit, fitted, shape_range = shape_source.shapes_of(connection, shape_from)
+            source, shape, model = fit["id"], fitted if shape is None else shape, model or "weibull"
+        clock = _clock(old["unit"] if unit is None else unit, [*map(str, before.rates)] if rates is None else rates)
+        kept = life_model_of(old) if model is None or model_name(model) == old["model"] else LifeModel(model=model)
+        given = {"shape": shape, "shape_range": shape_range, "spread": spread}
+        parts: dict[str, Any] = {n: getattr(kept, n) if v is None else None if v == "" else v for n, v in given.items()}
+        layout = old["structure"] if structure is None else text.required("structure", structure, _LONGEST_STRUCTURE)
+        life_model = _life_model(
+            clock, layout is not None, model=None if kept.model == FROM_COMPONENTS else kept.model, **parts
+        )
+        components = parts_of(connection, old["key"], layout).components if layout else []
+        exclusions = _revised_exclusions(connection, old, components, exclude_builds, include_builds, reason)
+        warnings = _unit_cautions(clock, life_model)
+        _check_records_still_fit(connection, old, clock, life_model)
+        values = {**product_columns(clock, life_model), "structure": layout, **texts(name=name)}
+        row = revisions.revise(
+            change, products, old, values | {"exclusions": dumped(tuple[Exclusion, ...], exclusions)}
+        )
+        if shape_from is None and life_model.shape_range != life_model_of(old).shape_range:
+            source = None
+        if source:
+            analyses.set_shape_source(change, row, source)
+        spelled = [
+            {
+                "rates": ", ".join(map(str, own.rates)) or None,
+                "excluded_builds": ", ".join(f"{e.component}:{e.build}" for e in builds) or None,
+                "shape_source": number and f"A-{number}",
+            }
+            for own, builds, number in ((before, exclusions_of(old), old_source), (clock, exclusions, source))
+        ]
+        record_revision(change, products, old, differences({**old, **spelled[0]}, values | spelled[1]), reason)
+        return _in_full(connection, key, None, warnings + plans_made_stale(connection, product=old["key"]))
+
+
+def get_product(db: Database, key: str, *, revision: int | None = None) -> Product:
+    """A product's latest revision, or the one named."""
+    with reading(db) as connection:
+        return _in_full(connection, key, revision, [])
+
+
+def list_products(db: Database) -> Listing[Product]:
+    """Every product, by key."""
+    with reading(db) as connection:
+        return Listing[Product](
+            items=tuple(_product(connection, row) for row in revisions.current(connection, products))
+        )

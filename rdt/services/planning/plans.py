@@ -1,0 +1,208 @@
+"""Stored plans."""
+
+import json
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Unpack
+
+from sqlalchemy import Connection
+
+from rdt.db import campaigns as campaign_store
+from rdt.db import evidence as evidence_store
+from rdt.db import revisions
+from rdt.db.ledger import Change
+from rdt.db.revisions import Row
+from rdt.db.tables import plan_evidence, plans, products, requirements
+from rdt.domain import options, text
+from rdt.domain.basis import Basis, EvidenceSet
+from rdt.domain.display import listed, percent, plural, stated_percent
+from rdt.domain.model import Listing
+from rdt.domain.numbers import Number
+from rdt.domain.planning import planner
+from rdt.domain.planning.design import PlanDesign
+from rdt.domain.planning.performance import Performance
+from rdt.domain.planning.request import DesignOptions, merged, parse_levels, parse_request
+from rdt.domain.priors import StatedPrior
+from rdt.domain.records import Plan
+from rdt.errors import RefusedError
+from rdt.services.planning.staleness import evidence_in_force, require_up_to_date, staleness, unused_evidence
+from rdt.services.storage.conversions import clock_of, design_of, dumped, goal_of, loaded, own_life_model, product_of
+from rdt.services.storage.database import Database, reading, writing
+from rdt.services.storage.revising import differences, record_revision
+from rdt.services.verdicts.campaign_state import CampaignState
+
+
+def _plan(connection: Connection, row: Row, design: PlanDesign, cautions: Sequence[str] = (), **more: Any) -> Plan:
+    reasons = staleness(connection, row).reasons
+    derived = {
+        "design": design,
+        "use_prior": row["prior"] == "evidence",
+        "stale": bool(reasons),
+        "stale_reasons": reasons,
+    }
+    return Plan.model_validate({**row, **derived, **more, "warnings": [*design.warnings, *cautions]})
+
+
+def _in_full(connection: Connection, row: Row, design: PlanDesign, warnings: Sequence[str] = ()) -> Plan:
+    named = {each.key for each in design.assurance_evidence}
+    left_out = [
+        f"Evidence {each.key}, with {plural(each.failures, 'failure')}, is not part of this plan."
+        for each in unused_evidence(connection, row)
+        if each.key not in named
+    ]
+    history = revisions.history(connection, plans, row["key"])
+    return _plan(connection, row, design, [*left_out, *warnings], history=history)
+
+
+def _evidence(connection: Connection, product: str, own_campaigns: Collection[str]) -> tuple[EvidenceSet, ...]:
+    """All that is in force, except what was made from the plan's own campaigns."""
+    found = []
+    for row in evidence_in_force(connection, product):
+        if row["campaign"] in own_campaigns:
+            continue
+        require_up_to_date(connection, row)
+        frozen = {name: row[name] for name in ("key", "revision", "source", "weight", "af")}
+        stated = loaded(StatedPrior, row["stated"])
+        found.append(
+            EvidenceSet(**frozen, groups=evidence_store.grouped(evidence_store.units(connection, row)), stated=stated)
+        )
+    return tuple(found)
+
+
+def _design(
+    connection: Connection, goal: Row, given: Mapping[str, Any], use_prior: bool, own_campaigns: Collection[str] = ()
+) -> tuple[PlanDesign, dict[str, Any]]:
+    """The plan from today's inputs, and its columns."""
+    product = product_of(connection, goal)
+    model = own_life_model(product)
+    evidence = _evidence(connection, product["key"], own_campaigns) if use_prior and model.takes_priors else ()
+    basis = Basis(unit=product["unit"], life_model=model, goal=goal_of(goal), evidence=evidence)
+    design = planner.design_plan(basis, parse_request(basis, clock_of(product), given))
+    if not design.meets_confidence and design.request.contract is None:
+        required = basis.goal.confidence
+        raise RefusedError(
+            f"A pass of that test gives {percent(design.confidence_achieved, required)} confidence, and {goal['key']} "
+            f"asks for {stated_percent(required)}. Leave its size to rdt or, if it is dictated, name the --contract."
+        )
+    return design, {
+        **revisions.reference("product", product),
+        **revisions.reference("requirement", goal),
+        "prior": "evidence" if use_prior else "none",
+        **{
+            name: getattr(design, name)
+            for name in ("kind", "units", "test_time", "total_time", "allowed_failures", "af")
+        },
+        "options": json.dumps(given, sort_keys=True, default=str),
+        "design": dumped(PlanDesign, design),
+    }
+
+
+def _link_evidence(change: Change, plan: Row, design: PlanDesign) -> None:
+    for each in design.basis.evidence:
+        link = {"evidence": each.key, "evidence_revision": each.revision}
+        change.insert(plan_evidence, {**revisions.reference("plan", plan), **link})
+
+
+def _comparable(row: Row, design: PlanDesign) -> dict[str, Any]:
+    """What a revision's summary compares."""
+    evidence = ", ".join(f"{each.key} r{each.revision}" for each in design.basis.evidence + design.assurance_evidence)
+    frozen = {name: row[name] for name in ("product_revision", "requirement_revision", "prior", "options")}
+    return {"test": design.in_brief(), "evidence": evidence or None, **frozen}
+
+
+def store_plan(
+    change: Change, key: str, goal: Row, given: Mapping[str, Any], *, use_prior: bool
+) -> tuple[Row, PlanDesign]:
+    """Design a new plan for a requirement, and write its rows."""
+    key = revisions.unused_key(change.connection, plans, key)
+    made, columns = _design(change.connection, goal, given, use_prior)
+    _link_evidence(change, row := revisions.add(change, plans, key, columns), made)
+    return row, made
+
+
+def preview_plan(
+    db: Database, requirement: str, *, use_prior: bool = True, **design: Unpack[DesignOptions]
+) -> PlanDesign:
+    """The design that `create_plan` would store, from the requirement, product and evidence as they are now."""
+    with reading(db) as connection:
+        goal = revisions.find(connection, requirements, requirement)
+        return _design(connection, goal, merged({}, options.pick(design, DesignOptions)[0]), use_prior)[0]
+
+
+def create_plan(
+    db: Database,
+    key: str,
+    *,
+    requirement: str,
+    use_prior: bool = True,
+    reason: str | None = None,
+    **design: Unpack[DesignOptions],
+) -> Plan:
+    """Design a plan from `DesignOptions` and store it, freezing the requirement, the product and its evidence.
+
+    Without `use_prior` the plan is the classical one. A size that falls short of the requirement's confidence
+    is refused unless `contract` says what dictates it.
+    """
+    with writing(db) as change:
+        connection = change.connection
+        goal = revisions.find(connection, requirements, requirement)
+        row, made = store_plan(
+            change, key, goal, merged({}, options.pick(design, DesignOptions)[0]), use_prior=use_prior
+        )
+        key = row["key"]
+        summary = f"Created plan {key} for {goal['key']}: {made.in_brief()}"
+        change.record("plan.create", key, summary, text.optional("reason", reason))
+        return _in_full(connection, revisions.find(connection, plans, key), made)
+
+
+def revise_plan(
+    db: Database, key: str, *, reason: str, use_prior: bool | None = None, **design: Unpack[DesignOptions]
+) -> Plan:
+    """Design the plan again from today's inputs, as a new revision. Its campaigns stay on the old one.
+
+    Options that are not given are kept, unless a given one replaces them, as `time` does `units`.
+    """
+    with writing(db) as change:
+        connection = change.connection
+        old = revisions.find(connection, plans, key)
+        own = [
+            campaign
+            for campaign in campaign_store.serving(connection, old["requirement"], old["key"])
+            if any(plan["key"] == old["key"] for plan in CampaignState(connection, campaign).plans)
+        ]
+        given = merged(json.loads(old["options"]), options.pick(design, DesignOptions)[0])
+        goal = revisions.find(connection, requirements, old["requirement"])
+        made, columns = _design(
+            connection, goal, given, old["prior"] == "evidence" if use_prior is None else use_prior, own
+        )
+        _link_evidence(change, revisions.revise(change, plans, old, columns), made)
+        record_revision(
+            change, plans, old, differences(_comparable(old, design_of(old)), _comparable(columns, made)), reason
+        )
+        caution = (
+            f"Still on an earlier revision: {listed(own)}. To move a campaign, use "
+            f"`rdt campaign revise KEY --plan {old['key']} --reason TEXT`."
+        )
+        return _in_full(connection, revisions.find(connection, plans, key), made, [caution] * bool(own))
+
+
+def get_plan(db: Database, key: str, *, revision: int | None = None, at: Sequence[Number] = ()) -> Plan:
+    """A plan's latest revision, or the one named. `at` adds the chance of passing at those true levels."""
+    with reading(db) as connection:
+        row = revisions.find(connection, plans, key, revision)
+        design = design_of(row)
+        levels = parse_levels(design.basis, clock_of(product_of(connection, row)), options.several(at))
+        design = replace(design, chances=design.chances + Performance(design.basis, design).chances(levels))
+        return _in_full(connection, row, design)
+
+
+def list_plans(db: Database, *, product: str | None = None, requirement: str | None = None) -> Listing[Plan]:
+    """Every plan, or those of one product or requirement, by key."""
+    with reading(db) as connection:
+        rows = revisions.current(
+            connection,
+            plans,
+            product=revisions.key_of(connection, products, product),
+            requirement=revisions.key_of(connection, requirements, requirement),
+        )
+        return Listing[Plan](items=tuple(_plan(connection, row, design_of(row)) for row in rows))

@@ -1,0 +1,296 @@
+"""Campaigns: the physical tests that run plans."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Connection
+
+from rdt.db import campaigns as store
+from rdt.db import results, revisions, verdicts
+from rdt.db.revisions import Row
+from rdt.db.tables import campaigns, plans, products, requirements
+from rdt.domain import monitoring as monitoring_options
+from rdt.domain import numbers, text
+from rdt.domain.display import listed, plural, rounded
+from rdt.domain.model import Listing
+from rdt.domain.numbers import Number
+from rdt.domain.options import flag, several
+from rdt.domain.records import Campaign, ServedPlan
+from rdt.errors import RefusedError
+from rdt.services.catalog.counting_once import refuse_overlap
+from rdt.services.planning.staleness import require_fresh, staleness
+from rdt.services.results.questions import has_open_question
+from rdt.services.results.rejections import update_rejections
+from rdt.services.storage.conversions import clock_of, design_of, product_of
+from rdt.services.storage.database import Database, reading, writing
+from rdt.services.storage.revising import differences, record_revision, texts
+from rdt.services.verdicts.campaign_state import CampaignState, missions
+
+Keys = str | Sequence[str]
+
+
+def _campaign(bench: CampaignState, **more: Any) -> Campaign:
+    tally, rejected, served = bench.tally(), bench.rejected_on(), []
+    for plan in bench.plans:
+        requirement = plan["requirement"]
+        latest = verdicts.last_number(bench.connection, campaign=bench.key, requirement=requirement)
+        standing = {"rejected": requirement in rejected, "latest_verdict": latest and f"V-{latest}"}
+        served.append(ServedPlan.model_validate({**plan, **revisions.reference("plan", plan), **standing}))
+    derived: dict[str, Any] = {
+        "plans": served,
+        "units_on_record": tally.units,
+        "failures": tally.failures,
+        "rejected": bool(rejected),
+    }
+    derived["unit"] = bench.clock.unit
+    return Campaign.model_validate({**bench.row, **derived, **more})
+
+
+def _in_full(connection: Connection, key: str, revision: int | None, warnings: list[str]) -> Campaign:
+    bench = CampaignState(connection, revisions.find(connection, campaigns, key, revision))
+    started = bench.row["units"]
+    for plan in bench.plans:
+        planned = 0 if plan["kind"] == "sequential" else plan["units"] or 0
+        if started and started != planned and (started > planned or plan["kind"] == "life"):
+            warnings = [
+                *warnings,
+                f"With {plural(started, 'unit')} started, {plan['key']} gives no accept before {max(started, planned)} "
+                "are on record.",
+            ]
+        if bench.row["state"] == "open" and not bench.rejected_at(plan):
+            warnings = [*warnings, *monitoring_options.cautions(bench.row, plan["key"], design_of(plan))]
+        if reasons := staleness(connection, plan).reasons:
+            warnings = [*warnings, f"{plan['key']} is stale: {listed(reasons)}."]
+    return _campaign(bench, history=revisions.history(connection, campaigns, bench.key), warnings=warnings)
+
+
+def _find_plans(connection: Connection, keys: Keys | None) -> list[Row]:
+    return [revisions.find(connection, plans, key) for key in several(keys) or ()]
+
+
+def _shared_columns(served: Sequence[Row]) -> dict[str, Any]:
+    """Check that one physical test can serve these plans, and return what it takes from them."""
+    names = listed([plan["key"] for plan in served])
+    if not served:
+        raise RefusedError("Give the --plan to run.")
+    if len({plan["product"] for plan in served}) > 1:
+        raise RefusedError(f"{names} are plans for different products. Start a campaign for each.")
+    if len({plan["requirement"] for plan in served}) < len(served):
+        raise RefusedError(f"Of {names}, two are for one requirement, which would give it two chances. Choose one.")
+    if len({plan["af"] for plan in served}) > 1:
+        raise RefusedError(f"{names} have different acceleration factors, and one test has one. Revise them to agree.")
+    return {name: served[0][name] for name in ("product", "product_revision", "af")}
+
+
+def _planned_units(served: Sequence[Row]) -> int | None:
+    sizes = [plan["units"] for plan in served if plan["units"] is not None and plan["kind"] != "sequential"]
+    return max(sizes, default=None)
+
+
+def _how_it_is_run(
+    product: Row,
+    monitoring: str | None,
+    inspected_every: Number | None,
+    side_by_side: bool | None,
+    started_on: text.When | None,
+) -> dict[str, Any]:
+    """The columns that these options set."""
+    values = monitoring_options.parse_monitoring(
+        clock_of(product),
+        is_pass_fail=product["model"] == "pass-fail",
+        monitoring=monitoring,
+        inspected_every=inspected_every,
+        side_by_side=side_by_side,
+    )
+    if started_on is not None:
+        values["started_on"] = text.period_start("started-on", started_on)[:10] if started_on else None
+    return values
+
+
+def start_campaign(
+    db: Database,
+    key: str,
+    *,
+    plan: Keys,
+    units: Number | None = None,
+    build: str | None = None,
+    conditions: str | None = None,
+    failure_definition: str | None = None,
+    monitoring: str | None = None,
+    inspected_every: Number | None = None,
+    side_by_side: bool | None = None,
+    protocol: str | None = None,
+    design_change: str | None = None,
+    started_on: text.When | None = None,
+    reason: str | None = None,
+) -> Campaign:
+    """Start a test of a plan, or of one plan for each of several requirements, and say what is tested.
+
+    `units` are those put on test; by default the most that a plan has. `monitoring` is "continuous" if the rig logs
+    each failure as it happens, or "inspection" if failures are found later, which `inspected_every` implies.
+    `side_by_side` says that the units run together on one clock. `design_change` says how this `build` differs from
+    one that failed. For a test that `started_on` a day before its plan was recorded, `protocol` names the document that
+    fixed its size.
+    """
+    tested = texts(
+        build=build,
+        conditions=conditions,
+        failure_definition=failure_definition,
+        protocol=protocol,
+        design_change=design_change,
+    )
+    with writing(db) as change:
+        connection = change.connection
+        served = _find_plans(connection, plan)
+        key = revisions.unused_key(connection, campaigns, key)
+        for each in served:
+            require_fresh(connection, each)
+        started = _planned_units(served) if units is None else numbers.count("units", units)
+        values = {**tested, **_shared_columns(served), "state": "open", "units": started}
+        product = product_of(connection, served[0])
+        values |= _how_it_is_run(product, monitoring, inspected_every, side_by_side, started_on)
+        store.serve(change, revisions.add(change, campaigns, key, values), served)
+        summary = f"Started campaign {key} on {listed([each['key'] for each in served])}"
+        summary += f" with {plural(started or 0, 'unit')}" * bool(started)
+        change.record("campaign.start", key, summary, text.optional("reason", reason))
+        blank = [flag(name) for name in ("build", "conditions", "failure_definition") if not tested.get(name)]
+        caution = f"An auditor will ask what was tested. Give {listed([*blank, '--reason'])} to `rdt campaign revise`."
+        return _in_full(connection, key, None, [caution] * bool(blank))
+
+
+def _named(plan: Row) -> str:
+    return f"{plan['key']} r{plan['revision']} ({design_of(plan).in_brief()})"
+
+
+def _new_plans(bench: CampaignState, moves: Sequence[Row], added: Sequence[Row]) -> tuple[list[Row], list[str]]:
+    """The plans that the campaign will serve, and the changes in words."""
+    served, changes = {plan["requirement"]: plan for plan in bench.plans}, []
+    for new in moves:
+        old = served.get(new["requirement"])
+        if old is None:
+            raise RefusedError(
+                f"{new['key']} is a plan for {new['requirement']}, which {bench.key} does not test. To test that as "
+                "well, give --add-plan."
+            )
+        if new["id"] != old["id"]:
+            if bench.rejected_at(old):
+                raise RefusedError(
+                    f"{bench.key} is rejected, and another plan cannot undo that. A retest is a new campaign."
+                )
+            changes.append(f"plan {_named(old)} -> {_named(new)}")
+            served[new["requirement"]] = new
+    plans_after = [*served.values(), *added]
+    for new in plans_after:
+        if all(new["id"] != old["id"] for old in bench.plans):
+            require_fresh(bench.connection, new)
+            refuse_overlap(bench.connection, new, bench.key)
+    return plans_after, changes + [f"added plan {_named(each)}" for each in added]
+
+
+def _refuse_more_units(bench: CampaignState, units: int, requirements: int, entry: int) -> None:
+    if len(bench.rejected_on()) == requirements:
+        raise RefusedError(f"{bench.key} is rejected, and takes no more units. A retest is a new campaign.")
+    if units > bench.tally().units and bench.row["units"] and has_open_question(bench, entry):
+        raise RefusedError(
+            f"{bench.key} has an open question, and takes no more units until that is answered. "
+            f"`rdt verdict decide {bench.key}` asks it."
+        )
+
+
+def revise_campaign(
+    db: Database,
+    key: str,
+    *,
+    reason: str,
+    plan: Keys | None = None,
+    add_plan: Keys | None = None,
+    units: Number | None = None,
+    build: str | None = None,
+    conditions: str | None = None,
+    failure_definition: str | None = None,
+    monitoring: str | None = None,
+    inspected_every: Number | None = None,
+    side_by_side: bool | None = None,
+    protocol: str | None = None,
+    design_change: str | None = None,
+    started_on: text.When | None = None,
+) -> Campaign:
+    """Write a new revision with the values given, which are those of `start_campaign`. A closed one takes them too.
+
+    `plan` moves it to that plan's latest revision, on a requirement that it tests; `add_plan` adds a requirement.
+    """
+    values: dict[str, Any] = texts(
+        build=build,
+        conditions=conditions,
+        failure_definition=failure_definition,
+        protocol=protocol,
+        design_change=design_change,
+    )
+    with writing(db) as change:
+        connection = change.connection
+        bench = CampaignState(connection, key)
+        old, key = bench.row, bench.key
+        served, changes = _new_plans(bench, _find_plans(connection, plan), _find_plans(connection, add_plan))
+        shared = _shared_columns(served)
+        if shared["af"] > old["af"] and bench.tally().at_plan_af:
+            raise RefusedError(
+                f"An acceleration factor of {rounded(shared['af'])} would add credit to results recorded at "
+                f"{rounded(old['af'])}. First give them their own with `rdt result correct {key} --number FIRST-LAST "
+                "--af F --reason TEXT`."
+            )
+        if max(missions(served), default=0) > max(missions(bench.plans), default=math.inf) and bench.tally().untimed:
+            raise RefusedError(
+                f"Trials without a time are on record, and ran a shorter life than that plan's. First give them their "
+                f"time with `rdt result correct {key} --number FIRST-LAST --time T --reason TEXT`."
+            )
+        if not results.last_entry(connection, key) and old["units"] == _planned_units(bench.plans):
+            values["units"] = _planned_units(served)
+        # A failure that was entered before the other units' hours can reject a test that never said how many ran.
+        are_units_stated = units is not None and old["units"] is None and bench.model == "exponential"
+        if units is not None:
+            values["units"] = numbers.count("units", units)
+            if values["units"] > (old["units"] or 0) and not are_units_stated:
+                _refuse_more_units(bench, values["units"], len(served), change.entry)
+        values |= _how_it_is_run(product_of(connection, old), monitoring, inspected_every, side_by_side, started_on)
+        values["af"] = shared["af"]
+        store.serve(change, row := revisions.revise(change, campaigns, old, shared | values), served)
+        is_stated = any(old[name] != row[name] for name in monitoring_options.FIELDS)
+        warnings = update_rejections(
+            change, CampaignState(connection, row), failure_amended=are_units_stated, monitoring_stated=is_stated
+        )
+        if is_stated and bench.rejected_on() and not warnings:
+            warnings.append(
+                f"{key} stays rejected: only a failure that is corrected or voided lifts a reject. If you know when a "
+                f"unit last worked, give it with `rdt result correct {key} ... --last-good TIME`."
+            )
+        record_revision(change, campaigns, old, changes + differences(old, values), reason)
+        return _in_full(connection, key, None, warnings)
+
+
+def close_campaign(db: Database, key: str, *, reason: str) -> Campaign:
+    """End a campaign. It takes no more results, and if it fell short its verdict is not_shown."""
+    with writing(db) as change:
+        bench = CampaignState(change.connection, key)
+        if bench.row["state"] == "closed":
+            raise RefusedError(f"{bench.key} is already closed. Get its verdict with `rdt verdict decide`.")
+        store.serve(change, row := revisions.revise(change, campaigns, bench.row, {"state": "closed"}), bench.plans)
+        warnings = update_rejections(change, CampaignState(change.connection, row))
+        change.record("campaign.close", bench.key, f"Closed campaign {bench.key}", text.required("reason", reason))
+        return _in_full(change.connection, key, None, warnings)
+
+
+def get_campaign(db: Database, key: str, *, revision: int | None = None) -> Campaign:
+    """A campaign's latest revision, or the one named. The counts are always today's."""
+    with reading(db) as connection:
+        return _in_full(connection, key, revision, [])
+
+
+def list_campaigns(db: Database, *, product: str | None = None, requirement: str | None = None) -> Listing[Campaign]:
+    """Every campaign, or those of one product or requirement, by key."""
+    with reading(db) as connection:
+        rows = revisions.current(connection, campaigns, product=revisions.key_of(connection, products, product))
+        if requirement := revisions.key_of(connection, requirements, requirement):
+            serving = set(store.serving(connection, requirement))
+            rows = [row for row in rows if row["key"] in serving]
+        return Listing[Campaign](items=tuple(_campaign(CampaignState(connection, row)) for row in rows))

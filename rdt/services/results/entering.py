@@ -1,0 +1,244 @@
+"""Adding, correcting, voiding and reading the results of a campaign."""
+
+import json
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Connection
+
+from rdt.db import results, revisions
+from rdt.db.ledger import Change
+from rdt.db.revisions import Row
+from rdt.db.tables import campaigns
+from rdt.domain import numbers, text
+from rdt.domain.display import listed
+from rdt.domain.model import Listing
+from rdt.domain.numbers import Number
+from rdt.domain.readings import Reading, as_block, changes_the_failure, corrected, describe_correction, parse_reading
+from rdt.domain.records import Result, ResultsChanged
+from rdt.errors import NotFoundError, RefusedError
+from rdt.services.catalog.counting_once import refuse_shared_serials
+from rdt.services.results.changing import record, refuse_further_units, refuse_pass_fail_factor
+from rdt.services.results.intake import Intake, confirmation
+from rdt.services.results.rejections import update_rejections
+from rdt.services.storage.conversions import product_of
+from rdt.services.storage.database import Database, reading, writing
+from rdt.services.verdicts.campaign_state import CampaignState
+
+_NUMBERS = re.compile(r"(\d{1,12})(?:-(\d{1,12}))?", re.ASCII)
+
+
+def add_result(
+    db: Database,
+    campaign: str,
+    *,
+    status: str,
+    time: Number | None = None,
+    serial: str | None = None,
+    count: Number | None = None,
+    date: text.When | None = None,
+    af: Number | None = None,
+    last_good: Number | None = None,
+    note: str | None = None,
+    unrelated_removal: str | None = None,
+    more_units: bool = False,
+    reason: str | None = None,
+) -> ResultsChanged:
+    """Record that a unit, or `count` alike, has failed, survived or is running at `time`, which pass/fail can omit.
+
+    A later, longer reading of an unfailed unit replaces its earlier one, by `serial`. `more_units` confirms
+    that results without serials, past the planned size, are other units and not the same ones again.
+    `unrelated_removal` says why a survivor came off early, if the cause had nothing to do with its condition.
+    """
+    with writing(db) as change:
+        intake = Intake(change, campaign)
+        bench = intake.bench
+        given = parse_reading(
+            bench.clock,
+            needs_time=intake.needs_time,
+            time=time,
+            status=status,
+            count=count,
+            serial=serial,
+            date=date,
+            af=af,
+            last_good=last_good,
+            note=note,
+            unrelated_removal=unrelated_removal,
+        )
+        reading = intake.take(given)
+        warnings = intake.finish(more_units)
+        assert reading is not None
+        summary = f"Recorded {reading.label} in {bench.key}: {reading.describe()}{confirmation(more_units)}"
+        counts = {"numbers": [reading.number], "added": intake.added, "replaced": intake.replaced}
+        return record(change, bench, "add", summary, text.optional("reason", reason), warnings, **counts)
+
+
+def _select(
+    connection: Connection, key: str, serial: str | None, number: int | str | None, *, in_force: bool
+) -> list[Row]:
+    if (serial is None) == (number is None):
+        raise RefusedError(f"Name the result with either --serial or --number. `rdt result list {key}` shows both.")
+    if serial is not None:
+        wanted = f"with the serial {serial!r}"
+        rows = results.rows(connection, key, serial=text.required("serial", serial), in_force=in_force)
+    else:
+        wanted = f"numbered {number}"
+        match = _NUMBERS.fullmatch(str(number).strip())
+        if match is None:
+            raise RefusedError(f"number {number!r} is not a result's number. Write one such as 7, or 1-30.")
+        rows = results.rows(connection, key, numbers=(int(match[1]), int(match[2] or match[1])), in_force=in_force)
+    if not rows:
+        raise NotFoundError(
+            f"{key} has no result{' in force' * in_force} {wanted}. `rdt result list {key}` shows what it has."
+        )
+    return rows
+
+
+def _in_force(bench: CampaignState, serial: str | None, number: int | str | None) -> list[Row]:
+    rows = _select(bench.connection, bench.key, serial, number, in_force=True)
+    if serial is not None and len(rows) > 1:
+        found = [f"{row['number']} ({results.reading_of(row).describe()})" for row in rows]
+        raise RefusedError(f"serial {serial!r} has several results: {listed(found)}. Name one with --number.")
+    return rows
+
+
+def _write(change: Change, campaign: Row, kind: str, rows: Sequence[Row], readings: Sequence[Reading]) -> None:
+    more = {"change": [kind] * len(rows), "other_columns": [row["other_columns"] for row in rows]}
+    results.write(change, campaign, {**as_block(readings), **more})
+
+
+def _check_new_serial(bench: CampaignState, new: Sequence[Reading]) -> None:
+    serial = new[0].serial
+    if serial is None:
+        return
+    holders = results.by_serial(bench.connection, bench.key, [text.lookup(serial)]).get(text.lookup(serial), [])
+    others = [each for each in holders if each.number != new[0].number]
+    if bench.model == "exponential":  # a repaired unit has several results, which must spell its serial alike
+        others = [each for each in others if each.serial != serial]
+    elif len(new) > 1:
+        raise RefusedError("A serial names one unit. Give --new-serial for one result at a time.")
+    if others:
+        raise RefusedError(f"serial {others[0].serial!r} belongs to result {others[0].number}. Give another.")
+    refuse_shared_serials(bench.connection, bench.evidence, [serial])
+
+
+def correct_result(
+    db: Database,
+    campaign: str,
+    *,
+    reason: str,
+    serial: str | None = None,
+    number: int | str | None = None,
+    time: Number | None = None,
+    status: str | None = None,
+    count: Number | None = None,
+    date: text.When | None = None,
+    af: Number | None = None,
+    last_good: Number | None = None,
+    note: str | None = None,
+    unrelated_removal: str | None = None,
+    new_serial: str | None = None,
+    relevant: bool | None = None,
+) -> ResultsChanged:
+    """Correct the result with this `serial`, or this `number` or range of numbers, such as "1-30".
+
+    A blank date, af, last_good, note or unrelated_removal clears it. `relevant=False` marks a failure as not the
+    product's, so that its time counts as a survivor's. The old values stay on record, and verdicts show them.
+    """
+    reason = text.required("reason", reason)
+    given: dict[str, Any] = {"time": time, "status": status, "count": count, "date": date, "af": af}
+    given |= {"last_good": last_good, "note": note, "serial": new_serial, "unrelated_removal": unrelated_removal}
+    with writing(db) as change:
+        bench = CampaignState(change.connection, campaign)
+        refuse_pass_fail_factor(bench, af)
+        rows = _in_force(bench, serial, number)
+        edits = [
+            (row, old := results.reading_of(row), corrected(old, bench.clock, given, relevant, reason)) for row in rows
+        ]
+        edits = [edit for edit in edits if edit[1] != edit[2]]
+        if not edits:
+            raise RefusedError("That changes nothing. Give the new value; see `rdt result correct --help`.")
+        changed, _, after = zip(*edits, strict=True)
+        if new_serial is not None:
+            _check_new_serial(bench, after)
+        tally = bench.tally()
+        _write(change, bench.row, "corrected", changed, after)
+        refuse_further_units(change, bench, tally, bench.tally())
+        dates_count = bench.model in ("exponential", "pass-fail")
+        amended = any(changes_the_failure(old, new, dates_count=dates_count) for _, old, new in edits)
+        warnings = update_rejections(change, bench, failure_amended=amended)
+        words = listed([f"{old.label} ({old.describe()} -> {describe_correction(old, new)})" for _, old, new in edits])
+        return record(
+            change,
+            bench,
+            "correct",
+            f"Corrected in {bench.key}: {words}",
+            reason,
+            warnings,
+            numbers=[each.number for each in after],
+        )
+
+
+def void_result(
+    db: Database, campaign: str, *, reason: str, serial: str | None = None, number: int | str | None = None
+) -> ResultsChanged:
+    """Withdraw a result, named as in `correct_result`. It stays on record, and verdicts show it."""
+    reason = text.required("reason", reason)
+    with writing(db) as change:
+        bench = CampaignState(change.connection, campaign)
+        rows = _in_force(bench, serial, number)
+        voided = [results.reading_of(row) for row in rows]
+        _write(change, bench.row, "voided", rows, voided)
+        warnings = update_rejections(change, bench, failure_amended=any(each.is_failure for each in voided))
+        summary = f"Voided in {bench.key}: {listed([f'{each.label} ({each.describe()})' for each in voided])}"
+        return record(change, bench, "void", summary, reason, warnings, numbers=[each.number for each in voided])
+
+
+def _listing(connection: Connection, campaign: Row, rows: Sequence[Row]) -> Listing[Result]:
+    unit = product_of(connection, campaign)["unit"]
+    return Listing[Result](
+        items=tuple(
+            Result.model_validate(
+                {
+                    **row,
+                    "unit": unit,
+                    "file": row["file_name"],
+                    "other_columns": json.loads(row["other_columns"] or "{}"),
+                }
+            )
+            for row in rows
+        )
+    )
+
+
+def get_result(
+    db: Database, campaign: str, *, serial: str | None = None, number: int | str | None = None
+) -> Listing[Result]:
+    """Every reading, correction and void of one result, oldest first."""
+    with reading(db) as connection:
+        owner = revisions.find(connection, campaigns, campaign)
+        return _listing(connection, owner, _select(connection, owner["key"], serial, number, in_force=False))
+
+
+def list_results(
+    db: Database, campaign: str, *, history: bool = False, after: Number | None = None, limit: Number | None = None
+) -> Listing[Result]:
+    """The results in force, by number; with `history`, the replaced, corrected and voided too.
+
+    `after` and `limit` page through them: so many results, with numbers above that one.
+    """
+    with reading(db) as connection:
+        owner = revisions.find(connection, campaigns, campaign)
+        first = 1 if after is None else numbers.count("after", after, 0) + 1
+        last = results.last_of_page(
+            connection,
+            owner["key"],
+            first,
+            None if limit is None else numbers.count("limit", limit),
+            in_force=not history,
+        )
+        return _listing(
+            connection, owner, results.rows(connection, owner["key"], numbers=(first, last), in_force=not history)
+        )

@@ -1,0 +1,129 @@
+"""Importing a file of results into a campaign."""
+
+import json
+from collections import Counter
+from collections.abc import Callable
+from typing import Unpack
+
+from sqlalchemy import Connection, select
+
+from rdt.db import files, results
+from rdt.db.tables import requirements
+from rdt.domain import text
+from rdt.domain.display import listed, plural
+from rdt.domain.file_reading import FileOptions
+from rdt.domain.layout import Layout
+from rdt.domain.records import ResultsChanged
+from rdt.errors import NotFoundError, RefusedError
+from rdt.files.results import ResultsFile
+from rdt.files.source import File, read_source
+from rdt.services.catalog.counting_once import holders_of, refuse_shared_files
+from rdt.services.results.changing import record
+from rdt.services.results.intake import Intake, confirmation
+from rdt.services.storage.database import Database, writing
+from rdt.services.verdicts.campaign_state import CampaignState
+
+
+def _saved_layout(connection: Connection, name: str) -> Layout:
+    saved = files.saved_layouts(connection)
+    if (row := saved.get(text.lookup(name))) is None:
+        known = f"There are {listed([each['layout_name'] for each in saved.values()])}" if saved else "None is saved"
+        raise NotFoundError(f"There is no layout {name!r}. {known}: an import with --save-layout saves one.")
+    return Layout.model_validate(json.loads(row["reading"])["layout"])
+
+
+def _other_keys(bench: CampaignState) -> set[str]:
+    """Those of the requirements that the campaign is not for, in lookup form. A number is too likely to be chance."""
+    own = {text.lookup(plan["requirement"]) for plan in bench.plans}
+    keys = bench.connection.scalars(select(requirements.c.key).distinct())
+    return {text.lookup(key) for key in keys if any(map(str.isalpha, key))} - own
+
+
+def _check_file_is_new(bench: CampaignState, file: ResultsFile, more_units: bool) -> list[str]:
+    refuse_shared_files(bench.connection, bench.evidence, file.all_marks)
+    holders = holders_of(bench.connection, file)
+    if bench.key in file.exported_from and all(file.column("serial")):  # its own list, filled in further
+        holders.pop(bench.key, None)
+    if bench.key in holders:
+        marks = "serials of their own" if all(file.column("serial")) else "serials or dates"
+        raise RefusedError(
+            f"{file.name}, or a file with the same rows, was already imported into {bench.key} or was exported from "
+            f"it, and cannot count twice. If these are other units, give them {marks}."
+        )
+    if not more_units and (twins := [key for key, product in holders.items() if product == bench.row["product"]]):
+        raise RefusedError(
+            f"{file.name} was already imported into {listed(twins)}, on the same product, or was exported from there. "
+            "If these are other units with just the same results, give --more-units. If one test serves two plans, "
+            "use `rdt campaign revise --add-plan`."
+        )
+    return [f"The same file was also imported into {listed(list(holders))}."] if holders else []
+
+
+def _check_growth_has_serials(bench: CampaignState, file: ResultsFile, more_units: bool) -> list[str]:
+    """A file that has grown can be matched only by serials. Without them its old rows would count again."""
+    earlier = {} if more_units else results.imported_without_serials(bench.connection, bench.key)
+    # Serials that were not known as such when the earlier file was read match nothing on record.
+    readings = (r for r in file.readings() if not r.serial or file.has_unusual_serials) if earlier else ()
+    own = Counter((r.time, r.status, r.units, r.date) for r in readings)
+    for (_, name), rows in earlier.items():
+        if rows <= own:
+            cause = (
+                f"{file.name} has, without serials, every row that came from {name} ({plural(rows.total(), 'row')})."
+            )
+            if name == file.name or len(rows) > 1:
+                raise RefusedError(
+                    f"{cause} If it is that file grown, keep only its new rows, or use serials. If these are other "
+                    "units, give --more-units."
+                )
+            return [f"{cause} They count as other units."]
+    return []
+
+
+def import_results(
+    db: Database,
+    campaign: str,
+    file: File,
+    *,
+    more_units: bool = False,
+    layout: str | None = None,
+    save_layout: str | None = None,
+    dry_run: bool = False,
+    reason: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **options: Unpack[FileOptions],
+) -> ResultsChanged:
+    """Record every row of a file (`FileOptions`), or none, as one ledger entry that keeps the original bytes.
+
+    Rows that are on record already are matched by serial, and left alone. A `dry_run` gives the same answer and stores
+    nothing. `progress` is called with the rows done and their total. `save_layout` gives the file's layout a name, and
+    `layout` reads by the one that has that name.
+    """
+    original = read_source(file)  # before the lock is taken, since a pipe can be slow
+    with writing(db, dry_run=dry_run) as change:
+        intake = Intake(change, campaign)
+        bench = intake.bench
+        source = ResultsFile(
+            original,
+            bench.clock,
+            options,
+            needs_time=intake.needs_time,
+            repairable=bench.model == "exponential",
+            saved=None if layout is None else _saved_layout(change.connection, layout),
+            other_keys=_other_keys(bench),
+        )
+        read = source.read
+        warnings = _check_file_is_new(bench, source, more_units) + _check_growth_has_serials(bench, source, more_units)
+        name = None if save_layout is None else text.new_key("layout", save_layout)
+        intake.take_file(source, files.keep(change, read.name, original.content, read, source.marks, name), progress)
+        warnings += source.warnings
+        del source, original  # the rule may need the memory
+        warnings += intake.finish(more_units)
+        counts = {"added": intake.added, "replaced": intake.replaced, "unchanged": intake.unchanged}
+        summary = (
+            f"Imported {read.name} into {bench.key}: {intake.failed} failed and {intake.unfailed} unfailed "
+            f"(rows: {', '.join(f'{n} {what}' for what, n in counts.items() if n)}){confirmation(more_units)}"
+        )
+        if name:
+            summary += f", and saved its layout as {name}"
+        why = text.optional("reason", reason)
+        return record(change, bench, "import", summary, why, warnings, read=read, dry_run=dry_run, **counts)

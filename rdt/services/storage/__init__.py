@@ -1,0 +1,1 @@
+"""The database itself, and the transactions that the other services run in."""

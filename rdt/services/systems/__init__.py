@@ -1,0 +1,1 @@
+"""Bounds and verdicts for products that are made of others."""

@@ -1,0 +1,243 @@
+"""Gathering a stored system's data: each component's evidence and campaigns, each counted once."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import Connection
+
+from rdt.db import campaigns as campaign_store
+from rdt.db import evidence as evidence_store
+from rdt.db import results, revisions, systems, verdicts
+from rdt.db.evidence import Units
+from rdt.db.files import marks_of
+from rdt.db.revisions import Row
+from rdt.db.tables import campaigns, evidence, requirements
+from rdt.domain import text
+from rdt.domain.display import listed, plural
+from rdt.domain.judging.caveat_words import signed
+from rdt.domain.judging.disclosure import amendment_in_words
+from rdt.domain.judging.explanation import acceleration_in_words
+from rdt.domain.judging.shape_check import contradictions
+from rdt.domain.priors import StatedPrior, parse_prior
+from rdt.domain.systems import analysis, verdict
+from rdt.domain.systems.answers import Feeding, SystemInputs, unfinished
+from rdt.domain.systems.assembly import Assembly
+from rdt.domain.systems.basis import Component, Source, SystemBasis
+from rdt.domain.systems.further import as_statements
+from rdt.domain.verdicts import Reference
+from rdt.errors import RefusedError
+from rdt.services.catalog.evidence_data import EvidenceData, campaign_units
+from rdt.services.catalog.system_parts import parts_of
+from rdt.services.planning.staleness import evidence_in_force, require_up_to_date
+from rdt.services.storage.conversions import (
+    clock_of,
+    exclusions_of,
+    goal_of,
+    life_model_of,
+    loaded,
+    own_life_model,
+    product_of,
+)
+from rdt.services.verdicts.campaign_state import CampaignState
+from rdt.services.verdicts.circumstances import amendments, evidence_changes
+
+
+class _Gathering:
+    def __init__(self, connection: Connection, requirement: Row, system: Row) -> None:
+        self._connection = connection
+        self.parts = parts_of(connection, system["key"], system["structure"])
+        self._allocated = systems.allocated_plans(connection, requirement["key"])
+        self._excluded = {
+            (each.component, text.lookup(each.build)): each
+            for row in (system, *self.parts.subsystems)
+            for each in exclusions_of(row)
+        }
+        self._own_campaigns = {row["key"] for row in self._campaigns_of(*self.parts.components)}
+        self._evidence_from: dict[str, str] = {}
+        self.feeding: list[Feeding] = []
+        self.notes: list[str] = []
+        self._failure_entries: list[int] = []
+        self._campaign_starts: dict[str, int] = {}
+        self._evidence_starts: dict[str, int] = {}
+        self._enlarged: list[str] = []
+
+    def _campaigns_of(self, *owners: Row) -> list[Row]:
+        return [row for owner in owners for row in revisions.current(self._connection, campaigns, product=owner["key"])]
+
+    def _is_excluded(self, row: Row, units: Sequence[Units]) -> bool:
+        exclusion = self._excluded.get((row["product"], text.lookup(row["build"] or "")))
+        if exclusion:
+            self.notes.append(
+                f"{row['key']}, with {plural(evidence_store.failures(units), 'failure')}, is left out as the "
+                f"superseded build {row['build']!r} of {row['product']}: {exclusion.reason}"
+            )
+        return exclusion is not None
+
+    def _once(self, key: str, units: Sequence[Units], seen: dict[str, str]) -> list[Units]:
+        """A serial that another source has keeps its failures, and brings no time or pass."""
+        twice = {each.serial for each in units if each.serial and seen.setdefault(text.lookup(each.serial), key) != key}
+        if twice:
+            self.notes.append(
+                f"Already counted elsewhere, so only their failures count from {key}: serial {listed(sorted(twice))}."
+            )
+        return [
+            each._replace(status="repaired") if each.serial in twice else each
+            for each in units
+            if each.serial not in twice or each.status != "survived"
+        ]
+
+    def _campaign(self, row: Row, seen: dict[str, str]) -> Source | None:
+        connection, key, bench = self._connection, row["key"], CampaignState(self._connection, row)
+        readings = bench.readings()
+        units = campaign_units(bench, readings)
+        if self._is_excluded(row, units):
+            return None
+        outcomes = {plan["key"]: bench.judge(plan, readings, bench.rejected_at(plan)).outcome for plan in bench.plans}
+        # A campaign that was moved off an allocated plan still answers for it.
+        allocated = bool(self._allocated & campaign_store.plans_ever_run(connection, key))
+        standing = {
+            name: outcome in outcomes.values()
+            for name, outcome in (("pending", "continue"), ("rejected", "reject"), ("closed_early", "not_shown"))
+        }
+        self.feeding.append(Feeding(key=key, component=row["product"], allocated=allocated, **standing))
+        self.notes += [
+            f"In {key}: {amendment_in_words(each)}" for each in amendments(connection, key) if each.touches_failure
+        ]
+        model = life_model_of(product_of(connection, row))
+        self.notes += [f"In {key}: {each}" for each in contradictions(model, row["af"], readings)]
+        self._campaign_starts[key] = revisions.find(connection, campaigns, key, 1)["entry"]
+        if (tally := bench.tally()).failures:
+            self._failure_entries += filter(None, [systems.first_failure(connection, key)])
+            self._enlarged += [key] * (tally.units > (bench.planned_size(tally) or tally.units))
+        groups = evidence_store.grouped(self._once(key, units, seen))
+        return Source(key=key, revision=row["revision"], kind="campaign", groups=groups)
+
+    def _is_counted_already(self, row: Row, files: set[str]) -> bool:
+        campaign, file = row["campaign"], evidence_store.file_of(self._connection, row)
+        if campaign is None:
+            return not files.isdisjoint(marks_of(file))
+        if campaign in self._own_campaigns:
+            return True
+        if (holder := self._evidence_from.setdefault(campaign, row["key"])) != row["key"]:
+            raise RefusedError(
+                f"The evidence {holder} and {row['key']} were both taken from {campaign}, which cannot count twice in "
+                "one system. Void one of them."
+            )
+        return False
+
+    def _evidence(self, row: Row, seen: dict[str, str], files: set[str]) -> Source | None:
+        connection, key = self._connection, row["key"]
+        units = evidence_store.units(connection, row)
+        if self._is_excluded(row, units):
+            return None
+        if self._is_counted_already(row, files):
+            self.notes.append(f"The evidence {key} repeats a campaign on one of the components, and is left out.")
+            return None
+        require_up_to_date(connection, row)
+        self._evidence_starts[key] = revisions.find(connection, evidence, key, 1)["entry"]
+        self._failure_entries += [self._evidence_starts[key]] * bool(evidence_store.failures(units))
+        return Source(
+            **{name: row[name] for name in ("key", "revision", "source", "weight", "af")},
+            groups=evidence_store.grouped(self._once(key, units, seen)),
+            stated=loaded(StatedPrior, row["stated"]),
+            stopped=row["stopped"] or "time",
+        )
+
+    def component(self, product: Row) -> Component:
+        """One component, with its campaigns and then its evidence."""
+        connection, key, seen = self._connection, product["key"], dict[str, str]()
+        found = [self._campaign(row, seen) for row in sorted(self._campaigns_of(product), key=lambda row: row["id"])]
+        files = {mark for each in filter(None, found) for mark in results.fingerprints(connection, each.key)}
+        sources = tuple(
+            filter(None, found + [self._evidence(row, seen, files) for row in evidence_in_force(connection, key)])
+        )
+        for source in sources:
+            if words := acceleration_in_words(source):
+                self.notes.append(words)
+            if source.stated:
+                self.notes.append(
+                    f"{key} rests on {source.stated.describe(product['unit'])} ({source.key}: {source.source})."
+                )
+        self.notes += [
+            f"Failures count for less than they did. {e.summary} {signed(e)}."
+            for e in evidence_changes(connection, key)
+        ]
+        return Component(
+            key=key,
+            revision=product["revision"],
+            clock=clock_of(product),
+            life_model=life_model_of(product),
+            sources=sources,
+        )
+
+    def note_tests_of_wholes(self, system: Row) -> None:
+        """A test of a whole system is no part of its bound, but its failures must not be hidden."""
+        for row in self._campaigns_of(system, *self.parts.subsystems):
+            if failures := results.tally(self._connection, row["key"]).failures:
+                self.notes.append(
+                    f"{row['key']}, a test of {row['product']} as a whole, has "
+                    f"{plural(failures, 'failure')}, which the bound does not count."
+                )
+        for owner in (system, *self.parts.subsystems):
+            for row in evidence_in_force(self._connection, owner["key"]):
+                if failures := evidence_store.failures(evidence_store.units(self._connection, row)):
+                    self.notes.append(
+                        f"{row['key']}, evidence on {owner['key']} as a whole, has "
+                        f"{plural(failures, 'failure')}, which the bound does not count."
+                    )
+
+    def added_after_failure(self, requirement: str) -> tuple[str, ...]:
+        """Campaigns begun or enlarged once a failure was known, and evidence added once a verdict had seen one."""
+        first = min(self._failure_entries, default=None)
+        judged = verdicts.first_entry_with_failures(self._connection, requirement)
+        begun = [key for key, entry in self._campaign_starts.items() if first and entry > first]
+        added = [key for key, entry in self._evidence_starts.items() if judged and entry > judged]
+        return tuple(dict.fromkeys([*begun, *self._enlarged, *added]))
+
+
+def system_inputs(connection: Connection, requirement: str) -> SystemInputs:
+    """Everything that a system's bound and verdict rest on, as it stands now."""
+    row = revisions.find(connection, requirements, requirement)
+    system = product_of(connection, row)
+    if system["structure"] is None:
+        raise RefusedError(
+            f"{row['key']} is a requirement on {system['key']}, which is not a system. Give that a --structure, "
+            "or use `rdt plan create`."
+        )
+    gathering = _Gathering(connection, row, system)
+    components = tuple(map(gathering.component, gathering.parts.components))
+    gathering.note_tests_of_wholes(system)
+    revised = [
+        f"{each.summary} {signed(each)}." for each in revisions.history(connection, requirements, row["key"])[1:]
+    ]
+    layout = {"key": system["key"], "structure": system["structure"], "subsystems": gathering.parts.layout.subsystems}
+    return SystemInputs(
+        rule=verdict.RULE[0],
+        rule_version=verdict.RULE[1],
+        seed=verdict.SEED,
+        product=Reference.model_validate(dict(system)),
+        requirement=Reference.model_validate(dict(row)),
+        goal=goal_of(row),
+        method=row["method"] or "auto",
+        basis=SystemBasis(**layout, unit=system["unit"], mission=row["life"], components=components),
+        campaigns=tuple(gathering.feeding),
+        added_after_failure=gathering.added_after_failure(row["key"]),
+        notes=(*gathering.notes, *revised),
+    )
+
+
+def prior_from_components(connection: Connection, product: Row, requirement: str) -> EvidenceData:
+    """What a system's components show, as a stated prior for a test of the whole."""
+    inputs = system_inputs(connection, requirement)
+    if inputs.product.key != product["key"]:
+        raise RefusedError(
+            f"{inputs.requirement.key} is a requirement on {inputs.product.key}. Name one on {product['key']}."
+        )
+    if pending := unfinished(inputs):
+        raise RefusedError(f"A prior needs finished tests. First finish or close {listed(pending)}.")
+    assembly = Assembly(inputs.basis)
+    assembly.required_hazard(inputs.goal)
+    given = {"prior_quantiles": as_statements(assembly, inputs.goal, inputs.method)}
+    stated = parse_prior(clock_of(product), own_life_model(product), given, inputs.goal.life)
+    return EvidenceData(
+        warnings=[*analysis.cautions(assembly), *inputs.notes], stated=stated, from_components=inputs.requirement.key
+    )

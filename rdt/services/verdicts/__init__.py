@@ -1,0 +1,1 @@
+"""Deciding a campaign, and where each requirement stands."""

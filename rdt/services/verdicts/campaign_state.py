@@ -1,0 +1,102 @@
+"""A campaign with its product and plans, as the verdict rules see it."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+from functools import cached_property
+
+from sqlalchemy import Connection
+
+from rdt.db import campaigns as store
+from rdt.db import evidence as evidence_store
+from rdt.db import results, revisions
+from rdt.db.results import Tally
+from rdt.db.revisions import Row
+from rdt.db.tables import campaigns
+from rdt.domain.judging import rules
+from rdt.domain.judging.v2.case import Case, Tested
+from rdt.domain.planning.design import Schedule
+from rdt.domain.readings import Reading
+from rdt.domain.verdicts import CampaignInput, Decision, PlanInput
+from rdt.services.storage.conversions import clock_of, design_of, product_of
+
+
+def plan_input(plan: Row) -> PlanInput:
+    """The plan as the rule takes it."""
+    design = design_of(plan)
+    schedule = Schedule(**{field.name: getattr(design, field.name) for field in fields(Schedule)})
+    return PlanInput.model_validate(
+        {**vars(design), "schedule": schedule, "key": plan["key"], "revision": plan["revision"]}
+    )
+
+
+def missions(plans: Sequence[Row]) -> set[float]:
+    """The lives that these plans' requirements name. A pass/fail trial without a time is taken to last one."""
+    return {life for plan in plans if (life := design_of(plan).basis.goal.life) is not None}
+
+
+def readings_for(connection: Connection, campaign: str, model: str, through_entry: int) -> list[Reading]:
+    """The results in force after a ledger entry. For an exponential life, the dated earlier readings too."""
+    current = results.readings(connection, campaign, through_entry)
+    return current + (
+        results.checkpoints(connection, campaign, current, through_entry) if model == "exponential" else []
+    )
+
+
+class CampaignState:
+    """A campaign within one transaction, given as one of its revisions or by its key for the latest."""
+
+    def __init__(self, connection: Connection, campaign: Row | str) -> None:
+        self.connection = connection
+        self.row = revisions.find(connection, campaigns, campaign) if isinstance(campaign, str) else campaign
+        self.key: str = self.row["key"]
+        self.plans = store.plans_of(connection, self.row)
+        product = product_of(connection, self.row)
+        self.clock = clock_of(product)
+        self.model: str = product["model"]
+        self._tallied: tuple[int, Tally] | None = None
+
+    @cached_property
+    def evidence(self) -> list[Row]:
+        """The evidence that its plans rest on."""
+        return [row for plan in self.plans for row in evidence_store.of_plan(self.connection, plan)]
+
+    def tally(self) -> Tally:
+        """Counts of the units in force."""
+        newest = results.last_id(self.connection)
+        if self._tallied is None or self._tallied[0] != newest:
+            self._tallied = newest, results.tally(self.connection, self.key)
+        return self._tallied[1]
+
+    def readings(self) -> list[Reading]:
+        """The results that a rule takes."""
+        return readings_for(self.connection, self.key, self.model, results.last_entry(self.connection, self.key))
+
+    def plan_for(self, requirement: str) -> Row:
+        """The plan that it runs for one of its requirements."""
+        return next(each for each in self.plans if each["requirement"] == requirement)
+
+    def rejected_at(self, plan: Row) -> int | None:
+        """The ledger entry since which the results stand as rejecting this plan."""
+        return store.standing(self.connection, self.key).get(plan["requirement"])
+
+    def rejected_on(self) -> list[str]:
+        """The requirements on which it stands rejected."""
+        return [requirement for requirement, entry in store.standing(self.connection, self.key).items() if entry]
+
+    def planned_size(self, tally: Tally) -> int | None:
+        """The units planned or started, with those that replace failures; None if any number will do."""
+        sizes = [units for row in (self.row, *self.plans) if (units := row["units"]) is not None]
+        return max(sizes) + tally.failures * (self.model == "exponential") if sizes else None
+
+    def state(self, rejected_at: int | None) -> CampaignInput:
+        """The campaign as the rule takes it."""
+        closed = self.row["state"] == "closed"
+        return CampaignInput.model_validate({**self.row, "closed": closed, "rejected_at": rejected_at})
+
+    def tested(self, plan: Row, readings: Sequence[Reading], rejected_at: int | None) -> Tested:
+        """The campaign with one of its plans and these results."""
+        return Tested(plan_input(plan), self.state(rejected_at), readings)
+
+    def judge(self, plan: Row, readings: Sequence[Reading], rejected_at: int | None) -> Decision:
+        """What the rule says of these results by themselves, without the rest of the record."""
+        return rules.decide(Case(self.tested(plan, readings, rejected_at)))

@@ -1,0 +1,75 @@
+"""Comparing the evidence that a plan counts with all that is on record for its product."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sqlalchemy import Connection
+
+from rdt.db import evidence as evidence_store
+from rdt.db import revisions
+from rdt.db.revisions import Row
+from rdt.db.tables import campaigns, evidence
+from rdt.domain.basis import EvidenceSet
+from rdt.domain.judging.v2.case import builds_differ
+from rdt.domain.verdict_inputs import EvidenceOnRecord
+from rdt.services.verdicts.campaign_state import CampaignState
+from rdt.services.verdicts.past import builds_of, failures_set_aside
+
+
+def _is_of_another_build(history: Sequence[Row], builds: set[str]) -> bool:
+    """A build that was changed afterwards exempts nothing, so every one that either has had must differ."""
+    own = {row["build"] for row in history if row["build"]}
+    return bool(own and builds) and all(builds_differ(one, other) for one in own for other in builds)
+
+
+def _at_full_weight(connection: Connection, row: Row) -> EvidenceSet:
+    groups = evidence_store.grouped(evidence_store.units(connection, row))
+    return EvidenceSet(key=row["key"], revision=row["revision"], source=row["source"], af=row["af"], groups=groups)
+
+
+def _set_aside_in(connection: Connection, campaign: str, counted: int) -> int:
+    """How many more failures a campaign had as first entered than the evidence that was taken from it counts."""
+    source = CampaignState(connection, campaign)
+    readings = source.readings()
+    restored, displaced = failures_set_aside(source, readings)
+    entered = [*(each for each in readings if each.number not in displaced), *restored]
+    return max(0, sum(each.units for each in entered if each.status == "failed") - counted)
+
+
+def evidence_on_record(bench: CampaignState, used: Sequence[EvidenceSet]) -> EvidenceOnRecord:
+    """`used` is the evidence of one of the campaign's plans."""
+    connection, counted = bench.connection, {each.key: each for each in used}
+    as_counted: list[EvidenceSet] = []
+    in_full: list[tuple[Row, bool]] = []
+    left_out, set_aside = [], []
+    started = revisions.find(connection, campaigns, bench.key, 1)["entry"]
+    for latest in revisions.current(connection, evidence, product=bench.row["product"]):
+        key, own = latest["key"], counted.get(latest["key"])
+        if own and latest["campaign"] and (more := _set_aside_in(connection, latest["campaign"], own.failures)):
+            set_aside.append((key, more))
+        history = revisions.every(connection, evidence, key) if latest["revision"] > 1 else [latest]
+        failures = evidence_store.failures_by_revision(connection, key)
+        is_void = latest["state"] == "void"
+        if latest["campaign"] == bench.key or (is_void and not failures):
+            continue
+        if (latest["stated"] and not failures) or _is_of_another_build(history, builds_of(bench)):
+            as_counted += filter(None, [own])
+            continue
+        # Of the revisions with the most failures, the last that could not have been made to suit the results.
+        known = [row for row in history if row["entry"] < started] or history[:1]
+        worst = max([*reversed(known), *history], key=lambda row: failures.get(row["revision"], 0))
+        in_full.append((worst, is_void))
+        is_softened = own is not None and (own.revision or 0) > worst["revision"]
+        if failures and (own is None or is_softened or own.weight * own.failures < max(failures.values())):
+            left_out.append(key)
+    if not left_out:
+        return EvidenceOnRecord(set_aside=tuple(set_aside))
+    sets = [(_at_full_weight(connection, row), is_void) for row, is_void in in_full]
+    # What was voided because it had been entered twice counts once.
+    in_force = [replace(each, key="", revision=None, source=None) for each, is_void in sets if not is_void]
+    whole = [e for e, is_void in sets if not is_void or replace(e, key="", revision=None, source=None) not in in_force]
+    return EvidenceOnRecord(
+        left_out=tuple(each.key for each in whole if each.key in left_out),
+        whole=(*as_counted, *whole),
+        set_aside=tuple(set_aside),
+    )

@@ -1,0 +1,153 @@
+"""What a campaign's record said before it was changed: its failures as first entered, and its terms at the start."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import groupby, pairwise
+
+from sqlalchemy import func, select
+
+from rdt.db import campaigns as campaign_store
+from rdt.db import results, revisions
+from rdt.db.revisions import Row
+from rdt.db.tables import campaigns, plans
+from rdt.domain import text
+from rdt.domain.judging import rules
+from rdt.domain.judging.v2.case import Case, Tested
+from rdt.domain.readings import Reading, changes_the_failure, with_blanks_filled
+from rdt.domain.verdict_inputs import Past, Start, by_value
+from rdt.services.verdicts.campaign_state import CampaignState, plan_input, readings_for
+
+
+def _histories(bench: CampaignState) -> list[list[Row]]:
+    """The rows of each result that was ever amended."""
+    rows = results.amended(bench.connection, bench.key)
+    return [list(history) for _, history in groupby(rows, key=lambda row: row["number"])]
+
+
+def _first_entered(histories: Sequence[list[Row]]) -> Iterator[tuple[Reading, Row]]:
+    """Each failure that was voided or changed, as it was first entered, with its latest row."""
+    for rows in histories:
+        failed = [results.reading_of(row) for row in rows if row["status"] == "failed"]
+        if not failed:
+            continue
+        first, now = failed[0], results.reading_of(rows[-1])
+        for later in failed[1:]:
+            first = with_blanks_filled(first, later)
+        # Whether it is relevant shows on the result in force, and the rule looks there.
+        first = first._replace(not_relevant=None, serial=now.serial)
+        is_changed = changes_the_failure(first, now._replace(not_relevant=None), dates_count=True)
+        if is_changed or rows[-1]["change"] == "voided":
+            yield first, rows[-1]
+
+
+def failures_set_aside(bench: CampaignState, readings: Sequence[Reading]) -> tuple[list[Reading], list[int]]:
+    """Those failures, and the numbers of the results in force that stand in their place."""
+    restored, displaced, entered_again = [], [], set[int | None]()
+    for first, row in _first_entered(_histories(bench)):
+        if row["change"] != "voided":
+            restored.append(first)
+            displaced.append(row["number"])
+            continue
+        last_then = results.last_number(bench.connection, bench.key, row["entry"])
+        since = [each for each in readings if (each.number or 0) > last_then and each.number not in entered_again]
+        twin = next((r for r in since if r.status == "failed" and (r.time, r.units) == (first.time, first.units)), None)
+        if twin:  # such as a whole file that was voided, mended and imported again
+            entered_again.add(twin.number)
+            continue
+        restored.append(first)
+        if first.serial and bench.model != "exponential":
+            displaced += [r.number or 0 for r in since if r.serial and text.lookup(r.serial) == row["serial_lookup"]]
+    return restored, displaced
+
+
+def _withdrawn(bench: CampaignState, readings: Sequence[Reading]) -> Iterator[Reading]:
+    """The unfailed units that were voided.
+
+    To void everything is to start the record afresh, unless it is a unit that was entered by hand as having come off.
+    """
+    voided = [rows for rows in _histories(bench) if rows[-1]["change"] == "voided" and rows[-1]["serial"]]
+    if not voided:
+        return
+    serials = {text.lookup(each.serial) for each in readings if each.serial}
+    first_in_force = min((each.number or 0 for each in readings), default=0)
+    last_number = cache(lambda entry: results.last_number(bench.connection, bench.key, entry))
+    for rows in voided:
+        is_back, has_failed = rows[-1]["serial_lookup"] in serials, any(row["status"] == "failed" for row in rows)
+        was_pulled = rows[-1]["status"] == "survived" and all(row["file"] is None for row in rows)
+        if not is_back and not has_failed and (was_pulled or first_in_force <= last_number(rows[-1]["entry"])):
+            yield results.reading_of(rows[-1])
+
+
+def is_proved(bench: CampaignState, reject: Row) -> bool:
+    """Whether the current rule gives a reject on the record as it then stood. Version 1 gave some on a guess."""
+    connection = bench.connection
+    then = CampaignState(connection, revisions.find(connection, campaigns, bench.key, reject["campaign_revision"]))
+    plan = revisions.find(connection, plans, reject["plan"], reject["plan_revision"])
+    readings = readings_for(connection, bench.key, bench.model, reject["entry"])
+    return rules.decide(Case(Tested(plan_input(plan), then.state(None), readings))).outcome == "reject"
+
+
+def _revisions(bench: CampaignState) -> list[Row]:
+    if bench.row["revision"] == 1:
+        return [bench.row]
+    return revisions.every(bench.connection, campaigns, bench.key)
+
+
+def past_of(bench: CampaignState, plan: Row, readings: Sequence[Reading]) -> Past:
+    """The campaign's past, as it bears on one of its plans."""
+    restored, displaced = failures_set_aside(bench, readings)
+    rejects = campaign_store.rejects(bench.connection, bench.key, plan["requirement"])
+    standing = bench.rejected_at(plan) if rejects else None
+    return Past(
+        first_entered=tuple(map(by_value, restored)),
+        displaced=tuple(displaced),
+        withdrawn=tuple(map(by_value, _withdrawn(bench, readings))),
+        lifted_reject=any(is_proved(bench, each) for each in rejects if each["entry"] != standing),
+        first_build=next((row["build"] for row in _revisions(bench) if row["build"]), None),
+    )
+
+
+def builds_of(bench: CampaignState) -> set[str]:
+    """Every build that has been recorded for it."""
+    return {row["build"] for row in _revisions(bench) if row["build"]}
+
+
+def start_of(bench: CampaignState, plan: Row) -> Start:
+    """What was in force when the campaign started on a plan's requirement."""
+    connection, key, rows = bench.connection, bench.key, _revisions(bench)
+    first, is_added_later = plan, False
+    if len(rows) > 1:
+        link = campaign_store.first_served(connection, key, plan["requirement"])
+        first = revisions.find(connection, plans, link["plan"], link["plan_revision"])
+        is_added_later = link["campaign_revision"] > 1 and results.units_before(connection, key, link["entry"]) > 0
+    # To lower the units before there is any result is no more than to start afresh.
+    lowered_from = [
+        old["units"]
+        for old, new in pairwise(rows)
+        if (new["units"] or 0) < (old["units"] or 0) and results.units_before(connection, key, new["entry"])
+    ]
+    monitoring = next((row["monitoring"] for row in rows if row["monitoring"]), None)
+    intervals = [row["inspected_every"] for row in rows if row["inspected_every"] and monitoring == "inspection"]
+    plan_day = first["recorded_at"][:10]
+    # Where there were several plans to choose from, the choice was made when the campaign was recorded.
+    offered = select(func.count(plans.c.key.distinct())).where(
+        plans.c.requirement == plan["requirement"], plans.c.entry < rows[0]["entry"]
+    )
+    if connection.execute(offered).scalar_one() > 1:
+        plan_day = max(plan_day, rows[0]["recorded_at"][:10])
+    days = [results.first_day_before(connection, key, plan_day), rows[-1]["started_on"]]
+    days += [
+        old["started_on"]
+        for old, new in pairwise(rows)
+        if old["started_on"] != new["started_on"] and results.units_before(connection, key, new["entry"])
+    ]
+    return Start(
+        plan=None if first["id"] == plan["id"] else plan_input(first),
+        plan_added_later=is_added_later,
+        units=max(lowered_from, default=None),
+        monitoring=monitoring,
+        inspected_every=intervals[0] if intervals else None,
+        side_by_side=next((row["side_by_side"] for row in rows if row["side_by_side"]), None),
+        plan_day=plan_day,
+        tested_before_plan=min((day for day in days if day and day < plan_day), default=None),
+    )

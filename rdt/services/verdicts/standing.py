@@ -1,0 +1,184 @@
+"""Working out where one requirement stands."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Connection
+
+from rdt.db import campaigns as campaign_store
+from rdt.db import revisions, verdicts
+from rdt.db.revisions import Row
+from rdt.db.tables import plans
+from rdt.domain.auditing import Standing, State
+from rdt.domain.judging.order import steps
+from rdt.domain.judging.v2.placing import scale_of
+from rdt.domain.model import Model
+from rdt.domain.verdict_records import VerdictSummary
+from rdt.services.planning.staleness import staleness
+from rdt.services.storage.conversions import design_of, goal_of, product_of
+from rdt.services.verdicts.campaign_state import CampaignState
+from rdt.services.verdicts.outlooks import Outlook, current_verdict, outlook_of
+from rdt.services.verdicts.staleness import summaries
+
+_MOST_TO_JUDGE = 10_000
+
+
+class WorkedOut(Model):
+    """A requirement's standing, with what deciding its campaigns again would give."""
+
+    standing: Standing
+    outlooks: dict[str, Outlook]
+    stale_verdicts: int
+
+
+def share_run(bench: CampaignState, plan: Row, outlook: Outlook | None) -> float | None:
+    """The share of a plan that has been run; None if it has no fixed size, or the campaign is too large to say."""
+    design = design_of(plan)
+    if outlook and outlook.outcome == "accept":
+        return 1.0
+    if design.kind == "sequential" or design.prior_only or bench.tally().units > _MOST_TO_JUDGE:
+        return None
+    readings = bench.readings()
+    if design.kind == "life":
+        wanted, time = max(design.units or 0, bench.row["units"] or 0), design.test_time or 0
+        share = sum(r.units * min(1.0, r.good_until * scale_of(design, r) / time) for r in readings) / wanted
+    else:
+        history = steps(design.basis, design, readings, side_by_side=False)
+        share = math.fsum(step.progress for step in history) / design.length
+    return min(share, 1.0)
+
+
+def outlook_unless_large(bench: CampaignState, plan: Row) -> Outlook | None:
+    """An overview does not wait for a very large campaign to be judged."""
+    if bench.tally().units > _MOST_TO_JUDGE and not current_verdict(bench, plan):
+        return None
+    return outlook_of(bench, plan)
+
+
+class _Requirement:
+    def __init__(self, connection: Connection, row: Row) -> None:
+        self._connection, self._key = connection, row["key"]
+        self.benches = {key: CampaignState(connection, key) for key in campaign_store.serving(connection, self._key)}
+        self.outlooks: dict[str, Outlook] = {}
+        latest = summaries(connection, verdicts.latest(connection, self._key), self._outlook_for_a_verdict)
+        self.verdicts = {each["campaign"]: VerdictSummary.model_validate(each) for each in latest}
+
+    def _outlook_for_a_verdict(self, campaign: str, _: str) -> Outlook:
+        if campaign not in self.outlooks:
+            bench = self.benches[campaign]
+            self.outlooks[campaign] = outlook_of(bench, bench.plan_for(self._key))
+        return self.outlooks[campaign]
+
+    def _outlook(self, bench: CampaignState) -> Outlook | None:
+        if bench.key not in self.outlooks and (found := outlook_unless_large(bench, bench.plan_for(self._key))):
+            self.outlooks[bench.key] = found
+        return self.outlooks.get(bench.key)
+
+    def _is_rejected(self, bench: CampaignState) -> bool:
+        if outlook := self._outlook(bench):
+            return outlook.outcome == "reject"
+        return bench.rejected_at(bench.plan_for(self._key)) is not None
+
+    def _conclusion(self, bench: CampaignState) -> State | None:
+        """A reject counts as soon as the results give it, and an accept once it has been decided."""
+        outlook, verdict = self._outlook(bench), self.verdicts.get(bench.key)
+        if self._is_rejected(bench):
+            return "rejected"
+        if verdict and verdict.outcome == "accept":
+            return _state_of_accept(verdict)
+        if outlook and outlook.outcome == "not_shown":
+            return "not_shown"
+        return "needs_information" if outlook and outlook.asks else None
+
+    def _followed(self) -> tuple[CampaignState, State] | None:
+        """The most recently started campaign with a conclusion. One without results counts only if no other does."""
+        newest_first = list(reversed(self.benches.values()))
+        for bench in sorted(newest_first, key=lambda each: each.tally().units == 0):
+            if state := self._conclusion(bench):
+                return bench, state
+        return None
+
+    def state(self) -> dict[str, Any]:
+        """The state, with the campaign and the verdict behind it."""
+        followed, on_system = self._followed(), self.verdicts.get(None)
+        if on_system and on_system.outcome == "reject" and not (followed and on_system.stale):
+            return {"state": "rejected", "verdict": on_system}
+        if followed:
+            bench, state = followed
+            behind = {"state_from": bench.key, "build": bench.row["build"]}
+            return {"state": state, "verdict": self.verdicts.get(bench.key), **behind}
+        if on_system and on_system.outcome == "accept":
+            return {"state": _state_of_accept(on_system), "verdict": on_system}
+        asked = [self.verdicts.get(key) for key in (*reversed(self.benches), None)]
+        return {"state": "open", "verdict": next(filter(None, asked), None)}
+
+    def _next_step(self, bench: CampaignState, plan: Row) -> str | None:
+        key, outlook, verdict = bench.key, self._outlook(bench), self.verdicts.get(bench.key)
+        is_stale = outlook.plan_is_stale if outlook else bool(staleness(self._connection, plan).blocking)
+        if is_stale and not self._is_rejected(bench):
+            return f"Revise {plan['key']}, which is stale, and move {key} to it"
+        if outlook and outlook.asks:
+            if verdict and current_verdict(bench, plan):
+                return f"Answer the question of {verdict.id}"
+            return f"Decide {key}, to see its question"
+        if outlook and outlook.outcome == "continue":
+            return f"Enter results for {key}"
+        if verdict and verdict.stale and verdict.outcome == "accept" and not verdict.overturned:
+            return f"Decide {key} again, since its record has changed"
+        return f"Decide {key}" if verdict is None or verdict.stale else None
+
+    def under_way(self, bench: CampaignState) -> dict[str, Any]:
+        """How far a campaign has got, and what to do next."""
+        plan, tally = bench.plan_for(self._key), bench.tally()
+        return {
+            "plan": plan["key"],
+            "test": design_of(plan).in_brief(),
+            "campaign": bench.key,
+            "units": bench.row["units"],
+            "units_on_record": tally.units,
+            "failures": tally.failures,
+            "progress": share_run(bench, plan, self._outlook(bench)),
+            "rejected": self._is_rejected(bench),
+            "next_step": self._next_step(bench, plan),
+        }
+
+
+def _state_of_accept(verdict: VerdictSummary) -> State:
+    if verdict.overturned:
+        return "stale"
+    return "qualified" if verdict.caveats else "accepted"
+
+
+def _before_any_campaign(
+    connection: Connection, made: Sequence[Row], product: Row, verdict: VerdictSummary | None
+) -> dict[str, Any]:
+    if made:
+        plan = max(made, key=lambda each: each["entry"])
+        step = "Revise {}, which is stale" if staleness(connection, plan).blocking else "Start a campaign on {}"
+        return {"plan": plan["key"], "test": design_of(plan).in_brief(), "next_step": step.format(plan["key"])}
+    if not product["structure"]:
+        return {"next_step": "Create a plan"}
+    if verdict is None or verdict.stale:
+        return {"test": "from its components", "next_step": "Decide the system"}
+    return {
+        "test": "from its components",
+        "next_step": "Test its components" if verdict.outcome == "continue" else None,
+    }
+
+
+def work_out(connection: Connection, row: Row) -> WorkedOut:
+    """From the records of a requirement, given as its latest revision."""
+    product, requirement = product_of(connection, row), _Requirement(connection, row)
+    found = requirement.state()
+    if requirement.benches:
+        found |= requirement.under_way(list(requirement.benches.values())[-1])
+    else:
+        made = revisions.current(connection, plans, requirement=row["key"])
+        found |= _before_any_campaign(connection, made, product, found["verdict"])
+    claim = goal_of(row).claim(product["unit"])
+    return WorkedOut(
+        standing=Standing(product=row["product"], requirement=row["key"], claim=claim, **found),
+        outlooks=requirement.outlooks,
+        stale_verdicts=sum(each.stale for each in requirement.verdicts.values()),
+    )
