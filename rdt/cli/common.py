@@ -74,7 +74,9 @@ class Run:
         else:
             in_headline = getattr(result, "caveat_reasons", ())
             warnings = [f"Warning: {each}" for each in result.warnings if each not in in_headline]
-            print("\n".join(map(printable, [*self._scope(), *in_words(answer), *[""] * bool(warnings), *warnings])))
+            print(
+                "\n".join(map(printable, [*self._scope(), *in_words(answer), *([""] if warnings else []), *warnings]))
+            )
 
     def show_check(self, check: Answer, in_words: Callable[[Answer], list[str]]) -> None:
         """Print the outcome of a check, and exit 1 if it found a fault."""

@@ -51,11 +51,11 @@ def serve(
     count, location = int(numbers.in_range("workers", workers, 1, 64)), run.settings.db
     created = create_if_absent(location, run.settings.user)
     with listening(location, host, port, limits, count) as server:
-        warnings = [f"There was no database, so {created} was created."] * bool(created)
+        warnings = [f"There was no database, so {created} was created."] if created else []
         if not any(
             each.role == "admin" and each.state == "active" for each in services.list_users(server.site.db).items
         ):
-            same = " with the same --db" * bool(location)
+            same = " with the same --db" if location else ""
             warnings.append(f"There is no admin yet. In another terminal, run `rdt user add NAME --role admin`{same}.")
         if not server.is_local:
             warnings.append("Other machines can reach this, and it is not encrypted. Put a TLS proxy in front of it.")

@@ -116,7 +116,7 @@ class Store:
                         f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
                     )
                 else:
-                    mode = "READ ONLY" * (through_entry is None)  # temporary views count as writing
+                    mode = "READ ONLY" if through_entry is None else ""  # temporary views count as writing
                     connection.exec_driver_sql(
                         f"SET TRANSACTION ISOLATION LEVEL REPEATABLE READ {mode}; SET LOCAL extra_float_digits = 3; "
                         f"SET LOCAL lock_timeout = '{_LOCK_SECONDS}s'"
@@ -137,7 +137,9 @@ class Store:
         cause = (str(error.orig).strip().splitlines() or ["no reason given"])[0].rstrip(".")
         mend = next((mend for sign, mend in _MENDS.items() if sign in cause), "")
         outcome = (
-            "The change may have been stored: see `rdt audit log`." if is_in_doubt else "Nothing was stored." * write
+            "The change may have been stored: see `rdt audit log`."
+            if is_in_doubt
+            else ("Nothing was stored." if write else "")
         )
         words = (f"The database {self.location.shown} could not be used: {cause}.", outcome, mend)
         return StorageError(" ".join(filter(None, words)))

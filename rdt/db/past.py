@@ -36,7 +36,7 @@ def span(connection: Connection, since: str | None, until: str | None) -> tuple[
 
 def hide_later_rows(connection: Connection, entry: int) -> None:
     """Put a temporary view in front of each table, so that every query sees the past. A rollback removes them."""
-    schema = "main." * (connection.dialect.name == "sqlite")
+    schema = "main." if connection.dialect.name == "sqlite" else ""
     for table in (ledger, *SEALED):
         connection.exec_driver_sql(
             f"CREATE TEMPORARY VIEW {table.name} AS SELECT * FROM {schema}{table.name} WHERE entry + 0 <= {entry:d}"

@@ -14,7 +14,8 @@ def own_entries(connection: Connection, record: RecordName) -> set[int]:
         queries = [select(results.c.entry).where(results.c.campaign == campaign, results.c.number == int(number))]
     elif kind in REVISED:
         queries = [select(REVISED[kind].c.entry).where(REVISED[kind].c.key == key)]
-        queries += [select(results.c.entry).where(results.c.campaign == key).distinct()] * (kind == "campaign")
+        if kind == "campaign":
+            queries.append(select(results.c.entry).where(results.c.campaign == key).distinct())
     else:
         table: Table = verdicts if kind == "verdict" else analyses
         queries = [select(table.c.entry).where(table.c.id == int(key[2:]))]

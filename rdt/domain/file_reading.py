@@ -83,18 +83,22 @@ class FileReading(Model):
 
     def describe(self) -> list[str]:
         """The same in words."""
-        units = f": {self.failed} failed and {self.unfailed} unfailed" * (self.failed is not None)
+        units = "" if self.failed is None else f": {self.failed} failed and {self.unfailed} unfailed"
         roles = [f"{role.replace('_', ' ')} from {heading}" for role, heading in self.columns.items()]
-        has_dates = "date" not in self.columns and any("date" in each.casefold().split() for each in self.kept_columns)
-        unused = f"{listed([*map(repr, self.kept_columns)])}.{' To read dates, give --date-column.' * has_dates}"
-        return [
+        lines = [
             f"Read {plural(self.rows, 'row')} of {self.name} ({self.form}){units}.",
             f"  Columns: {', '.join(roles)}.",
-            *[f"  Codes: {', '.join(f'{code!r} is {fate}' for code, fate in self.codes.items())}."] * bool(self.codes),
-            *[f"  It begins: {'; '.join(self.first_rows)}."] * bool(self.first_rows),
-            *[f"  Not used: {unused}"] * bool(self.kept_columns),
-            *(f"  Passed over. {each}" for each in self.skipped),
         ]
+        if self.codes:
+            lines.append(f"  Codes: {', '.join(f'{code!r} is {fate}' for code, fate in self.codes.items())}.")
+        if self.first_rows:
+            lines.append(f"  It begins: {'; '.join(self.first_rows)}.")
+        if self.kept_columns:
+            unused = f"  Not used: {listed([*map(repr, self.kept_columns)])}."
+            if "date" not in self.columns and any("date" in each.casefold().split() for each in self.kept_columns):
+                unused += " To read dates, give --date-column."
+            lines.append(unused)
+        return lines + [f"  Passed over. {each}" for each in self.skipped]
 
 
 class StoredFile(Stamp, Answer):

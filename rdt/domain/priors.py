@@ -86,9 +86,8 @@ class StatedPrior:
         """The statement in words."""
         first = self.values[0]
         if self.kind in ("gamma", "beta"):
-            return (
-                f"a {self.kind} prior ({number(first[0])}, {number(first[1])})"
-                + f" for shape {number(self.shape or 0)}" * bool(self.shape)
+            return f"a {self.kind} prior ({number(first[0])}, {number(first[1])})" + (
+                f" for shape {number(self.shape or 0)}" if self.shape else ""
             )
         if self.kind in ("scales", "quantiles"):
             scales = self.kind == "scales"

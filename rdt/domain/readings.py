@@ -267,9 +267,10 @@ def corrected(old: Reading, clock: Clock, given: Mapping[str, Any], relevant: bo
 
 def describe_correction(old: Reading, new: Reading) -> str:
     """The new state in words, with a changed serial or note, which `describe` leaves out."""
-    renamed = f", as {new.label}" * (new.serial != old.serial)
-    noted = (f", with the note {new.note!r}" if new.note else ", with no note") * (new.note != old.note)
-    words = new.describe() + renamed + noted
+    renamed = f", as {new.label}" if new.serial != old.serial else ""
+    words = new.describe() + renamed
+    if new.note != old.note:
+        words += f", with the note {new.note!r}" if new.note else ", with no note"
     if new.unrelated_removal and new.unrelated_removal != old.unrelated_removal:
         words += f", because {new.unrelated_removal!r}"
     return words

@@ -88,7 +88,7 @@ def _chunks(name: str, text: str, delimiter: str, warnings: list[str], whole: bo
     joined: list[str] = []
     yield from _split(name, text, delimiter, joined, whole)
     if joined:
-        more = f" and {len(joined) - 8} more" * (len(joined) > 8)
+        more = f" and {len(joined) - 8} more" if len(joined) > 8 else ""
         warnings.append(
             f"Quotation marks join lines {', '.join(joined[:8])}{more} into one row. Check that they hide no result."
         )

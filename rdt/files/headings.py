@@ -117,7 +117,7 @@ def heading(cell: str, own_unit: str | None = None) -> Heading:
     """What one heading stands for."""
     cell = unicodedata.normalize("NFKC", cell)
     bracketed = _BRACKETS.fullmatch(" ".join(cell.split())) if len(cell) < 200 else None
-    words = words_of(bracketed[1] if bracketed else cell) or "no" * (cell == "#")
+    words = words_of(bracketed[1] if bracketed else cell) or ("no" if cell == "#" else "")
     named = [word for word in words.split() if unit_of(word, own_unit)]
     unit = unit_of(named[0], own_unit) if len(named) == 1 and words not in _NO_UNIT_ALONE else None
     rest = [word for word in words.split() if not (unit and word in named)]
@@ -135,5 +135,6 @@ def heading(cell: str, own_unit: str | None = None) -> Heading:
         is_remark = _REMARK.fullmatch(inner) or (unit and not re.search(r"\d|thousand|million|^[km]$", inner))
         inner = {"時間": "h"}.get(inner, inner)
         unit = unit_of(inner, own_unit) or (unit if is_remark else inner)
-        words += " elapsed" * (":" in inner)
+        if ":" in inner:
+            words += " elapsed"
     return Heading(words, role, unit)

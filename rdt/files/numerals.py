@@ -99,7 +99,7 @@ class Numerals:
                 f"{cell!r} is ambiguous: it can be {whole}{fraction} or {whole}.{fraction}, and the file's other "
                 "numbers do not tell. Give --decimal point or --decimal comma."
             )
-        return whole + "." * (mark == self.mark) + fraction + cell[either.end() :]
+        return whole + ("." if mark == self.mark else "") + fraction + cell[either.end() :]
 
     def _quickly(self, pack: str) -> list[float] | None:
         """A run of bare numbers with one kind of mark."""

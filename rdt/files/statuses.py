@@ -183,7 +183,7 @@ def meanings(
     if any({usual.get(code), fate} == {"failed", "survived"} for code, fate in given.items()):
         fates = {code: fate for code, fate in usual.items() if code not in _YES | _NO}  # the heading is overruled
     fates |= given
-    if heading.words == "c" and failed == {"0"} and codes & {"-1", *["2"] * has_intervals}:
+    if heading.words == "c" and failed == {"0"} and codes & {"-1", *(["2"] if has_intervals else [])}:
         fates = {code: _SURPYVAL[code] for code in codes if code in _SURPYVAL} | fates
     unknown = sorted(codes - fates.keys(), key=lambda code: (len(code), code))
     is_coded = [code for code in unknown if code in _YES | _NO or len(code) == 1 or code.lstrip("-").isdigit()]

@@ -101,7 +101,8 @@ def _rows(sheet: "CalamineSheet", valueless: Cells, merged: set[int]) -> Iterato
         for column, bottom in spans.get(line, ()):
             if column < len(row) and any(map(NUMERIC.fullmatch, row)):  # not in a title or the header
                 carried[column] = row[column], bottom
-                merged.update([line] * (bottom > line))
+                if bottom > line:
+                    merged.add(line)
         yield row
 
 

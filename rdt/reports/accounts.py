@@ -40,7 +40,7 @@ def signer(signed: Signature) -> str:
 
 
 def _record(signed: Signature) -> str:
-    return signed.record + f" revision {signed.record_revision}" * bool(signed.record_revision)
+    return signed.record + (f" revision {signed.record_revision}" if signed.record_revision else "")
 
 
 def signature(signed: Signature) -> list[str]:

@@ -32,8 +32,8 @@ def _overturned(accepts: Sequence[VerdictSummary]) -> list[str]:
 def database(state: DatabaseState) -> list[str]:
     """A database after `init` or an upgrade."""
     if state.changed:
-        backup = [f"As it was, it is kept in {state.backup}."] * bool(state.backup)
-        faults = ["", *_faults(state.faults, "it afterwards")] * bool(state.faults)
+        backup = [f"As it was, it is kept in {state.backup}."] if state.backup else []
+        faults = ["", *_faults(state.faults, "it afterwards")] if state.faults else []
         return [f"{state.location} is ready, in format {state.format}.", *backup, *faults, *_overturned(state.items)]
     return [f"{state.location} is already an rdt database in format {state.format}. No record was changed."]
 
@@ -68,7 +68,7 @@ def verification(check: Verification) -> list[str]:
     if not check.ok:
         mend = ["", "Keep this database as it is, and compare it with a backup."]
         return _faults(check.faults, among) + mend * (not all("--public-key" in each.message for each in check.faults))
-    head = [f"The last entry's hash is {check.head}."] * bool(check.head)
+    head = [f"The last entry's hash is {check.head}."] if check.head else []
     signed = [f"{each[:-1]}, holds." for each in check.signed]
     return [f"OK: {among} agree, and none was altered.", *signed, *head]
 

@@ -47,12 +47,12 @@ def layouts(found: Listing[StoredFile]) -> list[str]:
 
 def dry_run(is_dry: bool) -> list[str]:
     """The line that stands above the answer of a dry run."""
-    return [DRY_RUN] * is_dry
+    return [DRY_RUN] if is_dry else []
 
 
 def imported(answer: Imported) -> list[str]:
     """The records that a sheet added."""
-    same = f" On record already: {listed(answer.unchanged)}." * bool(answer.unchanged)
+    same = f" On record already: {listed(answer.unchanged)}." if answer.unchanged else ""
     return [
         *dry_run(answer.dry_run),
         f"{'This would add' if answer.dry_run else 'Added'} {listed(answer.added, 20)}.{same}",
@@ -76,7 +76,7 @@ def file(stored: StoredFile) -> list[str]:
         ("Why", stored.reason),
     ]
     return [
-        f"{stored.id} is {stored.name}{', and is WITHDRAWN' * stored.withdrawn}. {stored.summary}.",
+        f"{stored.id} is {stored.name}{', and is WITHDRAWN' if stored.withdrawn else ''}. {stored.summary}.",
         *facts(details),
         *how_read(stored.read, with_layout=True),
     ]
@@ -93,7 +93,7 @@ def files(found: Listing[StoredFile]) -> list[str]:
             e.description,
             moment(e.recorded_at),
             e.recorded_by,
-            "withdrawn" * e.withdrawn,
+            "withdrawn" if e.withdrawn else "",
         )
         for e in found.items
     ]

@@ -71,4 +71,4 @@ def spelled(text: str, missing: Collection[str]) -> str:
 def warning(missing: Collection[str], effect: str = "each is printed as its Unicode number") -> tuple[str, ...]:
     """The caution about characters that cannot be printed, if there are any."""
     words = f"No font on this machine has {listed(sorted(missing))}, so {effect}."
-    return (f"{words} Install a font that has them (for Korean, Noto Sans CJK).",) * bool(missing)
+    return (f"{words} Install a font that has them (for Korean, Noto Sans CJK).",) if missing else ()

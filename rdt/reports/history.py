@@ -64,7 +64,7 @@ def progress(standing: Standing) -> str | None:
         else plural(standing.units_on_record or 0, "unit")
     )
     share = "" if standing.progress is None else f", {share_run(standing.progress)} run"
-    return f"{units}, {plural(standing.failures or 0, 'failure')}{share}{', rejected' * standing.rejected}"
+    return f"{units}, {plural(standing.failures or 0, 'failure')}{share}{', rejected' if standing.rejected else ''}"
 
 
 def latest_verdict(standing: Standing) -> str | None:

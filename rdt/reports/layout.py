@@ -90,7 +90,7 @@ def moment(timestamp: str) -> str:
 
 def signed(stamp: Stamp) -> str:
     """When, by whom, and in which ledger entry."""
-    how = f", authenticated by {stamp.authenticated_by}" * bool(stamp.authenticated_by)
+    how = f", authenticated by {stamp.authenticated_by}" if stamp.authenticated_by else ""
     return f"{moment(stamp.recorded_at)} UTC by {stamp.recorded_by} (ledger entry {stamp.entry}{how})"
 
 

@@ -43,13 +43,15 @@ def _rates(values: list[float | None]) -> list[str | None]:
 
 def _units(shown: Shown) -> str:
     counted = [(shown.failures, "failure"), (shown.survivors, "survivor")]
-    words = " and ".join(f"{number(count)} {noun}{'s' * (count != 1)}" for count, noun in counted)
-    return words + f" ({number(shown.interval_failures)} failed within an interval)" * bool(shown.interval_failures)
+    words = " and ".join(f"{number(count)} {noun}{'s' if count != 1 else ''}" for count, noun in counted)
+    return words + (
+        f" ({number(shown.interval_failures)} failed within an interval)" if shown.interval_failures else ""
+    )
 
 
 def _closing(shown: Shown) -> list[str]:
-    lines = [*shown.notes, *shown.data, *[f"Kept as {shown.id}."] * bool(shown.id)]
-    return [*[""] * bool(lines), *lines, *how_read(shown.read)]
+    lines = [*shown.notes, *shown.data, *([f"Kept as {shown.id}."] if shown.id else [])]
+    return [*([""] if lines else []), *lines, *how_read(shown.read)]
 
 
 def _assumption(shown: KnownShapeBound) -> str:
@@ -140,7 +142,15 @@ def analysis(kept: Analysis) -> list[str]:
 def analyses(found: Listing[AnalysisSummary]) -> list[str]:
     """The kept analyses."""
     rows = [
-        (e.id, e.product, e.kind, e.summary.partition(": ")[2], moment(e.recorded_at), e.recorded_by, "stale" * e.stale)
+        (
+            e.id,
+            e.product,
+            e.kind,
+            e.summary.partition(": ")[2],
+            moment(e.recorded_at),
+            e.recorded_by,
+            "stale" if e.stale else "",
+        )
         for e in found.items
     ]
     return listing("analysis", ["Analysis", "Product", "Kind", "Result", "When (UTC)", "Who", "Note"], rows, "analyses")

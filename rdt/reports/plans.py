@@ -60,7 +60,7 @@ def _length(design: PlanDesign, chance: Chance) -> str | None:
 def figures(design: PlanDesign) -> Iterator[tuple[str, object]]:
     """What the plan assumes, and its risks."""
     basis, unit = design.basis, design.basis.unit
-    worst = f"; the worst is {number(design.worst_shape or 0)}" * bool(design.worst_shape)
+    worst = f"; the worst is {number(design.worst_shape or 0)}" if design.worst_shape else ""
     yield "Life model", basis.life_model.describe(unit) + worst
     yield "Acceleration", listed([each.describe() for each in design.request.stresses]) or None
     yield "Dictated by", design.request.contract
@@ -79,7 +79,7 @@ def figures(design: PlanDesign) -> Iterator[tuple[str, object]]:
     others: Sequence[Chance] = design.chances
     if design.producer_risk is not None:
         good, *others = design.chances
-        lasting = f"; its test lasts {_length(design, good)} on average" * bool(good.expected_length)
+        lasting = f"; its test lasts {_length(design, good)} on average" if good.expected_length else ""
         yield (
             "Producer's risk",
             f"{percent(design.producer_risk)} that a product with {good.describe(unit)} is rejected{lasting}",
@@ -95,7 +95,7 @@ def figures(design: PlanDesign) -> Iterator[tuple[str, object]]:
 def sizes(design: PlanDesign) -> tuple[list[str], Sequence[Sequence[object]]]:
     """The table of boundaries, or of units against time."""
     basis = design.basis
-    in_unit = " (trials)" if basis.is_pass_fail else f" ({basis.unit})" * bool(basis.unit)
+    in_unit = " (trials)" if basis.is_pass_fail else (f" ({basis.unit})" if basis.unit else "")
     if design.boundaries:
         headings = ["Failures", f"Reject if that failure comes by{in_unit}", f"Accept on reaching{in_unit}"]
         return headings, [(row.failures, row.reject_at, row.accept_at) for row in design.boundaries]
@@ -138,7 +138,14 @@ def plan(plan: Plan, *, details: bool) -> list[str]:
 def plans(found: Listing[Plan]) -> list[str]:
     """A list of plans."""
     rows = [
-        (p.key, p.revision, p.requirement, p.design.in_brief(), percent(p.design.consumer_risk), "stale" * p.stale)
+        (
+            p.key,
+            p.revision,
+            p.requirement,
+            p.design.in_brief(),
+            percent(p.design.consumer_risk),
+            "stale" if p.stale else "",
+        )
         for p in found.items
     ]
     return listing("plan", ["Plan", "Revision", "Requirement", "Test", "Consumer's risk", "State"], rows)

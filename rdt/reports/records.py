@@ -35,8 +35,8 @@ def title(record: Record) -> str:
 
 
 def _life_model(product: Product) -> str:
-    rates = f" ({listed([*map(str, product.rates)])})" * bool(product.rates)
-    return product.describe() + f", in {product.unit}{rates}" * bool(product.unit)
+    rates = f" ({listed([*map(str, product.rates)])})" if product.rates else ""
+    return product.describe() + (f", in {product.unit}{rates}" if product.unit else "")
 
 
 def product(product: Product) -> list[str]:
@@ -65,7 +65,8 @@ def products(found: Listing[Product]) -> list[str]:
 def requirement(requirement: Requirement) -> list[str]:
     """A requirement."""
     answer = f"{title(requirement)} requires of {requirement.product} that {requirement.claim()}."
-    answer += f" Its verdicts use the method {requirement.method}." * bool(requirement.method)
+    if requirement.method:
+        answer += f" Its verdicts use the method {requirement.method}."
     return [answer, *filter(None, [requirement.description]), *history(requirement)]
 
 
@@ -88,10 +89,10 @@ def evidence(evidence: Evidence) -> list[str]:
     ]
     data = f"{plural(evidence.units, 'unit')} with {plural(evidence.failures, 'failure')}"
     factor = listed([each.describe() for each in evidence.stresses]) or rounded(evidence.af)
-    cut = [f"  and {len(groups) - _MOST_GROUPS} more rows; --json has them all"] * (len(groups) > _MOST_GROUPS)
+    cut = [f"  and {len(groups) - _MOST_GROUPS} more rows; --json has them all"] if len(groups) > _MOST_GROUPS else []
     return [
         *dry_run(evidence.dry_run),
-        f"{title(evidence)} is {'VOID ' * (evidence.state == 'void')}evidence on {evidence.product}: "
+        f"{title(evidence)} is {'VOID ' if evidence.state == 'void' else ''}evidence on {evidence.product}: "
         f"{evidence.stated.describe(evidence.unit) if evidence.stated else data}.",
         *facts(
             [
@@ -131,7 +132,7 @@ def evidence_list(found: Listing[Evidence]) -> list[str]:
 
 
 def _state(campaign: Campaign) -> str:
-    return campaign.state + " and rejected" * campaign.rejected
+    return campaign.state + (" and rejected" if campaign.rejected else "")
 
 
 def what_was_tested(campaign: Campaign | CampaignInput, unit: str | None) -> list[tuple[str, object]]:
@@ -148,9 +149,10 @@ def what_was_tested(campaign: Campaign | CampaignInput, unit: str | None) -> lis
 
 def campaign(campaign: Campaign) -> list[str]:
     """A campaign."""
-    started = f" (of the {campaign.units} started)" * bool(campaign.units)
+    started = f" (of the {campaign.units} started)" if campaign.units else ""
     served = [
-        (p.requirement, p.plan, p.plan_revision, "rejected" * p.rejected, p.latest_verdict) for p in campaign.plans
+        (p.requirement, p.plan, p.plan_revision, "rejected" if p.rejected else "", p.latest_verdict)
+        for p in campaign.plans
     ]
     return [
         f"{title(campaign)} on {campaign.product} is {_state(campaign)}: {plural(campaign.units_on_record, 'unit')}"
@@ -168,7 +170,7 @@ def campaigns(found: Listing[Campaign]) -> list[str]:
             c.key,
             p.requirement,
             p.plan,
-            c.state + " and rejected" * p.rejected,
+            c.state + (" and rejected" if p.rejected else ""),
             c.units,
             c.units_on_record,
             c.failures,
@@ -188,7 +190,7 @@ def results_changed(change: ResultsChanged) -> list[str]:
         *dry_run(change.dry_run),
         f"{change.summary.replace('Imported', 'This would import', change.dry_run)}.",
         f"{change.campaign} {has} {plural(change.units_on_record, 'unit')} on record, with "
-        f"{plural(change.failures, 'failure')}{f', and {stands} rejected' * change.rejected}.",
+        f"{plural(change.failures, 'failure')}{f', and {stands} rejected' if change.rejected else ''}.",
         *how_read(change.read, with_layout=change.dry_run),
     ]
 
@@ -197,7 +199,7 @@ def _result_table(found: Listing[Result], more_headings: Sequence[str], more: Se
     unit = found.items[0].unit if found.items else ""
     rows = [
         (
-            *(r.number, r.serial, r.status + ", not relevant" * bool(r.not_relevant), r.time, r.count),
+            *(r.number, r.serial, r.status + (", not relevant" if r.not_relevant else ""), r.time, r.count),
             *(
                 r.last_good,
                 r.af,

@@ -56,7 +56,7 @@ def shares(found: Sequence[ComponentShare]) -> tuple[list[str], Sequence[Sequenc
 def components(found: Sequence[ComponentShare]) -> list[str]:
     """The components that limit a system most."""
     headings, rows = shares(found[:_MOST_COMPONENTS])
-    cut = [f"  and {len(found) - len(rows)} more; --json has them all"] * (len(found) > len(rows))
+    cut = [f"  and {len(found) - len(rows)} more; --json has them all"] if len(found) > len(rows) else []
     return [*table(headings, rows), *cut]
 
 
@@ -86,7 +86,7 @@ def comparison(found: Comparison) -> list[str]:
     """The methods side by side."""
     rows = [
         (
-            each.method + " (auto)" * (each.method == found.auto),
+            each.method + (" (auto)" if each.method == found.auto else ""),
             _bound(each.reliability_bound),
             _error(each.numerical_error),
             f"no: {each.caveat}" if each.caveat else "yes",
@@ -137,7 +137,9 @@ def coverage(study: Coverage) -> list[str]:
             f"{each.coverage:.1%} +/- {each.standard_error:.1%}",
             _bound(each.median),
             f"{each.interquartile_range:.2g}",
-            "too rarely" * (each.runs == study.runs and each.coverage + 3 * each.standard_error < study.confidence),
+            "too rarely"
+            if each.runs == study.runs and each.coverage + 3 * each.standard_error < study.confidence
+            else "",
         )
         for each in study.items
     ]

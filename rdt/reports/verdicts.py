@@ -93,7 +93,7 @@ def still_holds(verdict: VerdictSummary) -> list[str]:
 def since(verdict: VerdictSummary) -> list[str]:
     """What has overtaken it."""
     return [
-        *[f"SUPERSEDED by {verdict.superseded_by}."] * bool(verdict.superseded_by),
+        *([f"SUPERSEDED by {verdict.superseded_by}."] if verdict.superseded_by else []),
         *stale(verdict.stale_reasons),
         *still_holds(verdict),
     ]

@@ -60,7 +60,7 @@ class Guard:
             raise NotSignedInError(
                 "Send a token that is in force, as `Authorization: Bearer TOKEN`. An admin makes one."
             )
-        here = request.scope["raw_path"].decode("latin-1") + f"?{request.url.query}" * bool(request.url.query)
+        here = request.scope["raw_path"].decode("latin-1") + (f"?{request.url.query}" if request.url.query else "")
         query = {
             "next": here if here not in ("/", "/sign-out") else "",
             "unsent": not is_reading and here != "/sign-out",

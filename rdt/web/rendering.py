@@ -18,9 +18,9 @@ from rdt.web.site import COOKIE, site_of
 def url(template: str, query: Mapping[str, Any] | None = None, /, **keys: Any) -> str:
     """A path with keys in its braces, and a query of the values that are not blank."""
     given = urlencode({name: value for name, value in (query or {}).items() if value}, errors="replace")
-    return template.format(
-        **{name: quote(str(key), safe="", errors="replace") for name, key in keys.items()}
-    ) + f"?{given}" * bool(given)
+    return template.format(**{name: quote(str(key), safe="", errors="replace") for name, key in keys.items()}) + (
+        f"?{given}" if given else ""
+    )
 
 
 _TEMPLATES = jinja2.Environment(

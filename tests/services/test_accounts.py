@@ -73,7 +73,7 @@ def test_a_session_ends_when_idle_when_old_and_with_its_password(kwon, team, mon
     now = unsealed.from_now
 
     def alive(secret, minutes):
-        monkeypatch.setattr(working, "from_now", lambda span=timedelta(): now(span + timedelta(minutes=minutes)))
+        monkeypatch.setattr(unsealed, "from_now", lambda span=timedelta(): now(span + timedelta(minutes=minutes)))
         return sessions.session(kwon, secret) is not None
 
     idle, busy, changed = (sessions.sign_in(kwon, name, PASSWORD, "here") for name in ("viewer", "viewer", "admin"))
@@ -98,7 +98,7 @@ def test_guessing_is_throttled_without_locking_others_out(kwon, team, monkeypatc
             sessions.sign_in(kwon, name, PASSWORD, "there")
     assert sessions.sign_in(kwon, "admin", PASSWORD, "here")
     now = unsealed.from_now
-    monkeypatch.setattr(working, "from_now", lambda span=timedelta(): now(span + timedelta(minutes=16)))
+    monkeypatch.setattr(unsealed, "from_now", lambda span=timedelta(): now(span + timedelta(minutes=16)))
     assert sessions.sign_in(kwon, "admin", PASSWORD, "there")
 
 

@@ -84,9 +84,10 @@ def _ground(test: Tested, decision: Decision) -> str:
         f"{_progress(plan, decision.total_when_decided)} with {plural(decision.failures_when_decided or 0, 'failure')}"
     )
     gaps = [
-        f"{plural(decision.units_awaited, 'unit')} without a result" * bool(decision.units_awaited),
+        f"{plural(decision.units_awaited, 'unit')} without a result" if decision.units_awaited else "",
         f"{plural(decision.units_running_short, 'unit')} running short of the planned time"
-        * bool(decision.units_running_short),
+        if decision.units_running_short
+        else "",
     ]
     incomplete = f"test is incomplete, with {listed(list(filter(None, gaps)))}."
     too_many = f"more than the {allowed} allowed" if allowed else "a unit"
@@ -130,7 +131,7 @@ def acceleration_in_words(evidence: EvidenceSet) -> str | None:
 
 def before_weights(evidence: Iterable[EvidenceSet]) -> str:
     """What must follow a count of failures, if some of them count for less."""
-    return " (before weighting)" * any(each.failures and each.weight != 1 for each in evidence)
+    return " (before weighting)" if any(each.failures and each.weight != 1 for each in evidence) else ""
 
 
 def _contributions(plan: PlanInput, decision: Decision, readings: Sequence[Reading]) -> list[str]:
@@ -141,12 +142,14 @@ def _contributions(plan: PlanInput, decision: Decision, readings: Sequence[Readi
         lines.append(
             f"Prior evidence {listed([evidence.key for evidence in basis.evidence])} supplied "
             f"{percent(decision.prior_share)} of the exposure"
-            + f" and {plural(failures, 'failure')}{before_weights(basis.evidence)}" * bool(failures)
+            + (f" and {plural(failures, 'failure')}{before_weights(basis.evidence)}" if failures else "")
             + f"; without it the confidence would be {percent(decision.confidence_without_prior, required)}."
         )
     lines += filter(None, map(acceleration_in_words, basis.evidence))
     if factors := sorted({reading.af or plan.schedule.af for reading in readings} - {1.0}):
-        origin = f", from {listed([each.describe() for each in plan.request.stresses])}" * bool(plan.request.stresses)
+        origin = (
+            f", from {listed([each.describe() for each in plan.request.stresses])}" if plan.request.stresses else ""
+        )
         lines.append(
             f"Test time was multiplied by an acceleration factor of {listed([*map(rounded, factors)])}{origin}; "
             f"without it the confidence would be {percent(decision.confidence_without_acceleration, required)}."
@@ -203,7 +206,7 @@ def _ways_to_finish(test: Tested, decision: Decision) -> list[str]:
             ways.append(f"take {plural(finish.units_to_extend, 'unit')} to {time} in all")
         # Fresh units are no other way while the units that are awaited would be just those.
         if finish.extra_units and (finish.test_time is None or finish.extra_units > decision.units_awaited):
-            stop = "record the running units as survived and " * bool(decision.units_running_short)
+            stop = "record the running units as survived and " if decision.units_running_short else ""
             ways.append(f"{stop}run {plural(finish.extra_units, 'more unit')} for {planned}")
     spare = 0 if schedule.kind == "sequential" else schedule.allowed_failures - decision.failures
     limit = f"at most {plural(spare, 'further failure')}" if spare > 0 else "no further failure"

@@ -16,7 +16,7 @@ _METHODS = {
 def instruction(design: PlanDesign) -> str:
     """Such as `Test 30 units for 932.3 hours with no failure`."""
     unit, allowed = design.basis.unit, design.allowed_failures
-    factor = f" at acceleration factor {rounded(design.af)}" * (design.af != 1)
+    factor = f" at acceleration factor {rounded(design.af)}" if design.af != 1 else ""
     limit = f"with at most {plural(allowed, 'failure')}" if allowed else "with no failure"
     each = duration(design.displayed_time or 0, unit)
     if design.kind == "sequential":
@@ -25,9 +25,9 @@ def instruction(design: PlanDesign) -> str:
         return f"Run {plural(design.units or 0, 'trial')} {limit}"
     if design.kind == "total_time":
         split = f" ({design.units} x {each})" if design.units else ""
-        repairs = ", repairing or replacing units that fail" * bool(allowed)
+        repairs = ", repairing or replacing units that fail" if allowed else ""
         return f"Test for {duration(design.displayed_total_time or 0, unit)} in all{split}{factor} {limit}{repairs}"
-    return f"Test {plural(design.units or 0, 'unit')} for {each}{factor} {limit}{', not replaced' * bool(allowed)}"
+    return f"Test {plural(design.units or 0, 'unit')} for {each}{factor} {limit}{', not replaced' if allowed else ''}"
 
 
 def _assumptions(design: PlanDesign) -> Iterator[str]:
@@ -39,8 +39,8 @@ def _assumptions(design: PlanDesign) -> Iterator[str]:
     if design.worst_shape is not None:
         yield f"The plan holds for every shape in that range; the worst is {number(design.worst_shape)}."
     if design.af != 1:
-        origin = f", from {listed([each.describe() for each in design.request.stresses])}" * bool(
-            design.request.stresses
+        origin = (
+            f", from {listed([each.describe() for each in design.request.stresses])}" if design.request.stresses else ""
         )
         yield f"Test time counts {rounded(design.af)} times as use time{origin}."
     if basis.evidence:
@@ -63,7 +63,7 @@ def rationale(design: PlanDesign) -> str:
     sentences += [
         f"{instruction(design)}.",
         f"{origin} by {_METHODS[design.kind]}.",
-        *[f"It is dictated by {request.contract}."] * bool(request.contract),
+        *([f"It is dictated by {request.contract}."] if request.contract else []),
         f"A pass gives at least {percent(design.confidence_achieved, basis.goal.confidence)} confidence.",
         f"A product just at the requirement passes with a chance of {percent(design.consumer_risk)} (the "
         "consumer's risk).",

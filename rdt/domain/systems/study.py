@@ -81,7 +81,7 @@ def run_study(assembly: Assembly, subject: Mapping[str, Any], given: Mapping[str
         f"Taken as truly at the observed rate, or half a failure if there was none: {listed(assumed)}. See --true."
     )
     return Coverage(
-        **{**subject, "warnings": [*subject["warnings"], *[caution] * bool(assumed)]},
+        **{**subject, "warnings": [*subject["warnings"], *([caution] if assumed else [])]},
         true_reliability=math.exp(-setting.true_hazard),
         runs=runs,
         seed=setting.seed,

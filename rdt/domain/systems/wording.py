@@ -27,7 +27,7 @@ def explain(inputs: SystemInputs, decision: SystemDecision, further: Sequence[Fu
     shown = f"reliability is {bound_percent(decision.reliability_bound, required)}"
     if decision.life_bound is not None:
         shown = f"the {goal.life_name} is {duration(round_down(decision.life_bound), inputs.basis.unit)}"
-    error = f", with a numerical error of {decision.numerical_error:.1e}" * (decision.numerical_error >= 1e-12)
+    error = f", with a numerical error of {decision.numerical_error:.1e}" if decision.numerical_error >= 1e-12 else ""
     estimate = "" if decision.point_estimate is None else f", {percent(decision.point_estimate, required)},"
     weighted = before_weights(source for each in inputs.basis.components for source in each.sources)
     pending = listed(unfinished(inputs))
@@ -45,8 +45,14 @@ def explain(inputs: SystemInputs, decision: SystemDecision, further: Sequence[Fu
         f"{weighted}, the lower bound on {shown} by {decision.method}{error}.",
         f"Confidence reached: {percent(decision.confidence_achieved, goal.confidence)}.",
         ground,
-        *[f"To finish, run {listed([*map(_test, further)])}, with no failure. `rdt system allocate` weighs the costs."]
-        * bool(further),
+        *(
+            [
+                f"To finish, run {listed([*map(_test, further)])}, with no failure. "
+                "`rdt system allocate` weighs the costs."
+            ]
+            if further
+            else []
+        ),
     ]
 
 
@@ -57,7 +63,7 @@ def disclose(inputs: SystemInputs, decision: SystemDecision, earlier: Sequence[s
         yield f"Closed early: {listed(closed)}. {risk}"
     if inputs.added_after_failure:
         failed = [f"{s.key} on {each.key}" for each in inputs.basis.components for s in each.sources if s.failures]
-        where = f" (failures are in {listed(failed)})" * bool(failed)
+        where = f" (failures are in {listed(failed)})" if failed else ""
         yield (
             f"Started, enlarged or added when a failure of some component was already on record{where}: "
             f"{listed(inputs.added_after_failure)}. {risk}"

@@ -45,8 +45,8 @@ def _planned(db: Database, asked: Requirement, is_system: bool) -> Iterator[tupl
     plans = services.list_plans(db, requirement=asked.key).items
     for plan in plans:
         design, name = plan.design, f"{plan.key} rev. {plan.revision}"
-        test = design.in_brief() + f", at acceleration factor {rounded(design.af)}" * (design.af != 1)
-        yield (*first, name, test, percent(design.consumer_risk), "stale" * plan.stale)
+        test = design.in_brief() + (f", at acceleration factor {rounded(design.af)}" if design.af != 1 else "")
+        yield (*first, name, test, percent(design.consumer_risk), "stale" if plan.stale else "")
     if not plans:
         yield (*first, None, "from its components' tests" if is_system else "not planned", None, None)
 

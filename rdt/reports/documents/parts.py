@@ -68,7 +68,7 @@ def decision_rule(design: PlanDesign, version: int = 2) -> Iterator[Block]:
             "none until that is answered. Results that show the product to fall short reject it in any case, taken "
             "together with those of other campaigns on the same build."
         )
-    yield "A campaign that is closed before it decides has the outcome NOT SHOWN." * (not design.prior_only)
+    yield ("A campaign that is closed before it decides has the outcome NOT SHOWN." if not design.prior_only else "")
     yield Facts(list(plans.figures(design)))
 
 
@@ -78,7 +78,7 @@ EVIDENCE_HEADINGS = ("Data", "Weight", "Acceleration", "Source")
 def evidence_cells(each: EvidenceSet, unit: str | None) -> tuple[object, ...]:
     """A piece of evidence, under `EVIDENCE_HEADINGS`."""
     times = sorted({group.time for group in each.groups if group.time is not None})
-    span = f", {f'{number(times[0])} to ' * (len(times) > 1)}{duration(times[-1], unit)}" if times else ""
+    span = f", {f'{number(times[0])} to ' if len(times) > 1 else ''}{duration(times[-1], unit)}" if times else ""
     units = sum(group.count for group in each.groups if not group.repaired)
     data = f"{plural(units, 'unit')} with {plural(each.failures, 'failure')}{span}"
     factors = sorted({group.af or each.af for group in each.groups} or {each.af})
@@ -108,7 +108,7 @@ def _files(db: Database, records: Sequence[str], as_of: Stamp | None) -> Section
     rows: list[tuple[str, object]] = []
     found = {f.id: f for each in records for f in services.list_files(db, record=each, with_inputs=True).items}
     for each in sorted(found.values(), key=lambda file: file.entry):
-        later = " It was added afterwards." * bool(as_of and each.entry > as_of.entry)
+        later = " It was added afterwards." if as_of and each.entry > as_of.entry else ""
         about = f"{each.name}, {plural(each.size, 'byte')}, with {each.subject}. Recorded {signed(each)}.{later}"
         lines = filter(None, ["WITHDRAWN" if each.withdrawn else None, about, each.description, each.sha256])
         rows.append((each.id, "\n".join(lines)))

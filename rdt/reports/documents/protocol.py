@@ -31,7 +31,7 @@ def protocol(db: services.Database, key: str) -> Document:
         subtitle=f"{parts.named(product)}, requirement {plan.requirement}. Revision {plan.revision}, {signed(plan)}.",
         answer=plans.answer(design),
         alerts=stale(plan.stale_reasons),
-        flag="STALE" * plan.stale,
+        flag="STALE" if plan.stale else "",
         sections=[
             Section("Cautions", [Cautions(design.warnings)]),
             parts.requirement(asked, product),

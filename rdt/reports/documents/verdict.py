@@ -39,8 +39,7 @@ def _results(verdict: Verdict, readings: Sequence[Reading]) -> Iterator[Block]:
         yield (
             f"The verdict holds its {plural(sealed.rows, 'row')} by their digest, which the rows on record match: "
             f"{listed([f'{count} {status}' for status, count in fates.items()])}."
-            + f" {shown} are listed."
-            * bool(readings)
+            + (f" {shown} are listed." if readings else "")
         )
         readings = readings[:_MOST_FAILURES]
     if len({each.number for each in readings}) < len(readings):
@@ -79,7 +78,7 @@ def _failures(db: Database, verdict: Verdict, readings: Sequence[Reading]) -> Ta
 def _corrections(told: Circumstances) -> list[Block]:
     rows = [
         (
-            each.result + f" in {each.in_evidence}" * bool(each.in_evidence),
+            each.result + (f" in {each.in_evidence}" if each.in_evidence else ""),
             each.before,
             each.after or "voided",
             f"{moment(each.recorded_at)} by {each.recorded_by}",
@@ -88,7 +87,7 @@ def _corrections(told: Circumstances) -> list[Block]:
         for each in told.amendments
     ]
     events = sorted({*told.campaign_changes, *told.evidence_changes, *told.lifted_rejects}, key=lambda e: e.entry)
-    none = "No result was corrected or voided." * (not rows)
+    none = "No result was corrected or voided." if not rows else ""
     return [none, Table(["Result", "Was", "Became", "When (UTC)", "Why"], rows), parts.changes(events)]
 
 
@@ -152,7 +151,7 @@ def verdict_report(db: Database, key: str) -> Document:
         label=verdicts.outcome(verdict),
         answer=answer,
         tone="open" if is_qualified else _TONES.get(verdict.outcome, "open"),
-        alerts=[f"{' '.join(alerts)} This report shows things as they were when it was decided."] * bool(alerts),
+        alerts=[f"{' '.join(alerts)} This report shows things as they were when it was decided."] if alerts else [],
         flag=_flag(verdict),
         sections=[
             Section("What the accept leans on", [Cautions(verdict.caveat_reasons)]),

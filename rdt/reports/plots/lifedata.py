@@ -30,7 +30,7 @@ def of_fit(shown: WeibullFit, kept: Analysis | None) -> Chart:
     def draw(axes: Axes) -> None:
         earliest, latest = _on_paper(plot.earliest), _on_paper(plot.latest)
         if plot.points:
-            label = f"Failures, by {positions}" + " (thinned)" * plot.is_thinned
+            label = f"Failures, by {positions}" + (" (thinned)" if plot.is_thinned else "")
             axes.plot(*zip(*_on_paper(plot.points), strict=True), "o", color=INK, markersize=3.5, label=label, zorder=4)
         line(axes, _on_paper(plot.line), f"Shape {rounded(shown.shape)}, scale {rounded(shown.scale)}")
         line(axes, earliest, f"{stated_percent(shown.confidence)} {shown.bounds} bounds, each one-sided", BLUE, "--")

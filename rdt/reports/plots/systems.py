@@ -76,15 +76,15 @@ def _block_diagram(basis: SystemBasis, components: Sequence[ComponentShare]) -> 
         for row in rows:
             y, below = top + 0.15 + row.size[1] / 2, top + row.size[1] + 0.3
             pen.block(row, 0, y)
-            pen.wire(*[(-0.1, top)] * (row is not rows[0]), (-0.1, y), (0, y))
-            onward = [(width + 0.1, below), (-0.1, below)] * (row is not rows[-1])
+            pen.wire(*([(-0.1, top)] if row is not rows[0] else []), (-0.1, y), (0, y))
+            onward = [(width + 0.1, below), (-0.1, below)] if row is not rows[-1] else []
             pen.wire((row.size[0], y), ((width if onward else row.size[0]) + 0.1, y), *onward)
             top = below
         margin = 0.15 + max(0, WIDEST - width) / 2
         axes.set(xlim=(-margin, width + margin), ylim=(height, 0))
         axes.set_axis_off()
 
-    cut = " Dashed boxes stand for parts that are left out for room." * (not is_whole)
+    cut = " Dashed boxes stand for parts that are left out for room." if not is_whole else ""
     caption = f"Each box gives the share of all that component's units together.{cut}"
     return Chart("Block diagram, with each component's share of the risk", caption, draw, 0.58 * height + 0.1, True)
 

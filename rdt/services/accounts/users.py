@@ -63,7 +63,7 @@ def revise_user(
     with writing(db) as change:
         connection = change.connection
         old = revisions.find(connection, users, key)
-        changes = differences(old, values) + ["a new password"] * bool(hashed)
+        changes = differences(old, values) + (["a new password"] if hashed else [])
         if hashed:
             unsealed.drop(connection, db_tables.secrets, id=old["seal"])
             unsealed.drop(connection, attempts, name=unsealed.digest(old["lookup"]))

@@ -54,7 +54,9 @@ def _read(
     source = ResultsFile(
         file, Clock(units.unit_name(unit)) if unit else None, options, to_calculate=True, assumed_unit=assumed
     )
-    warnings = source.warnings + ["Each time was multiplied by its acceleration factor."] * any(source.column("af"))
+    warnings = source.warnings + (
+        ["Each time was multiplied by its acceleration factor."] if any(source.column("af")) else []
+    )
     return _sample(source), source.clock, {"unit": source.clock.unit, "read": source.read, "warnings": warnings}
 
 

@@ -72,8 +72,8 @@ class Pool:
         self.data.append(
             f"{label}: {plural(evidence_store.failures(units), 'failure')} and "
             f"{plural(sum(each.units for each in units if each.status == 'survived'), 'survivor')}"
-            + f", at an acceleration factor of {listed([*map(rounded, factors)])}" * bool(factors)
-            + f", at a weight of {number(weight)}" * (weight != 1)
+            + (f", at an acceleration factor of {listed([*map(rounded, factors)])}" if factors else "")
+            + (f", at a weight of {number(weight)}" if weight != 1 else "")
             + "."
         )
 

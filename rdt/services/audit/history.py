@@ -151,8 +151,10 @@ def diff_verdicts(db: Database, first: str, second: str) -> Listing[Difference]:
     """What differs between two verdicts: their outcomes and figures, and then their inputs."""
     with reading(db) as connection:
         found = list(_differences(_verdict_state(connection, first), _verdict_state(connection, second)))
-    more = [f"{plural(len(found) - _MOST_DIFFERENCES, 'more difference')} not listed."] * (
-        len(found) > _MOST_DIFFERENCES
+    more = (
+        [f"{plural(len(found) - _MOST_DIFFERENCES, 'more difference')} not listed."]
+        if len(found) > _MOST_DIFFERENCES
+        else []
     )
     return Listing[Difference](
         items=tuple(map(Difference.model_validate, found[:_MOST_DIFFERENCES])), warnings=tuple(more)

@@ -32,7 +32,7 @@ def _result(connection: Connection, given: str) -> str:
     # #7 is how result 7 is stored, so no serial can stand in for it.
     numbers = (numbered or serial) if unit.startswith("#") else (serial or numbered)
     if len(numbers) != 1:
-        choice = f"It has the results {listed([f'{key}:#{n}' for n in sorted(numbers)])}: name one." * bool(numbers)
+        choice = f"It has the results {listed([f'{key}:#{n}' for n in sorted(numbers)])}: name one." if numbers else ""
         raise NotFoundError(f"{key} has no single result {unit!r}. {choice or f'See `rdt result list {key}`.'}")
     return f"{key}:#{numbers.pop()}"
 
@@ -62,7 +62,8 @@ def resolve(connection: Connection, record: str) -> RecordName:
     kinds = [kind for kind, table in REVISED.items() if revisions.latest(connection, table, given)]
     if match := _NUMBERED.fullmatch(given):
         kind, get = ("verdict", verdicts.get) if match[1] in "vV" else ("analysis", analyses.get)
-        kinds += [kind] * (not kinds or get(connection, int(match[2])) is not None)
+        if not kinds or get(connection, int(match[2])) is not None:
+            kinds.append(kind)
     if len(kinds) > 1:
         raise RefusedError(f"{given} names several records. Write one of {listed([f'{k}:{given}' for k in kinds])}.")
     if not kinds:

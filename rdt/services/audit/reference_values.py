@@ -150,10 +150,11 @@ def selftest(*, output: str | os.PathLike[str] | None = None, user: str | None =
     for name, source, expected, tolerance, compute, field in (*_plans(), *_systems(), *_life_data(), whole_job):
         try:
             computed = float(attrgetter(field)(compute()))
-            fault = f"It computes as {computed!r}, not {expected}." * (not abs(computed - expected) <= tolerance)
+            fault = f"It computes as {computed!r}, not {expected}." if not abs(computed - expected) <= tolerance else ""
         except Exception as error:  # a broken installation can fail in any way, and that is the finding
             computed, fault = None, f"It could not be computed: {type(error).__name__}: {error}"
-        faults += [Fault(where=name, message=fault)] * bool(fault)
+        if fault:
+            faults.append(Fault(where=name, message=fault))
         items.append(
             ReferenceValue(
                 name=name, source=source, expected=expected, tolerance=tolerance, computed=computed, ok=not fault

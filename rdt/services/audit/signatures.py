@@ -43,7 +43,7 @@ def _signable(connection: Connection, name: RecordName) -> tuple[Row, list[str],
         raise RefusedError(f"Only a plan or a verdict is signed, and that is the {name}. Name one of those.")
     if blocking:
         raise RefusedError(f"{name.key} is stale, and cannot be signed: {listed(blocking)}. {mend}, and sign that.")
-    return row, [each["recorded_by"] for each in rows], [f"{name.key} is stale: {listed(reasons)}."] * bool(reasons)
+    return row, [each["recorded_by"] for each in rows], [f"{name.key} is stale: {listed(reasons)}."] if reasons else []
 
 
 def _check_signer(history: list[Row], meaning: str, key: str, authors: list[str]) -> None:

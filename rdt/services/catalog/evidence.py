@@ -143,8 +143,8 @@ def _in_brief(data: EvidenceData, unit: str | None) -> str:
     )
     return (
         f"{plural(sum(each.units for each in counted), 'unit')}, {plural(store.failures(data.units), 'failure')}"
-        + f", total time {number(total)}" * bool(total)
-        + f", acceleration factor {listed([rounded(each) for each in sorted(factors)])}" * bool(factors)
+        + (f", total time {number(total)}" if total else "")
+        + (f", acceleration factor {listed([rounded(each) for each in sorted(factors)])}" if factors else "")
     )
 
 
@@ -206,7 +206,7 @@ def add_evidence(
             if other["key"] != key and data.units and store.units(connection, other) == data.units
         ]
         caution = f"Its data are just those of {listed(twins)}. If they are the same test, void one: both count."
-        warnings = data.warnings + [caution] * bool(twins)
+        warnings = data.warnings + ([caution] if twins else [])
         return _in_full(connection, key, None, warnings, read=data.file and data.file.read, dry_run=dry_run)
 
 

@@ -104,8 +104,10 @@ def from_file(product: Row, path: File, options: Mapping[str, Any]) -> EvidenceD
     file = ResultsFile(
         path, clock_of(product), options, needs_time=model != "pass-fail", repairable=model == "exponential"
     )
-    set_aside = [f"{file.name} marks failures as not relevant, which count as survivors."] * any(
-        file.column("not_relevant")
+    set_aside = (
+        [f"{file.name} marks failures as not relevant, which count as survivors."]
+        if any(file.column("not_relevant"))
+        else []
     )
     return EvidenceData(
         as_units(file.in_force(repairable=model == "exponential"), model), file.warnings + set_aside, file=file

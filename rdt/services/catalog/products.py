@@ -54,7 +54,7 @@ def _unit_cautions(clock: Clock, model: LifeModel) -> list[str]:
     if clock.unit is None and model.model not in ("pass-fail", FROM_COMPONENTS):
         raise RefusedError("Give the --unit in which its life is measured, such as hours, cycles or km.")
     is_unknown = clock.unit is not None and not units.is_known(clock.unit)
-    return [f"rdt does not know the unit {clock.unit!r}, and converts to it only by a --rate."] * is_unknown
+    return [f"rdt does not know the unit {clock.unit!r}, and converts to it only by a --rate."] if is_unknown else []
 
 
 def new_product(connection: Connection, key: str, **given: Any) -> tuple[dict[str, Any], list[str]]:

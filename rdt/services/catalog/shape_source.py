@@ -39,4 +39,4 @@ def shapes_of(connection: Connection, analysis: str) -> tuple[Row, float, tuple[
 def cautions(connection: Connection, number: int | None) -> list[str]:
     """Whether the data behind a product's shape range have changed."""
     changed = stale_reasons(connection, find_analysis(connection, f"A-{number}"))[0] if number else []
-    return [f"The shape range came from the fit A-{number}, but {listed(changed)} since."] * bool(changed)
+    return [f"The shape range came from the fit A-{number}, but {listed(changed)} since."] if changed else []

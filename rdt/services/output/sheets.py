@@ -47,7 +47,7 @@ def _requirement(item: Requirement) -> dict[str, Cell]:
 
 
 def _result(item: Result, *, is_history: bool) -> dict[str, Cell]:
-    unit = f" ({item.unit})" * bool(item.unit)
+    unit = f" ({item.unit})" if item.unit else ""
     own: dict[str, Cell] = {
         "result no": item.number,
         **({"change": item.change, "reason": item.reason} if is_history else {}),
@@ -121,10 +121,12 @@ def blank_sheet(plan: Plan) -> Sheet:
     titles = [
         f"Results for {plan.key} (revision {plan.revision}): {plan.product}, {plan.requirement}",
         f"{task} "
-        + f"Enter the time on test, before the acceleration factor of {rounded(design.af)}." * (design.af != 1),
+        + (
+            f"Enter the time on test, before the acceleration factor of {rounded(design.af)}." if design.af != 1 else ""
+        ),
         "Give each unit a row, or units alike one row with their count. The status is failed, survived or running.",
         "A unit that is running needs its serial."
-        + " For a failure that was found late, give when it was last good." * bool(timed),
+        + (" For a failure that was found late, give when it was last good." if timed else ""),
     ]
     size = min(design.units or 20, _LONGEST_BLANK)
     rows = [[place + 1, *[None] * (len(headings) - 1)] for place in range(size)]
@@ -137,5 +139,5 @@ def plan_sheet(db: Database, key: str, *, output: str | os.PathLike[str]) -> Wri
     write_sheet(output, blank_sheet(plan), replace=False)
     stale = f"{plan.key} is stale: {'; '.join(plan.stale_reasons)}."
     return Written(
-        path=os.fspath(output), summary=f"a blank results sheet for {plan.key}", warnings=(stale,) * plan.stale
+        path=os.fspath(output), summary=f"a blank results sheet for {plan.key}", warnings=(stale,) if plan.stale else ()
     )

@@ -33,7 +33,7 @@ def _unit(unit: str | None, goal: Mapping[str, Any], others: Sequence[Number | N
     # Beside `2 days` a bare life is probably in hours, so only a unit that life is counted in is assumed.
     named = {units.split(each)[1] for each in others if each is not None} - {None}
     if len(named) == 1 and ((only := named.pop()) in ("hours", "cycles", "km", "miles") or life is None):
-        return only, [f"The life {life} has no unit, and was read as {only}."] * (life is not None)
+        return only, [f"The life {life} has no unit, and was read as {only}."] if life is not None else []
     return None, []
 
 

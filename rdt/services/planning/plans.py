@@ -183,7 +183,7 @@ def revise_plan(
             f"Still on an earlier revision: {listed(own)}. To move a campaign, use "
             f"`rdt campaign revise KEY --plan {old['key']} --reason TEXT`."
         )
-        return _in_full(connection, revisions.find(connection, plans, key), made, [caution] * bool(own))
+        return _in_full(connection, revisions.find(connection, plans, key), made, [caution] if own else [])
 
 
 def get_plan(db: Database, key: str, *, revision: int | None = None, at: Sequence[Number] = ()) -> Plan:

@@ -152,11 +152,12 @@ def start_campaign(
         values |= _how_it_is_run(product, monitoring, inspected_every, side_by_side, started_on)
         store.serve(change, revisions.add(change, campaigns, key, values), served)
         summary = f"Started campaign {key} on {listed([each['key'] for each in served])}"
-        summary += f" with {plural(started or 0, 'unit')}" * bool(started)
+        if started:
+            summary += f" with {plural(started, 'unit')}"
         change.record("campaign.start", key, summary, text.optional("reason", reason))
         blank = [flag(name) for name in ("build", "conditions", "failure_definition") if not tested.get(name)]
         caution = f"An auditor will ask what was tested. Give {listed([*blank, '--reason'])} to `rdt campaign revise`."
-        return _in_full(connection, key, None, [caution] * bool(blank))
+        return _in_full(connection, key, None, [caution] if blank else [])
 
 
 def _named(plan: Row) -> str:

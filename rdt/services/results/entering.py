@@ -91,7 +91,7 @@ def _select(
         rows = results.rows(connection, key, numbers=(int(match[1]), int(match[2] or match[1])), in_force=in_force)
     if not rows:
         raise NotFoundError(
-            f"{key} has no result{' in force' * in_force} {wanted}. `rdt result list {key}` shows what it has."
+            f"{key} has no result{' in force' if in_force else ''} {wanted}. `rdt result list {key}` shows what it has."
         )
     return rows
 

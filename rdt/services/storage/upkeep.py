@@ -28,7 +28,7 @@ from rdt.services.verdicts.staleness import decided_again, summaries
 
 
 def _unused_name(path: Path, label: str) -> Path:
-    names = (path.with_name(f"{path.name}.{label}{f'-{n}' * (n > 1)}") for n in count(1))
+    names = (path.with_name(f"{path.name}.{label}{f'-{n}' if n > 1 else ''}") for n in count(1))
     return next(name for name in names if not name.exists())
 
 

@@ -107,7 +107,8 @@ class _Gathering:
         self._campaign_starts[key] = revisions.find(connection, campaigns, key, 1)["entry"]
         if (tally := bench.tally()).failures:
             self._failure_entries += filter(None, [systems.first_failure(connection, key)])
-            self._enlarged += [key] * (tally.units > (bench.planned_size(tally) or tally.units))
+            if tally.units > (bench.planned_size(tally) or tally.units):
+                self._enlarged.append(key)
         groups = evidence_store.grouped(self._once(key, units, seen))
         return Source(key=key, revision=row["revision"], kind="campaign", groups=groups)
 
@@ -134,7 +135,8 @@ class _Gathering:
             return None
         require_up_to_date(connection, row)
         self._evidence_starts[key] = revisions.find(connection, evidence, key, 1)["entry"]
-        self._failure_entries += [self._evidence_starts[key]] * bool(evidence_store.failures(units))
+        if evidence_store.failures(units):
+            self._failure_entries.append(self._evidence_starts[key])
         return Source(
             **{name: row[name] for name in ("key", "revision", "source", "weight", "af")},
             groups=evidence_store.grouped(self._once(key, units, seen)),

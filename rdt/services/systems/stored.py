@@ -49,7 +49,7 @@ def _subject(inputs: SystemInputs) -> tuple[Assembly, dict[str, Any]]:
         "mission": goal.life,
         "unit": inputs.basis.unit,
         "warnings": [
-            *[f"This is progress so far, not a verdict. Still unfinished: {listed(pending)}."] * bool(pending),
+            *([f"This is progress so far, not a verdict. Still unfinished: {listed(pending)}."] if pending else []),
             *inputs.notes,
         ],
     }

@@ -89,7 +89,7 @@ def circumstances(bench: CampaignState, plan: Row) -> Circumstances:
         plan_recorded_at=plan["recorded_at"],
         units_before_plan=results.units_before(connection, key, plan["entry"]),
         shared_with=tuple(
-            each["requirement"] + " (which they reject)" * (each["requirement"] in rejected)
+            each["requirement"] + (" (which they reject)" if each["requirement"] in rejected else "")
             for each in bench.plans
             if each["requirement"] != requirement
         ),

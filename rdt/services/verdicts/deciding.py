@@ -143,7 +143,9 @@ def list_verdicts(
     start = None if since is None else text.period_start("since", since)
     end = None if until is None else text.period_end("until", until)
     through = None if as_of is None else view_of(db, as_of).through_entry
-    warnings = [f"The period ends before it begins: {since} to {until}."] * bool(start and end and end < start)
+    warnings = []
+    if start and end and end < start:
+        warnings.append(f"The period ends before it begins: {since} to {until}.")
     with reading(db) as connection:
         equal = {
             "product": revisions.key_of(connection, products, product),

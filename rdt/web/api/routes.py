@@ -106,7 +106,7 @@ def add_routes(app: FastAPI) -> None:
             methods=[operation.method],
             dependencies=[_allowed(operation)],
             status_code=operation.status,
-            operation_id=operation.service + "_upload" * bool(operation.upload),
+            operation_id=operation.service + ("_upload" if operation.upload else ""),
             summary=summary,
             description=f"{rest.strip()}\n\nRole: {operation.role}.".strip(),
             tags=[operation.path.split("/")[1]],

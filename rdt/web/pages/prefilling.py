@@ -98,5 +98,5 @@ def without_times(db: services.Database, path: Values) -> Collection[str]:
     asked = [services.get_requirement(db, key) for key in served or [path["requirement"]]]
     if services.get_product(db, asked[0].product).model != "pass-fail":
         return ()
-    timed = ("time", "last_good") * (not served or not any(each.life for each in asked))
+    timed = ("time", "last_good") if not served or not any(each.life for each in asked) else ()
     return {*timed, "af", *STRESS_MODELS, "total_time", "good_mtbf", "hour_cost", "rig_cost", "deadline"}

@@ -39,7 +39,7 @@ def sign_in(request: Request, data: FormData | None) -> Response:
     then, name = str(given.get("next", "")), str(data.get("name", "")) if data else ""
     status, error, secret = (
         200,
-        "Your session had ended, so that was not stored. Sign in, and send it again." * ("unsent" in given),
+        "Your session had ended, so that was not stored. Sign in, and send it again." if "unsent" in given else "",
         None,
     )
     try:

@@ -146,7 +146,7 @@ def _shown(db: services.Database, form_path: str, service: str, arguments: Value
         charts, blocks[place:place] = [], [each for each in charts if each.title != SENSITIVITY][:2]
     shown = content(Document(title="", subtitle="", answer=lines[0], sections=[Section("", [*blocks, *charts])]))
     return shown | {
-        "label": "Preview: nothing is stored yet" * bool(arguments.get("dry_run")),
+        "label": "Preview: nothing is stored yet" if arguments.get("dry_run") else "",
         "tone": "bad" if getattr(answer, "faults", None) else "plain",
     }
 
@@ -158,7 +158,7 @@ def _stored(form_path: str, path: Values, arguments: Values, db: services.Databa
     answer = form.operation.call(db, arguments)
     lines = form.words(answer)[:2] if form.words and not form.is_live and form.says_what_was_stored else []
     own = {name: getattr(answer, name) for name in ("key", "id") if hasattr(answer, name)}
-    said = " ".join(filter(None, lines)) or "Saved." * ("id" not in own)
+    said = " ".join(filter(None, lines)) or ("Saved." if "id" not in own else "")
     return {
         "then": url(form.then or "", **(path | own)),
         "notice": {"said": said, "warnings": [*map(for_a_page, answer.warnings)]},

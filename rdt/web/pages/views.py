@@ -63,8 +63,10 @@ def _reports(record: str, label: str, *formats: str) -> list[Link]:
 
 
 def _of_any(kind: str, key: str) -> list[Link]:
-    changes = [Link("Every change", url("/history/{record}", record=f"{kind}:{key}"))] * (
-        kind not in ("verdict", "analysis")
+    changes = (
+        [Link("Every change", url("/history/{record}", record=f"{kind}:{key}"))]
+        if kind not in ("verdict", "analysis")
+        else []
     )
     return [_change("Attach a file", "/attach/{kind}/{key}", kind=kind, key=key), *changes]
 
@@ -97,7 +99,7 @@ def _board(db: s.Database, query: Query) -> Content:
     ]
     actions = [_change("New requirement", "/new/requirement"), _change("Import requirements", "/new/requirements")]
     actions.append(Link("Download (xlsx)", f"{API}/lists/status"))
-    subtitle = f"As they stood at {moment}: " * bool(moment) + history.status(found)[0]
+    subtitle = (f"As they stood at {moment}: " if moment else "") + history.status(found)[0]
     return {
         "template": "board.html",
         "title": "Requirements",
@@ -151,14 +153,14 @@ def _requirement(db: s.Database, _: Query, key: str) -> Content:
     asked = s.get_requirement(db, key)
     key, product = asked.key, s.get_product(db, asked.product)
     sections = [
-        listed("Plans", plans.plans(s.list_plans(db, requirement=key)), "None yet." * (not product.structure)),
+        listed("Plans", plans.plans(s.list_plans(db, requirement=key)), "None yet." if not product.structure else ""),
         listed("Campaigns", records.campaigns(s.list_campaigns(db, requirement=key)), ""),
         _latest_verdicts(db, requirement=key),
         _files(db, "requirement", key),
     ]
     actions = [
-        *[Link("The system as it stands", url("/systems/{key}", key=key))] * bool(product.structure),
-        *[Link("Plan a test", url("/requirements/{key}/planner", key=key))] * (product.model != "system"),
+        *([Link("The system as it stands", url("/systems/{key}", key=key))] if product.structure else []),
+        *([Link("Plan a test", url("/requirements/{key}/planner", key=key))] if product.model != "system" else []),
         Link(f"Product {product.key}", url("/products/{key}", key=product.key)),
         _change("Revise", "/requirements/{key}/revise", key=key),
         *_of_any("requirement", key),
@@ -239,7 +241,7 @@ def _campaign(db: s.Database, query: Query, key: str) -> Content:
     document = told(f"Campaign {key}", records.campaign(campaign), *sections, warnings=campaign.warnings)
     actions = [
         _change("Revise", "/campaigns/{key}/revise", key=key),
-        *[_change("Close", "/campaigns/{key}/close", key=key)] * is_open,
+        *([_change("Close", "/campaigns/{key}/close", key=key)] if is_open else []),
         Link("Download the results", url(API + "/campaigns/{key}/sheet", key=key)),
         *_of_any("campaign", key),
     ]
@@ -308,7 +310,7 @@ def _verdict(db: s.Database, _: Query, key: str) -> Content:
         else _change("Sign", f"/sign/verdict/{key}"),
         *_reports(f"verdict:{key}", "Report", "pdf", "html"),
         Link("Replay", url("/audit/replay", {"verdict": key})),
-        *[Link(f"Compare with {earlier}", f"/verdicts/{earlier}/diff/{key}")] * bool(earlier),
+        *([Link(f"Compare with {earlier}", f"/verdicts/{earlier}/diff/{key}")] if earlier else []),
         Link("Its inputs (JSON)", f"{API}/verdicts/{key}"),
         Link("Export for audit", url(f"{API}/audit/export", {"verdict": key})),
         *_of_any("verdict", key),
@@ -332,7 +334,7 @@ def _analysis(db: s.Database, _: Query, key: str) -> Content:
 @view("/files/{key}")
 def _file(db: s.Database, _: Query, key: str) -> Content:
     file = s.get_file(db, key)
-    withdraw = [_change("Withdraw", f"/files/{file.id}/withdraw")] * (file.attached and not file.withdrawn)
+    withdraw = [_change("Withdraw", f"/files/{file.id}/withdraw")] if file.attached and not file.withdrawn else []
     return content(
         told(f"File {file.id}", files.file(file)),
         actions=[Link("Download", f"{API}/files/{file.id}/content"), *withdraw],
@@ -359,5 +361,5 @@ def _user(db: s.Database, _: Query, key: str) -> Content:
 @view("/tokens/{key}", "admin")
 def _token(db: s.Database, _: Query, key: str) -> Content:
     token = s.get_token(db, key)
-    revoke = [Link("Revoke", url("/tokens/{key}/revoke", key=token.key))] * (token.state == "active")
+    revoke = [Link("Revoke", url("/tokens/{key}/revoke", key=token.key))] if token.state == "active" else []
     return content(told(f"Token {token.key}", accounts.token(token)), actions=revoke)
