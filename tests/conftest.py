@@ -133,7 +133,7 @@ def serve(location, workers, monkeypatch):
     """Starts a real server on loopback. The servers share their workers, which take seconds to start."""
     from rdt.web import server
 
-    monkeypatch.setattr(server, "Workers", lambda count: SimpleNamespace(call=workers.call, warm=int, close=int))
+    monkeypatch.setattr(server, "Workers", lambda *_: SimpleNamespace(call=workers.call, warm=int, close=int))
 
     def stop(running, thread):
         running.uvicorn.should_exit = running.uvicorn.force_exit = True

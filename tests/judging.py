@@ -4,10 +4,11 @@ from dataclasses import fields
 from functools import cache
 
 from rdt import services
-from rdt.domain.judging import rules
-from rdt.domain.judging.v2.case import Case, Tested
+from rdt.domain.kinds.registry import kind_of
 from rdt.domain.planning.design import Schedule
 from rdt.domain.readings import Reading
+from rdt.domain.rules import campaigns as rules
+from rdt.domain.rules.v2.case import Case, Tested
 from rdt.domain.verdict_inputs import Past
 from rdt.domain.verdicts import CampaignInput, PlanInput
 
@@ -20,7 +21,7 @@ def planned(**options):
 
 def campaign_on(plan, *readings, key="C", past=None, **campaign):
     """A campaign that started the plan's units, with these results, numbered."""
-    started = None if plan.schedule.kind == "sequential" else plan.schedule.units
+    started = None if not kind_of(plan.schedule.kind).has_fixed_size else plan.schedule.units
     state = CampaignInput(**{"key": key, "revision": 1, "units": started, "closed": False, **campaign})
     numbered = [each._replace(number=each.number or place) for place, each in enumerate(readings, 1)]
     return Tested(plan, state, numbered, past or Past())
@@ -32,7 +33,7 @@ def judge(plan, *readings, sisters=(), start=None, **campaign):
 
 
 def judge_by_version_1(plan, *readings, **campaign):
-    name, _ = rules.CURRENT[plan.schedule.kind]
+    name, _ = kind_of(plan.schedule.kind).rule
     return rules.RULES[name, 1](Case(campaign_on(plan, *readings, **campaign)))
 
 

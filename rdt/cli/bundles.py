@@ -6,7 +6,7 @@ import typer
 
 from rdt.cli.options import option
 from rdt.domain.acceleration import form_of
-from rdt.domain.life_model import MODELS
+from rdt.domain.lives.registry import model_names
 
 
 def _one(metavar: str, description: str) -> Any:
@@ -19,7 +19,7 @@ def _each(flag: str, metavar: str, description: str) -> Any:
 
 LIFE_MODEL = {
     "unit": _one("WORD", "What life is measured in: hours, cycles, km or your own."),
-    "model": _one("NAME", f"The life model: {', '.join(MODELS)}. --shape implies weibull."),
+    "model": _one("NAME", f"The life model: {', '.join(model_names())}. --shape implies weibull."),
     "shape": _one("M", "The Weibull shape, taken as known, such as 1.5."),
     "shape_range": _one("LOW:HIGH", "A range of shapes, for all of which a plan and an accept must hold."),
     "spread": _one("S", "The scale parameter of ln(life), or for normal the standard deviation of life."),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from rdt.domain.goal import Goal
-from rdt.domain.life_model import LifeModel
+from rdt.domain.lives.model import LifeModel
 from rdt.domain.priors import StatedPrior
 from rdt.stats.beta import Beta
 from rdt.stats.demonstration import Demonstration, Shown, Trials
@@ -77,7 +77,7 @@ class Basis:
     @property
     def is_pass_fail(self) -> bool:
         """Whether it is counted in trials, and not in time."""
-        return self.life_model.model == "pass-fail"
+        return self.life_model.family.counts_trials
 
     def classical(self) -> "Basis":
         """The same without the evidence."""

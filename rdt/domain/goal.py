@@ -5,7 +5,7 @@ from typing import Any, Literal, TypedDict, Unpack, cast
 
 from rdt.domain import numbers
 from rdt.domain.display import duration, number, stated_percent
-from rdt.domain.life_model import LifeModel
+from rdt.domain.lives.model import LifeModel
 from rdt.domain.numbers import Number, Parts
 from rdt.domain.options import at_most_one, flag, refuse_with
 from rdt.domain.units import Clock
@@ -97,12 +97,12 @@ class Goal(Level):
 
 def check_level(level: Level, model: LifeModel) -> None:
     """Refuse a level that the life model cannot express."""
-    if model.model == "pass-fail" and level.form != "reliability":
+    if model.family.counts_trials and level.form != "reliability":
         raise RefusedError(f"A pass/fail product has no {level.life_name}. State a reliability, or use a life --model.")
-    if level.form == "scale" and model.spread is not None:
+    if level.form == "scale" and not model.family.is_weibull and not model.family.is_of_components:
         raise RefusedError(f"A {model.model} life has no characteristic life. Give --mttf or --b-life.")
-    if level.form in ("mtbf", "mttf") and model.model == "loglogistic" and (model.spread or 0) >= 1:
-        raise RefusedError("A loglogistic life with a spread of 1 or more has no mean. Give --b-life.")
+    if level.form in ("mtbf", "mttf") and not model.family.has_mean(model.parameters):
+        raise RefusedError(f"A {model.model} life with a spread of 1 or more has no mean. Give --b-life.")
 
 
 def _b_life(clock: Clock, given: Parts) -> Level:
@@ -123,7 +123,7 @@ def parse_goal(clock: Clock, model: LifeModel, confidence: Number, **given: Unpa
         level = _b_life(clock, values[form])
     elif form is not None:
         level = Level(form=cast(Form, form), life=clock.time(form, values[form]))
-    elif reliability is None or (life is None and model.model != "pass-fail"):
+    elif reliability is None or (life is None and not model.family.counts_trials):
         wanted = "--life with --reliability, or --b-life, --mtbf, --mttf or --scale"
         raise RefusedError(f"State the requirement: give {'--reliability' if model.model == 'pass-fail' else wanted}.")
     else:

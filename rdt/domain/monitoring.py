@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Literal, get_args
 
 from rdt.domain.display import duration, plural, rounded
+from rdt.domain.kinds.registry import kind_of
 from rdt.domain.numbers import Number
 from rdt.domain.options import choice, refuse_with
 from rdt.domain.planning.design import PlanDesign
@@ -67,7 +68,7 @@ def in_words(stated: Mapping[str, Any], unit: str | None) -> str | None:
 
 def cautions(campaign: Mapping[str, Any], plan: str, design: PlanDesign) -> list[str]:
     """What would keep a test of a total time, run in this way, from deciding as it was designed to."""
-    if design.kind == "life" or design.basis.is_pass_fail or design.prior_only:
+    if kind_of(design.kind).times_each_unit or design.basis.is_pass_fail or design.prior_only:
         return []
     units, interval, unit = campaign["units"], campaign["inspected_every"], design.basis.unit
     found = []
@@ -76,7 +77,7 @@ def cautions(campaign: Mapping[str, Any], plan: str, design: PlanDesign) -> list
             f"Say how many units are on test, with --units. Without that, a failure that is entered before the other "
             f"units' hours can reject {plan}."
         )
-    if design.kind != "sequential":
+    if not design.boundaries:
         return found
     first_accept = design.boundaries[0].accept_at or 0
     if interval and (units or 1) * interval > first_accept / 2:

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypedDict
 
 from rdt.domain import numbers
 from rdt.domain.display import duration, number, rounded, stated_percent
-from rdt.domain.life_model import LifeModel
+from rdt.domain.lives.model import LifeModel
 from rdt.domain.numbers import Number, Parts
 from rdt.domain.options import at_most_one, flag, refuse_with
 from rdt.domain.units import Clock
@@ -156,7 +156,7 @@ def _parse(name: str, given: Any, clock: Clock, model: LifeModel, life: float | 
             return StatedPrior(kind="subsystems", values=tuple(map(_subsystem, given)))
         case "prior_scales":
             return StatedPrior(kind="scales", values=_statements("prior-scale", given, "LIFE:CHANCE", clock))
-    if life is None and model.model != "pass-fail":
+    if life is None and not model.family.counts_trials:
         raise RefusedError("Give the --prior-life at which those reliabilities apply.")
     return StatedPrior(
         kind="quantiles", values=_statements("prior-quantile", given, "RELIABILITY:CHANCE", clock), life=life
@@ -168,7 +168,7 @@ def parse_prior(
 ) -> StatedPrior | None:
     """The prior that the options state, if any. `design_life` stands in for a missing `prior_life`."""
     name = at_most_one(given, (*_FOR_LIVES, *_FOR_TRIALS, "prior_quantiles"))
-    is_life = model.model != "pass-fail"
+    is_life = not model.family.counts_trials
     if name != "prior_quantiles" or not is_life:
         refuse_with(given, ["prior_life"], "--prior-life goes with --prior-quantile on a life")
     if name is None:

@@ -8,7 +8,7 @@ from rdt.domain.acceleration import Stress
 from rdt.domain.basis import EvidenceGroup
 from rdt.domain.file_reading import FileReading
 from rdt.domain.goal import Form, Goal
-from rdt.domain.life_model import LifeModel
+from rdt.domain.lives.model import LifeModel
 from rdt.domain.model import Answer, Event, Model, Stamp
 from rdt.domain.monitoring import Monitoring
 from rdt.domain.planning.design import PlanDesign

@@ -10,7 +10,8 @@ from typing import Any, get_args
 from rdt.domain import numbers, text, units
 from rdt.domain.basis import EvidenceGroup
 from rdt.domain.display import plural
-from rdt.domain.life_model import LifeModel
+from rdt.domain.lives.model import LifeModel
+from rdt.domain.lives.registry import PASS_FAIL, WEIBULL
 from rdt.domain.priors import parse_prior
 from rdt.domain.readings import Stopped
 from rdt.domain.systems.basis import Component, Source, SystemBasis
@@ -94,7 +95,7 @@ def _component(key: str, value: Any, unit: str | None, warnings: list[str]) -> C
     is_life = kind in ("time", "gamma")
     clock = Clock(units.unit_name(str(given["unit"])) if "unit" in given else unit if is_life else None)
     shape = numbers.shape(given.get("shape", 1))
-    model = LifeModel(model="weibull", shape=shape) if is_life else LifeModel(model="pass-fail")
+    model = LifeModel(model=WEIBULL.name, shape=shape) if is_life else LifeModel(model=PASS_FAIL.name)
     sources = []
     if kind == "time":
         sources.append(_life_test(key, given, clock, shape, warnings))

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import duration, listed, number, percent, plural, round_up, rounded
+from rdt.domain.kinds.registry import in_brief, kind_of, size_in_words
 from rdt.domain.planning.wording import instruction
 from rdt.reports.layout import facts, listing, printable, stale, table
 from rdt.reports.records import history, title
@@ -36,11 +37,11 @@ def answer(design: PlanDesign) -> str:
 def beside_classical(design: PlanDesign) -> list[str]:
     """What the prior evidence, or stopping early, saves."""
     classical, saving, unit = design.classical, design.saving, design.basis.unit
-    if classical is not None and design.kind == "sequential":
-        return [f"The fixed-length plan with the same risks is {classical.size_in_words(unit)}."]
+    if classical is not None and not kind_of(design.kind).has_fixed_size:
+        return [f"The fixed-length plan with the same risks is {size_in_words(classical, unit)}."]
     if classical is None or saving is None or not design.basis.evidence or not saving.fraction:
         return []
-    words = f"The classical plan, without the prior evidence, is {classical.size_in_words(unit)}"
+    words = f"The classical plan, without the prior evidence, is {size_in_words(classical, unit)}"
     if design.prior_only:
         return [f"{words}."]
     time = saving.total_time or saving.test_time
@@ -142,7 +143,7 @@ def plans(found: Listing[Plan]) -> list[str]:
             p.key,
             p.revision,
             p.requirement,
-            p.design.in_brief(),
+            in_brief(p.design),
             percent(p.design.consumer_risk),
             "stale" if p.stale else "",
         )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from rdt.domain import monitoring
 from rdt.domain.display import listed, plural, rounded
+from rdt.domain.lives.registry import family_of
 from rdt.reports.files import dry_run, how_read
 from rdt.reports.layout import facts, listing, moment, signed, table
 
@@ -41,7 +42,7 @@ def _life_model(product: Product) -> str:
 
 def product(product: Product) -> list[str]:
     """A product."""
-    kind = "is a system" if product.model == "system" else f"has the life model: {_life_model(product)}"
+    kind = "is a system" if family_of(product.model).is_of_components else f"has the life model: {_life_model(product)}"
     name = f" ({product.name})" if product.name else ""
     return [
         f"{title(product)}{name} {kind}.",

@@ -5,6 +5,7 @@ One point fixes a member of such a family: its cumulative hazard, -ln R, at some
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 _LOG_CEILING = 400.0  # e^400 exceeds any hazard that matters, and sums and ratios of it stay finite
 
@@ -16,6 +17,19 @@ def _exp(exponent: float) -> float:
 def _power(base: float, exponent: float) -> float:
     is_huge = base > 0 and exponent * math.log(base) > _LOG_CEILING
     return _exp(_LOG_CEILING) if is_huge else math.pow(base, exponent)
+
+
+class Life(Protocol):
+    """What a test's mathematics needs of a distribution."""
+
+    def hazard_at(self, time: float, life: float, hazard: float) -> float:
+        """The cumulative hazard at `time` of the product that has `hazard` at `life`."""
+
+    def time_at(self, target: float, life: float, hazard: float) -> float:
+        """When that product's cumulative hazard reaches `target`."""
+
+    def hazard_at_mean(self) -> float:
+        """The cumulative hazard of any product at its own mean life."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +92,3 @@ class LocationScale:
             angle = math.pi * self.spread
             return self._hazard(math.log(angle / math.sin(angle)) / self.spread)
         return self._hazard(0.0 if self.family == "normal" else self.spread / 2)
-
-
-Life = Weibull | LocationScale

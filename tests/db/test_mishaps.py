@@ -111,9 +111,7 @@ def test_damage_anywhere_in_the_file_is_reported_and_the_file_is_left_alone(kwon
 def test_an_index_that_hides_a_failure_is_caught(kwon, location):
     s.add_result(kwon, "DV-1", time=611, status="failed")
     with raw(location) as connection:
-        (page,) = connection.execute(
-            "SELECT rootpage FROM sqlite_master WHERE name = 'ix_results_campaign_number'"
-        ).fetchone()
+        (page,) = connection.execute("SELECT rootpage FROM sqlite_master WHERE name = 'ix_results_history'").fetchone()
     start = Path(location).read_bytes().index(b"DV-1", (page - 1) * 4096)
     overwrite(location, start, b"DV-2")
     with s.open_database(location) as db:

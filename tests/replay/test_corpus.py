@@ -7,10 +7,11 @@ import pytest
 
 from rdt import services as s
 from rdt.db.formats import FORMAT
-from rdt.domain.judging.rules import CURRENT, RULES
-from rdt.domain.lifedata import kept
+from rdt.domain.kinds.registry import KINDS
 from rdt.domain.lifedata.requests import RELATIONS
-from rdt.domain.systems import verdict as system_rule
+from rdt.domain.rules import analyses as kept
+from rdt.domain.rules import systems as system_rule
+from rdt.domain.rules.campaigns import RULES
 from rdt.domain.systems.answers import SystemGround
 from rdt.domain.verdicts import Caveat, Ground, OpenPoint
 from rdt.stats.lifedata.bounds import BOUNDS
@@ -57,7 +58,9 @@ def test_the_corpus_holds_every_method_that_may_decide_and_every_choice_of_auto(
 
 def test_the_corpus_holds_every_ground_of_the_current_rules():
     current = [
-        d for i, d in stored("verdicts", "inputs", "decision") if (i["rule"], i["rule_version"]) in CURRENT.values()
+        d
+        for i, d in stored("verdicts", "inputs", "decision")
+        if (i["rule"], i["rule_version"]) in {k.rule for k in KINDS}
     ]
     assert {decision["decided_by"] for decision in current} == set(get_args(Ground))
 

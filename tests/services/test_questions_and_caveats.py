@@ -409,7 +409,7 @@ def test_evidence_that_is_softened_after_the_start_still_qualifies_the_accept(db
     s.add_product(db, "P", unit="hours", shape=1.5)
     s.add_requirement(db, "R", product="P", life=1000, reliability=0.95, confidence=0.9)
     s.add_evidence(db, "E", product="P", units=200, failures=60, time=500, source="field")
-    s.create_plan(db, "L", requirement="R", units=30, prior=False)
+    s.create_plan(db, "L", requirement="R", units=30, use_prior=False)
     s.start_campaign(db, "C", plan="L")
     survive(db, 30, 1310, "C")
     s.revise_evidence(db, "E", af=10, reason="harsher than use")

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rdt.domain.judging.shape_check import contradictions
-from rdt.domain.life_model import LifeModel
 from rdt.domain.lifedata.bound import bound
 from rdt.domain.lifedata.requests import parse_bound
+from rdt.domain.lives.model import LifeModel
 from rdt.domain.readings import Reading
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError

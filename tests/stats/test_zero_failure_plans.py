@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from rdt import services
 from rdt.domain.basis import Basis, EvidenceGroup, EvidenceSet
 from rdt.domain.goal import Goal
-from rdt.domain.life_model import LifeModel
+from rdt.domain.lives.model import LifeModel
 from rdt.domain.planning.planner import design_plan
 from rdt.domain.planning.request import PlanRequest
 from rdt.errors import RefusedError

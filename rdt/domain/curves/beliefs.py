@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from rdt.domain.basis import Basis
 from rdt.domain.curves.plans import Curve, hazards_across, level_at, value_of
-from rdt.domain.judging.timeline import timeline
-from rdt.domain.judging.v2 import alone, totals
-from rdt.domain.judging.v2.case import Tested
+from rdt.domain.kinds.registry import kind_of
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.readings import Reading
+from rdt.domain.rules.v1.timeline import timeline
+from rdt.domain.rules.v2 import alone, totals
+from rdt.domain.rules.v2.case import Tested
 from rdt.domain.verdict_records import Verdict
 from rdt.stats.beta import Beta
 from rdt.stats.censored_count import CensoredCount
@@ -46,7 +47,7 @@ def on_a_pass(design: PlanDesign, shape: float) -> Beliefs:
     basis, failures, units = design.basis, design.allowed_failures, design.units or 0
 
     def update(prior: Gamma | Beta) -> Gamma | Beta | CensoredCount:
-        if design.kind != "life" or isinstance(prior, Beta):
+        if not kind_of(design.kind).times_each_unit or isinstance(prior, Beta):
             return prior.after(failures, basis.counting(design.af).exposure(design.length))
         each = basis.demonstration(design.af, shape).exposure(design.test_time or 0)
         return CensoredCount(prior, units, failures, each) if failures else prior.after(0, units * each)

@@ -7,6 +7,7 @@ import numpy as np
 
 from rdt.domain.basis import Basis, Shapes
 from rdt.domain.goal import Level
+from rdt.domain.kinds.registry import kind_of
 from rdt.domain.numbers import MAX_UNITS
 from rdt.domain.planning.design import Schedule
 from rdt.domain.planning.performance import Performance
@@ -26,14 +27,8 @@ def time_by_units(basis: Basis, plan: Schedule) -> Curve:
     own, failures, tests = plan.units or 6, plan.allowed_failures, Shapes(basis, plan.af)
     spread = np.geomspace(max(1, own / 3), min(MAX_UNITS, max(3 * own, 6)), 21)
     counts = sorted({own, *map(round, spread.tolist())})
-    if plan.kind == "total_time":
-        total = tests.at(1.0).time_at(tests.at(1.0).exposure_needed(failures))
-        return _possible([(count, total / count) for count in counts])
-
-    def time(count: int) -> float:
-        return tests.most(lambda test: test.time_for(count, failures))
-
-    return _possible([(count, time(count)) for count in counts if count > failures])
+    times = [(count, kind_of(plan.kind).time_for(tests, count, failures)) for count in counts]
+    return _possible([(count, time) for count, time in times if time is not None])
 
 
 def time_by_shape(basis: Basis, plan: Schedule) -> Curve:

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from rdt.domain.display import listed, number, percent, plural, stated_percent
-from rdt.domain.judging.v2 import caveats, otherwise
-from rdt.domain.judging.v2.case import Case
-from rdt.domain.judging.v2.confidence import confidence_with
+from rdt.domain.kinds.registry import size_in_words
 from rdt.domain.model import Stamp
 from rdt.domain.monitoring import FIELDS, in_words
+from rdt.domain.rules.v2 import caveats, otherwise
+from rdt.domain.rules.v2.case import Case
+from rdt.domain.rules.v2.confidence import confidence_with
 from rdt.domain.verdict_inputs import Amendment, Circumstances
 from rdt.domain.verdicts import Caveat, Decision
 
@@ -106,7 +107,7 @@ def _terms_at_the_start(case: Case) -> list[str]:
         terms.append("the campaign did not test this requirement, and took it on when it had results")
     if start and (plan := start.plan):
         terms.append(
-            f"the plan was {plan.key} revision {plan.revision}, {plan.schedule.size_in_words(unit)} at acceleration "
+            f"the plan was {plan.key} revision {plan.revision}, {size_in_words(plan.schedule, unit)} at acceleration "
             f"factor {number(plan.schedule.af)} ({plan.basis.life_model.describe(unit)}), to show that "
             f"{plan.basis.claim()}"
         )

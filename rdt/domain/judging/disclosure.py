@@ -9,9 +9,10 @@ from rdt.domain.display import listed, number, percent, plural
 from rdt.domain.judging import caveat_words
 from rdt.domain.judging.caveat_words import change_in_words, signed
 from rdt.domain.judging.shape_check import contradictions
-from rdt.domain.judging.timeline import timeline
-from rdt.domain.judging.v2 import caveats, otherwise
-from rdt.domain.judging.v2.case import Case, Tested
+from rdt.domain.kinds.registry import kind_of
+from rdt.domain.rules.v1.timeline import timeline
+from rdt.domain.rules.v2 import caveats, otherwise
+from rdt.domain.rules.v2.case import Case, Tested
 from rdt.domain.text import latest_day
 from rdt.domain.verdict_inputs import Amendment, Circumstances
 from rdt.domain.verdicts import Decision
@@ -86,7 +87,7 @@ def _about_the_plan(case: Case, decision: Decision, told: Circumstances) -> Iter
 def _departures(case: Case, decision: Decision, told: Circumstances) -> Iterator[str]:
     own, plan = case.own, case.own.plan.schedule
     tested = max(own.campaign.units or 0, decision.units_on_record)
-    if plan.units and plan.kind != "sequential" and tested > plan.units:
+    if plan.units and kind_of(plan.kind).has_fixed_size and tested > plan.units:
         yield f"Departure from the plan: {plural(tested, 'unit')} went on test, where it has {plan.units}."
     if "unexplained_removal" not in decision.caveats and (removed := otherwise.unexplained_removals(own)):
         yield (

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Sequence
 
 from rdt.domain.basis import EvidenceSet
 from rdt.domain.display import bound_percent, duration, listed, number, percent, plural, round_down, round_up, rounded
-from rdt.domain.judging.v2.case import Tested
+from rdt.domain.kinds.registry import kind_of, size_in_words
 from rdt.domain.readings import Reading
+from rdt.domain.rules.v2.case import Tested
 from rdt.domain.verdicts import Decision, PlanInput
 
 
@@ -30,7 +31,7 @@ def _what_happened(plan: PlanInput, decision: Decision, readings: Sequence[Readi
         taken = "" if first.last_good is None else f" (taken at its last-good time, {number(first.last_good)})"
         when = " at" if decision.failures == 1 else ", the first at"
         parts.append(f"{plural(decision.failures, 'unit')} failed{when} {duration(first.time or 0, unit)}{taken}")
-    asked = plan.schedule.size_in_words(unit)
+    asked = size_in_words(plan.schedule, unit)
     return f"{listed(parts) or 'No result is on record'} ({plan.key} asked for {asked})."
 
 
@@ -208,7 +209,7 @@ def _ways_to_finish(test: Tested, decision: Decision) -> list[str]:
         if finish.extra_units and (finish.test_time is None or finish.extra_units > decision.units_awaited):
             stop = "record the running units as survived and " if decision.units_running_short else ""
             ways.append(f"{stop}run {plural(finish.extra_units, 'more unit')} for {planned}")
-    spare = 0 if schedule.kind == "sequential" else schedule.allowed_failures - decision.failures
+    spare = 0 if not kind_of(schedule.kind).has_fixed_size else schedule.allowed_failures - decision.failures
     limit = f"at most {plural(spare, 'further failure')}" if spare > 0 else "no further failure"
     return [f"To finish, {', or '.join(ways)}, with {limit}."] if ways else []
 

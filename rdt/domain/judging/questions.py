@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from rdt.domain.display import duration, listed, number, plural
-from rdt.domain.judging.v2.case import Case, Tested
 from rdt.domain.readings import Reading
+from rdt.domain.rules.v2.case import Case, Tested
 from rdt.domain.verdicts import Decision, OpenPoint
 
 _MOST_NAMED = 4

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from rdt.domain.judging.rules import RULES
-from rdt.domain.judging.v2.case import Case, Tested
 from rdt.domain.planning.performance import Performance
 from rdt.domain.readings import Reading
+from rdt.domain.rules.campaigns import RULES
+from rdt.domain.rules.v2.case import Case, Tested
 from rdt.domain.verdict_inputs import Past, Sister, VerdictInputs
 from rdt.domain.verdicts import PlanInput
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from rdt.domain import text
 from rdt.domain.display import number, percent
-from rdt.domain.life_model import LifeModel
+from rdt.domain.lives.model import LifeModel
 from rdt.domain.readings import Reading
 
 _UNLIKELY = 0.025  # on each side
@@ -40,7 +40,7 @@ def _chances(model: LifeModel, af: float, readings: Sequence[Reading]) -> tuple[
 
 def contradictions(model: LifeModel, af: float, readings: Sequence[Reading]) -> Iterator[str]:
     """A sentence, if the failures came too early or too late for every shape that the model allows."""
-    if model.model not in ("weibull", "exponential") or not any(each.is_failure and each.time for each in readings):
+    if not model.family.is_weibull or not any(each.is_failure and each.time for each in readings):
         return
     for chance, shape, when, which in zip(
         _chances(model, af, readings), model.shapes, ("early", "late"), ("lower", "higher"), strict=True

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import TypedDict, Unpack, cast, get_args
 
 from rdt.domain import numbers
-from rdt.domain.life_model import LifeModel, parse_life_model
 from rdt.domain.lifedata.answers import BoundRequest, FitRequest
+from rdt.domain.lives.model import LifeModel, parse_life_model
 from rdt.domain.numbers import Number, Parts
 from rdt.domain.options import choice, pick
 from rdt.domain.readings import Stopped

@@ -4,11 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from rdt.domain.basis import Basis, EvidenceSet
-from rdt.domain.display import duration, plural
 from rdt.domain.goal import Level
 from rdt.domain.planning.request import PlanRequest
 
-Kind = Literal["life", "total_time", "trials", "sequential"]
 SolvedFor = Literal["units", "time", "total_time", "boundaries", "cost", "confidence", "reliability"]
 
 
@@ -25,7 +23,7 @@ class Boundary:
 class Schedule:
     """The test to be run. For a sequential plan these are its limits; a plan that the prior meets has no time."""
 
-    kind: Kind
+    kind: str
     units: int | None = None
     test_time: float | None = None
     displayed_time: float | None = None
@@ -40,20 +38,6 @@ class Schedule:
     def length(self) -> float:
         """The total time, or else the trials, of a test that counts failures."""
         return self.total_time or self.units or 0
-
-    def size_in_words(self, unit: str | None) -> str:
-        """Such as `30 x 932.3 hours`, `2303 hours in all` or `59 trials`."""
-        if self.prior_only:
-            return "no test"
-        if self.displayed_total_time is not None:
-            size = f"{duration(self.displayed_total_time, unit)} in all"
-        elif self.displayed_time is not None:
-            size = f"{self.units} x {duration(self.displayed_time, unit)}"
-        else:
-            size = plural(self.units or 0, "trial")
-        if self.kind == "sequential":
-            return f"a sequential test of at most {size}"
-        return f"{size}, {plural(self.allowed_failures, 'failure')} allowed" if self.allowed_failures else size
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,7 +108,3 @@ class PlanDesign(Schedule):
     assurance_evidence: tuple[EvidenceSet, ...] = ()
     """Evidence that a plan held to its true risks uses for the assurance alone."""
     warnings: tuple[str, ...] = ()
-
-    def in_brief(self) -> str:
-        """The test in a few words."""
-        return self.size_in_words(self.basis.unit)

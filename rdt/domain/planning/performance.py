@@ -4,14 +4,21 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from rdt.domain.basis import Basis, Shapes
+from rdt.domain.basis import Basis
 from rdt.domain.display import round_down_probability, rounded
 from rdt.domain.goal import Level
+from rdt.domain.kinds.kind import Kind, Passing
+from rdt.domain.kinds.registry import kind_of
 from rdt.domain.planning.design import Chance, Schedule
-from rdt.stats import risks
-from rdt.stats.demonstration import Demonstration, Shown
+from rdt.stats.demonstration import Shown
 from rdt.stats.gamma import complement
-from rdt.stats.search import crossing, reaches
+from rdt.stats.search import largest, reaches
+
+
+def is_better(basis: Basis, level: Level) -> bool:
+    """Whether a product at this level beats the requirement, at both ends of any shape range."""
+    lives = map(basis.life_model.life, basis.life_model.shapes)
+    return all(level.hazard_at(basis.goal.life, life) < basis.goal.hazard(life) * (1 - 1e-9) for life in lives)
 
 
 @dataclass(frozen=True)
@@ -21,44 +28,35 @@ class Performance:
     basis: Basis
     schedule: Schedule
 
-    def _life_chance(self, test: Demonstration, hazard: float) -> float:
-        plan = self.schedule
-        return risks.binomial_at_most(
-            plan.allowed_failures, plan.units or 0, test.hazard_by(plan.test_time or 0, hazard)
-        )
-
-    def _outcome(self, hazard: float, shape: float) -> tuple[float, float | None]:
-        """The chance of passing, and a sequential test's expected length, at a true cumulative hazard."""
-        plan = self.schedule
-        if plan.prior_only:
-            return 1.0, None
-        if plan.kind == "sequential":
-            from rdt.domain.planning.boundaries import lines_of, process  # loads NumPy
-
-            return lines_of(plan).run_on(process(self.basis, plan.af, min(max(hazard, 1e-100), 1e100)))
-        if plan.kind == "trials":
-            return risks.binomial_at_most(plan.allowed_failures, plan.length, hazard), None
-        test = self.basis.classical().demonstration(plan.af, shape)
-        if plan.kind == "total_time":
-            return risks.poisson_at_most(plan.allowed_failures, test.hazard_by(plan.length, hazard)), None
-        return self._life_chance(test, hazard), None
+    @property
+    def _kind(self) -> Kind:
+        return kind_of(self.schedule.kind)
 
     def chance_at(self, level: Level, *, highest: bool) -> Chance:
         """How a product at this level fares: under a shape range, at its best shape or at its worst."""
-        life = self.basis.goal.life
-        if self.basis.life_model.shape_range and not self.schedule.prior_only:
-            shapes = Shapes(self.basis.classical(), self.schedule.af)
-            extreme = shapes.most if highest else shapes.least
-            chance, length = extreme(lambda test: self._life_chance(test, level.hazard_at(life, test.life))), None
+        basis, plan = self.basis, self.schedule
+
+        def passing(shape: float) -> Passing:
+            return self._kind.passing(
+                basis, plan, level.hazard_at(basis.goal.life, basis.life_model.life(shape)), shape
+            )
+
+        if plan.prior_only:
+            chance, length = 1.0, None
+        elif basis.life_model.shape_range:
+            sign = 1 if highest else -1
+            chance, length = (
+                sign * largest(lambda shape: sign * passing(shape).chance, *basis.life_model.shapes)[0],
+                None,
+            )
         else:
-            shape = self.basis.life_model.shapes[0]
-            chance, length = self._outcome(level.hazard_at(life, self.basis.life_model.life(shape)), shape)
+            chance, length = passing(basis.life_model.shapes[0])
         named = {name: getattr(level, name) for name in ("form", "life", "reliability")}
         return Chance(**named, chance_of_passing=chance, expected_length=length)
 
     def chances(self, levels: Iterable[Level]) -> tuple[Chance, ...]:
         """The chance of passing at each of these levels, taken on the cautious side."""
-        return tuple(self.chance_at(level, highest=not self.is_better(level)) for level in levels)
+        return tuple(self.chance_at(level, highest=not is_better(self.basis, level)) for level in levels)
 
     def consumer_risk(self) -> float:
         """The chance that a product just at the requirement passes."""
@@ -66,19 +64,7 @@ class Performance:
 
     def narrowest_pass(self) -> tuple[Shown, float]:
         """What a pass with all of the allowed failures shows, and the worst shape."""
-        plan, basis = self.schedule, self.basis
-        failures = 0 if plan.prior_only else plan.allowed_failures
-        if plan.kind == "life":
-            return Shapes(basis, plan.af).worst_shown(
-                lambda test: test.shown_by_count(plan.units or 0, plan.test_time or 0, failures)
-            )
-        test = basis.counting(plan.af)
-        if plan.kind != "sequential":
-            return test.shown_by_total(plan.length, failures), 1.0
-        risk = complement(basis.goal.confidence)
-        bound = crossing(lambda hazard: risk - self._outcome(hazard, 1.0)[0], test.hazard * 1e-9, test.hazard * 1e9)
-        life = None if basis.is_pass_fail else (basis.goal.life or 0) * test.hazard / bound
-        return Shown(1 - self.consumer_risk(), bound, life), 1.0
+        return self._kind.narrowest_pass(self.basis, self.schedule)
 
     def meets(self, shown: Shown) -> bool:
         """Whether a pass gives the required confidence. The margin covers the planner's own rounding error."""
@@ -86,12 +72,7 @@ class Performance:
 
     def prior_share(self, shape: float) -> float:
         """The evidence's share of the exposure behind a pass."""
-        plan = self.schedule
-        if plan.kind == "life":
-            test = self.basis.demonstration(plan.af, shape)
-            return test.prior.share_after((plan.units or 0) * test.exposure(plan.test_time or 0))
-        counting = self.basis.counting(plan.af)
-        return counting.prior.share_after(counting.exposure(plan.length))
+        return self._kind.prior_share(self.basis, self.schedule, shape)
 
     def assurance(self, believed: Basis, shape: float) -> float | None:
         """The chance of passing, averaged over the prior that `believed` has; None if it has none."""
@@ -99,12 +80,7 @@ class Performance:
         test = believed.trials() if believed.is_pass_fail else believed.demonstration(plan.af, shape)
         if plan.prior_only or not test.prior.is_proper:
             return None
-        if plan.kind == "total_time":
-            return 1 - test.prior.chance_of_at_least(plan.allowed_failures + 1, test.exposure(plan.length))
-        if plan.kind == "life" and plan.allowed_failures == 0:
-            return 1 - test.prior.chance_of_at_least(1, (plan.units or 0) * test.exposure(plan.test_time or 0))
-        tolerance = 1e-4 if plan.kind == "sequential" else 1e-9  # each of its chances is slow to compute
-        return risks.averaged(lambda hazard: self._outcome(hazard, shape)[0], test.prior, test.hazard, tolerance)
+        return self._kind.assurance(self.basis, plan, test, shape)
 
     def operating_characteristic(self, shape: float) -> tuple[Chance, ...]:
         """The chance of passing at round levels, from a little below the requirement to well above it."""
@@ -123,9 +99,3 @@ class Performance:
             elif value := float(rounded(life.time_at(required, goal.life or 0, hazard))):
                 levels[Level(form=goal.form, life=value, reliability=goal.reliability)] = None
         return self.chances(levels)
-
-    def is_better(self, level: Level) -> bool:
-        """Whether a product at this level beats the requirement, at both ends of any shape range."""
-        goal = self.basis.goal
-        lives = map(self.basis.life_model.life, self.basis.life_model.shapes)
-        return all(level.hazard_at(goal.life, life) < goal.hazard(life) * (1 - 1e-9) for life in lives)

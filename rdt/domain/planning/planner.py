@@ -1,14 +1,14 @@
 """Designing a plan: size the test, then work out all that an engineer needs to choose it."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 from rdt.domain.basis import Basis, Shapes
+from rdt.domain.kinds.registry import kind_for, kind_of
 from rdt.domain.numbers import MAX_UNITS
-from rdt.domain.planning import sizing, wording
+from rdt.domain.planning import wording
 from rdt.domain.planning.design import PlanDesign, Price, Saving, Schedule, SolvedFor, TableRow
-from rdt.domain.planning.performance import Performance
+from rdt.domain.planning.performance import Performance, is_better
 from rdt.domain.planning.request import PlanRequest
 from rdt.domain.units import LONGEST, SHORTEST
 from rdt.errors import RefusedError
@@ -16,18 +16,9 @@ from rdt.errors import RefusedError
 _TABLE_MULTIPLES = (1 / 3, 1 / 2, 2 / 3, 1, 3 / 2, 2, 3)
 _TABLE_SHAPES = 5
 
-_FIXED_LENGTH: dict[str, Callable[[Basis, PlanRequest], Schedule]] = {
-    "exponential": sizing.total_time_test,
-    "pass-fail": sizing.trials_test,
-}
-
 
 def _schedule(basis: Basis, request: PlanRequest) -> Schedule:
-    if request.sequential:
-        from rdt.domain.planning.boundaries import sequential_test  # loads NumPy
-
-        return sequential_test(basis, request)
-    return _FIXED_LENGTH.get(basis.life_model.model, sizing.life_test)(basis, request)
+    return kind_for(basis, request).size(basis, request)
 
 
 def _classical(basis: Basis, request: PlanRequest, schedule: Schedule) -> Schedule | None:
@@ -44,35 +35,27 @@ def _classical(basis: Basis, request: PlanRequest, schedule: Schedule) -> Schedu
 
 
 def _saving(schedule: Schedule, classical: Schedule | None) -> Saving | None:
-    if classical is None or schedule.kind == "sequential":
+    kind = kind_of(schedule.kind)
+    if classical is None or not kind.has_fixed_size:
         return None
-
-    def effort(each: Schedule) -> float:
-        return each.length * (each.test_time or 0) if each.kind == "life" else each.length
-
     return Saving(
         units=classical.units and classical.units - (schedule.units or 0),
         test_time=classical.test_time and classical.test_time - (schedule.test_time or 0),
         total_time=classical.total_time and classical.total_time - (schedule.total_time or 0),
-        fraction=1 - effort(schedule) / effort(classical),
+        fraction=1 - kind.effort(schedule) / kind.effort(classical),
     )
 
 
 def _table(basis: Basis, request: PlanRequest, schedule: Schedule, shapes: tuple[float, ...]) -> tuple[TableRow, ...]:
     if request.table is None and not schedule.test_time:
         return ()
-    failures, own = schedule.allowed_failures, schedule.units or 0
+    kind, failures, own = kind_of(schedule.kind), schedule.allowed_failures, schedule.units or 0
     counts = request.table or sorted({min(MAX_UNITS, max(1, round(own * each))) for each in _TABLE_MULTIPLES})
     with_evidence, without = Shapes(basis, request.af), Shapes(basis.classical(), request.af)
 
     def time(tests: Shapes, count: int, shape: float | None = None) -> float | None:
-        if schedule.kind == "total_time":
-            found = tests.at(1.0).time_at(tests.at(1.0).exposure_needed(failures)) / count
-        elif shape is None:
-            found = tests.most(lambda test: test.time_for(count, failures))
-        else:
-            found = tests.at(shape).time_for(count, failures)
-        return found if SHORTEST <= found <= LONGEST else None
+        found = kind.time_for(tests, count, failures, shape)
+        return found if found is not None and SHORTEST <= found <= LONGEST else None
 
     return tuple(
         TableRow(
@@ -82,7 +65,7 @@ def _table(basis: Basis, request: PlanRequest, schedule: Schedule, shapes: tuple
             by_shape=tuple(time(with_evidence, count, shape) for shape in shapes),
         )
         for count in counts
-        if count > failures or schedule.kind == "total_time"
+        if count > failures or not kind.times_each_unit
     )
 
 
@@ -97,17 +80,13 @@ def _table_shapes(basis: Basis, worst: float) -> tuple[float, ...]:
 def _solved_for(basis: Basis, request: PlanRequest) -> SolvedFor:
     if request.accept_at or request.total_time or (request.units and (request.time or basis.is_pass_fail)):
         return "confidence"
-    if request.sequential or request.costs:
-        return "boundaries" if request.sequential else "cost"
-    if basis.life_model.model == "exponential":
-        return "total_time"
-    return "time" if request.units else "units"
+    return "cost" if request.costs else kind_for(basis, request).solved_for(request)
 
 
 def design_plan(believed: Basis, request: PlanRequest) -> PlanDesign:
     """The plan that the request asks for. Where two true risks size it, the evidence gives only its assurance."""
     basis = believed.classical() if request.holds_two_risks else believed
-    if request.good and not Performance(basis, Schedule(kind="life")).is_better(request.good):
+    if request.good and not is_better(basis, request.good):
         raise RefusedError(
             f"The good level, {request.good.describe(basis.unit)}, does not beat the requirement. Give a better one."
         )

@@ -8,6 +8,7 @@ from rdt.domain import numbers, text
 from rdt.domain.acceleration import STRESS_MODELS, AccelerationOptions, Stress, parse_acceleration
 from rdt.domain.basis import Basis
 from rdt.domain.goal import Level, check_level
+from rdt.domain.lives.family import Family
 from rdt.domain.numbers import Number, Parts
 from rdt.domain.options import at_most_one, present, refuse_with
 from rdt.domain.units import Clock
@@ -99,18 +100,18 @@ class PlanRequest:
         return self.producer_risk is not None or self.sequential
 
 
-def fixes_size(model: str, given: Mapping[str, Any]) -> bool:
+def fixes_size(family: Family, given: Mapping[str, Any]) -> bool:
     """Whether the options leave nothing of the test's size to be solved for."""
     sizes = set(present(given, (*_SIZES, "accept_at")))
     return bool(sizes & {"total_time", "accept_at"}) or sizes >= (
-        {"units"} if model == "pass-fail" else {"units", "time"}
+        {"units"} if family.counts_trials else {"units", "time"}
     )
 
 
 def _check_combination(basis: Basis, given: Mapping[str, Any]) -> None:
-    model = basis.life_model.model
-    is_life = model not in ("exponential", "pass-fail")
-    if model == "pass-fail":
+    family = basis.life_model.family
+    is_life = family.wears_out
+    if family.counts_trials:
         refuse_with(given, ["time", "total_time", *_ACCELERATION], "A pass/fail plan counts trials, not time")
         refuse_with(given, [*_COSTS, "table"], "A pass/fail plan has one size, so there is nothing to trade")
     if is_life:
@@ -125,7 +126,7 @@ def _check_combination(basis: Basis, given: Mapping[str, Any]) -> None:
         refuse_with(given, ["units", "time"], "The cheapest plan chooses its own units and time")
     if len(present(given, _SIZES)) == len(_SIZES):
         raise RefusedError("Any two of --units, --time and --total-time fix the third. Drop one.")
-    if fixes_size(model, given):
+    if fixes_size(family, given):
         refuse_with(given, ["producer_risk"], "That size fixes both risks, and a good level alone shows the producer's")
     else:
         refuse_with(given, ["contract", "reject_at"], "A dictated plan needs its whole size, or --accept-at")
@@ -223,7 +224,7 @@ def parse_request(basis: Basis, clock: Clock, options: Mapping[str, Any]) -> Pla
     )
     if request.failures > MAX_FAILURES:
         raise RefusedError(f"{request.failures} failures are too many to allow. Give at most {MAX_FAILURES}.")
-    if request.units and request.failures >= request.units and basis.life_model.model != "exponential":
+    if request.units and request.failures >= request.units and not basis.life_model.family.repairable:
         raise RefusedError(
             f"With {request.units} units and {request.failures} failures allowed, any product would pass. "
             "Give more --units or fewer --failures."

@@ -2,32 +2,14 @@
 
 from collections.abc import Iterator
 
-from rdt.domain.display import duration, listed, number, percent, plural, rounded, stated_percent
+from rdt.domain.display import listed, number, percent, rounded, stated_percent
+from rdt.domain.kinds.registry import kind_of
 from rdt.domain.planning.design import PlanDesign
-
-_METHODS = {
-    "life": "the binomial chance that a unit survives the test time",
-    "total_time": "the Poisson count of failures in a total time (the chi-square plan)",
-    "trials": "the binomial count of failures",
-    "sequential": "Wald's sequential probability ratio test, cut off, with its risks computed exactly",
-}
 
 
 def instruction(design: PlanDesign) -> str:
     """Such as `Test 30 units for 932.3 hours with no failure`."""
-    unit, allowed = design.basis.unit, design.allowed_failures
-    factor = f" at acceleration factor {rounded(design.af)}" if design.af != 1 else ""
-    limit = f"with at most {plural(allowed, 'failure')}" if allowed else "with no failure"
-    each = duration(design.displayed_time or 0, unit)
-    if design.kind == "sequential":
-        return f"Run {design.in_brief()}{factor}, until it crosses a boundary"
-    if design.kind == "trials":
-        return f"Run {plural(design.units or 0, 'trial')} {limit}"
-    if design.kind == "total_time":
-        split = f" ({design.units} x {each})" if design.units else ""
-        repairs = ", repairing or replacing units that fail" if allowed else ""
-        return f"Test for {duration(design.displayed_total_time or 0, unit)} in all{split}{factor} {limit}{repairs}"
-    return f"Test {plural(design.units or 0, 'unit')} for {each}{factor} {limit}{', not replaced' if allowed else ''}"
+    return kind_of(design.kind).instruction(design)
 
 
 def _assumptions(design: PlanDesign) -> Iterator[str]:
@@ -62,7 +44,7 @@ def rationale(design: PlanDesign) -> str:
     )
     sentences += [
         f"{instruction(design)}.",
-        f"{origin} by {_METHODS[design.kind]}.",
+        f"{origin} by {kind_of(design.kind).method}.",
         *([f"It is dictated by {request.contract}."] if request.contract else []),
         f"A pass gives at least {percent(design.confidence_achieved, basis.goal.confidence)} confidence.",
         f"A product just at the requirement passes with a chance of {percent(design.consumer_risk)} (the "
@@ -96,13 +78,7 @@ def cautions(design: PlanDesign) -> Iterator[str]:
             f"A PASS FALLS SHORT: it gives {percent(design.confidence_achieved, basis.goal.confidence)} confidence, "
             f"where the requirement asks for {stated_percent(basis.goal.confidence)}."
         )
-    if design.kind == "life" and design.test_time and basis.goal.life:
-        lives = design.test_time * design.af / basis.goal.life
-        if not 1 / 3 <= lives <= 3:
-            yield (
-                f"Each unit runs for {rounded(lives)} design lives, so the plan leans heavily on the life model "
-                f"({basis.life_model.describe(basis.unit)})."
-            )
+    yield from kind_of(design.kind).cautions(design)
     if request.good and (design.producer_risk or 0) > 0.5:
         yield (
             f"A good product would probably fail this test: with {request.good.describe(basis.unit)} it passes only "

@@ -25,7 +25,7 @@ class Type:
     def __init__(self, component: Component, uses: Sequence[Use], basis: SystemBasis) -> None:
         self.component, self.units, self._basis = component, len(uses), basis
         self.longest_share = max(self._own(use).share for use in uses)
-        self.is_pass_fail = component.life_model.model == "pass-fail"
+        self.is_pass_fail = component.life_model.family.counts_trials
         model = component.life_model
         if not model.takes_priors:
             raise uses[0].refusal(

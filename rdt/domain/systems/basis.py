@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from rdt.domain.basis import EvidenceSet
-from rdt.domain.life_model import LifeModel
+from rdt.domain.lives.model import LifeModel
 from rdt.domain.readings import Stopped
 from rdt.domain.units import Clock
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from rdt import services
 from rdt.domain.display import percent, plural, rounded
+from rdt.domain.kinds.registry import in_brief
 from rdt.domain.systems.layout import Layout
 from rdt.reports import history, verdicts
 from rdt.reports.documents import parts
@@ -45,7 +46,7 @@ def _planned(db: Database, asked: Requirement, is_system: bool) -> Iterator[tupl
     plans = services.list_plans(db, requirement=asked.key).items
     for plan in plans:
         design, name = plan.design, f"{plan.key} rev. {plan.revision}"
-        test = design.in_brief() + (f", at acceleration factor {rounded(design.af)}" if design.af != 1 else "")
+        test = in_brief(design) + (f", at acceleration factor {rounded(design.af)}" if design.af != 1 else "")
         yield (*first, name, test, percent(design.consumer_risk), "stale" if plan.stale else "")
     if not plans:
         yield (*first, None, "from its components' tests" if is_system else "not planned", None, None)

@@ -7,6 +7,7 @@ import rdt
 from rdt import services
 from rdt.domain.basis import EvidenceSet
 from rdt.domain.display import duration, number, plural, rounded
+from rdt.domain.kinds.registry import kind_of
 from rdt.domain.model import Event, Stamp
 from rdt.domain.planning.design import PlanDesign
 from rdt.reports import plans
@@ -33,35 +34,17 @@ def requirement(asked: services.Requirement, product: services.Product) -> Secti
     return Section("Requirement", [Facts(rows)])
 
 
-def _lines(design: PlanDesign, failures: str) -> list[tuple[str, str]]:
-    """The rule for a life test, numbered as a verdict's explanation numbers it."""
-    time, units = duration(design.displayed_time or 0, design.basis.unit), plural(design.units or 0, "unit")
-    return [
-        (f"The test has {failures} within {time}", "reject"),
-        (f"Results are missing for any of the {units} or any started, or one is running short of {time}", "continue"),
-        ("The units' times together give the exposure that the requirement needs", "accept"),
-        (f"The {units} have each failed or reached {time}", "accept"),
-        (f"It has {failures} after {time}, but before that exposure is reached", "reject"),
-        ("None of these applies", "continue"),
-    ]
-
-
 def decision_rule(design: PlanDesign, version: int = 2) -> Iterator[Block]:
     """When the test passes and when it fails, by a version of the rule, and the risks of that."""
-    failures = f"more than {plural(design.allowed_failures, 'failure')}" if design.allowed_failures else "a failure"
     if design.prior_only:
         yield "Accept while the prior evidence and any results together give the required confidence. Otherwise reject."
-    elif design.kind == "sequential":
-        yield "The first boundary that the results cross decides. Until then the test goes on."
-        yield Table(*plans.sizes(design))
-    elif design.kind == "life":
-        yield "The first line that applies decides. A reject stands, whatever is tested afterwards."
-        yield Table(["Line", "If", "Outcome"], [(n, *line) for n, line in enumerate(_lines(design, failures), 1)])
     else:
-        yield (
-            f"Reject on {failures} before the planned total is reached. Otherwise accept once it is reached and each "
-            "unit that was started has a result. A reject stands, whatever is tested afterwards."
-        )
+        rule = kind_of(design.kind).rule_in_words(design)
+        yield rule.sentence
+        if design.boundaries:
+            yield Table(*plans.sizes(design))
+        if rule.lines:
+            yield Table(["Line", "If", "Outcome"], [(n, *line) for n, line in enumerate(rule.lines, 1)])
     if version > 1:
         yield (
             "Where the outcome hangs on something that is not on record, such as when a failure happened, there is "

@@ -6,6 +6,7 @@ from itertools import islice
 
 from rdt import services
 from rdt.domain.display import listed, plural
+from rdt.domain.kinds.registry import in_brief
 from rdt.domain.readings import Reading
 from rdt.domain.verdict_inputs import Circumstances
 from rdt.reports import plots, verdicts
@@ -97,7 +98,7 @@ def _on_a_campaign(db: Database, verdict: Verdict) -> list[Section]:
     return [
         Section(
             "Decision rule and risks",
-            [f"The plan is {design.in_brief()}.", *parts.decision_rule(design, inputs.rule_version)],
+            [f"The plan is {in_brief(design)}.", *parts.decision_rule(design, inputs.rule_version)],
         ),
         Section("Prior evidence", [*parts.evidence(design)]),
         Section("Plots", [*of_verdict(verdict, readings)]),

@@ -6,7 +6,7 @@ from rdt.domain.curves.plans import Curve
 from rdt.domain.curves.probability import height, probability_plot
 from rdt.domain.display import duration, rounded, stated_percent
 from rdt.domain.lifedata.answers import Analysis, KnownShapeBound, WeibullFit
-from rdt.domain.lifedata.kept import sample_of
+from rdt.domain.rules.analyses import sample_of
 from rdt.errors import RefusedError
 from rdt.reports.plots import canvas
 from rdt.reports.plots.canvas import BLUE, INK, Chart, line, mark, titled

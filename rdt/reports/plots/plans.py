@@ -10,6 +10,7 @@ from rdt.domain.curves import beliefs
 from rdt.domain.curves.plans import Curve, chance_of_passing, time_by_shape, time_by_units, value_of
 from rdt.domain.display import number, percent, stated_percent
 from rdt.domain.goal import Level
+from rdt.domain.kinds.registry import in_brief, kind_of
 from rdt.domain.planning.design import PlanDesign, Schedule
 from rdt.domain.planning.performance import Performance
 from rdt.domain.readings import Reading
@@ -37,7 +38,7 @@ def _times(design: PlanDesign, axes: Axes, own: Curve, classical: Curve, x: floa
     line(axes, classical, "Without the prior evidence", GREY, "--")
     line(axes, own, "With the prior evidence" if classical else "Time needed")
     if x and design.test_time:
-        mark(axes, x, design.test_time, f"This plan: {design.in_brief()}")
+        mark(axes, x, design.test_time, f"This plan: {in_brief(design)}")
     axes.set(xlabel=x_words, ylabel=titled("Test time for each unit", design.basis.unit))
     axes.set_ylim(0, 1.12 * axes.get_ylim()[1])
 
@@ -58,7 +59,7 @@ def _trades(design: PlanDesign) -> Iterator[Chart]:
     if len(by_units) > 1:
         caption = "Each point on a curve gives the required confidence, with the same failures allowed."
         yield Chart("Units against time", caption, units)
-    if basis.life_model.model == "weibull" and len(by_shape := time_by_shape(basis, design)) > 1:
+    if basis.life_model.family.has_shape and len(by_shape := time_by_shape(basis, design)) > 1:
         caption = "The time that these units need at each shape. Where it is above the plan's, the test is too short."
         yield Chart(SENSITIVITY, caption, shapes)
 
@@ -119,10 +120,11 @@ def _beliefs(basis: Basis, found: beliefs.Beliefs, after: str, shape: float, not
 def of_plan(design: PlanDesign) -> Iterator[Chart]:
     """The plots that apply to this kind of plan."""
     basis, shape = design.basis, design.worst_shape or design.basis.life_model.shapes[0]
-    if design.kind == "sequential":
+    if design.boundaries:
         yield _sequential(basis, design, [])
     if not design.prior_only:
-        yield from _trades(design) if design.kind in ("life", "total_time") else ()
+        if kind_of(design.kind).trades_units_for_time:
+            yield from _trades(design)
         yield _operating_characteristic(basis, design, design.request.good)
     if basis.evidence:
         yield from _beliefs(basis, beliefs.on_a_pass(design, shape), "The narrowest pass", shape)
@@ -132,7 +134,7 @@ def of_verdict(verdict: Verdict, readings: Sequence[Reading] | None) -> Iterator
     """The plots of a verdict, less those that need its results if they are not at hand."""
     plan = verdict.inputs.plan
     basis, schedule = plan.basis, plan.schedule
-    if schedule.kind == "sequential":
+    if schedule.boundaries:
         yield _sequential(basis, schedule, beliefs.path(verdict, readings) if readings else [])
     if basis.life_model.takes_priors and (readings is not None or verdict.total is not None):
         shape = verdict.worst_shape or basis.life_model.shapes[0]

@@ -16,6 +16,7 @@ from rdt.domain import text
 from rdt.domain.display import listed, number, plural, rounded
 from rdt.domain.judging.disclosure import amendment_in_words
 from rdt.domain.lifedata.answers import Selection
+from rdt.domain.lives.registry import family_of
 from rdt.domain.readings import Stopped
 from rdt.errors import RefusedError
 from rdt.services.analyses.sources import chosen
@@ -81,7 +82,7 @@ class Pool:
 def _add_campaign(pool: Pool, connection: Connection, row: Row) -> None:
     bench, key = CampaignState(connection, row), row["key"]
     readings = bench.readings()
-    if not (units := as_units(readings, bench.model)):
+    if not (units := as_units(readings, bench.family.name)):
         return
     all_failed = all(each.status != "survived" for each in units)
     unfinished = any(bench.judge(p, readings, bench.rejected_at(p)).outcome == "continue" for p in bench.plans)
@@ -110,7 +111,7 @@ def _add_evidence(pool: Pool, connection: Connection, row: Row, counted: Sequenc
 def pooled(connection: Connection, product: Row, selection: Selection) -> Pool:
     """The data that the selection names."""
     key = product["key"]
-    if product["model"] == "pass-fail":
+    if family_of(product["model"]).counts_trials:
         raise RefusedError(f"{key} is tested by pass or fail, and has no lives to analyse. Use `rdt verdict decide`.")
     pool = Pool()
     tests, others = (chosen(connection, table, key, selection) for table in (campaigns, evidence))

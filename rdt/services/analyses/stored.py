@@ -13,7 +13,6 @@ from rdt.db.revisions import Row
 from rdt.db.tables import analyses, products
 from rdt.domain import text
 from rdt.domain.display import bound_percent, duration, rounded, stated_percent
-from rdt.domain.lifedata import kept
 from rdt.domain.lifedata.answers import (
     Analysis,
     AnalysisInputs,
@@ -27,6 +26,7 @@ from rdt.domain.lifedata.answers import (
 from rdt.domain.lifedata.requests import BoundOptions, FitOptions, parse_bound, parse_fit
 from rdt.domain.model import Listing
 from rdt.domain.options import several
+from rdt.domain.rules import analyses as kept
 from rdt.domain.verdicts import Reference
 from rdt.errors import RefusedError
 from rdt.services.analyses.pooling import Pool, pooled
@@ -117,7 +117,7 @@ def bound_product(
 
     def ask(row: Row, pool: Pool) -> BoundRequest:
         model = life_model_of(row)
-        request = parse_bound(clock_of(row), model if model.model in ("weibull", "exponential") else None, **options)
+        request = parse_bound(clock_of(row), model if model.family.is_weibull else None, **options)
         return request.model_copy(update={"stopped": request.stopped or pool.stopped})
 
     return cast(KnownShapeBound, _analyse(db, product, (campaigns, evidence, build), ask, keep, reason))

@@ -99,7 +99,7 @@ def audit_verify(
 def _differences(connection: Connection, row: Row) -> Iterator[str]:
     copies: list[Mapping[str, Any]] = [json.loads(row["decision"]), {name: row[name] for name in _COLUMNS}]
     if row["campaign"] is None:
-        from rdt.domain.systems import verdict  # loads NumPy and SciPy
+        from rdt.domain.rules import systems as verdict  # loads NumPy and SciPy
 
         return verdict.replay(SystemInputs.model_validate_json(row["inputs"]), copies)
     inputs = VerdictInputs.model_validate_json(row["inputs"])
@@ -107,7 +107,7 @@ def _differences(connection: Connection, row: Row) -> Iterator[str]:
 
 
 def _analysis_differences(row: Row) -> Iterator[str]:
-    from rdt.domain.lifedata import kept  # loads NumPy
+    from rdt.domain.rules import analyses as kept  # loads NumPy and SciPy
 
     inputs, data = AnalysisInputs.model_validate_json(row["inputs"]), LifeData.model_validate_json(row["data"])
     return kept.replay(inputs, data, json.loads(row["result"]))

@@ -16,6 +16,7 @@ from rdt.domain import numbers, options, text
 from rdt.domain.acceleration import AccelerationOptions, Stress, parse_acceleration
 from rdt.domain.display import listed, number, plural, rounded
 from rdt.domain.file_reading import FileOptions
+from rdt.domain.lives.registry import family_of
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.options import choice
@@ -100,7 +101,7 @@ class _Given:
     def columns(self, data: EvidenceData) -> dict[str, Any]:
         """The columns that the options set outright."""
         settings, values = self._settings, dict[str, Any](texts(build=self._settings.get("build")))
-        if data.campaign or data.stated or self._product["model"] == "pass-fail":
+        if data.campaign or data.stated or family_of(self._product["model"]).counts_trials:
             what = "A campaign brings its own" if data.campaign else "Such evidence has no"
             options.refuse_with(self._acceleration, self._acceleration, f"{what} acceleration factor")
         if self._acceleration:

@@ -10,10 +10,12 @@ from rdt.db.evidence import Units, failures
 from rdt.db.revisions import Row
 from rdt.domain import numbers, text
 from rdt.domain.display import number, plural
-from rdt.domain.judging.timeline import timeline
-from rdt.domain.judging.v2.case import Tested
+from rdt.domain.kinds.registry import kind_of
+from rdt.domain.lives.registry import family_of
 from rdt.domain.priors import StatedPrior
 from rdt.domain.readings import Reading
+from rdt.domain.rules.v1.timeline import timeline
+from rdt.domain.rules.v2.case import Tested
 from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
 from rdt.files.source import File
@@ -42,17 +44,17 @@ def from_summary(product: Row, given: Mapping[str, Any]) -> EvidenceData:
     total = numbers.count("units", given["units"])
     named = [Units(clock.time("failed-at", each, may_be_zero=True), "failed") for each in given.get("failed_at", ())]
     failed = numbers.count("failures", given.get("failures", len(named)), 0)
-    untimed, repaired = failed - len(named), model == "exponential"
+    untimed, repaired = failed - len(named), family_of(model).repairable
     if untimed < 0:
         raise RefusedError(f"--failures is {failed}, but --failed-at names {len(named)}. Make them agree.")
     unfailed = total - (len(named) if repaired else failed)
     if unfailed < 0:
         raise RefusedError(f"{failed} failures are more than --units {total}, which counts the failed too.")
-    if "time" not in given and total > len(named) and model != "pass-fail":
+    if "time" not in given and total > len(named) and not family_of(model).counts_trials:
         raise RefusedError("Give the --time that the units not named by --failed-at reached.")
     reached = clock.time("time", given["time"]) if "time" in given else None
     warnings = []
-    if untimed and model not in ("exponential", "pass-fail"):
+    if untimed and family_of(model).wears_out:
         warnings.append(
             f"With no --failed-at, {plural(untimed, 'failure')} must be taken at {number(reached or 0)}, which "
             "overstates the exposure if they came earlier. Give their times if you know them."
@@ -93,7 +95,7 @@ def as_units(readings: Sequence[Reading], model: str) -> list[Units]:
         if each.is_failure:
             found_at = None if reaches(time or 0, each.time or 0) else each.time
             found.append(Units(time, "failed" if is_last else "repaired", each.units, each.af, each.serial, found_at))
-        elif is_last and (model != "pass-fail" or each.status == "survived"):
+        elif is_last and (not family_of(model).counts_trials or each.status == "survived"):
             found.append(Units(time, "survived", each.units, each.af, each.serial))
     return found
 
@@ -102,7 +104,11 @@ def from_file(product: Row, path: File, options: Mapping[str, Any]) -> EvidenceD
     """A file of results."""
     model = product["model"]
     file = ResultsFile(
-        path, clock_of(product), options, needs_time=model != "pass-fail", repairable=model == "exponential"
+        path,
+        clock_of(product),
+        options,
+        needs_time=not family_of(model).counts_trials,
+        repairable=family_of(model).repairable,
     )
     set_aside = (
         [f"{file.name} marks failures as not relevant, which count as survivors."]
@@ -110,7 +116,7 @@ def from_file(product: Row, path: File, options: Mapping[str, Any]) -> EvidenceD
         else []
     )
     return EvidenceData(
-        as_units(file.in_force(repairable=model == "exponential"), model), file.warnings + set_aside, file=file
+        as_units(file.in_force(repairable=family_of(model).repairable), model), file.warnings + set_aside, file=file
     )
 
 
@@ -119,7 +125,7 @@ def _times_taken(test: Tested) -> list[float]:
     if test.campaign.monitoring:
         return [each.good_until for each in test.placed.harsh]
     times = [each.good_until for each in test.placed.kind]
-    if test.plan.schedule.kind != "life":
+    if not kind_of(test.plan.schedule.kind).times_each_unit:
         return times
     return list(map(min, times, (run.clock for run in timeline(test.plan.schedule, test.readings).runs)))
 
@@ -138,7 +144,7 @@ def campaign_units(bench: CampaignState, readings: Sequence[Reading], scale: flo
         )
         for each, time in zip(readings, times, strict=True)
     ]
-    return as_units(taken, bench.model)
+    return as_units(taken, bench.family.name)
 
 
 def from_campaign(connection: Connection, product: Row, key: str) -> EvidenceData:
@@ -147,8 +153,11 @@ def from_campaign(connection: Connection, product: Row, key: str) -> EvidenceDat
     readings, key = bench.readings(), bench.key
     if any(bench.judge(plan, readings, bench.rejected_at(plan)).outcome == "continue" for plan in bench.plans):
         raise RefusedError(f"{key} is not finished. Finish it, or use `rdt campaign close {key} --reason TEXT`.")
-    if {bench.model, product["model"]} & {"exponential", "pass-fail"} and bench.model != product["model"]:
-        raise RefusedError(f"{key} ran under the {bench.model} model, not {product['model']}. Give its data by --file.")
+    own = family_of(product["model"])
+    if bench.family is not own and not (bench.family.wears_out and own.wears_out):
+        raise RefusedError(
+            f"{key} ran under the {bench.family.name} model, not {product['model']}. Give its data by --file."
+        )
     scale = float(clock_of(product).size_of(f"The campaign {key}", bench.clock.unit)) if bench.clock.unit else 1.0
     if not (units := campaign_units(bench, readings, scale)):
         raise RefusedError(f"{key} has no results, so it is no evidence. Name another campaign.")

@@ -10,7 +10,8 @@ from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, evidence, products, requirements
 from rdt.domain import text, units
 from rdt.domain.goal import check_level
-from rdt.domain.life_model import FROM_COMPONENTS, LifeModel, model_name, parse_life_model
+from rdt.domain.lives.model import LifeModel, model_name, parse_life_model
+from rdt.domain.lives.registry import OF_COMPONENTS, WEIBULL, family_of
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number, Parts
 from rdt.domain.options import refuse_with, several
@@ -29,7 +30,7 @@ _LONGEST_STRUCTURE = 1_000_000
 
 def _life_model(clock: Clock, is_system: bool, **given: Any) -> LifeModel:
     if is_system and not any(given.values()):
-        return LifeModel(model=FROM_COMPONENTS)
+        return LifeModel(model=OF_COMPONENTS.name)
     return parse_life_model(clock, **given)
 
 
@@ -51,7 +52,7 @@ def _clock(unit: str | None, rates: Sequence[str]) -> Clock:
 
 
 def _unit_cautions(clock: Clock, model: LifeModel) -> list[str]:
-    if clock.unit is None and model.model not in ("pass-fail", FROM_COMPONENTS):
+    if clock.unit is None and not (model.family.counts_trials or model.family.is_of_components):
         raise RefusedError("Give the --unit in which its life is measured, such as hours, cycles or km.")
     is_unknown = clock.unit is not None and not units.is_known(clock.unit)
     return [f"rdt does not know the unit {clock.unit!r}, and converts to it only by a --rate."] if is_unknown else []
@@ -113,8 +114,10 @@ def _check_records_still_fit(connection: Connection, old: Row, clock: Clock, mod
             f"A rate of {key} cannot change, because times on record may have been converted by it. Give its rates "
             "again beside any new one, or add another product."
         )
-    changed = {old["model"], model.model} if old["model"] not in (model.model, FROM_COMPONENTS) else set()
-    if ("exponential" in changed and has_data) or ("pass-fail" in changed and (goals or has_data)):
+    was, now = family_of(old["model"]), model.family
+    changes_the_data = was.repairable != now.repairable and has_data
+    changes_the_goals = was.counts_trials != now.counts_trials and (goals or has_data)
+    if not was.is_of_components and (changes_the_data or changes_the_goals):
         raise RefusedError(
             f"{key} has records that were made for the {old['model']} model, and {model.model} would read them "
             "differently. Add another product."
@@ -191,14 +194,14 @@ def revise_product(
         if shape_from is not None:
             refuse_with({"shape_range": shape_range}, ["shape_range"], "--shape-from gives the range")
             fit, fitted, shape_range = shape_source.shapes_of(connection, shape_from)
-            source, shape, model = fit["id"], fitted if shape is None else shape, model or "weibull"
+            source, shape, model = fit["id"], fitted if shape is None else shape, model or WEIBULL.name
         clock = _clock(old["unit"] if unit is None else unit, [*map(str, before.rates)] if rates is None else rates)
         kept = life_model_of(old) if model is None or model_name(model) == old["model"] else LifeModel(model=model)
         given = {"shape": shape, "shape_range": shape_range, "spread": spread}
         parts: dict[str, Any] = {n: getattr(kept, n) if v is None else None if v == "" else v for n, v in given.items()}
         layout = old["structure"] if structure is None else text.required("structure", structure, _LONGEST_STRUCTURE)
         life_model = _life_model(
-            clock, layout is not None, model=None if kept.model == FROM_COMPONENTS else kept.model, **parts
+            clock, layout is not None, model=None if kept.family.is_of_components else kept.model, **parts
         )
         components = parts_of(connection, old["key"], layout).components if layout else []
         exclusions = _revised_exclusions(connection, old, components, exclude_builds, include_builds, reason)

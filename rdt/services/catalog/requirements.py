@@ -10,7 +10,8 @@ from rdt.db.revisions import Row
 from rdt.db.tables import products, requirements
 from rdt.domain import options, text
 from rdt.domain.goal import OTHER_FORMS, GoalOptions, parse_goal
-from rdt.domain.life_model import FROM_COMPONENTS, LifeModel
+from rdt.domain.lives.model import LifeModel
+from rdt.domain.lives.registry import EXPONENTIAL, PASS_FAIL
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.records import Requirement
@@ -35,8 +36,8 @@ def _columns(
     product: Row, confidence: Number, goal: dict[str, Any], description: str | None, method: str | None
 ) -> dict[str, Any]:
     model = life_model_of(product)
-    if model.model == FROM_COMPONENTS:  # only whether it must have a life matters here
-        model = LifeModel(model="exponential" if product["unit"] else "pass-fail")
+    if model.family.is_of_components:  # only whether it must have a life matters here
+        model = LifeModel(model=EXPONENTIAL.name if product["unit"] else PASS_FAIL.name)
     values = {**vars(parse_goal(clock_of(product), model, confidence, **goal)), **texts(description=description)}
     if method is not None:
         if product["structure"] is None:

@@ -8,6 +8,7 @@ from typing import Any
 
 from rdt.domain.display import duration, plural, rounded
 from rdt.domain.file_reading import Written
+from rdt.domain.lives.registry import family_of
 from rdt.domain.model import Listing, Model
 from rdt.domain.records import Plan, Product, Requirement, Result
 from rdt.files.export import Cell, Sheet, write_sheet
@@ -25,7 +26,7 @@ def _stamp(item: Product | Requirement | Result) -> dict[str, Cell]:
 def _product(item: Product) -> dict[str, Cell]:
     return {
         **item.model_dump(include={"key", "name", "unit"}),
-        "model": None if item.model == "system" else item.model,
+        "model": None if family_of(item.model).is_of_components else item.model,
         "shape": item.shape,
         "shape range": item.shape_range and ":".join(map(repr, item.shape_range)),
         "spread": item.spread,

@@ -7,7 +7,8 @@ from typing import Any, Unpack
 from rdt.domain import display, numbers, options, units
 from rdt.domain.basis import Basis, EvidenceGroup, EvidenceSet, completes
 from rdt.domain.goal import OTHER_FORMS, GoalOptions, parse_goal
-from rdt.domain.life_model import parse_life_model
+from rdt.domain.lives.model import parse_life_model
+from rdt.domain.lives.registry import EXPONENTIAL
 from rdt.domain.numbers import Number, Parts
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.planning.planner import design_plan
@@ -89,7 +90,7 @@ def calc_plan(
     """
     goal, prior, design = options.pick(given, GoalOptions, PriorOptions, DesignOptions)
     if model is None and "mtbf" in goal and shape is None and shape_range is None:
-        model = "exponential"
+        model = EXPONENTIAL.name
     prior_tests = options.several(prior_tests)
     prior_times = [numbers.parts("prior-test", each)[-1] for each in prior_tests]
     unit, cautions = _unit(unit, goal, [*map(design.get, _TIMES), *prior_times])
@@ -97,7 +98,7 @@ def calc_plan(
     life_model = parse_life_model(clock, model=model, shape=shape, shape_range=shape_range, spread=spread)
 
     unknown = "confidence" if confidence is None else None
-    is_fixed = fixes_size(life_model.model, design)
+    is_fixed = fixes_size(life_model.family, design)
     if unknown and not is_fixed:
         raise RefusedError("Give the --confidence. To have it worked out instead, give both --units and --time.")
     if (
@@ -109,8 +110,8 @@ def calc_plan(
         options.refuse_with(design, ["good_reliability", "good_mtbf", "at"], "The reliability is still to be found")
         unknown = "reliability"
         # Any level will do to start from: what a pass shows does not depend on it.
-        has_life = "life" in goal or life_model.model == "pass-fail"
-        mean = "mtbf" if life_model.model == "exponential" else "mttf"
+        has_life = "life" in goal or life_model.family.counts_trials
+        mean = "mtbf" if life_model.family.repairable else "mttf"
         goal |= {"reliability": 0.9} if has_life else {mean: design.get("time") or design.get("total_time")}
         if not has_life:
             options.refuse_with(prior, ["prior_quantiles"], "Reliability statements need the --life")

@@ -16,6 +16,7 @@ from rdt.db.tables import plan_evidence, plans, products, requirements
 from rdt.domain import options, text
 from rdt.domain.basis import Basis, EvidenceSet
 from rdt.domain.display import listed, percent, plural, stated_percent
+from rdt.domain.kinds.registry import in_brief
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.planning import planner
@@ -107,7 +108,7 @@ def _comparable(row: Row, design: PlanDesign) -> dict[str, Any]:
     """What a revision's summary compares."""
     evidence = ", ".join(f"{each.key} r{each.revision}" for each in design.basis.evidence + design.assurance_evidence)
     frozen = {name: row[name] for name in ("product_revision", "requirement_revision", "prior", "options")}
-    return {"test": design.in_brief(), "evidence": evidence or None, **frozen}
+    return {"test": in_brief(design), "evidence": evidence or None, **frozen}
 
 
 def store_plan(
@@ -150,7 +151,7 @@ def create_plan(
             change, key, goal, merged({}, options.pick(design, DesignOptions)[0]), use_prior=use_prior
         )
         key = row["key"]
-        summary = f"Created plan {key} for {goal['key']}: {made.in_brief()}"
+        summary = f"Created plan {key} for {goal['key']}: {in_brief(made)}"
         change.record("plan.create", key, summary, text.optional("reason", reason))
         return _in_full(connection, revisions.find(connection, plans, key), made)
 

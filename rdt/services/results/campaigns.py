@@ -13,6 +13,8 @@ from rdt.db.tables import campaigns, plans, products, requirements
 from rdt.domain import monitoring as monitoring_options
 from rdt.domain import numbers, text
 from rdt.domain.display import listed, plural, rounded
+from rdt.domain.kinds.registry import in_brief, kind_of
+from rdt.domain.lives.registry import family_of
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.options import flag, several
@@ -51,8 +53,8 @@ def _in_full(connection: Connection, key: str, revision: int | None, warnings: l
     bench = CampaignState(connection, revisions.find(connection, campaigns, key, revision))
     started = bench.row["units"]
     for plan in bench.plans:
-        planned = 0 if plan["kind"] == "sequential" else plan["units"] or 0
-        if started and started != planned and (started > planned or plan["kind"] == "life"):
+        planned = 0 if not kind_of(plan["kind"]).has_fixed_size else plan["units"] or 0
+        if started and started != planned and (started > planned or kind_of(plan["kind"]).times_each_unit):
             warnings = [
                 *warnings,
                 f"With {plural(started, 'unit')} started, {plan['key']} gives no accept before {max(started, planned)} "
@@ -84,7 +86,7 @@ def _shared_columns(served: Sequence[Row]) -> dict[str, Any]:
 
 
 def _planned_units(served: Sequence[Row]) -> int | None:
-    sizes = [plan["units"] for plan in served if plan["units"] is not None and plan["kind"] != "sequential"]
+    sizes = [plan["units"] for plan in served if plan["units"] is not None and kind_of(plan["kind"]).has_fixed_size]
     return max(sizes, default=None)
 
 
@@ -98,7 +100,7 @@ def _how_it_is_run(
     """The columns that these options set."""
     values = monitoring_options.parse_monitoring(
         clock_of(product),
-        is_pass_fail=product["model"] == "pass-fail",
+        is_pass_fail=family_of(product["model"]).counts_trials,
         monitoring=monitoring,
         inspected_every=inspected_every,
         side_by_side=side_by_side,
@@ -161,7 +163,7 @@ def start_campaign(
 
 
 def _named(plan: Row) -> str:
-    return f"{plan['key']} r{plan['revision']} ({design_of(plan).in_brief()})"
+    return f"{plan['key']} r{plan['revision']} ({in_brief(design_of(plan))})"
 
 
 def _new_plans(bench: CampaignState, moves: Sequence[Row], added: Sequence[Row]) -> tuple[list[Row], list[str]]:
@@ -248,7 +250,7 @@ def revise_campaign(
         if not results.last_entry(connection, key) and old["units"] == _planned_units(bench.plans):
             values["units"] = _planned_units(served)
         # A failure that was entered before the other units' hours can reject a test that never said how many ran.
-        are_units_stated = units is not None and old["units"] is None and bench.model == "exponential"
+        are_units_stated = units is not None and old["units"] is None and bench.family.repairable
         if units is not None:
             values["units"] = numbers.count("units", units)
             if values["units"] > (old["units"] or 0) and not are_units_stated:

@@ -15,7 +15,7 @@ from rdt.services.verdicts.campaign_state import CampaignState
 
 def refuse_pass_fail_factor(bench: CampaignState, af: Number | None) -> None:
     """A trial counts once, however hard it was."""
-    if af and bench.model == "pass-fail":
+    if af and bench.family.counts_trials:
         raise RefusedError("A pass/fail trial has no acceleration factor. Drop it.")
 
 

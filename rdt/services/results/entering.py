@@ -115,7 +115,7 @@ def _check_new_serial(bench: CampaignState, new: Sequence[Reading]) -> None:
         return
     holders = results.by_serial(bench.connection, bench.key, [text.lookup(serial)]).get(text.lookup(serial), [])
     others = [each for each in holders if each.number != new[0].number]
-    if bench.model == "exponential":  # a repaired unit has several results, which must spell its serial alike
+    if bench.family.repairable:  # a repaired unit has several results, which must spell its serial alike
         others = [each for each in others if each.serial != serial]
     elif len(new) > 1:
         raise RefusedError("A serial names one unit. Give --new-serial for one result at a time.")
@@ -166,7 +166,7 @@ def correct_result(
         tally = bench.tally()
         _write(change, bench.row, "corrected", changed, after)
         refuse_further_units(change, bench, tally, bench.tally())
-        dates_count = bench.model in ("exponential", "pass-fail")
+        dates_count = not bench.family.wears_out
         amended = any(changes_the_failure(old, new, dates_count=dates_count) for _, old, new in edits)
         warnings = update_rejections(change, bench, failure_amended=amended)
         words = listed([f"{old.label} ({old.describe()} -> {describe_correction(old, new)})" for _, old, new in edits])

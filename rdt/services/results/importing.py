@@ -107,7 +107,7 @@ def import_results(
             bench.clock,
             options,
             needs_time=intake.needs_time,
-            repairable=bench.model == "exponential",
+            repairable=bench.family.repairable,
             saved=None if layout is None else _saved_layout(change.connection, layout),
             other_keys=_other_keys(bench),
         )

@@ -8,6 +8,7 @@ from rdt.db.ledger import BLOCK, Change
 from rdt.db.results import Tally
 from rdt.domain import text
 from rdt.domain.display import listed, plural
+from rdt.domain.kinds.registry import kind_of
 from rdt.domain.readings import Block, Reading, as_block, merge, repeats, rows_of
 from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
@@ -45,7 +46,7 @@ class Intake:
         self.bench = CampaignState(change.connection, key)
         if self.bench.row["state"] == "closed" and not is_asked_for_hours(self.bench):
             raise RefusedError(f"{self.bench.key} is closed, and takes no more results. Start a new campaign.")
-        self.needs_time = self.bench.model != "pass-fail" or len(missions(self.bench.plans)) > 1
+        self.needs_time = not self.bench.family.counts_trials or len(missions(self.bench.plans)) > 1
         self._before = self.bench.tally()
         self._last_number = results.last_number(change.connection, self.bench.key)
         self._known: dict[str, list[Reading]] = {}
@@ -87,7 +88,7 @@ class Intake:
         )
         if since:
             self._amended.setdefault(since, []).append(given.serial or "")
-        return merge(own, given, repairable=self.bench.model == "exponential") if since in (None, "voided") else None
+        return merge(own, given, repairable=self.bench.family.repairable) if since in (None, "voided") else None
 
     def _row_by_row(self, block: Block, seen: set[str], file: ResultsFile | None) -> Block:
         """The rows that are news, each with its number."""
@@ -163,14 +164,14 @@ class Intake:
                     "group has failed, first lower the group's --count in that way."
                 )
             warnings.append(f"{key} now has {plural(after.units, 'unit')}, and is planned for {size}.")
-        if bench.model == "exponential" and 0 < before.without_serial < after.without_serial:
+        if bench.family.repairable and 0 < before.without_serial < after.without_serial:
             warnings.append(
                 f"Without serials, these count as other units than the {before.without_serial} already entered so. "
                 "If they are the same units at a later time, or after a repair, void this and use serials."
             )
         if self._latest_date[:10] > text.latest_day():
             warnings.append(f"A result is dated {self._latest_date[:10]}, which is in the future.")
-        is_sequential = any(plan["kind"] == "sequential" for plan in bench.plans)
+        is_sequential = any(not kind_of(plan["kind"]).has_fixed_size for plan in bench.plans)
         if self._has_undated and is_sequential and bench.row["side_by_side"] != "yes":
             warnings.append(
                 "A sequential test is judged in date order. Without a date, failures are taken first of all."

@@ -11,7 +11,7 @@ def has_open_question(bench: CampaignState, through_entry: int) -> bool:
     """Whether a verdict would ask one, on the campaign's results as they stood after a ledger entry."""
     if not bench.tally().failures and not any(any(other_campaigns(bench, plan)) for plan in bench.plans):
         return False
-    readings = readings_for(bench.connection, bench.key, bench.model, through_entry)
+    readings = readings_for(bench.connection, bench.key, bench.family, through_entry)
     return any(judged_in_full(bench, plan, readings).open_points for plan in bench.plans)
 
 

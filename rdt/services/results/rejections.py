@@ -8,11 +8,12 @@ from rdt.db import campaigns as store
 from rdt.db import results
 from rdt.db.ledger import BLOCK, Change
 from rdt.db.revisions import Row
-from rdt.domain.judging import rules
-from rdt.domain.judging.v2.case import Case
-from rdt.domain.judging.v2.placing import FINAL_CHECK
+from rdt.domain.kinds.registry import kind_of
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.readings import Reading
+from rdt.domain.rules import campaigns as rules
+from rdt.domain.rules.v2.case import Case
+from rdt.domain.rules.v2.placing import FINAL_CHECK
 from rdt.domain.verdicts import Decision
 from rdt.services.storage.conversions import design_of
 from rdt.services.verdicts.campaign_state import CampaignState
@@ -36,7 +37,7 @@ def _rejected_by_its_first_failures(bench: CampaignState, plan: Row, allowed: in
 def _failed_only_after_the_test(bench: CampaignState, design: PlanDesign) -> bool:
     """Whether the planned units completed a life test, and the failures too many came later than can matter."""
     goal, tally, interval = design.basis.goal, bench.tally(), bench.row["inspected_every"]
-    if not (design.kind == "life" and design.displayed_time and goal.reliability and goal.life):
+    if not (kind_of(design.kind).times_each_unit and design.displayed_time and goal.reliability and goal.life):
         return False
     if tally.at_plan_af < tally.units or (bench.row["monitoring"] == "inspection" and not interval):
         return False
@@ -48,10 +49,10 @@ def _failed_only_after_the_test(bench: CampaignState, design: PlanDesign) -> boo
 def _reject(bench: CampaignState, plan: Row, everything: Callable[[], list[Reading]]) -> Decision | None:
     """The reject that the results give, if any. A large campaign is read whole only if it must be."""
     design, tally = design_of(plan), bench.tally()
-    allowed = 0 if design.kind == "sequential" or design.prior_only else design.allowed_failures
+    allowed = 0 if not kind_of(design.kind).has_fixed_size or design.prior_only else design.allowed_failures
     if tally.failures <= allowed:
         return None
-    if tally.units > BLOCK and design.kind != "sequential":
+    if tally.units > BLOCK and kind_of(design.kind).has_fixed_size:
         if found := _rejected_by_its_first_failures(bench, plan, allowed):
             return found
         if _failed_only_after_the_test(bench, design):
@@ -74,7 +75,7 @@ def _caution(bench: CampaignState, plan: Row, reject: Decision | None) -> str:
             "inspection, and so as within that time. If it came later, give its --last-good time with "
             "`rdt result correct`."
         )
-    if bench.row["units"] is None and bench.model == "exponential":
+    if bench.row["units"] is None and bench.family.repairable:
         words += (
             f" If other units were running too, say how many there are: `rdt campaign revise {bench.key} --units N`."
         )

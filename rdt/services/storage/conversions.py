@@ -14,7 +14,8 @@ from rdt.db import revisions
 from rdt.db.revisions import Row
 from rdt.db.tables import products
 from rdt.domain.goal import Goal
-from rdt.domain.life_model import FROM_COMPONENTS, LifeModel
+from rdt.domain.lives.model import LifeModel
+from rdt.domain.lives.registry import family_of
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.records import Exclusion
 from rdt.domain.units import Clock, Rate
@@ -66,7 +67,7 @@ def exclusions_of(product: Row) -> tuple[Exclusion, ...]:
 
 def own_life_model(product: Row) -> LifeModel:
     """The life model for a test of the product itself, which a system need not have."""
-    if product["model"] == FROM_COMPONENTS:
+    if family_of(product["model"]).is_of_components:
         raise RefusedError(
             f"{product['key']} is a system with no life model of its own. Judge it with `rdt system decide` or, to "
             "test it whole, give it a --shape or --model with `rdt product revise`."

@@ -18,7 +18,8 @@ from rdt.domain.judging.disclosure import amendment_in_words
 from rdt.domain.judging.explanation import acceleration_in_words
 from rdt.domain.judging.shape_check import contradictions
 from rdt.domain.priors import StatedPrior, parse_prior
-from rdt.domain.systems import analysis, verdict
+from rdt.domain.rules import systems as verdict
+from rdt.domain.systems import analysis
 from rdt.domain.systems.answers import Feeding, SystemInputs, unfinished
 from rdt.domain.systems.assembly import Assembly
 from rdt.domain.systems.basis import Component, Source, SystemBasis

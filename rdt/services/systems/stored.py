@@ -9,8 +9,10 @@ from rdt.db.ledger import Change
 from rdt.db.tables import allocations, products, requirements
 from rdt.domain import options, text
 from rdt.domain.display import listed, round_down_probability
+from rdt.domain.lives.registry import family_of
 from rdt.domain.numbers import Number
-from rdt.domain.systems import analysis, verdict, wording
+from rdt.domain.rules import systems as verdict
+from rdt.domain.systems import analysis, wording
 from rdt.domain.systems.answers import (
     Allocation,
     Comparison,
@@ -129,7 +131,7 @@ def _store_plans(change: Change, inputs: SystemInputs, tests: Sequence[FurtherTe
             **revisions.reference("product", product),
         }
         requirement = revisions.add(change, requirements, key, values)
-        is_trials = product["model"] == "pass-fail"
+        is_trials = family_of(product["model"]).counts_trials
         plan, _ = store_plan(
             change,
             key,

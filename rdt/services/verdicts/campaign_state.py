@@ -12,10 +12,12 @@ from rdt.db import results, revisions
 from rdt.db.results import Tally
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns
-from rdt.domain.judging import rules
-from rdt.domain.judging.v2.case import Case, Tested
+from rdt.domain.lives.family import Family
+from rdt.domain.lives.registry import family_of
 from rdt.domain.planning.design import Schedule
 from rdt.domain.readings import Reading
+from rdt.domain.rules import campaigns as rules
+from rdt.domain.rules.v2.case import Case, Tested
 from rdt.domain.verdicts import CampaignInput, Decision, PlanInput
 from rdt.services.storage.conversions import clock_of, design_of, product_of
 
@@ -34,12 +36,10 @@ def missions(plans: Sequence[Row]) -> set[float]:
     return {life for plan in plans if (life := design_of(plan).basis.goal.life) is not None}
 
 
-def readings_for(connection: Connection, campaign: str, model: str, through_entry: int) -> list[Reading]:
+def readings_for(connection: Connection, campaign: str, family: Family, through_entry: int) -> list[Reading]:
     """The results in force after a ledger entry. For an exponential life, the dated earlier readings too."""
     current = results.readings(connection, campaign, through_entry)
-    return current + (
-        results.checkpoints(connection, campaign, current, through_entry) if model == "exponential" else []
-    )
+    return current + (results.checkpoints(connection, campaign, current, through_entry) if family.repairable else [])
 
 
 class CampaignState:
@@ -52,7 +52,7 @@ class CampaignState:
         self.plans = store.plans_of(connection, self.row)
         product = product_of(connection, self.row)
         self.clock = clock_of(product)
-        self.model: str = product["model"]
+        self.family = family_of(product["model"])
         self._tallied: tuple[int, Tally] | None = None
 
     @cached_property
@@ -69,7 +69,7 @@ class CampaignState:
 
     def readings(self) -> list[Reading]:
         """The results that a rule takes."""
-        return readings_for(self.connection, self.key, self.model, results.last_entry(self.connection, self.key))
+        return readings_for(self.connection, self.key, self.family, results.last_entry(self.connection, self.key))
 
     def plan_for(self, requirement: str) -> Row:
         """The plan that it runs for one of its requirements."""
@@ -85,8 +85,10 @@ class CampaignState:
 
     def planned_size(self, tally: Tally) -> int | None:
         """The units planned or started, with those that replace failures; None if any number will do."""
-        sizes = [units for row in (self.row, *self.plans) if (units := row["units"]) is not None]
-        return max(sizes) + tally.failures * (self.model == "exponential") if sizes else None
+        sizes: list[int] = [units for row in (self.row, *self.plans) if (units := row["units"]) is not None]
+        if not sizes:
+            return None
+        return max(sizes) + tally.failures if self.family.repairable else max(sizes)
 
     def state(self, rejected_at: int | None) -> CampaignInput:
         """The campaign as the rule takes it."""

@@ -7,9 +7,10 @@ from sqlalchemy import Connection
 from rdt.db import campaigns as campaign_store
 from rdt.db import results
 from rdt.db.revisions import Row
-from rdt.domain.judging import replay, rules
-from rdt.domain.judging.v2.case import Case, Tested
+from rdt.domain.judging import replay
 from rdt.domain.readings import Reading
+from rdt.domain.rules import campaigns as rules
+from rdt.domain.rules.v2.case import Case, Tested
 from rdt.domain.verdict_inputs import Context, ResultsInput, Sister, VerdictInputs
 from rdt.domain.verdicts import Decision, PlanInput
 from rdt.services.verdicts.campaign_state import CampaignState, plan_input, readings_for
@@ -67,6 +68,6 @@ def case_of_verdict(connection: Connection, inputs: VerdictInputs) -> Case:
     """What a verdict judged. Results that it holds only by their digest are read as the rows then stood."""
 
     def fetch(plan: PlanInput, campaign: str, through_entry: int) -> list[Reading]:
-        return readings_for(connection, campaign, plan.basis.life_model.model, through_entry)
+        return readings_for(connection, campaign, plan.basis.life_model.family, through_entry)
 
     return replay.case_of(inputs, fetch)

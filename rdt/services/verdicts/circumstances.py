@@ -93,7 +93,7 @@ def circumstances(bench: CampaignState, plan: Row) -> Circumstances:
             for each in bench.plans
             if each["requirement"] != requirement
         ),
-        entries_without_serials=results.entries_without_serials(connection, key) if bench.model == "exponential" else 0,
+        entries_without_serials=results.entries_without_serials(connection, key) if bench.family.repairable else 0,
         unused_columns=tuple(dict.fromkeys(unused)),
         left_out_of_files=tuple(left_out),
         evidence_changes=tuple(evidence_changes(connection, plan["product"])),

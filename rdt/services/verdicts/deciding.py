@@ -12,13 +12,15 @@ from rdt.db.tables import campaigns, products, requirements
 from rdt.db.tables import evidence as evidence_table
 from rdt.domain import numbers, text
 from rdt.domain.display import listed
-from rdt.domain.judging import caveat_words, rules
+from rdt.domain.judging import caveat_words
 from rdt.domain.judging.disclosure import disclose
 from rdt.domain.judging.explanation import explain
 from rdt.domain.judging.questions import questions
+from rdt.domain.kinds.registry import KINDS, kind_of
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.options import choice
+from rdt.domain.rules import campaigns as rules
 from rdt.domain.systems.answers import SystemVerdict
 from rdt.domain.verdict_inputs import VerdictInputs
 from rdt.domain.verdict_records import STATES, Verdict, VerdictSummary
@@ -61,7 +63,7 @@ def decide_verdict(db: Database, campaign: str, *, requirement: str | None = Non
         bench = CampaignState(connection, campaign)
         key, plan = bench.key, _plan_to_judge(bench, requirement)
         case, told = case_for(bench, plan, bench.readings()), circumstances(bench, plan)
-        rule, rule_version = rules.CURRENT[plan["kind"]]
+        rule, rule_version = kind_of(plan["kind"]).rule
         inputs = VerdictInputs(
             rule=rule,
             rule_version=rule_version,
@@ -108,7 +110,7 @@ def _by_method(connection: Connection, given: str) -> ColumnElement[bool]:
 
         names += METHODS
     name = choice("method", given, names)
-    if kinds := [kind for kind, (rule, _) in rules.CURRENT.items() if rule == name]:
+    if kinds := [kind.name for kind in KINDS if kind.rule[0] == name]:
         return store.by_rule(connection, name, kinds)
     return store.on_systems(None if name == "system" else name)
 

@@ -10,7 +10,7 @@ from rdt.db import revisions
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, evidence
 from rdt.domain.basis import EvidenceSet
-from rdt.domain.judging.v2.case import builds_differ
+from rdt.domain.rules.v2.case import builds_differ
 from rdt.domain.verdict_inputs import EvidenceOnRecord
 from rdt.services.verdicts.campaign_state import CampaignState
 from rdt.services.verdicts.past import builds_of, failures_set_aside

@@ -7,7 +7,7 @@ from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions, verdicts
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns
-from rdt.domain.judging import rules
+from rdt.domain.kinds.registry import kind_of
 from rdt.domain.model import Model
 from rdt.domain.verdicts import Caveat, Outcome
 from rdt.services.planning.staleness import staleness
@@ -29,7 +29,7 @@ def current_verdict(bench: CampaignState, plan: Row) -> Row | None:
     connection = bench.connection
     number = verdicts.last_number(connection, campaign=bench.key, requirement=plan["requirement"])
     row = verdicts.get(connection, number) if number else None
-    if row is None or row["rule_version"] != rules.CURRENT[plan["kind"]][1]:
+    if row is None or row["rule_version"] != kind_of(plan["kind"]).rule[1]:
         return None
     if evidence_store.last_change(connection, plan["product"]) > row["entry"]:
         return None

@@ -5,6 +5,7 @@ from rdt.db import standings as store
 from rdt.db.tables import products, requirements
 from rdt.domain import display
 from rdt.domain.auditing import Standing
+from rdt.domain.kinds.registry import in_brief
 from rdt.domain.model import Listing
 from rdt.services.storage.conversions import design_of
 from rdt.services.storage.database import Database, reading
@@ -18,7 +19,7 @@ def campaign_progress(db: Database, campaign: str) -> list[tuple[str, float]]:
         bench = CampaignState(connection, campaign)
         shares = [(plan, share_run(bench, plan, outlook_unless_large(bench, plan))) for plan in bench.plans]
     return [
-        (f"{display.share_run(share)} of {plan['key']}: {design_of(plan).in_brief()}", share)
+        (f"{display.share_run(share)} of {plan['key']}: {in_brief(design_of(plan))}", share)
         for plan, share in shares
         if share is not None
     ]

@@ -11,9 +11,9 @@ from rdt.db import results, revisions
 from rdt.db.revisions import Row
 from rdt.db.tables import campaigns, plans
 from rdt.domain import text
-from rdt.domain.judging import rules
-from rdt.domain.judging.v2.case import Case, Tested
 from rdt.domain.readings import Reading, changes_the_failure, with_blanks_filled
+from rdt.domain.rules import campaigns as rules
+from rdt.domain.rules.v2.case import Case, Tested
 from rdt.domain.verdict_inputs import Past, Start, by_value
 from rdt.services.verdicts.campaign_state import CampaignState, plan_input, readings_for
 
@@ -55,7 +55,7 @@ def failures_set_aside(bench: CampaignState, readings: Sequence[Reading]) -> tup
             entered_again.add(twin.number)
             continue
         restored.append(first)
-        if first.serial and bench.model != "exponential":
+        if first.serial and not bench.family.repairable:
             displaced += [r.number or 0 for r in since if r.serial and text.lookup(r.serial) == row["serial_lookup"]]
     return restored, displaced
 
@@ -83,7 +83,7 @@ def is_proved(bench: CampaignState, reject: Row) -> bool:
     connection = bench.connection
     then = CampaignState(connection, revisions.find(connection, campaigns, bench.key, reject["campaign_revision"]))
     plan = revisions.find(connection, plans, reject["plan"], reject["plan_revision"])
-    readings = readings_for(connection, bench.key, bench.model, reject["entry"])
+    readings = readings_for(connection, bench.key, bench.family, reject["entry"])
     return rules.decide(Case(Tested(plan_input(plan), then.state(None), readings))).outcome == "reject"
 
 

@@ -1,6 +1,5 @@
 """Working out where one requirement stands."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,8 +10,7 @@ from rdt.db import revisions, verdicts
 from rdt.db.revisions import Row
 from rdt.db.tables import plans
 from rdt.domain.auditing import Standing, State
-from rdt.domain.judging.order import steps
-from rdt.domain.judging.v2.placing import scale_of
+from rdt.domain.kinds.registry import in_brief, kind_of
 from rdt.domain.model import Model
 from rdt.domain.verdict_records import VerdictSummary
 from rdt.services.planning.staleness import staleness
@@ -37,16 +35,11 @@ def share_run(bench: CampaignState, plan: Row, outlook: Outlook | None) -> float
     design = design_of(plan)
     if outlook and outlook.outcome == "accept":
         return 1.0
-    if design.kind == "sequential" or design.prior_only or bench.tally().units > _MOST_TO_JUDGE:
+    kind = kind_of(design.kind)
+    if not kind.has_fixed_size or design.prior_only or bench.tally().units > _MOST_TO_JUDGE:
         return None
-    readings = bench.readings()
-    if design.kind == "life":
-        wanted, time = max(design.units or 0, bench.row["units"] or 0), design.test_time or 0
-        share = sum(r.units * min(1.0, r.good_until * scale_of(design, r) / time) for r in readings) / wanted
-    else:
-        history = steps(design.basis, design, readings, side_by_side=False)
-        share = math.fsum(step.progress for step in history) / design.length
-    return min(share, 1.0)
+    share = kind.share_run(design, bench.readings(), bench.row["units"] or 0)
+    return share and min(share, 1.0)
 
 
 def outlook_unless_large(bench: CampaignState, plan: Row) -> Outlook | None:
@@ -133,7 +126,7 @@ class _Requirement:
         plan, tally = bench.plan_for(self._key), bench.tally()
         return {
             "plan": plan["key"],
-            "test": design_of(plan).in_brief(),
+            "test": in_brief(design_of(plan)),
             "campaign": bench.key,
             "units": bench.row["units"],
             "units_on_record": tally.units,
@@ -156,7 +149,7 @@ def _before_any_campaign(
     if made:
         plan = max(made, key=lambda each: each["entry"])
         step = "Revise {}, which is stale" if staleness(connection, plan).blocking else "Start a campaign on {}"
-        return {"plan": plan["key"], "test": design_of(plan).in_brief(), "next_step": step.format(plan["key"])}
+        return {"plan": plan["key"], "test": in_brief(design_of(plan)), "next_step": step.format(plan["key"])}
     if not product["structure"]:
         return {"next_step": "Create a plan"}
     if verdict is None or verdict.stale:

@@ -8,7 +8,7 @@ from rdt import services
 from rdt.domain.acceleration import form_of
 from rdt.domain.accounts import MEANINGS, ROLES, SHORTEST_PASSWORD
 from rdt.domain.layout import FRACTIONS, ROWS_ARE
-from rdt.domain.life_model import MODELS
+from rdt.domain.lives.registry import model_names
 from rdt.domain.monitoring import Monitoring
 from rdt.domain.readings import Stopped
 
@@ -40,7 +40,7 @@ FIELDS = {
     "plan": _select("Plan", services.list_plans),
     "add_plan": _select("Another requirement's plan", services.list_plans, "If this test serves that too"),
     "unit": Field("Unit of life", "Such as hours, cycles or km"),
-    "model": _select("Life model", MODELS, "Weibull, if you give a shape"),
+    "model": _select("Life model", model_names(), "Weibull, if you give a shape"),
     "shape": Field("Shape", "The Weibull shape, such as 1.5"),
     "shape_range": Field("Range of shapes", "Such as 1.3:1.7"),
     "shape_from": Field("Take the range from a fit", "Such as A-1"),

@@ -7,6 +7,7 @@ from rdt import services
 from rdt.domain.acceleration import STRESS_MODELS
 from rdt.domain.accounts import MEANINGS
 from rdt.domain.display import number, stated_percent
+from rdt.domain.lives.registry import family_of
 from rdt.domain.options import choice
 from rdt.errors import RefusedError
 from rdt.reports import plans, verdicts
@@ -24,7 +25,7 @@ def current(get: Callable[..., Any], db: services.Database, path: Values) -> Val
     values = {**dict(record), "version": record.revision}
     if isinstance(record, services.Product):
         span = record.shape_range and ":".join(map(number, record.shape_range))
-        values |= {"model": record.model if record.model != "system" else None, "shape_range": span}
+        values |= {"model": None if family_of(record.model).is_of_components else record.model, "shape_range": span}
     elif isinstance(record, services.Requirement):
         values |= {
             "confidence": stated_percent(record.confidence),
@@ -48,7 +49,7 @@ def latest_result(db: services.Database, path: Values) -> Values:
 def first_design(db: services.Database, path: Values) -> Values:
     """Something for the planner to show before anything is typed."""
     model = services.get_product(db, services.get_requirement(db, path["requirement"]).product).model
-    return {"use_prior": True, "units": None if model in ("exponential", "pass-fail") else 30}
+    return {"use_prior": True, "units": 30 if family_of(model).wears_out else None}
 
 
 def signing(db: services.Database, path: Values) -> Values:
@@ -96,7 +97,7 @@ def without_times(db: services.Database, path: Values) -> Collection[str]:
         [each.requirement for each in services.get_campaign(db, path["campaign"]).plans] if "campaign" in path else []
     )
     asked = [services.get_requirement(db, key) for key in served or [path["requirement"]]]
-    if services.get_product(db, asked[0].product).model != "pass-fail":
+    if not family_of(services.get_product(db, asked[0].product).model).counts_trials:
         return ()
     timed = ("time", "last_good") if not served or not any(each.life for each in asked) else ()
     return {*timed, "af", *STRESS_MODELS, "total_time", "good_mtbf", "hour_cost", "rig_cost", "deadline"}

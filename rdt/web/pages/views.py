@@ -6,6 +6,7 @@ from typing import Any
 
 from rdt import services as s
 from rdt.domain.accounts import Role
+from rdt.domain.lives.registry import family_of
 from rdt.reports import accounts, files, history, lifedata, plans, plots, records, systems, verdicts
 from rdt.reports.documents.model import Block, Cautions, Document, Section
 from rdt.reports.documents.protocol import protocol
@@ -130,6 +131,7 @@ def _product(db: s.Database, _: Query, key: str) -> Content:
         listed("Analyses", lifedata.analyses(s.list_analyses(db, product=key)), ""),
         _files(db, "product", key),
     ]
+    family = family_of(product.model)
     analyses = [
         Link(words, url(f"/products/{{key}}/{path}", key=key))
         for words, path in (("Fit the shape", "fit"), ("What the data show", "bound"))
@@ -139,7 +141,7 @@ def _product(db: s.Database, _: Query, key: str) -> Content:
         _change("New evidence", "/new/evidence", own),
         _change("Evidence from a file", "/new/evidence-file", own),
         _change("Revise", "/products/{key}/revise", key=key),
-        *analyses * (product.model not in ("system", "pass-fail")),
+        *([] if family.is_of_components or family.counts_trials else analyses),
         *_reports(f"product:{key}", "DVP&R", "pdf", "xlsx"),
         *_of_any("product", key),
     ]
@@ -160,7 +162,11 @@ def _requirement(db: s.Database, _: Query, key: str) -> Content:
     ]
     actions = [
         *([Link("The system as it stands", url("/systems/{key}", key=key))] if product.structure else []),
-        *([Link("Plan a test", url("/requirements/{key}/planner", key=key))] if product.model != "system" else []),
+        *(
+            [Link("Plan a test", url("/requirements/{key}/planner", key=key))]
+            if not family_of(product.model).is_of_components
+            else []
+        ),
         Link(f"Product {product.key}", url("/products/{key}", key=product.key)),
         _change("Revise", "/requirements/{key}/revise", key=key),
         *_of_any("requirement", key),

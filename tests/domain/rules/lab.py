@@ -11,8 +11,8 @@ from functools import cache, partial
 
 import numpy as np
 
-from rdt.domain.judging import rules
-from rdt.domain.judging.v2.case import Case
+from rdt.domain.rules import campaigns as rules
+from rdt.domain.rules.v2.case import Case
 from rdt.domain.verdict_inputs import Past, Start, by_value
 from tests.judging import campaign_on, failed, planned, running, survived
 

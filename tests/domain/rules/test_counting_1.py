@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from rdt.domain.judging.order import Step
+from rdt.domain.rules.v1.order import Step
 from tests.judging import failed, planned, running, survived
 from tests.judging import judge_by_version_1 as judge
 

@@ -4,9 +4,9 @@ import random
 
 import pytest
 
-from rdt.domain.judging import rules
-from rdt.domain.judging.v2.case import Case
 from rdt.domain.readings import Reading
+from rdt.domain.rules import campaigns as rules
+from rdt.domain.rules.v2.case import Case
 from tests.judging import campaign_on, planned
 
 GOAL = {"life": 1000, "reliability": 0.7, "confidence": 0.8}

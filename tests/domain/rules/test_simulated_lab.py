@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rdt.domain.judging.v2.case import Case
+from rdt.domain.rules.v2.case import Case
 from tests.domain.rules import lab
 from tests.judging import judge_by_version_1
 

@@ -5,8 +5,8 @@ import math
 import pytest
 from scipy import stats
 
-from rdt.domain.judging.v2 import thinning
-from rdt.domain.judging.v2.case import builds_differ
+from rdt.domain.rules.v2 import thinning
+from rdt.domain.rules.v2.case import builds_differ
 from rdt.domain.verdict_inputs import Past, Start, by_value
 from tests.judging import campaign_on, failed, judge, planned, running, survived
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from rdt.domain import text
-from rdt.domain.judging.v2.placing import Placed, place
 from rdt.domain.readings import Reading
+from rdt.domain.rules.v2.placing import Placed, place
 from rdt.domain.verdict_inputs import EvidenceOnRecord, Past, Start
 from rdt.domain.verdicts import CampaignInput, PlanInput
 

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from rdt.domain.judging.v2 import outcome
-from rdt.domain.judging.v2.case import Case
-from rdt.domain.judging.v2.caveats import caveats_of
-from rdt.domain.judging.v2.thinning import thinned
+from rdt.domain.rules.v2 import outcome
+from rdt.domain.rules.v2.case import Case
+from rdt.domain.rules.v2.caveats import caveats_of
+from rdt.domain.rules.v2.thinning import thinned
 from rdt.domain.verdicts import Decision
 
 

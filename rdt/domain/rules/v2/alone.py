@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from enum import Enum
 
-from rdt.domain.judging import fixed_length
-from rdt.domain.judging.v2 import totals
-from rdt.domain.judging.v2.case import Tested
-from rdt.domain.judging.v2.counting import Walk
 from rdt.domain.readings import Reading
+from rdt.domain.rules.v1 import fixed_length
+from rdt.domain.rules.v2 import totals
+from rdt.domain.rules.v2.case import Tested
+from rdt.domain.rules.v2.counting import Walk
 from rdt.domain.verdicts import Decision
 
 

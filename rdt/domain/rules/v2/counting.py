@@ -5,12 +5,12 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rdt.domain.judging.counting import _decide, _Finding, _fixed_total, _sequential
-from rdt.domain.judging.order import Step, _own_progress
-from rdt.domain.judging.v2.case import Tested
-from rdt.domain.judging.v2.totals import TotalAt
 from rdt.domain.planning.design import Schedule
 from rdt.domain.readings import Reading
+from rdt.domain.rules.v1.counting import _decide, _Finding, _fixed_total, _sequential
+from rdt.domain.rules.v1.order import Step, _own_progress
+from rdt.domain.rules.v2.case import Tested
+from rdt.domain.rules.v2.totals import TotalAt
 from rdt.domain.verdicts import CampaignInput, Decision
 from rdt.stats.search import reaches
 

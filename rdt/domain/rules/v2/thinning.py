@@ -4,8 +4,8 @@ from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import replace
 
-from rdt.domain.judging.v2.case import Tested
 from rdt.domain.readings import Reading
+from rdt.domain.rules.v2.case import Tested
 
 DENSE = 2000
 """A unit with more readings than this is thinned to about half as many."""

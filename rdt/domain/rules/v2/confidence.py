@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rdt.domain.basis import EvidenceGroup, EvidenceSet, Shapes
-from rdt.domain.judging.timeline import timeline
-from rdt.domain.judging.v2.case import Case, Tested
+from rdt.domain.rules.v1.timeline import timeline
+from rdt.domain.rules.v2.case import Case, Tested
 from rdt.domain.verdicts import Decision
 from rdt.stats.demonstration import Demonstration
 from rdt.stats.gamma import Gamma

@@ -7,11 +7,11 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from rdt.domain.judging.common import figures, in_campaign, prior_agreement
-from rdt.domain.judging.order import Step, steps
 from rdt.domain.numbers import MAX_UNITS
 from rdt.domain.planning.design import Schedule
 from rdt.domain.readings import Reading
+from rdt.domain.rules.v1.common import figures, in_campaign, prior_agreement
+from rdt.domain.rules.v1.order import Step, steps
 from rdt.domain.verdicts import CampaignInput, Decision, Ground, Outcome, PlanInput, ToFinish
 from rdt.stats.search import reaches, smallest_count
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
-from rdt.domain.judging import counting, fixed_length
-from rdt.domain.judging.v2 import rule as version_2
-from rdt.domain.judging.v2.case import Case
-from rdt.domain.planning.design import Kind
+from rdt.domain.kinds.registry import kind_of
 from rdt.domain.readings import Reading
+from rdt.domain.rules.v1 import counting, fixed_length
+from rdt.domain.rules.v2 import rule as version_2
+from rdt.domain.rules.v2.case import Case
 from rdt.domain.verdicts import CampaignInput, Decision, PlanInput
 
 Rule = Callable[[Case], Decision]
@@ -26,15 +26,7 @@ RULES: dict[tuple[str, int], Rule] = {
     ("sequential", 2): version_2.decide,
 }
 
-CURRENT: dict[Kind, tuple[str, int]] = {
-    "life": ("fixed-length", 2),
-    "total_time": ("fixed-total", 2),
-    "trials": ("fixed-total", 2),
-    "sequential": ("sequential", 2),
-}
-"""The rule that new verdicts use, for each kind of plan."""
-
 
 def decide(case: Case) -> Decision:
-    """Judge by the current rule."""
-    return RULES[CURRENT[case.own.plan.schedule.kind]](case)
+    """Judge by the rule that the plan's kind names."""
+    return RULES[kind_of(case.own.plan.schedule.kind).rule](case)

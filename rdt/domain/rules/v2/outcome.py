@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
-from rdt.domain.judging.v2 import alone, contradiction
-from rdt.domain.judging.v2.alone import View
-from rdt.domain.judging.v2.case import Case, Tested
-from rdt.domain.judging.v2.placing import is_within
 from rdt.domain.readings import Reading
+from rdt.domain.rules.v2 import alone, contradiction
+from rdt.domain.rules.v2.alone import View
+from rdt.domain.rules.v2.case import Case, Tested
+from rdt.domain.rules.v2.placing import is_within
 from rdt.domain.verdicts import Contradiction, Decision, OpenPoint, ToFinish
 
 _MOST_NAMED = 100

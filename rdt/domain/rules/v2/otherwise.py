@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rdt.domain.judging.order import _own_progress
-from rdt.domain.judging.v2.case import Case, Tested, builds_differ
-from rdt.domain.judging.v2.placing import scale_of
 from rdt.domain.monitoring import FIELDS
 from rdt.domain.readings import Reading
+from rdt.domain.rules.v1.order import _own_progress
+from rdt.domain.rules.v2.case import Case, Tested, builds_differ
+from rdt.domain.rules.v2.placing import scale_of
 from rdt.stats.search import reaches
 
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from rdt.domain.basis import Basis, Shapes
-from rdt.domain.judging.order import _own_progress
-from rdt.domain.judging.v2.alone import View, readings_in
-from rdt.domain.judging.v2.case import Case, Tested, builds_differ
-from rdt.domain.judging.v2.placing import is_within
+from rdt.domain.rules.v1.order import _own_progress
+from rdt.domain.rules.v2.alone import View, readings_in
+from rdt.domain.rules.v2.case import Case, Tested, builds_differ
+from rdt.domain.rules.v2.placing import is_within
 from rdt.domain.verdicts import Contradiction, Decision, OpenPoint, PlanInput
 from rdt.stats.risks import binomial_at_most, poisson_at_most
 from rdt.stats.search import reaches

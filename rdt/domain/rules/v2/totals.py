@@ -11,10 +11,10 @@ from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from rdt.domain.judging.order import _logged, steps
-from rdt.domain.judging.v2.case import Tested
-from rdt.domain.judging.v2.placing import scale_of
 from rdt.domain.readings import Reading
+from rdt.domain.rules.v1.order import _logged, steps
+from rdt.domain.rules.v2.case import Tested
+from rdt.domain.rules.v2.placing import scale_of
 
 TotalAt = Callable[[int], float]
 """From the number of a failure, counting from 1, to the total when it came."""

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import get_args
 
 from rdt.domain.basis import EvidenceSet, Shapes
-from rdt.domain.judging.v2 import contradiction, otherwise, outcome
-from rdt.domain.judging.v2.alone import View
-from rdt.domain.judging.v2.case import Case, Tested, builds_differ
-from rdt.domain.judging.v2.confidence import confidence_with, with_failures_set_aside
+from rdt.domain.rules.v2 import contradiction, otherwise, outcome
+from rdt.domain.rules.v2.alone import View
+from rdt.domain.rules.v2.case import Case, Tested, builds_differ
+from rdt.domain.rules.v2.confidence import confidence_with, with_failures_set_aside
 from rdt.domain.verdicts import Caveat, Decision
 from rdt.stats.search import reaches
 

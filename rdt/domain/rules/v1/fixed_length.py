@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from rdt.domain.basis import Shapes
-from rdt.domain.judging.common import figures, in_campaign, prior_agreement
-from rdt.domain.judging.timeline import Run, timeline
 from rdt.domain.numbers import MAX_UNITS
 from rdt.domain.readings import Reading
+from rdt.domain.rules.v1.common import figures, in_campaign, prior_agreement
+from rdt.domain.rules.v1.timeline import Run, timeline
 from rdt.domain.units import LONGEST
 from rdt.domain.verdicts import CampaignInput, Decision, Ground, Outcome, PlanInput, ToFinish
 from rdt.stats.demonstration import Demonstration, Shown, Times

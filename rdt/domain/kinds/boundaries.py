@@ -5,10 +5,10 @@ from itertools import pairwise
 
 from rdt.domain.basis import Basis
 from rdt.domain.display import number, round_up
+from rdt.domain.kinds.sizing import good_hazard, two_risk_failures
 from rdt.domain.numbers import MAX_UNITS
 from rdt.domain.planning.design import Boundary, Schedule
 from rdt.domain.planning.request import PlanRequest
-from rdt.domain.planning.sizing import good_hazard, two_risk_failures
 from rdt.domain.units import LONGEST
 from rdt.errors import RefusedError
 from rdt.stats import sequential
@@ -72,8 +72,8 @@ def _designed(basis: Basis, request: PlanRequest, bad: Process) -> Boundaries:
     return sequential.design(bad, good, failures, basis.goal.confidence, request.producer_risk, snap)
 
 
-def sequential_test(basis: Basis, request: PlanRequest) -> Schedule:
-    """A test that stops as soon as its total time, or its trials, and its failures cross a boundary."""
+def sequential_test(name: str, basis: Basis, request: PlanRequest) -> Schedule:
+    """The test that the request asks for, under the name of its kind."""
     bad = process(basis, request.af, basis.counting(request.af).hazard)
     lines = (_dictated if request.accept_at else _designed)(basis, request, bad)
     longest = lines.accept[-1]
@@ -81,7 +81,7 @@ def sequential_test(basis: Basis, request: PlanRequest) -> Schedule:
         raise RefusedError(f"The test could run to {longest:.3g}, past rdt's limits. Check the requirement.")
     rows = zip((*lines.accept, None), (-1.0, *lines.reject), strict=True)
     return Schedule(
-        kind="sequential",
+        kind=name,
         units=int(longest) if basis.is_pass_fail else None,
         total_time=None if basis.is_pass_fail else longest,
         displayed_total_time=None if basis.is_pass_fail else longest,

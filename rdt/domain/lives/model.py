@@ -1,0 +1,61 @@
+"""A product's life model: a family, with its parameters."""
+
+from dataclasses import dataclass
+
+from rdt.domain.lives.family import Family, Given, Parameters
+from rdt.domain.lives.registry import WEIBULL, family_of, model_names
+from rdt.domain.numbers import Number, Parts
+from rdt.domain.options import choice
+from rdt.domain.units import Clock
+from rdt.stats.lives import Life
+
+
+@dataclass(frozen=True, kw_only=True)
+class LifeModel:
+    """A family of lives, with the shape or spread that is taken as known."""
+
+    model: str
+    shape: float | None = None
+    shape_range: tuple[float, float] | None = None
+    spread: float | None = None
+
+    @property
+    def family(self) -> Family:
+        """Its traits."""
+        return family_of(self.model)
+
+    @property
+    def parameters(self) -> Parameters:
+        """As its family takes them."""
+        return Parameters(self.shape, self.shape_range, self.spread)
+
+    @property
+    def shapes(self) -> tuple[float, float]:
+        """The least and greatest Weibull shape for which a plan must hold; 1 for the other models."""
+        return self.shape_range or (self.shape or 1.0, self.shape or 1.0)
+
+    @property
+    def takes_priors(self) -> bool:
+        """Whether evidence can be counted towards a plan."""
+        return self.family.takes_priors
+
+    def life(self, shape: float) -> Life:
+        """The distribution, at one of its shapes."""
+        return self.family.distribution(self.parameters, shape)
+
+    def describe(self, unit: str | None) -> str:
+        """Such as `Weibull, shape 1.5`."""
+        return self.family.describe(self.parameters, unit)
+
+
+def model_name(given: str) -> str:
+    """A model's usual name."""
+    return choice("model", "".join(filter(str.isalpha, given)) or given, model_names())
+
+
+def parse_life_model(
+    clock: Clock, *, model: str | None, shape: Number | None, shape_range: Parts | None, spread: Number | None
+) -> LifeModel:
+    """A checked life model. It is a Weibull unless another is named."""
+    family = WEIBULL if model is None else family_of(model_name(model))
+    return LifeModel(model=family.name, **family.parse(clock, Given(shape, shape_range, spread))._asdict())

@@ -1,0 +1,28 @@
+"""Every life model. A new one is a `Family`, and a line here."""
+
+from rdt.domain.lives.family import Family
+from rdt.domain.lives.spreads import Loglogistic, Lognormal, Normal
+from rdt.domain.lives.timeless import OfComponents, PassFail
+from rdt.domain.lives.weibull import Exponential, WeibullFamily
+
+WEIBULL, EXPONENTIAL, PASS_FAIL, OF_COMPONENTS = WeibullFamily(), Exponential(), PassFail(), OfComponents()
+
+FAMILIES: list[Family] = [
+    WEIBULL,
+    EXPONENTIAL,
+    PASS_FAIL,
+    Lognormal(),
+    Normal(),
+    Loglogistic(),
+    OF_COMPONENTS,
+]
+
+
+def family_of(model: str) -> Family:
+    """The one with this stored name."""
+    return {each.name: each for each in FAMILIES}[model]
+
+
+def model_names() -> list[str]:
+    """Those that a user can choose."""
+    return [each.name for each in FAMILIES if not each.is_of_components]
