@@ -17,7 +17,7 @@ from hypothesis import settings
 
 from rdt import services
 from rdt.cli.app import run
-from rdt.domain.accounts import ROLES
+from rdt.domain.choices import ROLES
 from tests.helpers import PASSWORD, write
 from tests.stages import RESULTS, STAGES
 

@@ -5,28 +5,19 @@ from typing import Annotated
 import typer
 
 from rdt import services
-from rdt.cli.bundles import AS_OF, BOUND, EXPORT, FIT
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import OfProduct, OptionalReason, option
+from rdt.cli.options import AS_OF, EXPORT, OfProduct, OptionalReason
 from rdt.cli.plotting import Plot, show_plotted
+from rdt.domain.inputs.analyses import BOUND, FIT, STORED_DATA
 from rdt.reports import lifedata as report
 
 app = group("What a product's stored data show. An analysis is no verdict.")
 
 Product = Annotated[str, typer.Argument(metavar="PRODUCT", help="The product's key.")]
-_DATA = {
-    "campaigns": Annotated[list[str] | None, option("KEY", "Only this campaign. Repeat it.", "--campaign")],
-    "evidence": Annotated[list[str] | None, option("KEY", "Only this evidence. Repeat it.")],
-    "build": Annotated[str | None, option("TEXT", "Only the data of this build.")],
-    "keep": Annotated[
-        bool | None, typer.Option("--keep", help="Store it with its inputs, so that it can be replayed.")
-    ],
-    "reason": OptionalReason,
-}
 
 
-@command(app, "bound", BOUND, _DATA)
-def bound(run: Run, product: Product, plot: Plot = None) -> None:
+@command(app, "bound", BOUND, STORED_DATA)
+def bound(run: Run, product: Product, reason: OptionalReason = None, plot: Plot = None) -> None:
     """Bound the reliability at a known shape, by default the product's.
 
     It pools the product's campaigns and evidence, at use conditions.
@@ -34,8 +25,8 @@ def bound(run: Run, product: Product, plot: Plot = None) -> None:
     show_plotted(run, lambda: services.bound_product(run.db, **run.given), report.bound, stores="keep" in run.given)
 
 
-@command(app, "fit", FIT, _DATA)
-def fit(run: Run, product: Product, plot: Plot = None) -> None:
+@command(app, "fit", FIT, STORED_DATA)
+def fit(run: Run, product: Product, reason: OptionalReason = None, plot: Plot = None) -> None:
     """Fit a Weibull to the product's campaigns and evidence.
 
     `rdt product revise --shape-from` makes a kept fit's interval the product's shape range.

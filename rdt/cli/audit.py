@@ -5,10 +5,10 @@ from typing import Annotated
 import typer
 
 from rdt import services
-from rdt.cli.bundles import AS_OF, EXPORT
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import By, Limit, Record, option
+from rdt.cli.options import AS_OF, EXPORT, By, Limit, Record, declared, option
 from rdt.cli.progress import progress_bar
+from rdt.domain.inputs.records import SINGLE
 from rdt.reports import audit as report
 from rdt.reports import history as history_report
 from rdt.reports.files import written
@@ -39,7 +39,7 @@ def history(run: Run, record: Record) -> None:
 @command(app, "verify")
 def verify(
     run: Run,
-    checkpoint: Annotated[str | None, option("FILE", "Also check that the ledger still begins as it says.")] = None,
+    checkpoint: Annotated[str | None, declared(SINGLE["checkpoint"])] = None,
     public_key: Annotated[str | None, option("KEY|FILE", "The key that must have signed it, or the export.")] = None,
 ) -> None:
     """Check that no record was altered.

@@ -6,11 +6,15 @@ from typing import Annotated
 import typer
 
 from rdt import services
-from rdt.cli.bundles import BOUND, DESIGN, FILE, FIT, GOAL, LIFE_MODEL, PRIOR, STUDY
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import CONFIDENCE, Details, InputFile, Method, option
 from rdt.cli.plotting import Plot, show_plotted
 from rdt.cli.progress import progress_bar
+from rdt.domain.inputs.analyses import ANSWER_UNIT, BOUND, FIT, STUDY
+from rdt.domain.inputs.evidence import PRIOR, PRIOR_TESTS
+from rdt.domain.inputs.files import FILE
+from rdt.domain.inputs.plans import DESIGN
+from rdt.domain.inputs.products import GOAL, LIFE_MODEL
 from rdt.reports import lifedata, tolerance
 from rdt.reports import plans as report
 from rdt.reports import systems as system_report
@@ -18,16 +22,9 @@ from rdt.reports import systems as system_report
 app = group("Calculations that need no database and store nothing.")
 
 SystemFile = Annotated[str, typer.Argument(metavar="FILE", help="A system in TOML or JSON.")]
-_UNIT = {"unit": Annotated[str | None, option("WORD", "The unit of the answer, and of times that have none.")]}
-_PRIOR_TESTS = {
-    "prior_tests": Annotated[
-        list[str] | None,
-        option("UNITS:TIME", "An earlier test with no failure; for pass/fail, its passes. Repeat it.", "--prior-test"),
-    ]
-}
 
 
-@command(app, "plan", GOAL, LIFE_MODEL, DESIGN, _PRIOR_TESTS, PRIOR)
+@command(app, "plan", GOAL, LIFE_MODEL, DESIGN, PRIOR_TESTS, PRIOR)
 def plan(
     run: Run, confidence: Annotated[str | None, CONFIDENCE] = None, details: Details = False, plot: Plot = None
 ) -> None:
@@ -41,7 +38,7 @@ def plan(
     show_plotted(run, lambda: services.calc_plan(**run.without("details")), partial(report.design, details=details))
 
 
-@command(app, "bound", BOUND, _UNIT, FILE)
+@command(app, "bound", BOUND, ANSWER_UNIT, FILE)
 def bound(run: Run, file: InputFile, plot: Plot = None) -> None:
     """Bound the reliability that a file of results shows, at a known shape.
 
@@ -50,7 +47,7 @@ def bound(run: Run, file: InputFile, plot: Plot = None) -> None:
     show_plotted(run, lambda: services.calc_bound(**run.given), lifedata.bound)
 
 
-@command(app, "fit", FIT, _UNIT, FILE)
+@command(app, "fit", FIT, ANSWER_UNIT, FILE)
 def fit(run: Run, file: InputFile, plot: Plot = None) -> None:
     """Fit a Weibull to a file of results, with bounds.
 

@@ -2,13 +2,11 @@
 
 from typing import Annotated
 
-import typer
-
 from rdt import services
-from rdt.cli.bundles import AS_OF, EXPORT
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import (
-    Build,
+    AS_OF,
+    EXPORT,
     Key,
     NewKey,
     OfProduct,
@@ -16,45 +14,19 @@ from rdt.cli.options import (
     OptionalReason,
     Reason,
     Revision,
+    declared,
     option,
 )
+from rdt.domain.inputs.campaigns import CAMPAIGN
+from rdt.domain.inputs.records import SINGLE
 from rdt.reports import records as report
 
 app = group("A physical test that runs a plan.")
 
-Started = Annotated[str | None, option("N", "The units put on test; the plan's by default. Each needs a result.")]
-Conditions = Annotated[str | None, option("TEXT", "The test conditions.")]
-FailureDefinition = Annotated[str | None, option("TEXT", "What counts as a failure.")]
-Monitoring = Annotated[
-    str | None,
-    option("continuous|inspection", "Whether the rig logs each failure as it happens, or inspections find it later."),
-]
-InspectedEvery = Annotated[str | None, option("TIME", "The longest time on test between two inspections.")]
-SideBySide = Annotated[
-    bool | None,
-    typer.Option("--side-by-side/--not-side-by-side", help="Whether the units run together, on one clock."),
-]
-Protocol = Annotated[str | None, option("TEXT", "The document that fixed the test's size before it was run.")]
-DesignChange = Annotated[str | None, option("TEXT", "How this --build differs from one that did not pass.")]
-StartedOn = Annotated[str | None, option("DATE", "The day on which the test began, if it has been run already.")]
 
-
-@command(app, "start")
+@command(app, "start", CAMPAIGN)
 def start(
-    run: Run,
-    key: NewKey,
-    plan: Annotated[list[str], option("KEY", "The plan to run. Repeat it if one test serves several requirements.")],
-    units: Started = None,
-    build: Build = None,
-    conditions: Conditions = None,
-    failure_definition: FailureDefinition = None,
-    monitoring: Monitoring = None,
-    inspected_every: InspectedEvery = None,
-    side_by_side: SideBySide = None,
-    protocol: Protocol = None,
-    design_change: DesignChange = None,
-    started_on: StartedOn = None,
-    reason: OptionalReason = None,
+    run: Run, key: NewKey, plan: Annotated[list[str], declared(SINGLE["plan"])], reason: OptionalReason = None
 ) -> None:
     """Start a campaign.
 
@@ -63,25 +35,13 @@ def start(
     run.show(services.start_campaign(run.db, **run.given), report.campaign)
 
 
-@command(app, "revise")
+@command(app, "revise", CAMPAIGN)
 def revise(
     run: Run,
     key: Key,
     reason: Reason,
     plan: Annotated[list[str] | None, option("KEY", "Move it to this plan's latest revision.")] = None,
-    add_plan: Annotated[
-        list[str] | None, option("KEY", "Let its results serve another requirement's plan too.")
-    ] = None,
-    units: Started = None,
-    build: Build = None,
-    conditions: Conditions = None,
-    failure_definition: FailureDefinition = None,
-    monitoring: Monitoring = None,
-    inspected_every: InspectedEvery = None,
-    side_by_side: SideBySide = None,
-    protocol: Protocol = None,
-    design_change: DesignChange = None,
-    started_on: StartedOn = None,
+    add_plan: Annotated[list[str] | None, declared(SINGLE["add_plan"])] = None,
 ) -> None:
     """Change a campaign, say how it was run, or move it to a new plan.
 

@@ -13,6 +13,8 @@ import typer
 from typer.core import TyperCommand
 
 from rdt import services
+from rdt.cli.options import annotation
+from rdt.domain.inputs.input import Input
 from rdt.errors import RefusedError
 from rdt.reports import layout
 from rdt.reports.files import written
@@ -74,9 +76,10 @@ class Run:
         else:
             in_headline = getattr(result, "caveat_reasons", ())
             warnings = [f"Warning: {each}" for each in result.warnings if each not in in_headline]
-            print(
-                "\n".join(map(printable, [*self._scope(), *in_words(answer), *([""] if warnings else []), *warnings]))
-            )
+            lines = [*self._scope(), *in_words(answer)]
+            if warnings:
+                lines += ["", *warnings]
+            print("\n".join(map(printable, lines)))
 
     def show_check(self, check: Answer, in_words: Callable[[Answer], list[str]]) -> None:
         """Print the outcome of a check, and exit 1 if it found a fault."""
@@ -106,7 +109,7 @@ def group(description: str) -> typer.Typer:
     return typer.Typer(help=description, no_args_is_help=True, rich_markup_mode=None, add_completion=False)
 
 
-def command(app: typer.Typer, name: str, *bundles: Mapping[str, Any]) -> Callable[[Callable[..., None]], None]:
+def command(app: typer.Typer, name: str, *bundles: Mapping[str, Input]) -> Callable[[Callable[..., None]], None]:
     """Register a function whose first argument is the `Run`, adding the bundles and the options of all commands."""
 
     def register(function: Callable[..., None]) -> None:
@@ -123,9 +126,9 @@ def command(app: typer.Typer, name: str, *bundles: Mapping[str, Any]) -> Callabl
         parameters = [
             *own,
             *(
-                inspect.Parameter(n, keyword, annotation=a, default=None)
+                inspect.Parameter(n, keyword, annotation=annotation(each), default=None)
                 for bundle in bundles
-                for n, a in bundle.items()
+                for n, each in bundle.items()
             ),
             inspect.Parameter("context", keyword, annotation=typer.Context),
             inspect.Parameter("db", keyword, annotation=Db, default=None),

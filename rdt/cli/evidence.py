@@ -3,41 +3,36 @@
 from typing import Annotated
 
 from rdt import services
-from rdt.cli.bundles import ACCELERATION, AS_OF, DRY_RUN, EXPORT, FILE, PRIOR
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import Build, Key, NewKey, OfProduct, OptionalReason, Reason, Revision, option
+from rdt.cli.options import (
+    AS_OF,
+    EXPORT,
+    Key,
+    NewKey,
+    OfProduct,
+    OptionalReason,
+    Reason,
+    Revision,
+    declared,
+    option,
+)
+from rdt.domain.inputs.evidence import EVIDENCE, EVIDENCE_FROM, PRIOR
+from rdt.domain.inputs.files import DRY_RUN, FILE
+from rdt.domain.inputs.plans import ACCELERATION
+from rdt.domain.inputs.records import SINGLE
 from rdt.reports import records as report
 
 app = group("Earlier tests, field trials and stated priors.")
 
-SOURCE = option("TEXT", "Where it comes from, so that an auditor can find it.")
-Units = Annotated[str | None, option("N", "All of its units, the failed ones too.")]
-Time = Annotated[str | None, option("TIME", "The time that the units not named by --failed-at reached.")]
-FailedAt = Annotated[list[str] | None, option("TIME", "The time of a failure. Repeat it for each.")]
-Failures = Annotated[str | None, option("N", "Failures in all; those without --failed-at count at --time.")]
-File = Annotated[str | None, option("FILE", "A file of its results, in place of --units and --time.")]
-Weight = Annotated[str | None, option("W", "The share of it that counts: above 0, up to 1 (the default).")]
-Stopped = Annotated[str | None, option("time|failure", "What ended that test; time, if any unit survived.")]
+SOURCE = declared(SINGLE["source"])
 
 
-@command(app, "add", PRIOR, ACCELERATION, DRY_RUN, FILE)
+@command(app, "add", EVIDENCE, EVIDENCE_FROM, PRIOR, ACCELERATION, DRY_RUN, FILE)
 def add(
     run: Run,
     key: NewKey,
     product: Annotated[str, option("KEY", "The product that it is evidence on.")],
     source: Annotated[str, SOURCE],
-    units: Units = None,
-    time: Time = None,
-    failed_at: FailedAt = None,
-    failures: Failures = None,
-    file: File = None,
-    from_campaign: Annotated[str | None, option("KEY", "A finished campaign, whose results it takes.")] = None,
-    from_components: Annotated[
-        str | None, option("REQUIREMENT", "For a test of a whole system: what its components show of this requirement.")
-    ] = None,
-    weight: Weight = None,
-    stopped: Stopped = None,
-    build: Build = None,
     reason: OptionalReason = None,
 ) -> None:
     """Record prior evidence.
@@ -49,21 +44,8 @@ def add(
     run.show(services.add_evidence(run.db, **run.given), report.evidence)
 
 
-@command(app, "revise", PRIOR, ACCELERATION, FILE)
-def revise(
-    run: Run,
-    key: Key,
-    reason: Reason,
-    source: Annotated[str | None, SOURCE] = None,
-    units: Units = None,
-    time: Time = None,
-    failed_at: FailedAt = None,
-    failures: Failures = None,
-    file: File = None,
-    weight: Weight = None,
-    stopped: Stopped = None,
-    build: Build = None,
-) -> None:
+@command(app, "revise", EVIDENCE, PRIOR, ACCELERATION, FILE)
+def revise(run: Run, key: Key, reason: Reason, source: Annotated[str | None, SOURCE] = None) -> None:
     """Correct evidence, as a new revision.
 
     --failed-at replaces the times of its failures; only --failures lowers their number. Evidence from a campaign takes

@@ -5,9 +5,8 @@ from typing import Annotated
 import typer
 
 from rdt import services
-from rdt.cli.bundles import AS_OF, EXPORT
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import OptionalReason, Reason, Record, option
+from rdt.cli.options import AS_OF, EXPORT, OptionalReason, Reason, Record, option
 from rdt.reports import files as report
 
 app = group("The files on record: originals and attachments.")

@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from rdt import services
-from rdt.cli.bundles import AS_OF, AT, DESIGN, EXPORT
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import (
+    AS_OF,
+    EXPORT,
     Details,
     Key,
     NewKey,
@@ -20,24 +21,19 @@ from rdt.cli.options import (
     option,
 )
 from rdt.cli.plotting import Plot, show_plotted
+from rdt.domain.inputs.plans import AT, DESIGN, USE_PRIOR
 from rdt.errors import RefusedError
 from rdt.reports import plans as report
 from rdt.reports.files import written
 
 app = group("How many units to test, and for how long.")
 
-UsePrior = Annotated[
-    bool | None,
-    typer.Option("--prior/--no-prior", help="Use the product's evidence (a new plan does), or plan without it."),
-]
 
-
-@command(app, "create", DESIGN)
+@command(app, "create", USE_PRIOR, DESIGN)
 def create(
     run: Run,
     key: NewKey,
     requirement: Annotated[str, option("KEY", "The requirement to be shown.")],
-    use_prior: UsePrior = None,
     details: Details = False,
     reason: OptionalReason = None,
     plot: Plot = None,
@@ -53,12 +49,11 @@ def create(
     show_plotted(run, lambda: services.create_plan(run.db, **run.without("details")), in_words, stores=True)
 
 
-@command(app, "preview", DESIGN)
+@command(app, "preview", USE_PRIOR, DESIGN)
 def preview(
     run: Run,
     key: Annotated[str | None, typer.Argument(metavar="REQUIREMENT", help="The requirement to be shown.")] = None,
     requirement: Annotated[str | None, option("KEY", "The same, as `plan create` takes it.")] = None,
-    use_prior: UsePrior = None,
     details: Details = False,
     plot: Plot = None,
 ) -> None:
@@ -71,10 +66,8 @@ def preview(
     )
 
 
-@command(app, "revise", DESIGN)
-def revise(
-    run: Run, key: Key, reason: Reason, use_prior: UsePrior = None, details: Details = False, plot: Plot = None
-) -> None:
+@command(app, "revise", USE_PRIOR, DESIGN)
+def revise(run: Run, key: Key, reason: Reason, details: Details = False, plot: Plot = None) -> None:
     """Design a plan again from today's inputs, as a new revision.
 
     Its options are kept unless you replace them, or clear one with an empty value, such as --deadline "". Its

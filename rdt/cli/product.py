@@ -1,22 +1,18 @@
 """`rdt product`."""
 
-from typing import Annotated
-
 from rdt import services
-from rdt.cli.bundles import AS_OF, DRY_RUN, EXPORT, LIFE_MODEL, SHEET
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import InputFile, Key, NewKey, OptionalReason, Reason, Revision, option
+from rdt.cli.options import AS_OF, EXPORT, InputFile, Key, NewKey, OptionalReason, Reason, Revision
+from rdt.domain.inputs.files import DRY_RUN, SHEET
+from rdt.domain.inputs.products import LIFE_MODEL, PRODUCT, PRODUCT_CHANGES
 from rdt.reports import records as report
 from rdt.reports.files import imported
 
 app = group("What is tested, and its life model.")
 
-Structure = Annotated[str | None, option("TEXT", "Makes it a system of other products: series(A, parallel(B, B)).")]
-Name = Annotated[str | None, option("TEXT", "Its full name.")]
 
-
-@command(app, "add", LIFE_MODEL)
-def add(run: Run, key: NewKey, structure: Structure = None, name: Name = None, reason: OptionalReason = None) -> None:
+@command(app, "add", PRODUCT, LIFE_MODEL)
+def add(run: Run, key: NewKey, reason: OptionalReason = None) -> None:
     """Record a product.
 
     Example: rdt product add PUMP --unit hours --shape 1.5
@@ -33,20 +29,8 @@ def import_(run: Run, file: InputFile, reason: OptionalReason = None) -> None:
     run.show(services.import_products(run.db, **run.given), imported)
 
 
-@command(app, "revise", LIFE_MODEL)
-def revise(
-    run: Run,
-    key: Key,
-    reason: Reason,
-    shape_from: Annotated[str | None, option("ANALYSIS", "A kept fit, whose interval becomes the shape range.")] = None,
-    structure: Structure = None,
-    exclude_builds: Annotated[
-        list[str] | None,
-        option("COMPONENT:BUILD", "Leave a superseded build's data out of a system.", "--exclude-build"),
-    ] = None,
-    include_builds: Annotated[list[str] | None, option("COMPONENT:BUILD", "Count it again.", "--include-build")] = None,
-    name: Name = None,
-) -> None:
+@command(app, "revise", PRODUCT, PRODUCT_CHANGES, LIFE_MODEL)
+def revise(run: Run, key: Key, reason: Reason) -> None:
     """Change a product, as a new revision.
 
     After a new life model, its plans give no new accept until they are revised. An empty value, such as

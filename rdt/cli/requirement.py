@@ -3,10 +3,11 @@
 from typing import Annotated
 
 from rdt import services
-from rdt.cli.bundles import AS_OF, DRY_RUN, EXPORT, GOAL, REQUIREMENT_SHEET
 from rdt.cli.common import Run, command, group
 from rdt.cli.options import (
+    AS_OF,
     CONFIDENCE,
+    EXPORT,
     InputFile,
     Key,
     NewKey,
@@ -14,25 +15,23 @@ from rdt.cli.options import (
     OptionalReason,
     Reason,
     Revision,
-    option,
+    declared,
 )
+from rdt.domain.inputs.files import DRY_RUN, REQUIREMENT_SHEET
+from rdt.domain.inputs.products import GOAL, REQUIREMENT
+from rdt.domain.inputs.records import SINGLE
 from rdt.reports import records as report
 from rdt.reports.files import imported
 
 app = group("What a product must be shown to do.")
 
-Method = Annotated[str | None, option("NAME", "For a system, the method of its verdicts; auto by default.")]
-Description = Annotated[str | None, option("TEXT", "Its wording, or where it comes from.")]
 
-
-@command(app, "add", GOAL)
+@command(app, "add", REQUIREMENT, GOAL)
 def add(
     run: Run,
     key: NewKey,
-    product: Annotated[str, option("KEY", "The product that must meet it.")],
+    product: Annotated[str, declared(SINGLE["product"])],
     confidence: Annotated[str, CONFIDENCE],
-    method: Method = None,
-    description: Description = None,
     reason: OptionalReason = None,
 ) -> None:
     """Record a requirement.
@@ -51,15 +50,8 @@ def import_(run: Run, file: InputFile, reason: OptionalReason = None) -> None:
     run.show(services.import_requirements(run.db, **run.given), imported)
 
 
-@command(app, "revise", GOAL)
-def revise(
-    run: Run,
-    key: Key,
-    reason: Reason,
-    confidence: Annotated[str | None, CONFIDENCE] = None,
-    method: Method = None,
-    description: Description = None,
-) -> None:
+@command(app, "revise", REQUIREMENT, GOAL)
+def revise(run: Run, key: Key, reason: Reason, confidence: Annotated[str | None, CONFIDENCE] = None) -> None:
     """Change a requirement, as a new revision.
 
     Its plans then give no new accept until they are revised.

@@ -6,9 +6,8 @@ import typer
 
 from rdt import services
 from rdt.cli import passwords
-from rdt.cli.bundles import AS_OF, EXPORT
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import option
+from rdt.cli.options import AS_OF, EXPORT, option
 from rdt.reports import accounts as report
 
 app = group("Sign-off of plans and verdicts.")

@@ -3,9 +3,8 @@
 import typer
 
 from rdt import services
-from rdt.cli.bundles import AS_OF, EXPORT
 from rdt.cli.common import Run, command
-from rdt.cli.options import OfProduct
+from rdt.cli.options import AS_OF, EXPORT, OfProduct
 from rdt.reports import history as report
 
 app = typer.Typer()

@@ -5,12 +5,13 @@ from typing import Annotated
 import typer
 
 from rdt import services
-from rdt.cli.bundles import AS_OF, STUDY
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import Check, Method, OptionalReason, Strict, option
+from rdt.cli.options import AS_OF, Check, Method, OptionalReason, Strict, declared
 from rdt.cli.plotting import Plot, show_plotted
 from rdt.cli.progress import progress_bar
 from rdt.cli.verdict import show_verdict
+from rdt.domain.inputs.analyses import STUDY
+from rdt.domain.inputs.records import SINGLE
 from rdt.reports import systems as report
 
 app = group("A product with a structure, judged from its components.")
@@ -43,13 +44,9 @@ def decide(run: Run, requirement: Requirement, check: Check = False, strict: Str
 def allocate(
     run: Run,
     requirement: Requirement,
-    costs: Annotated[
-        list[str] | None, option("KEY=COST", "The cost of testing one unit; 1 by default. Repeat it.", "--cost")
-    ] = None,
-    times: Annotated[
-        list[str] | None, option("KEY=TIME", "How long each unit runs; its mission by default. Repeat it.", "--time")
-    ] = None,
-    store: Annotated[str | None, option("PREFIX", "Store each test as a plan, called PREFIX-COMPONENT.")] = None,
+    costs: Annotated[list[str] | None, declared(SINGLE["costs"])] = None,
+    times: Annotated[list[str] | None, declared(SINGLE["times"])] = None,
+    store: Annotated[str | None, declared(SINGLE["store"])] = None,
     reason: OptionalReason = None,
 ) -> None:
     """Find the cheapest further testing that would meet the requirement."""

@@ -3,9 +3,8 @@
 from typing import Annotated
 
 from rdt import services
-from rdt.cli.bundles import AS_OF, EXPORT
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import Key, NewKey, OptionalReason, Reason, Role, option
+from rdt.cli.options import AS_OF, EXPORT, Key, NewKey, OptionalReason, Reason, Role, option
 from rdt.reports import accounts as report
 
 app = group("Tokens with which rigs and scripts use the server's API.")

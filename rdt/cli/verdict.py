@@ -6,9 +6,8 @@ from typing import Annotated
 import typer
 
 from rdt import services
-from rdt.cli.bundles import AS_OF, EXPORT
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import By, CampaignKey, Check, Limit, OfProduct, OfRequirement, Strict, option
+from rdt.cli.options import AS_OF, EXPORT, By, CampaignKey, Check, Limit, OfProduct, OfRequirement, Strict, option
 from rdt.cli.plotting import Plot, show_plotted
 from rdt.reports import verdicts as report
 from rdt.reports.history import differences

@@ -1,21 +1,12 @@
 """Accounts, tokens and signatures."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
+from rdt.domain.choices import LONGEST_PASSWORD, ROLES, SHORTEST_PASSWORD, Meaning, Role
 from rdt.domain.model import Answer, Stamp
 from rdt.domain.records import Record
 from rdt.errors import RefusedError
-
-Role = Literal["viewer", "engineer", "approver", "admin"]
-ROLES: tuple[Role, ...] = get_args(Role)
-"""Each may do all that those before it may."""
-
-Meaning = Literal["authored", "reviewed", "approved"]
-MEANINGS: dict[str, Role] = {"authored": "engineer", "reviewed": "approver", "approved": "approver"}
-"""What a signature can say, and the least role that may say it."""
-
-SHORTEST_PASSWORD, LONGEST_PASSWORD = 12, 200
 
 
 def reaches(role: Role, needed: Role) -> bool:

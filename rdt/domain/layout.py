@@ -6,10 +6,6 @@ from pydantic import JsonValue
 
 from rdt.domain.model import Model
 
-FRACTIONS = ("failed/tested", "passed/tested", "tested/failed", "passed/failed")
-ROWS_ARE = ("units", "readings", "running-totals")
-"""Whether rows at several times are other units, or the same ones with their new failures, or with all so far."""
-
 Certainty = Literal["certain", "guess", "given"]
 """Whether the file itself settles a part of a layout, rdt guessed it, or the user said so."""
 

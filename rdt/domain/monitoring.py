@@ -1,8 +1,9 @@
 """How a campaign's failures are found, which decides what a logged time of failure proves."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
+from rdt.domain.choices import Monitoring
 from rdt.domain.display import duration, plural, rounded
 from rdt.domain.kinds.registry import kind_of
 from rdt.domain.numbers import Number
@@ -10,9 +11,6 @@ from rdt.domain.options import choice, refuse_with
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
-
-Monitoring = Literal["continuous", "inspection"]
-"""A rig that logs each failure as it happens, or inspections that find it later."""
 
 FIELDS = ("monitoring", "inspected_every", "side_by_side")
 

@@ -6,11 +6,11 @@ from pydantic import SerializerFunctionWrapHandler, model_serializer
 
 from rdt.domain.acceleration import Stress
 from rdt.domain.basis import EvidenceGroup
+from rdt.domain.choices import Monitoring
 from rdt.domain.file_reading import FileReading
 from rdt.domain.goal import Form, Goal
 from rdt.domain.lives.model import LifeModel
 from rdt.domain.model import Answer, Event, Model, Stamp
-from rdt.domain.monitoring import Monitoring
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.priors import StatedPrior
 from rdt.domain.readings import Status, Stopped

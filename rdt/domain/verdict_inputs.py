@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from rdt.domain.basis import EvidenceSet
+from rdt.domain.choices import Monitoring
 from rdt.domain.model import Event, Model, Stamp
-from rdt.domain.monitoring import Monitoring
 from rdt.domain.readings import Reading
 from rdt.domain.verdicts import CampaignInput, PlanInput, Reference
 

@@ -3,8 +3,8 @@
 from typing import Literal
 
 from rdt.domain.basis import Basis
+from rdt.domain.choices import Monitoring
 from rdt.domain.model import Model
-from rdt.domain.monitoring import Monitoring
 from rdt.domain.planning.design import Schedule
 from rdt.domain.planning.request import PlanRequest
 

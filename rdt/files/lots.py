@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import repeat
 from typing import NamedTuple
 
-from rdt.domain.layout import FRACTIONS, Layout
+from rdt.domain.choices import FRACTIONS
+from rdt.domain.layout import Layout
 from rdt.errors import RefusedError
 from rdt.files.columns import Columns
 from rdt.files.grid import Column

@@ -4,8 +4,9 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from rdt.domain.choices import FRACTIONS, ROWS_ARE
 from rdt.domain.display import plural
-from rdt.domain.layout import FRACTIONS, ROWS_ARE, Certainty, ColumnUse, Layout
+from rdt.domain.layout import Certainty, ColumnUse, Layout
 from rdt.domain.options import choice, flag
 from rdt.domain.readings import parse_status
 from rdt.errors import RefusedError

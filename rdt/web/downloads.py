@@ -11,7 +11,7 @@ from fastapi import APIRouter, Request
 from starlette.responses import Response
 
 from rdt import reports, services
-from rdt.domain.accounts import Role
+from rdt.domain.choices import Role
 from rdt.services.audit.files import original
 from rdt.web.operations import BY_SERVICE
 from rdt.web.site import API, caller_of, path_of, site_of

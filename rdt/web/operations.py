@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from rdt import services
-from rdt.domain.accounts import Role
+from rdt.domain.choices import Role
 from rdt.services.storage.database import person_of
 from rdt.services.storage.requests import Seen
 

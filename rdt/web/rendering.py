@@ -10,7 +10,8 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 
 import rdt
-from rdt.domain.accounts import Role, reaches
+from rdt.domain.accounts import reaches
+from rdt.domain.choices import Role
 from rdt.services.accounts import sessions
 from rdt.web.site import COOKIE, site_of
 

@@ -7,7 +7,8 @@ from typing import Any
 from starlette.requests import Request
 
 from rdt import services
-from rdt.domain.accounts import Caller, Role, reaches
+from rdt.domain.accounts import Caller, reaches
+from rdt.domain.choices import Role
 from rdt.errors import ForbiddenError
 from rdt.services.storage.database import acting_as
 from rdt.web.workers import Workers

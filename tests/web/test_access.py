@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from rdt.domain.accounts import ROLES
+from rdt.domain.choices import ROLES
 from rdt.web import downloads
 from rdt.web.operations import OPERATIONS
 from rdt.web.pages.forms import FORMS

@@ -10,7 +10,8 @@ from sqlalchemy import Connection
 
 from rdt.db import revisions, unsealed
 from rdt.db.tables import sessions, tokens, uploads, users
-from rdt.domain.accounts import ROLES, Caller
+from rdt.domain.accounts import Caller
+from rdt.domain.choices import ROLES
 from rdt.errors import NotSignedInError, RefusedError
 from rdt.files.source import Source
 from rdt.services.accounts.passwords import authenticate

@@ -10,7 +10,8 @@ from rdt.db import tables as db_tables
 from rdt.db.revisions import Row
 from rdt.db.tables import attempts, tokens, users
 from rdt.domain import text
-from rdt.domain.accounts import ROLES, Role, Token, User, reaches
+from rdt.domain.accounts import Token, User, reaches
+from rdt.domain.choices import ROLES, Role
 from rdt.domain.model import Listing
 from rdt.domain.options import choice
 from rdt.errors import RefusedError

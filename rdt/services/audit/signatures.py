@@ -7,8 +7,9 @@ from rdt.db import signatures as store
 from rdt.db.revisions import Row
 from rdt.db.tables import plans, signatures, users
 from rdt.domain import text
-from rdt.domain.accounts import MEANINGS, Caller, Signature, reaches
+from rdt.domain.accounts import Caller, Signature, reaches
 from rdt.domain.auditing import RecordName
+from rdt.domain.choices import MEANINGS
 from rdt.domain.display import listed
 from rdt.domain.model import Listing
 from rdt.domain.options import choice

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Generic, TypeVar, get_args, get_type_hints
 from fastapi import UploadFile
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictFloat, StrictInt, StrictStr, create_model
 
+from rdt.domain.inputs.registry import INPUTS
 from rdt.domain.model import Answer, Listing
 from rdt.domain.options import repeats, ways_of
 from rdt.web.operations import Operation
@@ -80,7 +81,8 @@ def request_model(operation: Operation) -> type[BaseModel]:
             fields[name] = UploadFile, ...
         elif not (name in _WITHHELD | in_path or is_path or (name == "serial" and "number" in in_path)):
             kind = _json_type(hint) if is_json else _text_type(hint)
-            fields[name] = (kind, ...) if is_required else (kind | None, None)
+            label = INPUTS[name].label if name in INPUTS else None
+            fields[name] = (kind, Field(title=label)) if is_required else (kind | None, Field(None, title=label))
     if operation.upload == "checkpoint":
         fields["public_key"] = str | None, Field(None, pattern="^[0-9a-f]{64}$")
     if operation.revises == "result":

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping
 
+from rdt.domain.inputs.registry import INPUTS
 from rdt.domain.options import flag
-from rdt.web.pages.fields import FIELDS
 
 _PART = re.compile(r"`rdt (\w+) (\w+)[^`]*`|`[^`]*`|--[a-z][a-z-]*")
 _BUTTONS = ("revise", "void", "correct", "close", "decide")
@@ -12,7 +12,7 @@ _BUTTONS = ("revise", "void", "correct", "close", "decide")
 
 def for_a_page(message: str, labels: Mapping[str, str] | None = None) -> str:
     """`labels` are those of a form that names a field in its own way."""
-    known = {flag(name): each.label for name, each in FIELDS.items()} | {
+    known = {flag(name): each.label for name, each in INPUTS.items()} | {
         flag(n): each for n, each in (labels or {}).items()
     }
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rdt.domain.accounts import Role
+from rdt.domain.choices import Role
 from rdt.domain.text import KEY
 from rdt.reports.documents.model import Block, Cautions, Document, Facts, Section, Table, as_data
 from rdt.reports.layout import Tabular

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rdt import services
-from rdt.domain.accounts import Role
+from rdt.domain.choices import Role
 from rdt.reports.documents.model import Document
 from rdt.web.operations import BY_SERVICE, Operation
 

@@ -4,6 +4,8 @@ from functools import partial
 
 from rdt import services
 from rdt.domain.acceleration import STRESS_MODELS
+from rdt.domain.inputs.evidence import PRIOR
+from rdt.domain.inputs.files import FILE, SHEET
 from rdt.reports import accounts, audit, files, lifedata, plans, records, systems
 from rdt.web.pages import prefilling
 from rdt.web.pages.form import Form, Values
@@ -23,12 +25,7 @@ _DESIGN = (
     f"{_STRESSES} total_time good_reliability good_mtbf producer_risk sequential unit_cost hour_cost rig_cost stations "
     "deadline contract accept_at reject_at"
 )
-_SHEET = "sheet encoding decimal delimiter skip_lines where"
-_FILE = (
-    "failed_codes survived_codes time_column status_column count_column serial_column date_column "
-    "last_good_column from_column to_column failure_time_column failed_count_column failed_if left_codes fraction "
-    f"rows_are ignore_columns time_unit date_order {_SHEET}"
-)
+_SHEET, _FILE, _PRIOR = " ".join(SHEET), " ".join(FILE), " ".join(PRIOR)
 _ALLOWED = {"failures": "Failures allowed", "time": "Or the time"}
 _TESTED = "build conditions failure_definition monitoring inspected_every side_by_side started_on"
 _ITS_PAST = "protocol design_change"
@@ -116,7 +113,7 @@ FORMS = {
             "New evidence",
             "add_evidence",
             "key product source units time failed_at from_campaign",
-            f"failures weight af {_STRESSES} stopped build prior_gamma prior_beta prior_expert reason",
+            f"failures weight af {_STRESSES} stopped build {_PRIOR} reason",
             then="/evidence/{key}",
         ),
         Form(
@@ -124,7 +121,7 @@ FORMS = {
             "Evidence from a file",
             "add_evidence",
             "key product source file",
-            f"weight af build status {_FILE} reason",
+            f"weight af build {_FILE} reason",
             "Import",
             "/evidence/{key}",
             records.evidence,
@@ -221,7 +218,7 @@ FORMS = {
             "Upload results for {campaign}",
             "import_results",
             "file",
-            f"more_units layout save_layout status {_FILE} reason",
+            f"more_units layout save_layout {_FILE} reason",
             "Import",
             _CAMPAIGN,
             records.results_changed,

@@ -5,7 +5,7 @@ from typing import Any
 
 from rdt import services
 from rdt.domain.acceleration import STRESS_MODELS
-from rdt.domain.accounts import MEANINGS
+from rdt.domain.choices import MEANINGS
 from rdt.domain.display import number, stated_percent
 from rdt.domain.lives.registry import family_of
 from rdt.domain.options import choice

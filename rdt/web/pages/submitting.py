@@ -15,6 +15,7 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from rdt import services
+from rdt.domain.inputs.registry import INPUTS
 from rdt.domain.options import flag
 from rdt.errors import ForbiddenError, RdtError, RefusedError
 from rdt.reports import plots
@@ -28,7 +29,6 @@ from rdt.web.errors import status_and_message
 from rdt.web.operations import BY_SERVICE
 from rdt.web.pages.advice import for_a_page
 from rdt.web.pages.blocks import content, from_lines
-from rdt.web.pages.fields import FIELDS
 from rdt.web.pages.form import Form, Values
 from rdt.web.pages.forms import FORMS
 from rdt.web.rendering import csrf_token, page, url
@@ -81,14 +81,14 @@ def described(db: services.Database, form: Form, path: Values, typed: Typed, err
     parameters = inspect.signature(form.operation.function).parameters
 
     def field(name: str) -> dict[str, Any]:
-        spec, parameter = FIELDS[name], parameters.get(name.removeprefix("new_") if name == "new_password" else name)
-        options = [each.key for each in spec.options(db).items] if callable(spec.options) else spec.options
+        spec, parameter = INPUTS[name], parameters.get(name.removeprefix("new_") if name == "new_password" else name)
+        options = [each.key for each in getattr(services, spec.keys_of)(db).items] if spec.keys_of else spec.choices
         is_needed = bool(parameter and parameter.default is parameter.empty) and not (
-            spec.kind == "file" and typed.upload
+            spec.control == "file" and typed.upload
         )
-        value = "" if spec.kind == "password" else typed.values.get(name, "")
+        value = "" if spec.control == "password" else typed.values.get(name, "")
         is_named = bool(re.search(rf"{flag(name)}(?![a-z-])", error))
-        own = {"name": name, "label": form.labels.get(name, spec.label), "options": options, "value": value}
+        own = {"kind": spec.control, "label": form.labels.get(name, spec.label), "options": options, "value": value}
         return {**vars(spec), **own, "required": is_needed, "is_named": is_named}
 
     unused = form.omit(db, path) if form.omit else ()
@@ -124,11 +124,13 @@ def _arguments(form: Form, typed: Typed) -> Values:
         changed.update(form.together.split())
     found: Values = {}
     for name in _names(form):
-        spec, text = FIELDS[name], typed.values[name]
-        if name not in changed or spec.kind == "file" or (spec.kind == "select" and not text):
+        spec, text = INPUTS[name], typed.values[name]
+        if name not in changed or spec.control == "file" or (spec.control == "select" and not text):
             continue
-        value: Any = [line.strip() for line in text.splitlines() if line.strip()] if spec.kind == "lines" else text
-        value = bool(text) if spec.kind == "check" else _ANSWERS.get(text) if spec.options == tuple(_ANSWERS) else value
+        value: Any = [line.strip() for line in text.splitlines() if line.strip()] if spec.control == "lines" else text
+        value = (
+            bool(text) if spec.control == "check" else _ANSWERS.get(text) if spec.choices == tuple(_ANSWERS) else value
+        )
         found["password" if name == "new_password" else name] = value
     return found
 
@@ -201,14 +203,14 @@ def _read(form: Form, data: FormData) -> Typed:
         was = {str(name): str(value) for name, value in json.loads(text("was") or "{}").items()}
     except (ValueError, AttributeError, RecursionError):
         was = {}
-    values = {name: text(name, as_is=FIELDS[name].kind == "password") for name in _names(form)}
+    values = {name: text(name, as_is=INPUTS[name].control == "password") for name in _names(form)}
     return Typed(values, was if form.operation.revises else {}, text("version"), text("upload"), text("previewed"))
 
 
 def _with_file(request: Request, form: Form, data: FormData, typed: Typed) -> Values:
     """The file that was sent, or held from before. It is held, so that neither a preview nor an error loses it."""
     db, user = site_of(request).db, caller_of(request).key
-    for name in (each for each in _names(form) if FIELDS[each].kind == "file"):
+    for name in (each for each in _names(form) if INPUTS[each].control == "file"):
         if isinstance(sent := data.get(name), UploadFile) and sent.filename:
             source = uploaded(sent)
             typed.upload = sessions.hold_upload(db, user, source)

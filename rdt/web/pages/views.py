@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from rdt import services as s
-from rdt.domain.accounts import Role
+from rdt.domain.choices import Role
 from rdt.domain.lives.registry import family_of
 from rdt.reports import accounts, files, history, lifedata, plans, plots, records, systems, verdicts
 from rdt.reports.documents.model import Block, Cautions, Document, Section

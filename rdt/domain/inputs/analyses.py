@@ -1,0 +1,74 @@
+"""The options of analyses, and of the study of a system's bounds."""
+
+from rdt.domain.inputs.campaigns import CAMPAIGN
+from rdt.domain.inputs.evidence import EVIDENCE
+from rdt.domain.inputs.input import Input, bundle
+from rdt.domain.inputs.products import GOAL, LIFE_MODEL, REQUIREMENT
+from rdt.domain.inputs.records import SINGLE
+
+BOUND = bundle(
+    GOAL["life"].worded("TIME", "The life at which to bound the reliability."),
+    GOAL["reliability"].worded("P", "Give the confidence in this reliability, and the life for which it is shown."),
+    SINGLE["confidence"].worded("P", "The confidence of the bound; 0.9 by default."),
+    LIFE_MODEL["shape"],
+    LIFE_MODEL["shape_range"].worded("LOW:HIGH", "A range of shapes, of which the worst is taken."),
+    REQUIREMENT["method"].worded(
+        "NAME", "sufficient (the total exposure, by default), order (one failure's time) or binomial."
+    ),
+    Input("rank", "Rank", "N", "The failure on which the order relation rests; the last by default."),
+    EVIDENCE["stopped"].worded("time|failure", "What ended the test; by default a time, if any unit survived."),
+)
+
+FIT = bundle(
+    GOAL["life"].worded("TIME", "Give the reliability and the hazard rate at this life."),
+    SINGLE["confidence"].worded("P", "The confidence of the bounds; 0.9 by default."),
+    Input(
+        "bounds",
+        "Kind of bounds",
+        "NAME",
+        "conditional, likelihood, fisher or bayes; by default the best that the data allow.",
+        hint="The best that the data allow, if blank",
+        choices=("conditional", "likelihood", "fisher", "bayes"),
+    ),
+    Input(
+        "b_lives",
+        "B-lives",
+        "PERCENT",
+        "The life by which so many have failed. Repeat it; 1, 10 and 50 by default.",
+        flag="--b-life",
+        repeats=True,
+    ),
+)
+
+STORED_DATA = bundle(
+    Input("campaigns", "Campaigns", "KEY", "Only this campaign. Repeat it.", flag="--campaign", repeats=True),
+    Input("evidence", "Evidence", "KEY", "Only this evidence. Repeat it.", repeats=True),
+    CAMPAIGN["build"].worded("TEXT", "Only the data of this build."),
+    Input("keep", "Keep this analysis on record", "", "Store it with its inputs, so that it can be replayed."),
+)
+
+ANSWER_UNIT = bundle(
+    LIFE_MODEL["unit"].worded("WORD", "The unit of the answer, and of times that have none."),
+)
+
+STUDY = bundle(
+    Input(
+        "true",
+        "True reliabilities",
+        "KEY=P",
+        "A component's true reliability; its observed one by default. Repeat it.",
+        repeats=True,
+    ),
+    Input(
+        "methods",
+        "Methods",
+        "NAME",
+        "A method to study. Repeat it; the quick ones that fit by default.",
+        flag="--method",
+        repeats=True,
+    ),
+    Input("runs", "Runs", "N", "How many times to simulate the tests; 1000 by default."),
+    Input("seed", "Seed", "N", "The seed; 1 by default. It gives the same result on any number of cores."),
+    Input("workers", "Processes", "N", "How many processes to use; all cores by default."),
+    Input("stop_one_early", "Stop one early", "", "The component whose first failure comes last stops there."),
+)

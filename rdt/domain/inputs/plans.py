@@ -1,0 +1,125 @@
+"""The options that design a plan."""
+
+from rdt.domain.acceleration import form_of
+from rdt.domain.inputs.input import YES_OR_NO, Input, bundle
+
+ACCELERATION = bundle(
+    Input("af", "Acceleration factor", "F", "The test's acceleration factor; 1 by default."),
+    Input(
+        "arrhenius",
+        "Or by Arrhenius",
+        form_of("arrhenius"),
+        "Or from temperature, such as 0.7:55C:125C.",
+        hint="Such as 0.7:55C:125C",
+    ),
+    Input(
+        "inverse_power",
+        "By an inverse power",
+        form_of("inverse_power"),
+        "Or from a stress, such as 3:12:24.",
+        hint=form_of("inverse_power"),
+    ),
+    Input(
+        "coffin_manson",
+        "By Coffin-Manson",
+        form_of("coffin_manson"),
+        "Or from a temperature swing, such as 2:40:120.",
+        hint=form_of("coffin_manson"),
+    ),
+    Input(
+        "peck",
+        "By Peck",
+        form_of("peck"),
+        "Or from temperature and humidity, such as 0.7:3:30C:85C:60:85.",
+        hint=form_of("peck"),
+    ),
+)
+
+AT = bundle(
+    Input(
+        "at",
+        "True levels",
+        "LEVEL",
+        "Give the chance of passing at this true level, in the requirement's terms.",
+        repeats=True,
+    ),
+)
+
+DESIGN = bundle(
+    Input("units", "Units", "N", "The units on test; the plan gives their time."),
+    Input("time", "Time on test", "TIME", "Each unit's time on test; the plan gives the units.", hint="For each unit"),
+    Input(
+        "total_time",
+        "Total time",
+        "TIME",
+        "The total time of an exponential test, if that is fixed.",
+        hint="For an MTBF test of fixed length",
+    ),
+    Input("failures", "Failures", "N", "The failures allowed; 0 by default."),
+    Input(
+        "good_reliability",
+        "A good product's reliability",
+        "P",
+        "The reliability of a good product, which ought to pass.",
+    ),
+    Input("good_mtbf", "Or its MTBF", "TIME", "Or its MTBF or mean life."),
+    Input(
+        "producer_risk",
+        "Producer's risk",
+        "P",
+        "The most often that a good product may be rejected. It decides the failures allowed.",
+        hint="Such as 10%",
+    ),
+    Input("sequential", "Sequential test", "", "Stop as soon as the results are clear.", flag="--sequential/--fixed"),
+    Input(
+        "accept_at",
+        "Dictated accept boundary",
+        "A0:A1:...",
+        "A dictated sequential plan: accept with 0, 1... failures at these MTBFs or trials.",
+        hint="For 0, 1, 2... failures, in MTBFs or trials, such as 3.75:5.4",
+    ),
+    Input(
+        "reject_at",
+        "Dictated reject boundary",
+        "...:RN",
+        "And reject if a failure comes by these. The last is for one past --accept-at.",
+        hint="For 1, 2... failures, such as 0.57:2.22",
+    ),
+    Input(
+        "contract",
+        "Dictated by",
+        "TEXT",
+        "What dictates the size. Without it, a stored plan must give the required confidence.",
+        hint="What fixes the size, if anything does",
+    ),
+    Input(
+        "unit_cost",
+        "Cost of a unit",
+        "COST",
+        "Find the cheapest plan, where a unit costs this.",
+        hint="With costs, leave the units and the time blank",
+    ),
+    Input(
+        "hour_cost",
+        "Cost of a unit's hour",
+        "COST",
+        "What one unit costs on test, for each hour or other unit of life.",
+    ),
+    Input("rig_cost", "Cost of the rig's hour", "COST", "What the rig costs for each, however full it is."),
+    Input("stations", "Stations", "N", "How many units can run at once."),
+    Input("deadline", "Deadline", "TIME", "The longest that the whole test may take."),
+    *ACCELERATION.values(),
+    Input("table", "Units in the table", "FIRST:LAST:STEP", "The units in the table of units against time."),
+    *AT.values(),
+)
+
+USE_PRIOR = bundle(
+    Input(
+        "use_prior",
+        "Use the evidence",
+        "",
+        "Use the product's evidence (a new plan does), or plan without it.",
+        flag="--prior/--no-prior",
+        choices=YES_OR_NO,
+    ),
+)

@@ -1,0 +1,88 @@
+"""The options that name a record or an account, or that one command alone needs."""
+
+from rdt.domain.choices import MEANINGS, ROLES, SHORTEST_PASSWORD
+from rdt.domain.inputs.input import YES_OR_NO, Input, bundle
+
+SINGLE = bundle(
+    Input("reason", "Reason", "TEXT", "Why. It goes into the ledger.", hint="It goes into the ledger"),
+    Input("product", "Product", "KEY", "The product that must meet it.", keys_of="list_products"),
+    Input("confidence", "Confidence", "P", "The confidence with which to show it: 0.9 or 90%.", hint="Such as 90%"),
+    Input(
+        "plan",
+        "Plan",
+        "KEY",
+        "The plan to run. Repeat it if one test serves several requirements.",
+        repeats=True,
+        keys_of="list_plans",
+    ),
+    Input(
+        "add_plan",
+        "Another requirement's plan",
+        "KEY",
+        "Let its results serve another requirement's plan too.",
+        hint="If this test serves that too",
+        repeats=True,
+        keys_of="list_plans",
+    ),
+    Input(
+        "source",
+        "Source",
+        "TEXT",
+        "Where it comes from, so that an auditor can find it.",
+        hint="So that an auditor can find it",
+    ),
+    Input(
+        "status",
+        "Status",
+        "failed|survived|running",
+        "survived (or passed) is off test and unfailed; running is an interim reading.",
+        hint="A trial that passed has survived",
+        choices=("survived", "failed", "running"),
+    ),
+    Input(
+        "checkpoint",
+        "Checkpoint",
+        "FILE",
+        "Also check that the ledger still begins as it says.",
+        hint="Optional",
+        entry="file",
+    ),
+    Input(
+        "costs",
+        "Cost of a unit",
+        "KEY=COST",
+        "The cost of testing one unit; 1 by default. Repeat it.",
+        hint="COMPONENT=COST on each line",
+        flag="--cost",
+        repeats=True,
+    ),
+    Input(
+        "times",
+        "Time for a unit",
+        "KEY=TIME",
+        "How long each unit runs; its mission by default. Repeat it.",
+        hint="COMPONENT=TIME on each line",
+        flag="--time",
+        repeats=True,
+    ),
+    Input(
+        "store",
+        "Store the tests as plans, under this key",
+        "PREFIX",
+        "Store each test as a plan, called PREFIX-COMPONENT.",
+    ),
+    Input("key", "Key", "KEY", "The record's key.", hint="A short name with no spaces"),
+    Input("meaning", "Meaning", "WORD", "What the signature says.", choices=tuple(reversed(MEANINGS))),
+    Input("password", "Password", "TEXT", "The account's password.", entry="password"),
+    Input(
+        "new_password",
+        "New password",
+        "TEXT",
+        "The password that it is to have.",
+        hint=f"At least {SHORTEST_PASSWORD} characters",
+        entry="password",
+    ),
+    Input("role", "Role", "ROLE", "viewer, engineer, approver or admin.", choices=ROLES),
+    Input("active", "May sign in", "", "Whether the account may sign in.", choices=YES_OR_NO),
+    Input("account", "Acts for", "NAME", "The account for which a token acts.", keys_of="list_users"),
+)
