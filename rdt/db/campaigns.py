@@ -1,11 +1,13 @@
 """The plans that a campaign serves, and whether its results have rejected them."""
 
 from collections.abc import Sequence
+from typing import cast
 
 from sqlalchemy import Connection, and_, exists, or_, select
 
 from rdt.db.ledger import STAMP, Change
 from rdt.db.revisions import Row, reference
+from rdt.db.rows import CampaignRow, PlanRow
 from rdt.db.tables import campaign_plans, campaigns, ledger, plans, rejections
 from rdt.domain.model import Event
 
@@ -21,7 +23,7 @@ def serve(change: Change, campaign: Row, served: Sequence[Row]) -> None:
         change.insert(campaign_plans, _link(campaign, plan))
 
 
-def plans_of(connection: Connection, campaign: Row) -> list[Row]:
+def plans_of(connection: Connection, campaign: CampaignRow) -> list[PlanRow]:
     """The revisions of the plans that one revision of a campaign serves."""
     link = campaign_plans.c
     query = (
@@ -30,7 +32,7 @@ def plans_of(connection: Connection, campaign: Row) -> list[Row]:
         .join(ledger, ledger.c.entry == plans.c.entry)
         .where(link.campaign == campaign["key"], link.campaign_revision == campaign["revision"])
     )
-    return list(connection.execute(query.order_by(link.id)).mappings())
+    return cast("list[PlanRow]", list(connection.execute(query.order_by(link.id)).mappings()))
 
 
 def serving(connection: Connection, requirement: str, plan: str | None = None) -> list[str]:

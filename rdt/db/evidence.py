@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from sqlalchemy import Connection, and_, func, select
 
 from rdt.db.files import MARKS
 from rdt.db.ledger import Change
 from rdt.db.revisions import Row
+from rdt.db.rows import EvidenceRow, PlanRow
 from rdt.db.tables import evidence, evidence_units, files, plan_evidence
 from rdt.domain import text
 from rdt.domain.basis import EvidenceGroup
@@ -93,14 +94,14 @@ def serials(connection: Connection, row: Row, among: Collection[str] | None = No
     return dict(connection.execute(select(c.serial_lookup, c.serial).where(*own, wanted)).all())
 
 
-def of_plan(connection: Connection, plan: Row) -> list[Row]:
+def of_plan(connection: Connection, plan: PlanRow) -> list[EvidenceRow]:
     """The revisions of evidence that a plan froze."""
     link = plan_evidence.c
     query = select(evidence).join(
         plan_evidence, and_(link.evidence == evidence.c.key, link.evidence_revision == evidence.c.revision)
     )
     query = query.where(link.plan == plan["key"], link.plan_revision == plan["revision"]).order_by(link.id)
-    return list(connection.execute(query).mappings())
+    return cast("list[EvidenceRow]", list(connection.execute(query).mappings()))
 
 
 def file_of(connection: Connection, row: Row) -> Row | None:

@@ -2,12 +2,12 @@
 
 import difflib
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy import Connection, Select, Table, exists, select
 
 from rdt.db.ledger import STAMP, Change
-from rdt.db.tables import ledger
+from rdt.db.tables import Record, Revised, ledger
 from rdt.domain import text
 from rdt.domain.model import Event
 from rdt.errors import NotFoundError, RefusedError
@@ -25,12 +25,12 @@ def _stamped(table: Table) -> Select[Any]:
     return select(table, *STAMP).join(ledger, ledger.c.entry == table.c.entry)
 
 
-def latest(connection: Connection, table: Table, key: str) -> Row | None:
+def latest(connection: Connection, table: Revised[Record], key: str) -> Record | None:
     """A record's latest revision, if there is such a record."""
     # An outer join, so that a change finds the rows that it has written but not yet sealed.
     query = select(table, *STAMP).outerjoin(ledger, ledger.c.entry == table.c.entry)
     query = query.where(table.c.lookup == text.lookup(key)).order_by(table.c.revision.desc())
-    return connection.execute(query.limit(1)).mappings().first()
+    return cast("Record | None", connection.execute(query.limit(1)).mappings().first())
 
 
 def nearest(connection: Connection, tables: Sequence[Table], key: str) -> str | None:
@@ -39,12 +39,13 @@ def nearest(connection: Connection, tables: Sequence[Table], key: str) -> str | 
     return next((keys[each] for each in difflib.get_close_matches(text.lookup(key), keys, n=1, cutoff=0.5)), None)
 
 
-def every(connection: Connection, table: Table, key: str) -> list[Row]:
+def every(connection: Connection, table: Revised[Record], key: str) -> list[Record]:
     """Each revision of a record, oldest first."""
-    return list(connection.execute(_stamped(table).where(table.c.key == key).order_by(table.c.revision)).mappings())
+    query = _stamped(table).where(table.c.key == key).order_by(table.c.revision)
+    return cast("list[Record]", list(connection.execute(query).mappings()))
 
 
-def find(connection: Connection, table: Table, key: str, revision: int | None = None) -> Row:
+def find(connection: Connection, table: Revised[Record], key: str, revision: int | None = None) -> Record:
     """A record's latest revision, or the one named. The key matches in any letter case."""
     kind = noun(table)
     key = text.optional(f"The {kind} key", key) or ""
@@ -58,10 +59,10 @@ def find(connection: Connection, table: Table, key: str, revision: int | None = 
     if not 1 <= revision < row["revision"]:
         raise NotFoundError(f"{row['key']} has no revision {revision}. Its latest is {row['revision']}.")
     query = _stamped(table).where(table.c.key == row["key"], table.c.revision == revision)
-    return connection.execute(query).mappings().one()
+    return cast(Record, connection.execute(query).mappings().one())
 
 
-def current(connection: Connection, table: Table, **equal: str | None) -> list[Row]:
+def current(connection: Connection, table: Revised[Record], **equal: str | None) -> list[Record]:
     """The latest revision of each record whose columns equal the values that are not None."""
     later = table.alias()
     query = _stamped(table).where(
@@ -69,10 +70,10 @@ def current(connection: Connection, table: Table, **equal: str | None) -> list[R
         *(table.c[name] == value for name, value in equal.items() if value is not None),
     )
     # Sorted here, because the two databases collate differently.
-    return sorted(connection.execute(query).mappings(), key=lambda row: row["lookup"])
+    return cast("list[Record]", sorted(connection.execute(query).mappings(), key=lambda row: row["lookup"]))
 
 
-def key_of(connection: Connection, table: Table, key: str | None) -> str | None:
+def key_of(connection: Connection, table: Revised[Any], key: str | None) -> str | None:
     """A filter's key as it is stored."""
     return None if key is None else str(find(connection, table, key)["key"])
 
@@ -89,7 +90,7 @@ def reference(name: str, row: Row) -> dict[str, Any]:
     return {name: row["key"], f"{name}_revision": row["revision"]}
 
 
-def unused_key(connection: Connection, table: Table, key: str) -> str:
+def unused_key(connection: Connection, table: Revised[Any], key: str) -> str:
     """The key for a new record."""
     kind = noun(table)
     key = text.new_key(kind, key)
@@ -98,16 +99,16 @@ def unused_key(connection: Connection, table: Table, key: str) -> str:
     return key
 
 
-def add(change: Change, table: Table, key: str, values: Row) -> Row:
+def add(change: Change, table: Revised[Record], key: str, values: Row) -> Record:
     """Write revision 1."""
     row = {**values, "key": key, "lookup": text.lookup(key), "revision": 1}
     change.insert(table, row)
-    return row
+    return cast(Record, row)
 
 
-def revise(change: Change, table: Table, old: Row, values: Row) -> Row:
+def revise(change: Change, table: Revised[Record], old: Record, values: Row) -> Record:
     """Write the next revision: the old one with these values changed."""
-    kept = {column.name: old[column.name] for column in table.c if column.name not in ("id", "entry")}
+    kept = {column.name: cast(Row, old)[column.name] for column in table.c if column.name not in ("id", "entry")}
     row = {**kept, **values, "revision": old["revision"] + 1}
     change.insert(table, row)
-    return row
+    return cast(Record, row)

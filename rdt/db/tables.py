@@ -4,7 +4,7 @@ A row is written once, and `entry` names the ledger entry that says who wrote it
 digests skip empty columns, so a later format can add nullable columns without touching old entries.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 from sqlalchemy import (
     BigInteger,
@@ -22,6 +22,10 @@ from sqlalchemy import (
     text,
 )
 from sqlalchemy.schema import SchemaItem
+
+from rdt.db.rows import CampaignRow, EvidenceRow, PlanRow, ProductRow, RequirementRow, RevisionRow, TokenRow, UserRow
+
+Record = TypeVar("Record", bound=RevisionRow)
 
 metadata = MetaData(
     naming_convention={
@@ -53,8 +57,19 @@ def _table(name: str, *items: SchemaItem) -> Table:
     )
 
 
-def _revised(name: str, *items: SchemaItem) -> Table:
-    return _table(
+if TYPE_CHECKING:
+
+    class Revised(Table, Generic[Record]):
+        """A table whose rows are revisions of this type. Only the type checker tells it from any other."""
+
+else:
+
+    class Revised(Generic[Record]):
+        """The same name, for annotations."""
+
+
+def _revised(name: str, *items: SchemaItem) -> Revised[Any]:
+    table = _table(
         name,
         _required("key", Text),
         _required("lookup", Text),
@@ -63,6 +78,7 @@ def _revised(name: str, *items: SchemaItem) -> Table:
         UniqueConstraint("key", "revision"),
         UniqueConstraint("lookup", "revision"),
     )
+    return cast(Revised[Any], table)
 
 
 def _refers(name: str, table: str, *, nullable: bool = False) -> list[SchemaItem]:
@@ -110,7 +126,7 @@ files = _table(
     Index(None, "fingerprint"),
 )
 
-products = _revised(
+products: Revised[ProductRow] = _revised(
     "products",
     Column("name", Text),
     Column("unit", Text),
@@ -124,7 +140,7 @@ products = _revised(
     Column("exclusions", Text),
 )
 
-requirements = _revised(
+requirements: Revised[RequirementRow] = _revised(
     "requirements",
     *_refers("product", "products"),
     _required("form", Text),
@@ -136,7 +152,7 @@ requirements = _revised(
     Index(None, "product"),
 )
 
-evidence = _revised(
+evidence: Revised[EvidenceRow] = _revised(
     "evidence",
     *_refers("product", "products"),
     _required("state", Text),
@@ -168,7 +184,7 @@ evidence_units = _table(
     _serial_index("evidence"),
 )
 
-plans = _revised(
+plans: Revised[PlanRow] = _revised(
     "plans",
     *_refers("product", "products"),
     *_refers("requirement", "requirements"),
@@ -199,7 +215,7 @@ allocations = _table(
     Index(None, "requirement"),
 )
 
-campaigns = _revised(
+campaigns: Revised[CampaignRow] = _revised(
     "campaigns",
     *_refers("product", "products"),
     _required("state", Text),
@@ -313,7 +329,7 @@ attachments = _table(
     Index(None, "file"),
 )
 
-users = _revised(
+users: Revised[UserRow] = _revised(
     "users",
     Column("name", Text),
     _required("role", Text),
@@ -321,7 +337,7 @@ users = _revised(
     _required("seal", Text),
 )
 
-tokens = _revised(
+tokens: Revised[TokenRow] = _revised(
     "tokens",
     *_refers("user", "users"),
     _required("role", Text),
@@ -370,7 +386,9 @@ standings = Table(
 )
 """Where each requirement stands, worked out from the records at each change. Without its row it is worked out anew."""
 
-REVISED = {table.name.removesuffix("s"): table for table in (products, requirements, evidence, plans, campaigns)}
+REVISED: dict[str, Revised[Any]] = {
+    table.name.removesuffix("s"): table for table in (products, requirements, evidence, plans, campaigns)
+}
 """The tables of the engineering records that have a key and revisions, by what users call one."""
 
 BULKY = (files, analyses, uploads)

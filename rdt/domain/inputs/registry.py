@@ -3,7 +3,14 @@
 from rdt.domain.inputs import analyses, campaigns, evidence, files, plans, products, records
 from rdt.domain.inputs.input import Input
 
-INPUTS: dict[str, Input] = {}
-for _module in (products, plans, campaigns, evidence, records, analyses, files):
-    for _bundle in (each for name, each in vars(_module).items() if name.isupper() and isinstance(each, dict)):
-        INPUTS |= {name: each for name, each in _bundle.items() if name not in INPUTS}
+_BUNDLES = (
+    *(products.LIFE_MODEL, products.PRODUCT, products.PRODUCT_CHANGES, products.GOAL, products.REQUIREMENT),
+    *(plans.DESIGN, plans.USE_PRIOR),
+    *(campaigns.CAMPAIGN, campaigns.RESULT, campaigns.CORRECTION, campaigns.MORE_UNITS),
+    *(evidence.EVIDENCE, evidence.EVIDENCE_FROM, evidence.PRIOR, evidence.PRIOR_TESTS),
+    records.SINGLE,
+    *(analyses.BOUND, analyses.FIT, analyses.STORED_DATA, analyses.STUDY),
+    *(files.FILE, files.REQUIREMENT_SHEET, files.SAVED_LAYOUT, files.DRY_RUN),
+)
+
+INPUTS: dict[str, Input] = {name: each for bundle in reversed(_BUNDLES) for name, each in bundle.items()}

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 
 from rdt._resources import needs_extra
 from rdt.db import revisions, unsealed
-from rdt.db.revisions import Row
+from rdt.db.rows import UserRow
 from rdt.db.tables import attempts, users
 from rdt.domain import text
-from rdt.domain.accounts import LONGEST_PASSWORD, check_password
+from rdt.domain.accounts import check_password
+from rdt.domain.choices import LONGEST_PASSWORD
 from rdt.errors import BusyError, NotSignedInError
 from rdt.services.storage.database import Database, scratch
 
@@ -56,7 +57,7 @@ def _matches(stored: str | None, password: str) -> bool:
             return False
 
 
-def authenticate(db: Database, name: str, password: str, address: str) -> Row:
+def authenticate(db: Database, name: str, password: str, address: str) -> UserRow:
     """The active account with this name and password."""
     lookup = text.lookup(name[:100].encode(errors="replace").decode().replace("\0", "?"))
     attempt = {

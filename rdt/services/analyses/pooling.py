@@ -10,7 +10,7 @@ from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions
 from rdt.db.evidence import Units
 from rdt.db.files import marks_of
-from rdt.db.revisions import Row
+from rdt.db.rows import CampaignRow, EvidenceRow, ProductRow
 from rdt.db.tables import campaigns, evidence
 from rdt.domain import text
 from rdt.domain.display import listed, number, plural, rounded
@@ -79,7 +79,7 @@ class Pool:
         )
 
 
-def _add_campaign(pool: Pool, connection: Connection, row: Row) -> None:
+def _add_campaign(pool: Pool, connection: Connection, row: CampaignRow) -> None:
     bench, key = CampaignState(connection, row), row["key"]
     readings = bench.readings()
     if not (units := as_units(readings, bench.family.name)):
@@ -95,7 +95,7 @@ def _add_campaign(pool: Pool, connection: Connection, row: Row) -> None:
     pool.warnings += [f"In {key}: {amendment_in_words(a)}" for a in amendments(connection, key) if a.touches_failure]
 
 
-def _add_evidence(pool: Pool, connection: Connection, row: Row, counted: Sequence[Row]) -> None:
+def _add_evidence(pool: Pool, connection: Connection, row: EvidenceRow, counted: Sequence[EvidenceRow]) -> None:
     file = evidence_store.file_of(connection, row)
     holders = {row["campaign"], *(results.campaigns_with_file(connection, marks_of(file)) if file else ())}
     if row["stated"]:
@@ -108,7 +108,7 @@ def _add_evidence(pool: Pool, connection: Connection, row: Row, counted: Sequenc
         pool.add(f"Evidence {row['key']}", units, row["af"], row["weight"], row["stopped"])
 
 
-def pooled(connection: Connection, product: Row, selection: Selection) -> Pool:
+def pooled(connection: Connection, product: ProductRow, selection: Selection) -> Pool:
     """The data that the selection names."""
     key = product["key"]
     if family_of(product["model"]).counts_trials:
@@ -126,12 +126,11 @@ def pooled(connection: Connection, product: Row, selection: Selection) -> Pool:
     if len(builds := {text.lookup(row["build"]): row["build"] for row in tests + others if row["build"]}) > 1:
         pool.warnings.append(f"The builds {listed(sorted(builds.values()))} are pooled. Choose one with --build.")
     used = {(table.name, row["key"]) for table, rows in ((campaigns, tests), (evidence, others)) for row in rows}
-    left_out = [
-        row["key"]
-        for table in (campaigns, evidence)
-        for row in revisions.current(connection, table, product=key)
-        if (table.name, row["key"]) not in used and row["state"] != "void"
+    on_record: list[tuple[str, CampaignRow | EvidenceRow]] = [
+        *((campaigns.name, row) for row in revisions.current(connection, campaigns, product=key)),
+        *((evidence.name, row) for row in revisions.current(connection, evidence, product=key)),
     ]
+    left_out = [row["key"] for table, row in on_record if (table, row["key"]) not in used and row["state"] != "void"]
     if left_out:
         pool.warnings.append(f"On record for {key}, but not chosen: {listed(left_out)}.")
     return pool

@@ -1,12 +1,14 @@
 """Which of a product's data an analysis takes, and whether they have changed since it was kept."""
 
 from collections.abc import Sequence
+from typing import Any
 
-from sqlalchemy import Connection, Table
+from sqlalchemy import Connection
 
 from rdt.db import analyses, results, revisions
 from rdt.db.revisions import Row
-from rdt.db.tables import campaigns, evidence
+from rdt.db.rows import ProductRow
+from rdt.db.tables import Record, Revised, campaigns, evidence
 from rdt.domain import text
 from rdt.domain.lifedata.answers import AnalysisInputs, DataSource, Selection
 from rdt.errors import NotFoundError, RefusedError
@@ -14,11 +16,11 @@ from rdt.services.planning.staleness import lags_its_source
 
 
 def select_data(
-    connection: Connection, product: Row, tests: Sequence[str], others: Sequence[str], build: str | None
+    connection: Connection, product: ProductRow, tests: Sequence[str], others: Sequence[str], build: str | None
 ) -> Selection:
     """A checked selection, with the keys as they are stored."""
 
-    def keys(table: Table, given: Sequence[str]) -> tuple[str, ...]:
+    def keys(table: Revised[Any], given: Sequence[str]) -> tuple[str, ...]:
         rows = [revisions.find(connection, table, key) for key in ([given] if isinstance(given, str) else given)]
         for row in rows:
             if row["product"] != product["key"] or row["state"] == "void":
@@ -31,15 +33,15 @@ def select_data(
     )
 
 
-def chosen(connection: Connection, table: Table, product: str, selection: Selection) -> list[Row]:
+def chosen(connection: Connection, table: Revised[Record], product: str, selection: Selection) -> list[Record]:
     """The campaigns, or the evidence in force, that a selection takes."""
     named = selection.campaigns if table is campaigns else selection.evidence
     return [
         row
         for row in revisions.current(connection, table, product=product)
-        if row["state"] != "void"
+        if row.get("state") != "void"
         and (row["key"] in named or not (selection.campaigns or selection.evidence))
-        and (selection.build is None or text.lookup(row["build"] or "") == text.lookup(selection.build))
+        and (selection.build is None or text.lookup(str(row.get("build") or "")) == text.lookup(selection.build))
     ]
 
 

@@ -10,6 +10,7 @@ from rdt.db import analyses as store
 from rdt.db import revisions
 from rdt.db.ledger import Change, canonical
 from rdt.db.revisions import Row
+from rdt.db.rows import ProductRow
 from rdt.db.tables import analyses, products
 from rdt.domain import text
 from rdt.domain.display import bound_percent, duration, rounded, stated_percent
@@ -66,7 +67,7 @@ def _analyse(
     db: Database,
     product: str,
     chosen: tuple[Sequence[str], Sequence[str], str | None],
-    ask: Callable[[Row, Pool], BoundRequest | FitRequest],
+    ask: Callable[[ProductRow, Pool], BoundRequest | FitRequest],
     keep: bool,
     reason: str | None,
 ) -> Result:
@@ -115,7 +116,7 @@ def bound_product(
     it is stored with its inputs, and gets an `id`.
     """
 
-    def ask(row: Row, pool: Pool) -> BoundRequest:
+    def ask(row: ProductRow, pool: Pool) -> BoundRequest:
         model = life_model_of(row)
         request = parse_bound(clock_of(row), model if model.family.is_weibull else None, **options)
         return request.model_copy(update={"stopped": request.stopped or pool.stopped})
@@ -136,7 +137,7 @@ def fit_product(
 ) -> WeibullFit:
     """Fit a Weibull to a product's data (`FitOptions`). They are chosen, and it is kept, as by `bound_product`."""
 
-    def ask(row: Row, _: Pool) -> FitRequest:
+    def ask(row: ProductRow, _: Pool) -> FitRequest:
         return parse_fit(clock_of(row), **options)
 
     return cast(WeibullFit, _analyse(db, product, (campaigns, evidence, build), ask, keep, reason))

@@ -1,8 +1,8 @@
 """How a record has changed, and how two verdicts differ."""
 
 import json
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, cast
 
 from sqlalchemy import Connection
 
@@ -10,6 +10,7 @@ from rdt.db import analyses, results, revisions
 from rdt.db import campaigns as campaign_store
 from rdt.db import evidence as evidence_store
 from rdt.db.revisions import Row
+from rdt.db.rows import CampaignRow, PlanRow, RevisionRow
 from rdt.db.tables import REVISED
 from rdt.domain.auditing import Difference, FieldChange, RecordName
 from rdt.domain.display import plural
@@ -75,7 +76,7 @@ def _differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[dic
             yield {"field": field, "old": before.get(field), "new": after.get(field)}
 
 
-def _references(rows: list[Row]) -> list[str]:
+def _references(rows: Sequence[RevisionRow]) -> list[str]:
     return [f"{row['key']} revision {row['revision']}" for row in rows]
 
 
@@ -83,9 +84,9 @@ def _state(connection: Connection, kind: str, row: Row) -> dict[str, Any]:
     hidden = _BOOKKEEPING | (_OF_A_RESULT if kind == "result" else set())
     state = {n: json.loads(v) if v and n in _DOCUMENTS else v for n, v in row.items() if n not in hidden}
     if kind == "campaign":
-        state["plans"] = _references(campaign_store.plans_of(connection, row))
+        state["plans"] = _references(campaign_store.plans_of(connection, cast(CampaignRow, row)))
     elif kind == "plan":
-        state["evidence"] = _references(evidence_store.of_plan(connection, row))
+        state["evidence"] = _references(evidence_store.of_plan(connection, cast(PlanRow, row)))
     elif kind == "product":
         state["shape_source"] = (source := analyses.shape_source(connection, row)) and f"A-{source}"
     elif kind == "evidence":

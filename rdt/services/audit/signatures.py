@@ -1,10 +1,13 @@
 """Signing off a plan or a verdict."""
 
+from collections.abc import Sequence
+
 from sqlalchemy import Connection
 
 from rdt.db import ledger, revisions
 from rdt.db import signatures as store
 from rdt.db.revisions import Row
+from rdt.db.rows import UserRow
 from rdt.db.tables import plans, signatures, users
 from rdt.domain import text
 from rdt.domain.accounts import Caller, Signature, reaches
@@ -24,9 +27,11 @@ from rdt.services.verdicts.staleness import summaries
 
 def _signable(connection: Connection, name: RecordName) -> tuple[Row, list[str], list[str]]:
     """The record's row, its authors, and any cautions. What no longer stands is refused."""
+    row: Row
+    rows: Sequence[Row]
     if name.kind == "plan":
-        rows = revisions.every(connection, plans, name.key)
-        row, found = rows[-1], staleness(connection, rows[-1])
+        rows = of_plan = revisions.every(connection, plans, name.key)
+        row, found = rows[-1], staleness(connection, of_plan[-1])
         reasons, blocking, mend = found.reasons, found.blocking, f"Revise it with `rdt plan revise {name.key}`"
     elif name.kind == "verdict":
         row = find_verdict(connection, name.key)
@@ -47,7 +52,7 @@ def _signable(connection: Connection, name: RecordName) -> tuple[Row, list[str],
     return row, [each["recorded_by"] for each in rows], [f"{name.key} is stale: {listed(reasons)}."] if reasons else []
 
 
-def _check_signer(history: list[Row], meaning: str, key: str, authors: list[str]) -> None:
+def _check_signer(history: list[UserRow], meaning: str, key: str, authors: list[str]) -> None:
     user = history[-1]
     if user["state"] != "active" or not reaches(user["role"], MEANINGS[meaning]):
         raise ForbiddenError(f"To sign as {meaning} takes the role {MEANINGS[meaning]}. Ask someone who has it.")

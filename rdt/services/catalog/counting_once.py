@@ -9,7 +9,7 @@ from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions
 from rdt.db.files import marks_of
 from rdt.db.ledger import BLOCK
-from rdt.db.revisions import Row
+from rdt.db.rows import EvidenceRow, PlanRow
 from rdt.db.tables import campaigns
 from rdt.domain import text
 from rdt.errors import RefusedError
@@ -23,7 +23,9 @@ def _batches(serials: Iterable[str | None]) -> Iterator[list[str]]:
     return iter(lambda: text.lookups(list(islice(filled, BLOCK))), [])
 
 
-def refuse_shared_serials(connection: Connection, evidence: Sequence[Row], serials: Sequence[str | None]) -> None:
+def refuse_shared_serials(
+    connection: Connection, evidence: Sequence[EvidenceRow], serials: Sequence[str | None]
+) -> None:
     """Refuse the serial of a unit that this evidence already counts."""
     for row in evidence if any(serials) else ():
         held = evidence_store.serials(connection, row, next(_batches(serials)) if len(serials) <= BLOCK else None)
@@ -35,7 +37,7 @@ def refuse_shared_serials(connection: Connection, evidence: Sequence[Row], seria
                 )
 
 
-def refuse_shared_files(connection: Connection, evidence: Sequence[Row], fingerprints: Collection[str]) -> None:
+def refuse_shared_files(connection: Connection, evidence: Sequence[EvidenceRow], fingerprints: Collection[str]) -> None:
     """Refuse a file that this evidence already counts, itself or through its campaign."""
     for row in evidence if fingerprints else ():
         files = (
@@ -87,7 +89,7 @@ def refuse_recounted_evidence(connection: Connection, key: str, product: str, da
                 )
 
 
-def refuse_overlap(connection: Connection, plan: Row, campaign: str) -> None:
+def refuse_overlap(connection: Connection, plan: PlanRow, campaign: str) -> None:
     """Refuse to judge a campaign by a plan whose evidence holds the campaign's own data."""
     evidence = evidence_store.of_plan(connection, plan)
     if own := next((row for row in evidence if row["campaign"] == campaign), None):

@@ -10,7 +10,7 @@ from rdt.db import evidence as store
 from rdt.db import files, revisions
 from rdt.db.evidence import Units
 from rdt.db.ledger import Change
-from rdt.db.revisions import Row
+from rdt.db.rows import EvidenceRow, ProductRow
 from rdt.db.tables import evidence, products
 from rdt.domain import numbers, options, text
 from rdt.domain.acceleration import AccelerationOptions, Stress, parse_acceleration
@@ -57,7 +57,7 @@ class EvidenceOptions(_Summary, _Settings, FileOptions, PriorOptions, Accelerati
     """
 
 
-def _evidence(connection: Connection, row: Row, **more: Any) -> Evidence:
+def _evidence(connection: Connection, row: EvidenceRow, **more: Any) -> Evidence:
     groups, file = store.grouped(store.units(connection, row)), store.file_of(connection, row)
     derived = {
         "unit": product_of(connection, row)["unit"],
@@ -84,7 +84,7 @@ def _in_full(connection: Connection, key: str, revision: int | None, warnings: l
 class _Given:
     """The options of one call, sorted by what they are for."""
 
-    def __init__(self, product: Row, given: Mapping[str, Any], from_campaign: str | None) -> None:
+    def __init__(self, product: ProductRow, given: Mapping[str, Any], from_campaign: str | None) -> None:
         kinds = (_Summary, _Settings, PriorOptions, AccelerationOptions, FileOptions)
         summary, self._settings, prior, self._acceleration, self.reading = options.pick(given, *kinds)
         self.summary = {name: summary[name] for name in options.present(summary, summary)}
@@ -149,7 +149,7 @@ def _in_brief(data: EvidenceData, unit: str | None) -> str:
     )
 
 
-def _from_components(connection: Connection, product: Row, requirement: str) -> EvidenceData:
+def _from_components(connection: Connection, product: ProductRow, requirement: str) -> EvidenceData:
     from rdt.services.systems.gathering import prior_from_components  # loads NumPy and SciPy
 
     return prior_from_components(connection, product, requirement)
@@ -211,20 +211,22 @@ def add_evidence(
         return _in_full(connection, key, None, warnings, read=data.file and data.file.read, dry_run=dry_run)
 
 
-def _in_force(connection: Connection, key: str) -> Row:
+def _in_force(connection: Connection, key: str) -> EvidenceRow:
     row = revisions.find(connection, evidence, key)
     if row["state"] == "void":
         raise RefusedError(f"The evidence {row['key']} is void. To use its data, add them under a new key.")
     return row
 
 
-def _revised_data(connection: Connection, owner: Row, old: Row, before: EvidenceData, given: _Given) -> EvidenceData:
+def _revised_data(
+    connection: Connection, owner: ProductRow, old: EvidenceRow, before: EvidenceData, given: _Given
+) -> EvidenceData:
     if origin := old["campaign"] or old["from_components"]:
         if given.summary or given.file or given.stated:
             raise RefusedError(f"{old['key']} was taken from {origin}. Correct the results there.")
         if old["from_components"]:
             return _from_components(connection, owner, origin)
-        return sources.from_campaign(connection, owner, old["campaign"])
+        return sources.from_campaign(connection, owner, origin)
     if given.summary and (old["file"] or old["stated"]):
         raise RefusedError(f"{old['key']} was not given by its --units. Give its whole --file or --prior again.")
     if given.file is not None:

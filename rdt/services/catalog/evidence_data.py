@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from rdt.db.evidence import Units, failures
-from rdt.db.revisions import Row
+from rdt.db.rows import CampaignRow, ProductRow
 from rdt.domain import numbers, text
 from rdt.domain.display import number, plural
 from rdt.domain.kinds.registry import kind_of
@@ -31,12 +31,12 @@ class EvidenceData:
     units: list[Units] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     file: ResultsFile | None = None
-    campaign: Row | None = None
+    campaign: CampaignRow | None = None
     stated: StatedPrior | None = None
     from_components: str | None = None
 
 
-def from_summary(product: Row, given: Mapping[str, Any]) -> EvidenceData:
+def from_summary(product: ProductRow, given: Mapping[str, Any]) -> EvidenceData:
     """`units` in all; those not named by `failed_at` reached `time`."""
     if "units" not in given:
         raise RefusedError("Give the evidence as --units with --time, as --file, as --from-campaign or as a --prior.")
@@ -68,7 +68,7 @@ def from_summary(product: Row, given: Mapping[str, Any]) -> EvidenceData:
     return EvidenceData(named + [each for each in rest if each.units], warnings)
 
 
-def revised_summary(product: Row, old: Sequence[Units], given: Mapping[str, Any]) -> EvidenceData:
+def revised_summary(product: ProductRow, old: Sequence[Units], given: Mapping[str, Any]) -> EvidenceData:
     """The summary that gave `old`, with the parts given replaced. Only `failures` lowers their number."""
     timed = [each for each in old if each.status != "repaired"]
     reached = next((each.time for each in timed if each.status != "failed"), None)
@@ -100,7 +100,7 @@ def as_units(readings: Sequence[Reading], model: str) -> list[Units]:
     return found
 
 
-def from_file(product: Row, path: File, options: Mapping[str, Any]) -> EvidenceData:
+def from_file(product: ProductRow, path: File, options: Mapping[str, Any]) -> EvidenceData:
     """A file of results."""
     model = product["model"]
     file = ResultsFile(
@@ -147,7 +147,7 @@ def campaign_units(bench: CampaignState, readings: Sequence[Reading], scale: flo
     return as_units(taken, bench.family.name)
 
 
-def from_campaign(connection: Connection, product: Row, key: str) -> EvidenceData:
+def from_campaign(connection: Connection, product: ProductRow, key: str) -> EvidenceData:
     """A finished campaign's results."""
     bench = CampaignState(connection, key)
     readings, key = bench.readings(), bench.key

@@ -1,12 +1,13 @@
 """Products and requirements from a sheet."""
 
 from collections.abc import Callable
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
-from sqlalchemy import Connection, Table
+from sqlalchemy import Connection
 
 from rdt.db import files, revisions
-from rdt.db.tables import products, requirements
+from rdt.db.rows import RequirementRow
+from rdt.db.tables import Revised, products, requirements
 from rdt.domain import text
 from rdt.domain.display import listed, plural
 from rdt.domain.file_reading import Imported, RequirementSheetOptions, SheetOptions
@@ -23,9 +24,11 @@ Prepare = Callable[[Connection, str, dict[str, Any]], tuple[dict[str, Any], list
 
 
 def _import(
-    db: Database, table: Table, sheet: RecordsFile, prepare: Prepare, dry_run: bool, reason: str | None
+    db: Database, table: Revised[Any], sheet: RecordsFile, prepare: Prepare, dry_run: bool, reason: str | None
 ) -> Imported:
-    kind, added, unchanged, warnings = revisions.noun(table), [], [], list(sheet.table.warnings)
+    kind, warnings = revisions.noun(table), list(sheet.table.warnings)
+    added: list[str] = []
+    unchanged: list[str] = []
     with writing(db, dry_run=dry_run) as change:
         connection = change.connection
 
@@ -93,6 +96,6 @@ def import_requirements(
         if missing := [name for name in ("product", "confidence") if name not in given]:
             raise RefusedError(f"The {listed(missing)} is blank. Fill it in.")
         values = new_requirement(connection, **given)
-        return values, goal_of(values).cautions()
+        return values, goal_of(cast(RequirementRow, values)).cautions()
 
     return _import(db, requirements, RecordsFile(file, "requirement", options), prepare, dry_run, reason)

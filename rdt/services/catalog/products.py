@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from rdt.db import analyses, revisions
-from rdt.db.revisions import Row
+from rdt.db.rows import CampaignRow, EvidenceRow, ProductRow
 from rdt.db.tables import campaigns, evidence, products, requirements
 from rdt.domain import text, units
 from rdt.domain.goal import check_level
@@ -34,7 +34,7 @@ def _life_model(clock: Clock, is_system: bool, **given: Any) -> LifeModel:
     return parse_life_model(clock, **given)
 
 
-def _product(connection: Connection, row: Row, **more: Any) -> Product:
+def _product(connection: Connection, row: ProductRow, **more: Any) -> Product:
     source = analyses.shape_source(connection, row)
     derived = {"exclusions": exclusions_of(row), "shape_source": source and f"A-{source}"}
     return Product.model_validate({**row, **vars(life_model_of(row)), **vars(clock_of(row)), **derived, **more})
@@ -100,7 +100,7 @@ def add_product(
         return _in_full(change.connection, key, None, warnings)
 
 
-def _check_records_still_fit(connection: Connection, old: Row, clock: Clock, model: LifeModel) -> None:
+def _check_records_still_fit(connection: Connection, old: ProductRow, clock: Clock, model: LifeModel) -> None:
     key = old["key"]
     goals = revisions.current(connection, requirements, product=key)
     has_data = any(revisions.current(connection, table, product=key) for table in (evidence, campaigns))
@@ -128,8 +128,8 @@ def _check_records_still_fit(connection: Connection, old: Row, clock: Clock, mod
 
 def _revised_exclusions(
     connection: Connection,
-    old: Row,
-    components: Sequence[Row],
+    old: ProductRow,
+    components: Sequence[ProductRow],
     exclude: Sequence[str],
     include: Sequence[str],
     reason: str,
@@ -143,8 +143,11 @@ def _revised_exclusions(
     for given in map(str, several(exclude)):
         key, build = _build_of(given)
         owner = next((row["key"] for row in components if row["lookup"] == key), None)
-        rows = (
-            [row for table in (evidence, campaigns) for row in revisions.current(connection, table, product=owner)]
+        rows: list[EvidenceRow | CampaignRow] = (
+            [
+                *revisions.current(connection, evidence, product=owner),
+                *revisions.current(connection, campaigns, product=owner),
+            ]
             if owner
             else []
         )

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 from sqlalchemy import Connection
 
 from rdt.db import revisions
-from rdt.db.revisions import Row
+from rdt.db.rows import ProductRow, RequirementRow
 from rdt.db.tables import products, requirements
 from rdt.domain import options, text
 from rdt.domain.goal import OTHER_FORMS, GoalOptions, parse_goal
@@ -22,7 +22,7 @@ from rdt.services.storage.database import Database, reading, writing
 from rdt.services.storage.revising import differences, record_revision, texts
 
 
-def _requirement(connection: Connection, row: Row, **more: Any) -> Requirement:
+def _requirement(connection: Connection, row: RequirementRow, **more: Any) -> Requirement:
     return Requirement.model_validate({**row, "unit": product_of(connection, row)["unit"], **more})
 
 
@@ -33,7 +33,7 @@ def _in_full(connection: Connection, key: str, revision: int | None, warnings: l
 
 
 def _columns(
-    product: Row, confidence: Number, goal: dict[str, Any], description: str | None, method: str | None
+    product: ProductRow, confidence: Number, goal: dict[str, Any], description: str | None, method: str | None
 ) -> dict[str, Any]:
     model = life_model_of(product)
     if model.family.is_of_components:  # only whether it must have a life matters here
@@ -88,7 +88,7 @@ def add_requirement(
         return _in_full(change.connection, key, None, [])
 
 
-def _as_options(old: Row, given: dict[str, Any]) -> dict[str, Any]:
+def _as_options(old: RequirementRow, given: dict[str, Any]) -> dict[str, Any]:
     """The old goal, as far as the options given leave it standing."""
     if options.present(given, OTHER_FORMS) or (given and old["reliability"] is None):
         return {}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sqlalchemy import Connection
 
 from rdt.db import revisions, systems
-from rdt.db.revisions import Row
+from rdt.db.rows import ProductRow
 from rdt.db.tables import products
 from rdt.domain import text
 from rdt.domain.systems.layout import Layout
@@ -16,18 +16,17 @@ class Parts:
     """The latest revisions of its components, and of the systems within it."""
 
     layout: Layout
-    components: list[Row]
-    subsystems: list[Row]
+    components: list[ProductRow]
+    subsystems: list[ProductRow]
 
 
 def parts_of(connection: Connection, key: str, structure: str) -> Parts:
     """Look up a structure's products. An unknown one, a cycle or too great a size is refused."""
-    found: dict[str, Row] = {}
+    found: dict[str, ProductRow] = {}
 
     def look_up(name: str) -> str | None:
         found[text.lookup(name)] = row = revisions.find(connection, products, name)
-        inner: str | None = row["structure"]
-        return inner
+        return row["structure"]
 
     layout = Layout(key, structure, look_up)
     return Parts(layout, [found[each] for each in layout.components], [found[each] for each in layout.subsystems])
@@ -36,7 +35,7 @@ def parts_of(connection: Connection, key: str, structure: str) -> Parts:
 def last_change(connection: Connection, key: str) -> int:
     """The latest ledger entry that touched a system, or anything that its bound rests on."""
     system = revisions.find(connection, products, key)
-    parts = parts_of(connection, key, system["structure"])
+    parts = parts_of(connection, key, system["structure"] or "")
     return systems.last_change(
         connection, [key, *(row["key"] for row in parts.subsystems)], [row["key"] for row in parts.components]
     )

@@ -12,6 +12,7 @@ from rdt.db import evidence as evidence_store
 from rdt.db import revisions
 from rdt.db.ledger import Change
 from rdt.db.revisions import Row
+from rdt.db.rows import PlanRow, RequirementRow
 from rdt.db.tables import plan_evidence, plans, products, requirements
 from rdt.domain import options, text
 from rdt.domain.basis import Basis, EvidenceSet
@@ -33,7 +34,7 @@ from rdt.services.storage.revising import differences, record_revision
 from rdt.services.verdicts.campaign_state import CampaignState
 
 
-def _plan(connection: Connection, row: Row, design: PlanDesign, cautions: Sequence[str] = (), **more: Any) -> Plan:
+def _plan(connection: Connection, row: PlanRow, design: PlanDesign, cautions: Sequence[str] = (), **more: Any) -> Plan:
     reasons = staleness(connection, row).reasons
     derived = {
         "design": design,
@@ -44,7 +45,7 @@ def _plan(connection: Connection, row: Row, design: PlanDesign, cautions: Sequen
     return Plan.model_validate({**row, **derived, **more, "warnings": [*design.warnings, *cautions]})
 
 
-def _in_full(connection: Connection, row: Row, design: PlanDesign, warnings: Sequence[str] = ()) -> Plan:
+def _in_full(connection: Connection, row: PlanRow, design: PlanDesign, warnings: Sequence[str] = ()) -> Plan:
     named = {each.key for each in design.assurance_evidence}
     left_out = [
         f"Evidence {each.key}, with {plural(each.failures, 'failure')}, is not part of this plan."
@@ -62,16 +63,28 @@ def _evidence(connection: Connection, product: str, own_campaigns: Collection[st
         if row["campaign"] in own_campaigns:
             continue
         require_up_to_date(connection, row)
-        frozen = {name: row[name] for name in ("key", "revision", "source", "weight", "af")}
+        groups = evidence_store.grouped(evidence_store.units(connection, row))
         stated = loaded(StatedPrior, row["stated"])
         found.append(
-            EvidenceSet(**frozen, groups=evidence_store.grouped(evidence_store.units(connection, row)), stated=stated)
+            EvidenceSet(
+                key=row["key"],
+                revision=row["revision"],
+                source=row["source"],
+                weight=row["weight"],
+                af=row["af"],
+                groups=groups,
+                stated=stated,
+            )
         )
     return tuple(found)
 
 
 def _design(
-    connection: Connection, goal: Row, given: Mapping[str, Any], use_prior: bool, own_campaigns: Collection[str] = ()
+    connection: Connection,
+    goal: RequirementRow,
+    given: Mapping[str, Any],
+    use_prior: bool,
+    own_campaigns: Collection[str] = (),
 ) -> tuple[PlanDesign, dict[str, Any]]:
     """The plan from today's inputs, and its columns."""
     product = product_of(connection, goal)
@@ -98,7 +111,7 @@ def _design(
     }
 
 
-def _link_evidence(change: Change, plan: Row, design: PlanDesign) -> None:
+def _link_evidence(change: Change, plan: PlanRow, design: PlanDesign) -> None:
     for each in design.basis.evidence:
         link = {"evidence": each.key, "evidence_revision": each.revision}
         change.insert(plan_evidence, {**revisions.reference("plan", plan), **link})
@@ -112,7 +125,7 @@ def _comparable(row: Row, design: PlanDesign) -> dict[str, Any]:
 
 
 def store_plan(
-    change: Change, key: str, goal: Row, given: Mapping[str, Any], *, use_prior: bool
+    change: Change, key: str, goal: RequirementRow, given: Mapping[str, Any], *, use_prior: bool
 ) -> tuple[Row, PlanDesign]:
     """Design a new plan for a requirement, and write its rows."""
     key = revisions.unused_key(change.connection, plans, key)

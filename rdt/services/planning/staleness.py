@@ -7,6 +7,7 @@ from sqlalchemy import Connection
 from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions
 from rdt.db.revisions import Row
+from rdt.db.rows import EvidenceRow, PlanRow
 from rdt.db.tables import campaigns, evidence, plans, products, requirements
 from rdt.domain.display import listed
 from rdt.domain.verdict_inputs import UnusedEvidence
@@ -50,12 +51,12 @@ def require_up_to_date(connection: Connection, row: Row) -> None:
         )
 
 
-def evidence_in_force(connection: Connection, product: str) -> list[Row]:
+def evidence_in_force(connection: Connection, product: str) -> list[EvidenceRow]:
     """The latest revision of each piece of a product's evidence that is not void."""
     return revisions.current(connection, evidence, product=product, state="in_force")
 
 
-def staleness(connection: Connection, plan: Row) -> Staleness:
+def staleness(connection: Connection, plan: PlanRow) -> Staleness:
     """Compare a plan's frozen inputs with today's."""
     blocking, harmless = [], []
     if revisions.find(connection, requirements, plan["requirement"])["revision"] != plan["requirement_revision"]:
@@ -78,7 +79,7 @@ def staleness(connection: Connection, plan: Row) -> Staleness:
     return Staleness(tuple(blocking), tuple(harmless))
 
 
-def require_fresh(connection: Connection, plan: Row) -> None:
+def require_fresh(connection: Connection, plan: PlanRow) -> None:
     """Refuse a plan that could never give an accept."""
     if blocking := staleness(connection, plan).blocking:
         raise RefusedError(
@@ -87,7 +88,7 @@ def require_fresh(connection: Connection, plan: Row) -> None:
         )
 
 
-def unused_evidence(connection: Connection, plan: Row, campaign: str | None = None) -> list[UnusedEvidence]:
+def unused_evidence(connection: Connection, plan: PlanRow, campaign: str | None = None) -> list[UnusedEvidence]:
     """Evidence in force that the plan leaves out, other than what was made from `campaign`."""
     used = {row["key"] for row in evidence_store.of_plan(connection, plan)}
     return [

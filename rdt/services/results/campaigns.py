@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from rdt.db import campaigns as store
 from rdt.db import results, revisions, verdicts
-from rdt.db.revisions import Row
+from rdt.db.rows import PlanRow, ProductRow
 from rdt.db.tables import campaigns, plans, products, requirements
 from rdt.domain import monitoring as monitoring_options
 from rdt.domain import numbers, text
@@ -67,11 +67,11 @@ def _in_full(connection: Connection, key: str, revision: int | None, warnings: l
     return _campaign(bench, history=revisions.history(connection, campaigns, bench.key), warnings=warnings)
 
 
-def _find_plans(connection: Connection, keys: Keys | None) -> list[Row]:
+def _find_plans(connection: Connection, keys: Keys | None) -> list[PlanRow]:
     return [revisions.find(connection, plans, key) for key in several(keys) or ()]
 
 
-def _shared_columns(served: Sequence[Row]) -> dict[str, Any]:
+def _shared_columns(served: Sequence[PlanRow]) -> dict[str, Any]:
     """Check that one physical test can serve these plans, and return what it takes from them."""
     names = listed([plan["key"] for plan in served])
     if not served:
@@ -85,13 +85,13 @@ def _shared_columns(served: Sequence[Row]) -> dict[str, Any]:
     return {name: served[0][name] for name in ("product", "product_revision", "af")}
 
 
-def _planned_units(served: Sequence[Row]) -> int | None:
+def _planned_units(served: Sequence[PlanRow]) -> int | None:
     sizes = [plan["units"] for plan in served if plan["units"] is not None and kind_of(plan["kind"]).has_fixed_size]
     return max(sizes, default=None)
 
 
 def _how_it_is_run(
-    product: Row,
+    product: ProductRow,
     monitoring: str | None,
     inspected_every: Number | None,
     side_by_side: bool | None,
@@ -162,11 +162,13 @@ def start_campaign(
         return _in_full(connection, key, None, [caution] if blank else [])
 
 
-def _named(plan: Row) -> str:
+def _named(plan: PlanRow) -> str:
     return f"{plan['key']} r{plan['revision']} ({in_brief(design_of(plan))})"
 
 
-def _new_plans(bench: CampaignState, moves: Sequence[Row], added: Sequence[Row]) -> tuple[list[Row], list[str]]:
+def _new_plans(
+    bench: CampaignState, moves: Sequence[PlanRow], added: Sequence[PlanRow]
+) -> tuple[list[PlanRow], list[str]]:
     """The plans that the campaign will serve, and the changes in words."""
     served, changes = {plan["requirement"]: plan for plan in bench.plans}, []
     for new in moves:
@@ -258,7 +260,7 @@ def revise_campaign(
         values |= _how_it_is_run(product_of(connection, old), monitoring, inspected_every, side_by_side, started_on)
         values["af"] = shared["af"]
         store.serve(change, row := revisions.revise(change, campaigns, old, shared | values), served)
-        is_stated = any(old[name] != row[name] for name in monitoring_options.FIELDS)
+        is_stated = any(old.get(name) != row.get(name) for name in monitoring_options.FIELDS)
         warnings = update_rejections(
             change, CampaignState(connection, row), failure_amended=are_units_stated, monitoring_stated=is_stated
         )

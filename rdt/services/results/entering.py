@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 from rdt.db import results, revisions
 from rdt.db.ledger import Change
 from rdt.db.revisions import Row
+from rdt.db.rows import CampaignRow
 from rdt.db.tables import campaigns
 from rdt.domain import numbers, text
 from rdt.domain.display import listed
@@ -104,7 +105,7 @@ def _in_force(bench: CampaignState, serial: str | None, number: int | str | None
     return rows
 
 
-def _write(change: Change, campaign: Row, kind: str, rows: Sequence[Row], readings: Sequence[Reading]) -> None:
+def _write(change: Change, campaign: CampaignRow, kind: str, rows: Sequence[Row], readings: Sequence[Reading]) -> None:
     more = {"change": [kind] * len(rows), "other_columns": [row["other_columns"] for row in rows]}
     results.write(change, campaign, {**as_block(readings), **more})
 
@@ -196,7 +197,7 @@ def void_result(
         return record(change, bench, "void", summary, reason, warnings, numbers=[each.number for each in voided])
 
 
-def _listing(connection: Connection, campaign: Row, rows: Sequence[Row]) -> Listing[Result]:
+def _listing(connection: Connection, campaign: CampaignRow, rows: Sequence[Row]) -> Listing[Result]:
     unit = product_of(connection, campaign)["unit"]
     return Listing[Result](
         items=tuple(

@@ -7,7 +7,7 @@ from functools import cache
 from rdt.db import campaigns as store
 from rdt.db import results
 from rdt.db.ledger import BLOCK, Change
-from rdt.db.revisions import Row
+from rdt.db.rows import PlanRow
 from rdt.domain.kinds.registry import kind_of
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.readings import Reading
@@ -21,7 +21,7 @@ from rdt.services.verdicts.cases import sisters_of
 from rdt.services.verdicts.past import is_proved
 
 
-def _rejected_by_its_first_failures(bench: CampaignState, plan: Row, allowed: int) -> Decision | None:
+def _rejected_by_its_first_failures(bench: CampaignState, plan: PlanRow, allowed: int) -> Decision | None:
     """No other result undoes failures within the planned time, nor undated ones, which come first of all."""
     first, tally = results.first_failures(bench.connection, bench.key, allowed + 1), bench.tally()
     test = bench.tested(plan, first, None)
@@ -46,7 +46,7 @@ def _failed_only_after_the_test(bench: CampaignState, design: PlanDesign) -> boo
     return early <= design.allowed_failures and past >= (design.units or 0)
 
 
-def _reject(bench: CampaignState, plan: Row, everything: Callable[[], list[Reading]]) -> Decision | None:
+def _reject(bench: CampaignState, plan: PlanRow, everything: Callable[[], list[Reading]]) -> Decision | None:
     """The reject that the results give, if any. A large campaign is read whole only if it must be."""
     design, tally = design_of(plan), bench.tally()
     allowed = 0 if not kind_of(design.kind).has_fixed_size or design.prior_only else design.allowed_failures
@@ -64,7 +64,7 @@ def _reject(bench: CampaignState, plan: Row, everything: Callable[[], list[Readi
     return decision if decision.outcome == "reject" else None
 
 
-def _caution(bench: CampaignState, plan: Row, reject: Decision | None) -> str:
+def _caution(bench: CampaignState, plan: PlanRow, reject: Decision | None) -> str:
     subject = f"{bench.key} on {plan['requirement']}"
     if reject is None:
         return f"The results no longer reject {subject}. Its verdicts will show that they did."
@@ -87,7 +87,7 @@ def _caution(bench: CampaignState, plan: Row, reject: Decision | None) -> str:
     return words
 
 
-def rests_on_a_guess(bench: CampaignState, plan: Row) -> bool:
+def rests_on_a_guess(bench: CampaignState, plan: PlanRow) -> bool:
     """Whether it stands rejected by version 1 of the rule, on a record that does not prove it."""
     if bench.rejected_at(plan) is None:
         return False

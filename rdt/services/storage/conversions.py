@@ -12,6 +12,7 @@ from sqlalchemy import Connection
 import rdt
 from rdt.db import revisions
 from rdt.db.revisions import Row
+from rdt.db.rows import PlanRow, ProductRow, RequirementRow
 from rdt.db.tables import products
 from rdt.domain.goal import Goal
 from rdt.domain.lives.model import LifeModel
@@ -44,28 +45,29 @@ def software_versions() -> dict[str, str]:
     return own | {name: version(name) for name in ("numpy", "scipy")}
 
 
-def product_of(connection: Connection, row: Row) -> Row:
+def product_of(connection: Connection, row: Row) -> ProductRow:
     """The latest revision of the product that a record belongs to."""
     return revisions.find(connection, products, row["product"])
 
 
-def clock_of(product: Row) -> Clock:
+def clock_of(product: ProductRow) -> Clock:
     """A product's unit and rates."""
     return Clock(product["unit"], loaded(tuple[Rate, ...], product["rates"]) or ())
 
 
-def life_model_of(product: Row) -> LifeModel:
+def life_model_of(product: ProductRow) -> LifeModel:
     """A product's life model."""
-    span = product["shape_low"] and (product["shape_low"], product["shape_high"])
+    low, high = product["shape_low"], product["shape_high"]
+    span = (low, high) if low and high else None
     return LifeModel(model=product["model"], shape=product["shape"], shape_range=span, spread=product["spread"])
 
 
-def exclusions_of(product: Row) -> tuple[Exclusion, ...]:
+def exclusions_of(product: ProductRow) -> tuple[Exclusion, ...]:
     """The builds that a system leaves out."""
     return loaded(tuple[Exclusion, ...], product["exclusions"]) or ()
 
 
-def own_life_model(product: Row) -> LifeModel:
+def own_life_model(product: ProductRow) -> LifeModel:
     """The life model for a test of the product itself, which a system need not have."""
     if family_of(product["model"]).is_of_components:
         raise RefusedError(
@@ -82,12 +84,17 @@ def product_columns(clock: Clock, model: LifeModel) -> dict[str, Any]:
     return {"unit": clock.unit, "rates": dumped(tuple[Rate, ...], clock.rates), "model": model.model, **shapes}
 
 
-def goal_of(requirement: Row) -> Goal:
+def goal_of(requirement: RequirementRow) -> Goal:
     """What a requirement asks."""
-    return Goal(**{name: requirement[name] for name in ("form", "life", "reliability", "confidence")})
+    return Goal(
+        form=requirement["form"],
+        life=requirement["life"],
+        reliability=requirement["reliability"],
+        confidence=requirement["confidence"],
+    )
 
 
-def design_of(plan: Row) -> PlanDesign:
+def design_of(plan: PlanRow) -> PlanDesign:
     """A stored plan's figures."""
     design: PlanDesign = _adapter(PlanDesign).validate_json(plan["design"])
     return design

@@ -1,6 +1,7 @@
 """Gathering a stored system's data: each component's evidence and campaigns, each counted once."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from sqlalchemy import Connection
 
@@ -10,6 +11,7 @@ from rdt.db import results, revisions, systems, verdicts
 from rdt.db.evidence import Units
 from rdt.db.files import marks_of
 from rdt.db.revisions import Row
+from rdt.db.rows import CampaignRow, ProductRow, RequirementRow
 from rdt.db.tables import campaigns, evidence, requirements
 from rdt.domain import text
 from rdt.domain.display import listed, plural
@@ -43,9 +45,9 @@ from rdt.services.verdicts.circumstances import amendments, evidence_changes
 
 
 class _Gathering:
-    def __init__(self, connection: Connection, requirement: Row, system: Row) -> None:
+    def __init__(self, connection: Connection, requirement: RequirementRow, system: ProductRow) -> None:
         self._connection = connection
-        self.parts = parts_of(connection, system["key"], system["structure"])
+        self.parts = parts_of(connection, system["key"], system["structure"] or "")
         self._allocated = systems.allocated_plans(connection, requirement["key"])
         self._excluded = {
             (each.component, text.lookup(each.build)): each
@@ -61,7 +63,7 @@ class _Gathering:
         self._evidence_starts: dict[str, int] = {}
         self._enlarged: list[str] = []
 
-    def _campaigns_of(self, *owners: Row) -> list[Row]:
+    def _campaigns_of(self, *owners: ProductRow) -> list[CampaignRow]:
         return [row for owner in owners for row in revisions.current(self._connection, campaigns, product=owner["key"])]
 
     def _is_excluded(self, row: Row, units: Sequence[Units]) -> bool:
@@ -86,7 +88,7 @@ class _Gathering:
             if each.serial not in twice or each.status != "survived"
         ]
 
-    def _campaign(self, row: Row, seen: dict[str, str]) -> Source | None:
+    def _campaign(self, row: CampaignRow, seen: dict[str, str]) -> Source | None:
         connection, key, bench = self._connection, row["key"], CampaignState(self._connection, row)
         readings = bench.readings()
         units = campaign_units(bench, readings)
@@ -145,7 +147,7 @@ class _Gathering:
             stopped=row["stopped"] or "time",
         )
 
-    def component(self, product: Row) -> Component:
+    def component(self, product: ProductRow) -> Component:
         """One component, with its campaigns and then its evidence."""
         connection, key, seen = self._connection, product["key"], dict[str, str]()
         found = [self._campaign(row, seen) for row in sorted(self._campaigns_of(product), key=lambda row: row["id"])]
@@ -172,7 +174,7 @@ class _Gathering:
             sources=sources,
         )
 
-    def note_tests_of_wholes(self, system: Row) -> None:
+    def note_tests_of_wholes(self, system: ProductRow) -> None:
         """A test of a whole system is no part of its bound, but its failures must not be hidden."""
         for row in self._campaigns_of(system, *self.parts.subsystems):
             if failures := results.tally(self._connection, row["key"]).failures:
@@ -181,10 +183,10 @@ class _Gathering:
                     f"{plural(failures, 'failure')}, which the bound does not count."
                 )
         for owner in (system, *self.parts.subsystems):
-            for row in evidence_in_force(self._connection, owner["key"]):
-                if failures := evidence_store.failures(evidence_store.units(self._connection, row)):
+            for prior in evidence_in_force(self._connection, owner["key"]):
+                if failures := evidence_store.failures(evidence_store.units(self._connection, prior)):
                     self.notes.append(
-                        f"{row['key']}, evidence on {owner['key']} as a whole, has "
+                        f"{prior['key']}, evidence on {owner['key']} as a whole, has "
                         f"{plural(failures, 'failure')}, which the bound does not count."
                     )
 
@@ -212,7 +214,11 @@ def system_inputs(connection: Connection, requirement: str) -> SystemInputs:
     revised = [
         f"{each.summary} {signed(each)}." for each in revisions.history(connection, requirements, row["key"])[1:]
     ]
-    layout = {"key": system["key"], "structure": system["structure"], "subsystems": gathering.parts.layout.subsystems}
+    layout: dict[str, Any] = {
+        "key": system["key"],
+        "structure": system["structure"],
+        "subsystems": gathering.parts.layout.subsystems,
+    }
     return SystemInputs(
         rule=verdict.RULE[0],
         rule_version=verdict.RULE[1],
@@ -228,7 +234,7 @@ def system_inputs(connection: Connection, requirement: str) -> SystemInputs:
     )
 
 
-def prior_from_components(connection: Connection, product: Row, requirement: str) -> EvidenceData:
+def prior_from_components(connection: Connection, product: ProductRow, requirement: str) -> EvidenceData:
     """What a system's components show, as a stated prior for a test of the whole."""
     inputs = system_inputs(connection, requirement)
     if inputs.product.key != product["key"]:

@@ -10,7 +10,7 @@ from rdt.db import campaigns as store
 from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions
 from rdt.db.results import Tally
-from rdt.db.revisions import Row
+from rdt.db.rows import CampaignRow, EvidenceRow, PlanRow
 from rdt.db.tables import campaigns
 from rdt.domain.lives.family import Family
 from rdt.domain.lives.registry import family_of
@@ -22,7 +22,7 @@ from rdt.domain.verdicts import CampaignInput, Decision, PlanInput
 from rdt.services.storage.conversions import clock_of, design_of, product_of
 
 
-def plan_input(plan: Row) -> PlanInput:
+def plan_input(plan: PlanRow) -> PlanInput:
     """The plan as the rule takes it."""
     design = design_of(plan)
     schedule = Schedule(**{field.name: getattr(design, field.name) for field in fields(Schedule)})
@@ -31,7 +31,7 @@ def plan_input(plan: Row) -> PlanInput:
     )
 
 
-def missions(plans: Sequence[Row]) -> set[float]:
+def missions(plans: Sequence[PlanRow]) -> set[float]:
     """The lives that these plans' requirements name. A pass/fail trial without a time is taken to last one."""
     return {life for plan in plans if (life := design_of(plan).basis.goal.life) is not None}
 
@@ -45,7 +45,7 @@ def readings_for(connection: Connection, campaign: str, family: Family, through_
 class CampaignState:
     """A campaign within one transaction, given as one of its revisions or by its key for the latest."""
 
-    def __init__(self, connection: Connection, campaign: Row | str) -> None:
+    def __init__(self, connection: Connection, campaign: CampaignRow | str) -> None:
         self.connection = connection
         self.row = revisions.find(connection, campaigns, campaign) if isinstance(campaign, str) else campaign
         self.key: str = self.row["key"]
@@ -56,7 +56,7 @@ class CampaignState:
         self._tallied: tuple[int, Tally] | None = None
 
     @cached_property
-    def evidence(self) -> list[Row]:
+    def evidence(self) -> list[EvidenceRow]:
         """The evidence that its plans rest on."""
         return [row for plan in self.plans for row in evidence_store.of_plan(self.connection, plan)]
 
@@ -71,11 +71,11 @@ class CampaignState:
         """The results that a rule takes."""
         return readings_for(self.connection, self.key, self.family, results.last_entry(self.connection, self.key))
 
-    def plan_for(self, requirement: str) -> Row:
+    def plan_for(self, requirement: str) -> PlanRow:
         """The plan that it runs for one of its requirements."""
         return next(each for each in self.plans if each["requirement"] == requirement)
 
-    def rejected_at(self, plan: Row) -> int | None:
+    def rejected_at(self, plan: PlanRow) -> int | None:
         """The ledger entry since which the results stand as rejecting this plan."""
         return store.standing(self.connection, self.key).get(plan["requirement"])
 
@@ -95,10 +95,10 @@ class CampaignState:
         closed = self.row["state"] == "closed"
         return CampaignInput.model_validate({**self.row, "closed": closed, "rejected_at": rejected_at})
 
-    def tested(self, plan: Row, readings: Sequence[Reading], rejected_at: int | None) -> Tested:
+    def tested(self, plan: PlanRow, readings: Sequence[Reading], rejected_at: int | None) -> Tested:
         """The campaign with one of its plans and these results."""
         return Tested(plan_input(plan), self.state(rejected_at), readings)
 
-    def judge(self, plan: Row, readings: Sequence[Reading], rejected_at: int | None) -> Decision:
+    def judge(self, plan: PlanRow, readings: Sequence[Reading], rejected_at: int | None) -> Decision:
         """What the rule says of these results by themselves, without the rest of the record."""
         return rules.decide(Case(self.tested(plan, readings, rejected_at)))

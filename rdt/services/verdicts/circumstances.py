@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 from rdt.db import campaigns as campaign_store
 from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions
-from rdt.db.revisions import Row
+from rdt.db.rows import PlanRow
 from rdt.db.tables import campaigns, evidence
 from rdt.domain.model import Event
 from rdt.domain.readings import describe_correction, only_fills_blanks
@@ -68,14 +68,14 @@ def _other_campaigns(bench: CampaignState, requirement: str) -> Iterator[OtherCa
 def _routine_changes(connection: Connection, campaign: str) -> Iterator[int]:
     """The entries that only closed a campaign, or filled in its description."""
     for old, new in pairwise(revisions.every(connection, campaigns, campaign)):
-        changed = {name for name in set(campaigns.c.keys()) - _OF_ANY_REVISION if old[name] != new[name]}
-        filled = {name for name in ("conditions", "failure_definition") if old[name] is None}
+        changed = {name for name in set(campaigns.c.keys()) - _OF_ANY_REVISION if old.get(name) != new.get(name)}
+        filled = {name for name in ("conditions", "failure_definition") if old.get(name) is None}
         plans = [[plan["id"] for plan in campaign_store.plans_of(connection, each)] for each in (old, new)]
         if changed <= {"state", *filled} and plans[0] == plans[1]:
             yield new["entry"]
 
 
-def circumstances(bench: CampaignState, plan: Row) -> Circumstances:
+def circumstances(bench: CampaignState, plan: PlanRow) -> Circumstances:
     """Everything about the campaign that the rule does not use."""
     connection, key, requirement = bench.connection, bench.key, plan["requirement"]
     amended = list(amendments(connection, key))

@@ -6,7 +6,7 @@ from sqlalchemy import ColumnElement, Connection
 
 from rdt.db import revisions
 from rdt.db import verdicts as store
-from rdt.db.revisions import Row
+from rdt.db.rows import PlanRow
 from rdt.db.standings import may_be_stale
 from rdt.db.tables import campaigns, products, requirements
 from rdt.db.tables import evidence as evidence_table
@@ -42,7 +42,7 @@ from rdt.services.verdicts.rows import (
 from rdt.services.verdicts.staleness import summaries
 
 
-def _plan_to_judge(bench: CampaignState, requirement: str | None) -> Row:
+def _plan_to_judge(bench: CampaignState, requirement: str | None) -> PlanRow:
     wanted = revisions.key_of(bench.connection, requirements, requirement)
     matching = [plan for plan in bench.plans if wanted in (None, plan["requirement"])]
     if len(matching) != 1:

@@ -13,6 +13,7 @@ from rdt.db import results, revisions
 from rdt.db import standings as store
 from rdt.db.ledger import BLOCK, Change
 from rdt.db.revisions import Row
+from rdt.db.rows import RequirementRow
 from rdt.db.tables import requirements
 from rdt.domain.judging.replay import differences
 from rdt.domain.records import Fault
@@ -28,7 +29,7 @@ _MEND = (
 )
 
 
-def _row_for(connection: Connection, requirement: Row) -> dict[str, Any] | None:
+def _row_for(connection: Connection, requirement: RequirementRow) -> dict[str, Any] | None:
     """None for a system, which any component can change, and where a large campaign would slow every write."""
     if product_of(connection, requirement)["structure"]:
         return None
@@ -44,7 +45,7 @@ def _row_for(connection: Connection, requirement: Row) -> dict[str, Any] | None:
     }
 
 
-def _refresh(connection: Connection, rows: Iterable[Row]) -> None:
+def _refresh(connection: Connection, rows: Iterable[RequirementRow]) -> None:
     for row in rows:
         store.put(connection, row["key"], _row_for(connection, row))
 

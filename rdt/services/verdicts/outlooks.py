@@ -6,6 +6,7 @@ from rdt.db import campaigns as campaign_store
 from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions, verdicts
 from rdt.db.revisions import Row
+from rdt.db.rows import PlanRow
 from rdt.db.tables import campaigns
 from rdt.domain.kinds.registry import kind_of
 from rdt.domain.model import Model
@@ -24,7 +25,7 @@ class Outlook(Model):
     plan_is_stale: bool
 
 
-def current_verdict(bench: CampaignState, plan: Row) -> Row | None:
+def current_verdict(bench: CampaignState, plan: PlanRow) -> Row | None:
     """The campaign's latest verdict, if the current rule gave it and nothing that the rule reads has changed since."""
     connection = bench.connection
     number = verdicts.last_number(connection, campaign=bench.key, requirement=plan["requirement"])
@@ -40,7 +41,7 @@ def current_verdict(bench: CampaignState, plan: Row) -> Row | None:
     return row
 
 
-def outlook_of(bench: CampaignState, plan: Row) -> Outlook:
+def outlook_of(bench: CampaignState, plan: PlanRow) -> Outlook:
     """For one of the campaign's plans."""
     if row := current_verdict(bench, plan):
         decision = json.loads(row["decision"])

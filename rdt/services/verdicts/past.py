@@ -9,6 +9,7 @@ from sqlalchemy import func, select
 from rdt.db import campaigns as campaign_store
 from rdt.db import results, revisions
 from rdt.db.revisions import Row
+from rdt.db.rows import CampaignRow, PlanRow
 from rdt.db.tables import campaigns, plans
 from rdt.domain import text
 from rdt.domain.readings import Reading, changes_the_failure, with_blanks_filled
@@ -87,13 +88,13 @@ def is_proved(bench: CampaignState, reject: Row) -> bool:
     return rules.decide(Case(Tested(plan_input(plan), then.state(None), readings))).outcome == "reject"
 
 
-def _revisions(bench: CampaignState) -> list[Row]:
+def _revisions(bench: CampaignState) -> list[CampaignRow]:
     if bench.row["revision"] == 1:
         return [bench.row]
     return revisions.every(bench.connection, campaigns, bench.key)
 
 
-def past_of(bench: CampaignState, plan: Row, readings: Sequence[Reading]) -> Past:
+def past_of(bench: CampaignState, plan: PlanRow, readings: Sequence[Reading]) -> Past:
     """The campaign's past, as it bears on one of its plans."""
     restored, displaced = failures_set_aside(bench, readings)
     rejects = campaign_store.rejects(bench.connection, bench.key, plan["requirement"])
@@ -112,7 +113,7 @@ def builds_of(bench: CampaignState) -> set[str]:
     return {row["build"] for row in _revisions(bench) if row["build"]}
 
 
-def start_of(bench: CampaignState, plan: Row) -> Start:
+def start_of(bench: CampaignState, plan: PlanRow) -> Start:
     """What was in force when the campaign started on a plan's requirement."""
     connection, key, rows = bench.connection, bench.key, _revisions(bench)
     first, is_added_later = plan, False
@@ -122,7 +123,7 @@ def start_of(bench: CampaignState, plan: Row) -> Start:
         is_added_later = link["campaign_revision"] > 1 and results.units_before(connection, key, link["entry"]) > 0
     # To lower the units before there is any result is no more than to start afresh.
     lowered_from = [
-        old["units"]
+        old["units"] or 0
         for old, new in pairwise(rows)
         if (new["units"] or 0) < (old["units"] or 0) and results.units_before(connection, key, new["entry"])
     ]
@@ -147,7 +148,7 @@ def start_of(bench: CampaignState, plan: Row) -> Start:
         units=max(lowered_from, default=None),
         monitoring=monitoring,
         inspected_every=intervals[0] if intervals else None,
-        side_by_side=next((row["side_by_side"] for row in rows if row["side_by_side"]), None),
+        side_by_side=next((row["side_by_side"] == "yes" for row in rows if row["side_by_side"]), None),
         plan_day=plan_day,
         tested_before_plan=min((day for day in days if day and day < plan_day), default=None),
     )

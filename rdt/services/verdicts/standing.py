@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 from rdt.db import campaigns as campaign_store
 from rdt.db import revisions, verdicts
 from rdt.db.revisions import Row
+from rdt.db.rows import PlanRow, ProductRow, RequirementRow
 from rdt.db.tables import plans
 from rdt.domain.auditing import Standing, State
 from rdt.domain.kinds.registry import in_brief, kind_of
@@ -30,7 +31,7 @@ class WorkedOut(Model):
     stale_verdicts: int
 
 
-def share_run(bench: CampaignState, plan: Row, outlook: Outlook | None) -> float | None:
+def share_run(bench: CampaignState, plan: PlanRow, outlook: Outlook | None) -> float | None:
     """The share of a plan that has been run; None if it has no fixed size, or the campaign is too large to say."""
     design = design_of(plan)
     if outlook and outlook.outcome == "accept":
@@ -42,7 +43,7 @@ def share_run(bench: CampaignState, plan: Row, outlook: Outlook | None) -> float
     return share and min(share, 1.0)
 
 
-def outlook_unless_large(bench: CampaignState, plan: Row) -> Outlook | None:
+def outlook_unless_large(bench: CampaignState, plan: PlanRow) -> Outlook | None:
     """An overview does not wait for a very large campaign to be judged."""
     if bench.tally().units > _MOST_TO_JUDGE and not current_verdict(bench, plan):
         return None
@@ -106,7 +107,7 @@ class _Requirement:
         asked = [self.verdicts.get(key) for key in (*reversed(self.benches), None)]
         return {"state": "open", "verdict": next(filter(None, asked), None)}
 
-    def _next_step(self, bench: CampaignState, plan: Row) -> str | None:
+    def _next_step(self, bench: CampaignState, plan: PlanRow) -> str | None:
         key, outlook, verdict = bench.key, self._outlook(bench), self.verdicts.get(bench.key)
         is_stale = outlook.plan_is_stale if outlook else bool(staleness(self._connection, plan).blocking)
         if is_stale and not self._is_rejected(bench):
@@ -144,7 +145,7 @@ def _state_of_accept(verdict: VerdictSummary) -> State:
 
 
 def _before_any_campaign(
-    connection: Connection, made: Sequence[Row], product: Row, verdict: VerdictSummary | None
+    connection: Connection, made: Sequence[PlanRow], product: ProductRow, verdict: VerdictSummary | None
 ) -> dict[str, Any]:
     if made:
         plan = max(made, key=lambda each: each["entry"])
@@ -160,7 +161,7 @@ def _before_any_campaign(
     }
 
 
-def work_out(connection: Connection, row: Row) -> WorkedOut:
+def work_out(connection: Connection, row: RequirementRow) -> WorkedOut:
     """From the records of a requirement, given as its latest revision."""
     product, requirement = product_of(connection, row), _Requirement(connection, row)
     found = requirement.state()

@@ -1,0 +1,123 @@
+"""The rows of the records that have revisions, as the queries return them. A test holds them to the tables."""
+
+from typing import TypedDict
+
+from rdt.domain.choices import Monitoring, Role
+from rdt.domain.goal import Form
+
+
+class RevisionRow(TypedDict):
+    """What each has, with who wrote it, when and why."""
+
+    id: int
+    entry: int
+    key: str
+    lookup: str
+    revision: int
+    recorded_at: str
+    recorded_by: str
+    authenticated_by: str | None
+    reason: str | None
+
+
+class ProductRow(RevisionRow):
+    """A revision of a product."""
+
+    name: str | None
+    unit: str | None
+    model: str
+    shape: float | None
+    shape_low: float | None
+    shape_high: float | None
+    spread: float | None
+    rates: str | None
+    structure: str | None
+    exclusions: str | None
+
+
+class RequirementRow(RevisionRow):
+    """A revision of a requirement."""
+
+    product: str
+    product_revision: int
+    form: Form
+    life: float | None
+    reliability: float | None
+    confidence: float
+    method: str | None
+    description: str | None
+
+
+class EvidenceRow(RevisionRow):
+    """A revision of a piece of evidence."""
+
+    product: str
+    product_revision: int
+    state: str
+    source: str
+    weight: float
+    af: float
+    stresses: str | None
+    stated: str | None
+    from_components: str | None
+    stopped: str | None
+    build: str | None
+    file: int | None
+    campaign: str | None
+    campaign_revision: int | None
+
+
+class PlanRow(RevisionRow):
+    """A revision of a plan."""
+
+    product: str
+    product_revision: int
+    requirement: str
+    requirement_revision: int
+    prior: str
+    kind: str
+    units: int | None
+    test_time: float | None
+    total_time: float | None
+    allowed_failures: int | None
+    af: float
+    options: str
+    design: str
+
+
+class CampaignRow(RevisionRow):
+    """A revision of a campaign."""
+
+    product: str
+    product_revision: int
+    state: str
+    units: int | None
+    af: float
+    build: str | None
+    conditions: str | None
+    failure_definition: str | None
+    monitoring: Monitoring | None
+    inspected_every: float | None
+    side_by_side: str | None
+    protocol: str | None
+    design_change: str | None
+    started_on: str | None
+
+
+class UserRow(RevisionRow):
+    """A revision of an account."""
+
+    name: str | None
+    role: Role
+    state: str
+    seal: str
+
+
+class TokenRow(RevisionRow):
+    """A revision of a token."""
+
+    user: str
+    user_revision: int
+    role: Role
+    state: str
+    seal: str
