@@ -24,11 +24,16 @@ def test_console_examples(rdt, page):
                 output = rdt(line)
                 pattern = ".*".join(re.escape(part.strip("\n")) for part in expected.split("..."))
                 assert re.fullmatch(pattern, (output.out + output.err).strip("\n"), re.DOTALL), (line, output)
+                if "Error:" in expected:
+                    assert output.code == 2, (line, output)
+                elif "--check" not in line and "--strict" not in line:
+                    assert output.code == 0, (line, output)
 
 
 def test_python_examples():
     outcome = doctest.testfile(str(DOCS / "api.md"), module_relative=False)
-    assert (outcome.failed, outcome.attempted > 0) == (0, True)
+    assert outcome.attempted
+    assert not outcome.failed
 
 
 def test_the_auditors_query_runs(kwon, location):

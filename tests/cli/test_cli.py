@@ -172,7 +172,8 @@ def test_every_command_is_tried_above_and_has_help(rdt):
     for words in commands(typer.main.get_command(build())):
         assert any(line.startswith(words) for line in [*EVERY_COMMAND, "serve"]), words  # see test_server.py
         output = rdt(f"{words} --help")
-        assert (output.code, "--json" in output.out) == (0, True)
+        assert output.code == 0
+        assert "--json" in output.out
 
 
 def test_the_fixed_json_keys(rdt):
@@ -204,7 +205,9 @@ def test_the_fixed_json_keys(rdt):
 def test_check_gives_the_outcome_as_the_exit_code(rdt, line, code, answer):
     rdt(line)
     checked = rdt("verdict decide DV-1 --check")
-    assert (checked.code, answer in checked.out, rdt("verdict decide DV-1").code) == (code, True, 0)
+    assert checked.code == code
+    assert answer in checked.out
+    assert rdt("verdict decide DV-1").code == 0
 
 
 @pytest.mark.parametrize(
@@ -277,7 +280,8 @@ def test_the_demo_runs_twice_and_touches_no_other_database(rdt, location):
     before, files = everything(location), set(Path().iterdir())
     for _ in range(2):
         output = rdt("demo")
-        assert (output.code, "$ rdt verdict decide DV-1\nACCEPT" in output.out) == (0, True)
+        assert output.code == 0
+        assert "$ rdt verdict decide DV-1\nACCEPT" in output.out
     assert (everything(location), set(Path().iterdir())) == (before, files)
     with services.open_database(rdt("demo --keep --json").json["database"]) as kept:
         assert services.get_verdict(kept, "V-1").outcome == "accept"
@@ -307,7 +311,8 @@ def test_commands_load_only_what_they_need(lines, unwanted):
 
 def test_a_piped_system_is_plotted(backend, rdt, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO((ROOT / "examples" / "pump_skid.toml").read_bytes())))
-    assert (rdt("calc system - --confidence 90% --plot a.svg").code, Path("a.svg").exists()) == (0, True)
+    assert rdt("calc system - --confidence 90% --plot a.svg").code == 0
+    assert Path("a.svg").exists()
 
 
 def test_an_upper_bound_is_not_rounded_down(backend, rdt):
@@ -328,4 +333,6 @@ def test_an_export_of_one_verdict_says_so(full, rdt):
     assert rdt("status --db one.zip").out.startswith("FROM AN EXPORT of V-1")
     assert "The export of V-1 alone" in rdt("audit verify --db one.zip").out
     wrong = rdt(f"audit verify --db one.zip --public-key {'ab' * 32}")
-    assert (wrong.code, "Check the --public-key" in wrong.out, "backup" in wrong.out) == (1, True, False)
+    assert wrong.code == 1
+    assert "Check the --public-key" in wrong.out
+    assert "backup" not in wrong.out

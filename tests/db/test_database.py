@@ -55,7 +55,9 @@ def test_an_old_database_says_so_and_upgrades(new_location):
         with pytest.raises(StorageError, match=r"too old.*rdt db upgrade"):
             attempt(location)
     state = s.upgrade_database(location)
-    assert (state.changed, state.faults, state.backup is None) == (True, (), is_postgres(location))
+    assert state.changed
+    assert state.faults == ()
+    assert (state.backup is None) == is_postgres(location)
     with s.open_database(location) as db:
         assert s.audit_verify(db).ok
         assert s.audit_log(db).items[-1].action == "database.upgrade"
@@ -82,14 +84,17 @@ def test_another_programs_database_is_left_alone(new_location):
 @pytest.mark.parametrize("line", ["product list", "audit verify", "db upgrade", "product add P --unit h --shape 1"])
 def test_only_init_creates_a_database(rdt, line):
     output = rdt(line)
-    assert (output.code, "rdt init" in output.err, list(Path().iterdir())) == (1, True, [])
+    assert output.code == 1
+    assert "rdt init" in output.err
+    assert list(Path().iterdir()) == []
 
 
 @pytest.mark.parametrize("line", ["init", "product list"])
 def test_a_file_that_is_no_database_is_left_alone(rdt, line):
     write("rdt.db", "time,status\n" * 100)
     output = rdt(line)
-    assert (output.code, "not an rdt database" in output.err) == (1, True)
+    assert output.code == 1
+    assert "not an rdt database" in output.err
     assert Path("rdt.db").read_text() == "time,status\n" * 100
 
 

@@ -59,13 +59,17 @@ def test_an_upgrade_reports_what_was_altered_before_it(rdt):
         write("rdt.db", gzip.decompress(STORED[0].read_bytes())), "results", "UPDATE results SET time = 1 WHERE id = 1"
     )
     output = rdt("db upgrade")
-    assert (output.code, "results row 1" in output.out, rdt("product list").code) == (1, True, 0)
+    assert output.code == 1
+    assert "results row 1" in output.out
+    assert rdt("product list").code == 0
 
 
 @pytest.mark.parametrize("path", sorted(STORED[0].parent.glob("export_*.zip")), ids=lambda path: path.name)
 def test_a_stored_export(path):
     with s.open_database(path) as db:
-        assert (s.audit_verify(db).faults, s.audit_replay(db).faults, bool(s.list_verdicts(db).items)) == ((), (), True)
+        assert s.audit_verify(db).faults == ()
+        assert s.audit_replay(db).faults == ()
+        assert bool(s.list_verdicts(db).items)
 
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.name)

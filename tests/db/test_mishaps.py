@@ -67,8 +67,12 @@ def test_a_full_disk(kwon, location, line, room):
     before, files, limit = everything(location), set(Path().iterdir()), int(Path(location).stat().st_size * room)
     command = [sys.executable, "-B", "-c", SMALL_DISK, str(limit), *line.split(), "--db", location]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
-    assert (done.returncode in (1, 2), "space" in done.stderr, "Traceback" in done.stderr) == (True, True, False)
-    assert (everything(location), s.audit_verify(kwon).ok, set(Path().iterdir())) == (before, True, files)
+    assert done.returncode in (1, 2)
+    assert "space" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert everything(location) == before
+    assert s.audit_verify(kwon).ok
+    assert set(Path().iterdir()) == files
 
 
 def overwrite(location, offset, content):
@@ -87,11 +91,9 @@ def test_a_read_only_database_can_be_read_and_says_why_it_cannot_be_written(kwon
             Path(location).chmod(0o644)
             overwrite(location, 18, b"\3")
     output = rdt(["product", "add", "X", "--unit", "h", "--shape", "1", "--db", location])
-    assert (output.code, "Nothing was stored" in output.err, "write" in output.err.split("stored")[1]) == (
-        1,
-        True,
-        True,
-    )
+    assert output.code == 1
+    assert "Nothing was stored" in output.err
+    assert "write" in output.err.split("stored")[1]
     assert rdt(["audit", "verify", "--db", location]).code == 0
 
 
@@ -102,7 +104,8 @@ def test_damage_anywhere_in_the_file_is_reported_and_the_file_is_left_alone(kwon
         overwrite(write("damaged.db", sound), page, b"\xaa" * 4096)
         damaged = Path("damaged.db").read_bytes()
         output = rdt("audit verify --db damaged.db")
-        assert (output.code, "damaged" in output.out + output.err) == (1, True), page
+        assert output.code == 1, page
+        assert "damaged" in output.out + output.err, page
         assert Path("damaged.db").read_bytes() == damaged
     assert "damaged" in rdt(["status", "--db", write("cut.db", sound[: len(sound) // 2])]).err
 
@@ -141,7 +144,8 @@ def test_a_postgresql_that_goes_away_in_the_middle_of_an_import(kwon, location, 
         s.import_results(kwon, "DV-1", file, progress=cut_off)
     assert (everything(location), s.import_results(kwon, "DV-1", file).added) == (before, 2500)
     output = rdt(["status", "--db", f"postgresql:///rdt?host={Path.cwd()}"])
-    assert (output.code, "Check that the server runs" in output.err) == (1, True)
+    assert output.code == 1
+    assert "Check that the server runs" in output.err
 
 
 def rows(location):
@@ -166,7 +170,8 @@ def test_a_copy_to_sqlite_and_back_changes_nothing(full, location, new_location)
                 s.copy_database(copy, taken)
     assert rows(location) == rows("copy.db") == rows(again)
     with s.open_database(again) as db:
-        assert (s.decide_verdict(db, "DV-1").id, s.audit_replay(db).ok) == ("V-3", True)
+        assert s.decide_verdict(db, "DV-1").id == "V-3"
+        assert s.audit_replay(db).ok
 
 
 def test_a_backup_restores_and_nothing_is_overwritten(full, location, new_location):

@@ -79,7 +79,8 @@ def test_an_exponential_plan(goal, sizing):
     assert judge(plan, survived(total), *[failed(0)] * failures).outcome == "accept"
     assert judge(plan, survived(total), *[failed(0)] * (failures + 1)).outcome == "reject"
     less = judge(plan, survived(plan.schedule.total_time * 0.9999), *[failed(0)] * failures)
-    assert (less.outcome, less.confidence_achieved < goal["confidence"]) == ("continue", True)
+    assert less.outcome == "continue"
+    assert less.confidence_achieved < goal["confidence"]
 
 
 @given(GOALS, st.fixed_dictionaries({"failures": FAILURES, "prior_beta": st.sampled_from([None, "4:0.5"])}) | TWO_RISKS)
@@ -89,7 +90,8 @@ def test_a_pass_fail_plan(goal, sizing):
     assert judge(plan, survived(None, passes), *failures).outcome == "accept"
     assert judge(plan, survived(None, passes), *failures, failed()).outcome == "reject"
     less = judge(plan, survived(None, passes - 1), *failures)
-    assert (less.outcome, less.confidence_achieved < goal["confidence"]) == ("continue", True)
+    assert less.outcome == "continue"
+    assert less.confidence_achieved < goal["confidence"]
 
 
 def moment(count):

@@ -188,7 +188,8 @@ def test_what_is_passed_over_or_guessed_is_said():
         ("Line 1: above the header.",),
         '{"rig": "S\\u00fcd\\nand b"}',
     )
-    assert ("lines 3 to 4" in file.warnings[0], "cp1252" in file.warnings[1]) == (True, True)
+    assert "lines 3 to 4" in file.warnings[0]
+    assert "cp1252" in file.warnings[1]
     assert (file.read.codes, file.read.failed, file.read.unfailed) == ({"S": "survived"}, 0, 1)
 
 
@@ -270,7 +271,8 @@ def test_a_workbooks_numbers_dates_and_flags_are_its_own(kind):
     assert [(r.serial, r.time, r.status, r.date[:10]) for r in file.readings()] == [
         ("7", 1.288, "failed", "2026-01-02")
     ]
-    assert (list(file.table.lines), "'Cover'" in file.read.skipped[0]) == ([4], True)
+    assert list(file.table.lines) == [4]
+    assert "'Cover'" in file.read.skipped[0]
 
 
 def test_a_workbook_with_two_sheets_of_results_asks_which():

@@ -49,7 +49,8 @@ def test_the_operating_characteristic_is_the_binomial_or_the_poisson():
     life = services.calc_plan(**KWON, failures=2)
     curve = plans.chance_of_passing(life.basis, life)[0]
     agrees(curve, lambda r: stats.binom.cdf(2, 30, 1 - r ** ((life.test_time / 1000) ** 1.5)))
-    assert (curve[0][1] > 0.97, curve[-1][1] < 0.03) == (True, True)
+    assert curve[0][1] > 0.97
+    assert curve[-1][1] < 0.03
     total = services.calc_plan(model="exponential", mtbf=1000, confidence=0.9, failures=3)
     agrees(plans.chance_of_passing(total.basis, total)[0], lambda mtbf: stats.poisson.cdf(3, total.total_time / mtbf))
 
@@ -109,14 +110,17 @@ def test_inspections_stand_at_the_life_tables_estimate():
 def test_many_failures_are_thinned_but_keep_both_ends():
     times = np.sort(1000 * np.random.default_rng(1).weibull(2, 5000)).round(4)
     points = drawn("time,status\n" + "".join(f"{each},failed\n" for each in times))[1].points
-    assert (len(points) <= 200, points[0][0], points[-1][0]) == (True, times[0], times[-1])
+    assert len(points) <= 200
+    assert points[0][0] == times[0]
+    assert points[-1][0] == times[-1]
 
 
 @pytest.mark.parametrize("kind", ["series", "parallel"])
 def test_a_large_diagram_keeps_the_parts_that_matter(kind):
     structure = f"{kind}({', '.join(f'p{n}' for n in range(2000))})"
     rows, is_whole = blocks.diagram(SystemBasis(structure=structure, unit=None, mission=1, components=()), {"P1234": 1})
-    assert (is_whole, sum(row.size[1] for row in rows) <= 12) == (False, True)
+    assert not is_whole
+    assert sum(row.size[1] for row in rows) <= 12
     assert any("p1234" in row.components for row in rows)
 
 
@@ -175,7 +179,8 @@ def test_a_plot_that_fails_after_a_verdict_is_stored_is_a_warning(rdt, kwon, loc
 
     monkeypatch.setattr(plots, "write_charts", full)
     output = rdt(f"verdict decide DV-1 --check --json --plot out.png --db {location}")
-    assert (output.code, "its plot was not written" in output.json["warnings"][-1]) == (4, True)
+    assert output.code == 4
+    assert "its plot was not written" in output.json["warnings"][-1]
 
 
 def test_mathtext_is_drawn_as_typed():

@@ -104,7 +104,8 @@ def test_a_verdicts_report_leads_with_the_answer_and_is_pdf_a(kwon):
         assert f"Page {number} of {len(pdf.pages)}" in page.extract_text()
     metadata = pdf.root_object["/Metadata"].get_data().decode()
     assert re.search(r"pdfaid:part>2<.*pdfaid:conformance>B<", metadata, re.DOTALL)
-    assert (pdf.metadata.title, "/OutputIntents" in pdf.root_object) == ("Verdict V-1 on REQ-1", True)
+    assert pdf.metadata.title == "Verdict V-1 on REQ-1"
+    assert "/OutputIntents" in pdf.root_object
 
 
 def test_the_html_stands_alone(rdt, kwon, location):
@@ -178,7 +179,8 @@ def test_attachments_are_listed(rdt, kwon, location):
 def test_a_system_and_its_dvpr(every_kind):
     assert not lacks(read(every_kind, "S1", "html"), "This is not a verdict", "LINE has a reliability", "campaign C5")
     text = read(every_kind, "LINE", "xlsx")
-    assert ("results.csv" in read(every_kind, "S1", "html"), "results.csv" in text) == (True, True)
+    assert "results.csv" in read(every_kind, "S1", "html")
+    assert "results.csv" in text
     assert not lacks(text, "0 of 1 requirement accepted. Still open: 1.", "V-7 QUALIFIED ACCEPT (under contract)")
     assert openpyxl.load_workbook("out.xlsx").sheetnames[:3] == ["Plan", "Report", "Evidence"]
 
@@ -222,14 +224,16 @@ def test_without_a_font_korean_is_spelled_out_with_a_warning(monkeypatch):
     assert "Größe Kühlpumpe [U+D38C][U+D504] \\x1b" in text
     assert "No font on this machine has 펌 and 프" in warning
     page, (warning,) = typeset("펌프", "html")
-    assert ("펌프" in page, "No font" in warning) == (True, True)
+    assert "펌프" in page
+    assert "No font" in warning
 
 
 def test_with_a_font_korean_prints():
     if fonts.families_for("펌프")[1]:
         pytest.skip("this machine has no Korean font")
     text, warnings = typeset("Kühlpumpe 펌프")
-    assert ("펌프" in text, warnings) == (True, ())
+    assert "펌프" in text
+    assert warnings == ()
 
 
 @pytest.mark.parametrize(

@@ -78,13 +78,12 @@ def test_a_session_ends_when_idle_when_old_and_with_its_password(kwon, team, mon
 
     idle, busy, changed = (sessions.sign_in(kwon, name, PASSWORD, "here") for name in ("viewer", "viewer", "admin"))
     s.revise_user(kwon, "admin", password=OTHER, reason="leaked")
-    assert (alive(changed, 0), alive(idle, 61)) == (False, False)
+    assert not alive(changed, 0)
+    assert not alive(idle, 61)
     assert [alive(busy, minutes) for minutes in range(50, 800, 50)] == [True] * 14 + [False]
     code = sessions.one_time_code(kwon, "viewer")
-    assert (sessions.session(kwon, code), bool(sessions.session(kwon, sessions.sign_in_by_code(kwon, code)))) == (
-        None,
-        True,
-    )
+    assert sessions.session(kwon, code) is None
+    assert bool(sessions.session(kwon, sessions.sign_in_by_code(kwon, code)))
     with pytest.raises(NotSignedInError):
         sessions.sign_in_by_code(kwon, code)
 
@@ -112,7 +111,8 @@ def test_a_signature_is_bound_to_the_hash_and_is_printed_and_exported(passed):
     assert all(each in page for each in ("Approved", "The approver (approver)", signed.recorded_at[11:19], "Witnessed"))
     s.audit_export(passed, "v.zip", verdict="V-1")
     with s.open_database("v.zip") as export:
-        assert (s.list_signatures(export), s.audit_verify(export).ok) == (s.list_signatures(passed), True)
+        assert s.list_signatures(export) == s.list_signatures(passed)
+        assert s.audit_verify(export).ok
 
 
 @pytest.mark.parametrize("backend", ["sqlite"])
@@ -138,7 +138,9 @@ def test_an_accept_that_a_later_campaign_contradicts_is_stale_here_and_in_its_ex
     with s.open_database("v.zip") as export:
         assert (s.get_verdict(export, "V-1"), s.status(export)) == (s.get_verdict(passed, "V-1"), s.status(passed))
     again = s.decide_verdict(passed, "DV-1")
-    assert (again.id, again.stale, said(again, "DV-2 was rejected")) == ("V-2", False, True)
+    assert again.id == "V-2"
+    assert not again.stale
+    assert said(again, "DV-2 was rejected")
 
 
 def test_who_and_what_cannot_sign_or_be_signed(passed, location):

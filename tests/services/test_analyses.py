@@ -71,9 +71,11 @@ def test_nothing_counts_twice_and_what_is_left_out_is_named(tested):
     s.add_evidence(tested, "AGAIN", product="PUMP", from_campaign="DV-1", source="the same test")
     s.add_evidence(tested, "VIEW", product="PUMP", prior_gamma="2:100000", source="made up")
     after = s.fit_product(tested, "PUMP")
-    assert (figures(after), said(after, "VIEW is a stated prior")) == (figures(before), True)
+    assert figures(after) == figures(before)
+    assert said(after, "VIEW is a stated prior")
     alone = s.bound_product(tested, "PUMP", life=500, evidence=["FIELD"])
-    assert (alone.failures, said(alone, "not chosen: DV-1")) == (0, True)
+    assert alone.failures == 0
+    assert said(alone, "not chosen: DV-1")
 
 
 def test_an_analysis_is_kept_once_replays_and_goes_stale(tested, location):
@@ -84,13 +86,18 @@ def test_an_analysis_is_kept_once_replays_and_goes_stale(tested, location):
     assert (fit.id, s.fit_product(tested, "PUMP", life=500, keep=True).id) == ("A-1", "A-1")
     assert s.bound_product(tested, "PUMP", life=500, keep=True).id == "A-2"
     kept = s.get_analysis(tested, "a1")
-    assert (kept.result, kept.stale, sum(kept.data.count), kept.reason) == (fit, False, 55, "after the reject")
+    assert kept.result == fit
+    assert not kept.stale
+    assert sum(kept.data.count) == 55
+    assert kept.reason == "after the reject"
 
     s.correct_result(tested, "DV-1", serial="F0", time=21, reason="typo")
     assert [each.stale_reasons for each in s.list_analyses(tested).items] == [("campaign DV-1 has changed",)] * 2
     assert s.get_analysis(tested, "A-1").result == fit
     check = s.audit_replay(tested)
-    assert (check.ok, check.checked, s.audit_verify(tested).ok) == (True, 2, True)
+    assert check.ok
+    assert check.checked == 2
+    assert s.audit_verify(tested).ok
 
 
 def test_replay_and_verify_catch_an_altered_analysis(tested, location):
@@ -105,8 +112,10 @@ def test_a_fit_becomes_the_shape_range_and_stays_its_source_until_that_changes(t
     fit = s.fit_product(tested, "PUMP", keep=True)
     product = s.revise_product(tested, "PUMP", shape_from="A-1", reason="measured")
     (low, high), (least, most) = product.shape_range, fit.shape_interval
-    assert (least * 0.99 < low <= least, most <= high < most * 1.01) == (True, True)
-    assert (product.shape_source, said(product, "PLAN-1")) == ("A-1", True)
+    assert least * 0.99 < low <= least
+    assert most <= high < most * 1.01
+    assert product.shape_source == "A-1"
+    assert said(product, "PLAN-1")
     assert "A-1" in product.history[-1].summary
     assert s.revise_product(tested, "PUMP", name="Pump", reason="named").shape_source == "A-1"
 
@@ -152,4 +161,7 @@ def test_refusals_store_nothing(kwon, location):
 )
 def test_a_file_with_no_estimate_exits_2_and_points_to_calc_bound(rdt, rows):
     output = rdt(["calc", "fit", write("d.csv", f"time,status\n{rows}")])
-    assert (output.code, output.out, "rdt calc bound" in output.err, "--shape" in output.err) == (2, "", True, True)
+    assert output.code == 2
+    assert output.out == ""
+    assert "rdt calc bound" in output.err
+    assert "--shape" in output.err

@@ -90,7 +90,8 @@ def test_a_fault_is_named(full, location, rdt, table, statement, fault):
     tamper(location, table, statement)
     assert fault in faults(full)
     output = rdt(["audit", "verify", "--db", location, "--json"])
-    assert (output.code, output.json["ok"]) == (1, False)
+    assert output.code == 1
+    assert not output.json["ok"]
 
 
 @pytest.mark.parametrize("backend", ["sqlite"])
@@ -99,7 +100,8 @@ def test_a_fault_is_named(full, location, rdt, table, statement, fault):
 def test_a_cell_of_the_wrong_type_is_a_fault_and_no_crash(full, location, rdt, table, column, value):
     tamper(location, table, f"UPDATE {table} SET {column} = {value}")
     output = rdt(["audit", "verify", "--db", location])
-    assert (output.code, table in output.out) == (1, True)
+    assert output.code == 1
+    assert table in output.out
 
 
 def test_a_change_in_a_large_import_is_placed_within_its_block(kwon, location):
@@ -227,5 +229,6 @@ def test_eight_processes_writing_at_once_lose_nothing_and_fork_nothing(kwon, loc
     verdicts = s.list_verdicts(kwon).items
     assert [each.supersedes for each in verdicts[1:]] == [each.id for each in verdicts[:-1]]
     check = s.audit_verify(kwon)
-    assert (check.ok, check.checked) == (True, 6 + 200 + len(verdicts))
+    assert check.ok
+    assert check.checked == 6 + 200 + len(verdicts)
     assert s.audit_replay(kwon).ok

@@ -120,7 +120,8 @@ def test_the_difference_between_two_verdicts(full):
         ("reject", "continue"),
         ("failed at 611 (last good at 600)", None),
     )
-    assert (found["corrections.B, entry 9"], "results.A" in found) == ((None, "tester: a prototype"), False)
+    assert found["corrections.B, entry 9"] == (None, "tester: a prototype")
+    assert "results.A" not in found
     assert s.diff_verdicts(full, "V-2", "V-2").items == ()
 
 
@@ -153,7 +154,9 @@ def test_attachments_go_with_any_record_and_with_what_rests_on_it(full):
     assert subjects("V-2", with_inputs=True) == ["DV-1", "DV-1:#2", "PUMP", "REQ-1", "FIELD", "PLAN-1", "DV-1"]
     assert s.withdraw_file(full, "F-3", reason="the old issue").withdrawn
     s.save_file(full, "F-3", output="back.pdf")
-    assert (Path("back.pdf").read_bytes(), subjects("PUMP"), s.audit_verify(full).ok) == (b"%PDF\0", ["PUMP"], True)
+    assert Path("back.pdf").read_bytes() == b"%PDF\0"
+    assert subjects("PUMP") == ["PUMP"]
+    assert s.audit_verify(full).ok
     for file in ("F-1", "F-3"):
         with pytest.raises(RefusedError, match="no attachment in force"):
             s.withdraw_file(full, file, reason="again")
@@ -165,4 +168,5 @@ def test_the_selftest_passes_and_would_notice_a_wrong_figure(rdt, monkeypatch):
     assert "27 of 27 reference values agree" in output.out
     monkeypatch.setattr("rdt.stats.gamma.Gamma.unit_quantile", lambda self, chance: 2.31)
     output = rdt("selftest")
-    assert (output.code, "DIFFERS Classical test time" in output.out) == (1, True)
+    assert output.code == 1
+    assert "DIFFERS Classical test time" in output.out

@@ -111,7 +111,9 @@ def test_a_checkpoint_holds_as_the_ledger_grows_and_not_for_an_older_copy(kwon, 
     first = s.audit_checkpoint(kwon, "head.json")
     s.decide_verdict(kwon, "DV-1")
     check = s.audit_verify(kwon, checkpoint="head.json", public_key=first.public_key)
-    assert (check.ok, check.warnings, said(first, "new signing key")) == (True, (), True)
+    assert check.ok
+    assert check.warnings == ()
+    assert said(first, "new signing key")
     assert stat.S_IMODE(Path("keys/key.pem").stat().st_mode) == 0o600
     with s.open_database(s.restore_database("older.db", "restored.db").location) as older:
         assert "older copy was restored" in s.audit_verify(older, checkpoint="head.json").faults[0].message
@@ -150,11 +152,15 @@ def test_an_export_verifies_replays_and_reads_with_no_database(full, rdt, monkey
     monkeypatch.setenv("RDT_KEY", "another machine's")
     with s.open_database("all.zip") as export:
         check = s.audit_verify(export, checkpoint="head.json", public_key=trusted)
-        assert (check.ok, check.head, len(check.signed)) == (True, s.audit_verify(full).head, 2)
-        assert (s.audit_replay(export).checked, s.audit_replay(export).ok) == (4, True)
+        assert check.ok
+        assert check.head == s.audit_verify(full).head
+        assert len(check.signed) == 2
+        assert s.audit_replay(export).checked == 4
+        assert s.audit_replay(export).ok
         assert (s.get_verdict(export, "V-1"), s.status(export)) == (s.get_verdict(full, "V-1"), s.status(full))
     output = rdt("product add X --unit h --shape 1 --db all.zip")
-    assert (output.code, "cannot be changed" in output.err) == (2, True)
+    assert output.code == 2
+    assert "cannot be changed" in output.err
     assert s.restore_database("all.zip", "again.db").head == check.head
 
 
@@ -218,5 +224,6 @@ def test_an_altered_export_is_caught(full, rdt, name, change, words):
             if content is not None:
                 archive.writestr(each, content)
     output = rdt("audit verify --db altered.zip")
-    assert (output.code, words in output.out + output.err) == (1, True)
+    assert output.code == 1
+    assert words in output.out + output.err
     assert rdt("verdict show V-1 --db altered.zip").code == (name != "manifest.json" or "Upgrade" in words)

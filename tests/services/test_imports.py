@@ -28,7 +28,8 @@ def test_a_dry_run_gives_the_same_answer_and_stores_nothing(kwon, location):
     before = everything(location)
     tried = week(kwon, "A,611,F\nB,940,S\n", dry_run=True)
     assert s.add_evidence(kwon, "E", product="PUMP", file="week.csv", source="x", dry_run=True).read.failed == 1
-    assert (everything(location), tried.rejected) == (before, True)
+    assert everything(location) == before
+    assert tried.rejected
     assert tried.model_copy(update={"dry_run": False}) == s.import_results(kwon, "DV-1", "week.csv")
 
 
@@ -68,7 +69,8 @@ def test_a_correction_outlives_the_next_import_and_a_void_is_named(kwon):
     s.correct_result(kwon, "DV-1", serial="A", time=500, reason="typo")
     s.void_result(kwon, "DV-1", serial="B", reason="wrong rig")
     change = week(kwon, "A,5000,running\nB,100,running\nC,100,running\n")
-    assert (said(change, "correction stands: serial A"), said(change, "count again now: serial B")) == (True, True)
+    assert said(change, "correction stands: serial A")
+    assert said(change, "count again now: serial B")
     assert [each["time"] for each in state(kwon)] == [500, 100, 100]
 
 
@@ -108,11 +110,9 @@ def test_a_large_import_is_rejected_just_when_its_verdict_is(kwon, failures, rej
     file = write("many.csv", "time,status\n" + "1000,S\n" * 2100 + failures)
     change = s.import_results(kwon, "DV-1", file, progress=lambda *pair: done.append(pair))
     verdict = s.decide_verdict(kwon, "DV-1")
-    assert (change.rejected, verdict.outcome == "reject", verdict.decided_by != "standing_reject") == (
-        rejected,
-        rejected,
-        True,
-    )
+    assert change.rejected == rejected
+    assert (verdict.outcome == "reject") == rejected
+    assert verdict.decided_by != "standing_reject"
     assert done == [(0, 2101), (1000, 2101), (2000, 2101)]
 
 
@@ -150,7 +150,8 @@ def test_what_is_exported_is_read_back(kwon, new_location, name):
         s.start_campaign(other, "C", plan="P")
         s.export_list(s.list_results(kwon, "DV-1"), name)
         s.import_results(other, "C", name)
-        assert (state(other, "C"), s.audit_verify(other).ok) == (state(kwon), True)
+        assert state(other, "C") == state(kwon)
+        assert s.audit_verify(other).ok
         s.export_list(s.list_results(kwon, "DV-1", history=True), name)
         with pytest.raises(RefusedError, match="'change', which may change"):
             s.import_results(other, "C", name)
@@ -162,11 +163,9 @@ def test_a_cell_that_starts_like_a_formula_stays_text(kwon):
     for name in ("p.csv", "p.xlsx"):
         s.export_list(s.list_products(kwon), name)
     cell = openpyxl.load_workbook("p.xlsx").active["B2"]
-    assert (cell.value, cell.data_type, ",'=HYPERLINK(1)," in Path("p.csv").read_text("utf-8")) == (
-        "=HYPERLINK(1)",
-        "s",
-        True,
-    )
+    assert cell.value == "=HYPERLINK(1)"
+    assert cell.data_type == "s"
+    assert ",'=HYPERLINK(1)," in Path("p.csv").read_text("utf-8")
 
 
 def test_sheets_of_products_and_requirements_are_all_or_nothing(db, location):
@@ -195,13 +194,16 @@ def test_a_blank_sheet_is_filled_in_and_imported(kwon):
     with pytest.raises(RefusedError, match="no row that is filled in"):
         s.import_results(kwon, "DV-1", "sheet.xlsx")
     book = openpyxl.load_workbook("sheet.xlsx")
-    assert ("30 units for 932.3 hours" in book.active["A2"].value, book.active.max_row) == (True, 36)
+    assert "30 units for 932.3 hours" in book.active["A2"].value
+    assert book.active.max_row == 36
     for row in range(7, 27):
         book.active[f"C{row}"], book.active[f"D{row}"] = 940, "survived"
     book.save("sheet.xlsx")
     change = s.import_results(kwon, "DV-1", "sheet.xlsx")
-    assert (change.units_on_record, any("not filled in" in each for each in change.read.skipped)) == (20, True)
-    assert (change.read.kept_columns, any("count" in each for each in change.read.skipped)) == ((), False)
+    assert change.units_on_record == 20
+    assert any("not filled in" in each for each in change.read.skipped)
+    assert change.read.kept_columns == ()
+    assert not any("count" in each for each in change.read.skipped)
     with pytest.raises(RefusedError, match="exists already"):
         s.plan_sheet(kwon, "PLAN-1", output="sheet.xlsx")
 

@@ -400,7 +400,8 @@ def test_dates_order_the_results_of_units_that_did_not_run_side_by_side(db):
         s.add_result(db, "C", serial=serial, time=1200, status="survived", date="2026-03-01")
     s.add_result(db, "C", serial="A", time=900, status="failed")
     (question,) = decide(db, "C").questions
-    assert ("--side-by-side" in question, "Each result needs its date" in question) == (False, True)
+    assert "--side-by-side" not in question
+    assert "Each result needs its date" in question
     s.correct_result(db, "C", serial="A", date="2026-04-01", reason="rig log")
     assert decide(db, "C").outcome == "accept"
 

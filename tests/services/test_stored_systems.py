@@ -70,10 +70,8 @@ def test_a_system_waits_for_its_campaigns_and_an_early_close_costs_the_guarantee
     s.add_evidence(skid, "EP", product="PUMP", units=30, time=1000, source="bench")
     pump_campaign(skid)
     s.add_result(skid, "C", time=1000, status="survived", count=4)
-    assert (decide(skid).decided_by, said(s.system_bound(skid, "R"), "Still unfinished: C")) == (
-        "campaign_pending",
-        True,
-    )
+    assert decide(skid).decided_by == "campaign_pending"
+    assert said(s.system_bound(skid, "R"), "Still unfinished: C")
     s.close_campaign(skid, "C", reason="enough")
     verdict = decide(skid)
     assert (verdict.outcome, verdict.caveat, amounts(skid)["PUMP"]) == ("accept", "confidence not guaranteed", (34, 0))
@@ -121,11 +119,9 @@ def test_a_superseded_build_can_be_left_out_with_a_reason(skid):
         s.revise_product(skid, "SKID", exclude_builds=["PUMP:Rev Z"], reason="x")
     s.revise_product(skid, "SKID", exclude_builds=["pump:rev a"], reason="the seal was redesigned")
     verdict = decide(skid)
-    assert (verdict.outcome, said(verdict, "OLD, with 2 failures"), said(verdict, "redesigned")) == (
-        "accept",
-        True,
-        True,
-    )
+    assert verdict.outcome == "accept"
+    assert said(verdict, "OLD, with 2 failures")
+    assert said(verdict, "redesigned")
     s.revise_product(skid, "SKID", include_builds=["PUMP:Rev A"], reason="it was not")
     assert amounts(skid)["PUMP"][1] == 2
 
@@ -162,7 +158,9 @@ def test_the_method_is_fixed_on_the_requirement_and_falls_back_to_auto(skid):
     s.revise_requirement(skid, "R", method="buehler", reason="by contract")
     s.add_evidence(skid, "EP", product="PUMP", units=90, time=1000, failed_at=[900], weight=0.5, source="x")
     verdict = decide(skid)
-    assert (verdict.method, said(verdict, "does not fit"), said(verdict, "by contract")) == ("mann-grubbs", True, True)
+    assert verdict.method == "mann-grubbs"
+    assert said(verdict, "does not fit")
+    assert said(verdict, "by contract")
     assert s.system_bound(skid, "R", method="edgeworth").caveat
     assert s.compare_system(skid, "R").auto == "mann-grubbs"
     assert s.system_coverage(skid, "R", runs=50).items[0].runs == 50

@@ -23,7 +23,10 @@ def decide(db, campaign="DV-1"):
 def test_a_verdict_carries_its_inputs(kwon):
     survive(kwon)
     verdict = decide(kwon)
-    assert (verdict.id, verdict.outcome, verdict.warnings, verdict.stale) == ("V-1", "accept", (), False)
+    assert verdict.id == "V-1"
+    assert verdict.outcome == "accept"
+    assert verdict.warnings == ()
+    assert not verdict.stale
     assert verdict.confidence_achieved == pytest.approx(1 - 0.95 ** (25 * 0.8**1.5 + 30 * 0.94**1.5))
     assert verdict.inputs.results.values == ({"number": 1, "time": 940, "status": "survived", "units": 30},)
     assert verdict.inputs.plan.basis.evidence[0].source == "Kwon 2014"
@@ -41,7 +44,10 @@ def test_unchanged_inputs_give_the_same_verdict_and_changed_ones_supersede_it(kw
     survive(kwon, 15)
     assert decide(kwon).supersedes == "V-1"
     old = s.get_verdict(kwon, "V-1")
-    assert (old.outcome, old.superseded_by, old.stale, old.inputs) == ("continue", "V-2", True, first.inputs)
+    assert old.outcome == "continue"
+    assert old.superseded_by == "V-2"
+    assert old.stale
+    assert old.inputs == first.inputs
 
 
 def test_many_results_are_held_by_digest_and_replay_as_they_were(kwon):
@@ -73,7 +79,8 @@ def test_a_stale_plan_gives_no_new_accept_until_the_campaign_moves(kwon, change,
     s.revise_plan(kwon, "PLAN-1", reason="update")
     s.revise_campaign(kwon, "DV-1", plan="PLAN-1", reason="follow the plan")
     moved = decide(kwon)
-    assert (moved.outcome, moved.stale) == ("accept", False)
+    assert moved.outcome == "accept"
+    assert not moved.stale
     assert said(moved, "follow the plan")
     assert said(moved, "30 units already on record")
 
@@ -246,7 +253,8 @@ def test_a_contradiction_of_the_evidence_says_which_way_it_points(kwon, seen, ca
     s.add_result(kwon, "C", time=time, status="survived", count=30 - came)
     s.add_result(kwon, "C", time=time / 100, status="failed", count=came)
     verdict = s.decide_verdict(kwon, "C")
-    assert (said(verdict, words), "(before weighting)" in verdict.explanation[2]) == (True, bool(seen))
+    assert said(verdict, words)
+    assert ("(before weighting)" in verdict.explanation[2]) == bool(seen)
 
 
 def test_a_note_on_a_failure_does_not_lift_a_reject(kwon):
@@ -277,7 +285,9 @@ def test_failures_taken_out_of_the_evidence_are_disclosed(kwon):
     s.revise_evidence(kwon, "SOME", failures=0, reason="the rig")
     survive(kwon)
     verdict = decide(kwon)
-    assert (said(verdict, "disliked"), said(verdict, "the rig"), said(verdict, "found one time")) == (True, True, False)
+    assert said(verdict, "disliked")
+    assert said(verdict, "the rig")
+    assert not said(verdict, "found one time")
 
 
 def test_a_campaign_used_as_evidence_brings_its_corrected_failures_and_its_factor(kwon):
@@ -292,7 +302,9 @@ def test_a_campaign_used_as_evidence_brings_its_corrected_failures_and_its_facto
     s.start_campaign(kwon, "DV-2", plan="NEXT")
     survive(kwon, 15, 1000, "DV-2")
     verdict = decide(kwon, "DV-2")
-    assert (verdict.outcome, said(verdict, "a power cut"), said(verdict, "DV-1 was rejected")) == ("accept", True, True)
+    assert verdict.outcome == "accept"
+    assert said(verdict, "a power cut")
+    assert said(verdict, "DV-1 was rejected")
     assert "The times of E count at an acceleration factor of 10." in verdict.explanation
     slower = s.revise_plan(kwon, "FAST", af=2, reason="the factor was wrong")
     assert [each.key for each in slower.design.basis.evidence] == ["FIELD"]  # not its own campaign

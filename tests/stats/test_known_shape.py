@@ -60,7 +60,8 @@ def test_the_order_estimate_of_a_huge_group_is_the_ratio_of_gamma_functions():
 def test_with_no_failure_it_is_the_success_run_and_has_no_estimate():
     found = shown(survived=[1000] * 45, life=1000, shape=3)
     assert found.reliability_bound == pytest.approx(0.1 ** (1 / 45))
-    assert (set(dict(found.estimates).values()), "no failure" in found.notes[0]) == ({None}, True)
+    assert set(dict(found.estimates).values()) == {None}
+    assert "no failure" in found.notes[0]
     assert shown(survived=[1000] * 45, life=1000, method="binomial").reliability_bound == pytest.approx(0.1 ** (1 / 45))
 
 
@@ -78,7 +79,9 @@ def test_the_bound_the_confidence_and_the_life_are_inverses(options):
 def test_the_binomial_life_ends_at_the_failure_that_is_one_too_many():
     # One failure in 38 shows 90% at 90% confidence, and two do not.
     found = shown([10, 20, 30], [50] * 35, reliability=0.9, method="binomial")
-    assert (found.life_bound, found.life < 20, found.reliability_bound >= 0.9) == (20, True, True)
+    assert found.life_bound == 20
+    assert found.life < 20
+    assert found.reliability_bound >= 0.9
     assert shown([], [50] * 22, reliability=0.9, method="binomial").life_bound == 50
     assert shown([], [50] * 21, life=1, reliability=0.9, method="binomial").life_bound == 0
 
@@ -86,7 +89,8 @@ def test_the_binomial_life_ends_at_the_failure_that_is_one_too_many():
 def test_a_range_gives_the_worst_shape_even_inside_it():
     worst = shown([], [500] * 20 + [3000], life=1000, shape_range="0.5:4")
     each = [shown([], [500] * 20 + [3000], life=1000, shape=k).reliability_bound for k in np.linspace(0.5, 4, 141)]
-    assert (0.5 < worst.shape < 4, worst.reliability_bound) == (True, pytest.approx(min(each), rel=1e-4))
+    assert 0.5 < worst.shape < 4
+    assert worst.reliability_bound == pytest.approx(min(each), rel=1e-4)
 
 
 @pytest.mark.parametrize("method", ["sufficient", "order", "binomial"])

@@ -340,7 +340,8 @@ def test_a_component_that_shows_nothing_counts_as_failed(nothing):
         each.reliability_bound for each in calc_compare(described("series", clean(22), nothing), confidence=0.9).items
     } == {0}
     spared = calc_system(described("parallel", clean(22), nothing), confidence=0.9)
-    assert (spared.reliability_bound, said(spared, "counted as failed: c1")) == (pytest.approx(0.1 ** (1 / 22)), True)
+    assert spared.reliability_bound == pytest.approx(0.1 ** (1 / 22))
+    assert said(spared, "counted as failed: c1")
     assert bound("auto", BRIDGE, *[clean(20)] * 2, nothing, *[clean(20)] * 2) == pytest.approx(
         bound("auto", "parallel", clean(20), clean(20))
     )

@@ -208,7 +208,8 @@ def test_an_expansion_that_breaks_down_warns(question, words):
 
 def test_a_limit_past_the_worst_case_is_clipped():
     answer = calc_tolerance(parts=[(0, 1, 2)], chance=1e-4, method="edgeworth")
-    assert (answer.limit, "clipped to the worst case" in answer.warnings[0]) == (2, True)
+    assert answer.limit == 2
+    assert "clipped to the worst case" in answer.warnings[0]
 
 
 def test_the_command_takes_negative_numbers(rdt):
@@ -244,7 +245,9 @@ def test_a_limit_is_not_rounded_into_the_worst_case(rdt):
 )
 def test_refusals(rdt, line, words):
     output = rdt(f"calc tolerance {line}")
-    assert (output.code, output.out, words in output.err) == (2, "", True)
+    assert output.code == 2
+    assert output.out == ""
+    assert words in output.err
 
 
 def test_a_stack_needs_parts():

@@ -76,7 +76,10 @@ def test_an_acceleration_factor_shortens_the_new_test_only():
 
 def test_a_prior_that_suffices_gives_no_test_and_says_so():
     plan = services.calc_plan(**KWON, prior_tests=["100:1000"], units=30)
-    assert (plan.prior_only, plan.units, plan.test_time, plan.consumer_risk) == (True, 0, None, 1)
+    assert plan.prior_only
+    assert plan.units == 0
+    assert plan.test_time is None
+    assert plan.consumer_risk == 1
     assert plan.classical.units == 30
     assert said(plan, "ALONE")
 

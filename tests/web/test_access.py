@@ -103,11 +103,9 @@ def test_another_site_can_neither_act_as_a_user_nor_frame_or_script_a_page(kwon,
         )
         assert everything(location) == before
         policy = page.headers["Content-Security-Policy"]
-        assert ("default-src 'none'" in policy, "frame-ancestors 'none'" in policy, "unsafe" in policy) == (
-            True,
-            True,
-            False,
-        )
+        assert "default-src 'none'" in policy
+        assert "frame-ancestors 'none'" in policy
+        assert "unsafe" not in policy
         cookie = browser.cookies["rdt_session"]
         assert browser.post("/sign-out", data=hidden(page)).status_code == 303
         assert browser.get("/", headers={"Cookie": f"rdt_session={cookie}"}).status_code == 303

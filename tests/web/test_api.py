@@ -47,7 +47,8 @@ def test_a_rig_does_the_whole_job(rig, server, team, kwon, rdt, location):
     )
     file = {"file": ("C:\\logs\\rig.csv", b"time;status;qty\n940,5;0;29\n")}
     refused = rig.post("/campaigns/DV-1/imports", files=file)
-    assert (refused.status_code, "--failed-code" in refused.json()["error"]["message"]) == (422, True)
+    assert refused.status_code == 422
+    assert "--failed-code" in refused.json()["error"]["message"]
     tried = rig.post("/campaigns/DV-1/imports", files=file, data={"failed_codes": "1", "dry_run": "true"})
     stored = rig.post("/campaigns/DV-1/imports", files=file, data={"failed_codes": "1"})
     assert (tried.status_code, stored.status_code, stored.json()["read"]["name"]) == (200, 201, "rig.csv")
@@ -63,10 +64,8 @@ def test_a_rig_does_the_whole_job(rig, server, team, kwon, rdt, location):
     assert rig.get("/files/F-1/content").content == file["file"][1]
     assert "tables/signatures.jsonl" in zipfile.ZipFile(io.BytesIO(rig.get("/audit/export").content)).namelist()
     checkpoint = {"checkpoint": ("c.json", rig.get("/audit/checkpoint").content)}
-    assert (rig.post("/audit/verify", files=checkpoint).json()["ok"], rig.get("/audit/replay").json()["checked"]) == (
-        True,
-        1,
-    )
+    assert rig.post("/audit/verify", files=checkpoint).json()["ok"]
+    assert rig.get("/audit/replay").json()["checked"] == 1
     assert rig.get("/verdicts/V-1", params={"as_of": "2001-01-01"}).status_code == 404
 
 
@@ -174,7 +173,8 @@ def test_the_limits_on_an_upload_and_on_a_calculation(team, serve):
         stopped = client.post(
             "/calc/coverage", json={"file": system, "confidence": 0.9, "runs": 10**5, "methods": ["bayes"]}
         )
-        assert (stopped.status_code, "limit of 0.5 seconds" in stopped.text) == (422, True)
+        assert stopped.status_code == 422
+        assert "limit of 0.5 seconds" in stopped.text
         goal = {
             "life": 1000,
             "reliability": "95%",

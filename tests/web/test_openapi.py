@@ -50,5 +50,6 @@ def test_no_request_gives_a_server_error_or_an_answer_that_is_not_documented(ful
     done = subprocess.run(
         command, capture_output=True, text=True, check=False, env={**os.environ, "NO_PROXY": "127.0.0.1"}
     )
-    assert (done.returncode, "passed" in done.stdout) == (0, True), done.stdout[-9000:] + done.stderr[-2000:]
+    assert done.returncode == 0, done.stdout[-9000:] + done.stderr[-2000:]
+    assert "passed" in done.stdout, done.stdout[-9000:] + done.stderr[-2000:]
     assert s.audit_verify(full).ok

@@ -48,13 +48,16 @@ def test_every_link_leads_somewhere_and_markup_stays_text(full, browser):
                 ), path
                 marked += MARKUP in html.unescape(page.text)
                 waiting += map(html.unescape, re.findall(r'<a [^>]*href="(/[^"]*)"', page.text))
-    assert (len(seen) > 90, marked > 5, "/products/A%2F%231/revise" in seen) == (True, True, True)
+    assert len(seen) > 90
+    assert marked > 5
+    assert "/products/A%2F%231/revise" in seen
 
 
 def test_a_form_keeps_what_was_typed_and_names_its_own_fields(kwon, browser, location):
     before = everything(location)
     page = browser.send_form("/new/product", key="FAN", name=MARKUP, unit="hours", rates="2 km/h")
-    assert (page.status_code, "Give the Weibull \u201cShape\u201d" in text(page)) == (422, True)
+    assert page.status_code == 422
+    assert "Give the Weibull \u201cShape\u201d" in text(page)
     assert everything(location) == before
     assert browser.send_form("/new/product", page, shape="2").headers["location"] == "/products/FAN"
     assert (s.get_product(kwon, "FAN").name, len(s.get_product(kwon, "FAN").rates)) == (MARKUP, 1)
@@ -72,11 +75,9 @@ def test_two_people_revising_one_record_get_a_conflict(kwon, browser):
     page = browser.get("/requirements/REQ-1/revise")
     s.revise_requirement(kwon, "REQ-1", life=2000, reason="theirs")
     clash = browser.send_form("/requirements/REQ-1/revise", page, reliability="90%", reason="mine")
-    assert (clash.status_code, "revision 2, by tester" in text(clash), 'value="mine"' in clash.text) == (
-        409,
-        True,
-        True,
-    )
+    assert clash.status_code == 409
+    assert "revision 2, by tester" in text(clash)
+    assert 'value="mine"' in clash.text
     assert browser.send_form("/requirements/REQ-1/revise", reliability="90%", reason="mine").status_code == 303
     assert s.get_requirement(kwon, "REQ-1").history[-1].summary.endswith(": reliability 0.95 -> 0.9")
 
@@ -137,15 +138,15 @@ def test_a_serial_that_looks_like_a_number_does_not_stand_in_for_that_result(kwo
 def test_an_upload_is_previewed_and_outlives_an_error(kwon, browser):
     path = "/campaigns/DV-1/import"
     asked = browser.send_form(path, files={"file": ("rig.csv", b"hours,censor,qty\n940,1,30\n")})
-    assert (asked.status_code, "\u201cCodes for failed\u201d" in text(asked), "<details open>" in asked.text) == (
-        422,
-        True,
-        True,
-    )
+    assert asked.status_code == 422
+    assert "\u201cCodes for failed\u201d" in text(asked)
+    assert "<details open>" in asked.text
     preview = browser.send_form(path, asked, failed_codes="0", do="preview")
-    assert ("'1' is survived" in text(preview), s.get_campaign(kwon, "DV-1").units_on_record) == (True, 0)
+    assert "'1' is survived" in text(preview)
+    assert s.get_campaign(kwon, "DV-1").units_on_record == 0
     changed = browser.send_form(path, preview, time_unit="weeks")
-    assert (changed.status_code, "30 units survived at 157920" in text(changed)) == (200, True)
+    assert changed.status_code == 200
+    assert "30 units survived at 157920" in text(changed)
     assert browser.send_form(path, preview).status_code == 303
     assert s.get_campaign(kwon, "DV-1").units_on_record == 30
 

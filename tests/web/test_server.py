@@ -29,14 +29,10 @@ def running(*words, stop=signal.SIGINT):
 def test_the_first_start_makes_the_database_and_says_how_to_make_an_admin():
     with running("serve") as server, Browser(server) as browser:
         assert re.fullmatch(r"http://127\.0\.0\.1:\d+", server.url)
-        assert ("was created" in server.warnings[0], "rdt user add NAME --role admin" in server.warnings[1]) == (
-            True,
-            True,
-        )
-        assert (browser.get("/healthz").json(), "no account yet" in text(browser.get("/sign-in"))) == (
-            {"ok": True},
-            True,
-        )
+        assert "was created" in server.warnings[0]
+        assert "rdt user add NAME --role admin" in server.warnings[1]
+        assert browser.get("/healthz").json() == {"ok": True}
+        assert "no account yet" in text(browser.get("/sign-in"))
 
 
 def test_the_demo_signs_in_once_and_leaves_nothing(monkeypatch):
@@ -56,4 +52,5 @@ def test_the_demo_signs_in_once_and_leaves_nothing(monkeypatch):
 def test_a_port_that_is_taken(rdt, location):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         output = rdt(["serve", "--db", location, "--port", str(taken.getsockname()[1])])
-    assert (output.code, "Give another --host or --port" in output.err) == (2, True)
+    assert output.code == 2
+    assert "Give another --host or --port" in output.err

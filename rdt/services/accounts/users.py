@@ -32,7 +32,11 @@ def _user(connection: Connection, key: str) -> User:
 def add_user(
     db: Database, key: str, *, password: str, role: str = "viewer", name: str | None = None, reason: str | None = None
 ) -> User:
-    """Make an account. `role` is viewer, engineer, approver or admin, and `name` is printed on its signatures."""
+    """Make an account. `role` is viewer, engineer, approver or admin, and `name` is printed on its signatures.
+
+    >>> add_user(db, "auditor", password="another long phrase", role="viewer").role
+    'viewer'
+    """
     values = {"role": _role(role), "state": "active", **texts(name=name)}
     hashed = passwords.hashed(password, key)
     with writing(db) as change:
@@ -57,7 +61,11 @@ def revise_user(
     active: bool | None = None,
     password: str | None = None,
 ) -> User:
-    """Change an account. A new password, or `active=False`, ends its sessions. The last admin must stay one."""
+    """Change an account. A new password, or `active=False`, ends its sessions. The last admin must stay one.
+
+    >>> revise_user(db, "boss", name="Head of quality", reason="A new title").name
+    'Head of quality'
+    """
     values: dict[str, Any] = texts(name=name) | ({} if role is None else {"role": _role(role)})
     values |= {} if active is None else {"state": "active" if active else "disabled"}
     hashed = None if password is None else passwords.hashed(password, key)
@@ -80,13 +88,21 @@ def revise_user(
 
 
 def get_user(db: Database, key: str) -> User:
-    """An account and its history."""
+    """An account and its history.
+
+    >>> get_user(db, "boss").role
+    'admin'
+    """
     with reading(db) as connection:
         return _user(connection, key)
 
 
 def list_users(db: Database) -> Listing[User]:
-    """Every account, by key."""
+    """Every account, by key.
+
+    >>> [each.key for each in list_users(db).items]
+    ['boss']
+    """
     with reading(db) as connection:
         return Listing[User](
             items=tuple(User.model_validate(dict(row)) for row in revisions.current(connection, users))
@@ -99,7 +115,11 @@ def _token(connection: Connection, key: str, token: str | None = None) -> Token:
 
 
 def add_token(db: Database, key: str, *, account: str, role: str | None = None, reason: str | None = None) -> Token:
-    """Make a token that acts for an `account`, as an engineer unless `role` is another. It is shown only this once."""
+    """Make a token that acts for an `account`, as an engineer unless `role` is another. It is shown only this once.
+
+    >>> add_token(db, "logger", account="boss").role
+    'engineer'
+    """
     token = f"rdt_{secrets.token_urlsafe(32)}"
     with writing(db) as change:
         connection = change.connection
@@ -119,7 +139,11 @@ def add_token(db: Database, key: str, *, account: str, role: str | None = None, 
 
 
 def revoke_token(db: Database, key: str, *, reason: str) -> Token:
-    """End a token at once, and for good."""
+    """End a token at once, and for good.
+
+    >>> revoke_token(db, "rig", reason="The rig was sold").state
+    'revoked'
+    """
     with writing(db) as change:
         old = revisions.find(change.connection, tokens, key)
         if old["state"] == "revoked":
@@ -131,13 +155,21 @@ def revoke_token(db: Database, key: str, *, reason: str) -> Token:
 
 
 def get_token(db: Database, key: str) -> Token:
-    """What is on record of a token, which is never the token itself."""
+    """What is on record of a token, which is never the token itself.
+
+    >>> get_token(db, "rig").user
+    'boss'
+    """
     with reading(db) as connection:
         return _token(connection, key)
 
 
 def list_tokens(db: Database) -> Listing[Token]:
-    """Every token, by key."""
+    """Every token, by key.
+
+    >>> [each.key for each in list_tokens(db).items]
+    ['rig']
+    """
     with reading(db) as connection:
         return Listing[Token](
             items=tuple(Token.model_validate(dict(row)) for row in revisions.current(connection, tokens))

@@ -68,6 +68,9 @@ def calc_bound(file: File, *, unit: str | None = None, **options: Unpack[_BoundO
     """What a file of results (`FileOptions`) shows at a known shape (`BoundOptions`), with or without failures.
 
     The answer is in `unit`; by default the file's, or else the life's.
+
+    >>> round(calc_bound("lives.csv", life=200, shape=2).reliability_bound, 3)
+    0.921
     """
     asked, reading = pick(options, BoundOptions, FileOptions)
     sample, clock, about = _read(file, unit, asked.get("life"), reading)
@@ -76,7 +79,11 @@ def calc_bound(file: File, *, unit: str | None = None, **options: Unpack[_BoundO
 
 
 def calc_fit(file: File, *, unit: str | None = None, **options: Unpack[_FitOfFile]) -> WeibullFit:
-    """Fit a Weibull to a file of results (`FileOptions`), with estimates and bounds (`FitOptions`)."""
+    """Fit a Weibull to a file of results (`FileOptions`), with estimates and bounds (`FitOptions`).
+
+    >>> round(calc_fit("lives.csv").shape, 2)
+    2.54
+    """
     asked, reading = pick(options, FitOptions, FileOptions)
     sample, clock, about = _read(file, unit, asked.get("life"), reading)
     answer: WeibullFit = _told(fit(sample, parse_fit(clock, **asked), "rdt calc bound FILE"), about)

@@ -114,6 +114,9 @@ def bound_product(
 
     It takes all of the campaigns and the evidence in force, or those named, or those of one `build`. With `keep`
     it is stored with its inputs, and gets an `id`.
+
+    >>> round(bound_product(db, "PUMP", life=1000).reliability_bound, 3)
+    0.894
     """
 
     def ask(row: ProductRow, pool: Pool) -> BoundRequest:
@@ -135,7 +138,11 @@ def fit_product(
     reason: str | None = None,
     **options: Unpack[FitOptions],
 ) -> WeibullFit:
-    """Fit a Weibull to a product's data (`FitOptions`). They are chosen, and it is kept, as by `bound_product`."""
+    """Fit a Weibull to a product's data (`FitOptions`). They are chosen, and it is kept, as by `bound_product`.
+
+    >>> round(fit_product(db, "FAN").shape, 2)
+    2.07
+    """
 
     def ask(row: ProductRow, _: Pool) -> FitRequest:
         return parse_fit(clock_of(row), **options)
@@ -149,7 +156,11 @@ def _summary(connection: Connection, row: Row) -> dict[str, Any]:
 
 
 def get_analysis(db: Database, analysis: str) -> Analysis:
-    """A kept analysis, such as "A-1", with its inputs and its data."""
+    """A kept analysis, such as "A-1", with its inputs and its data.
+
+    >>> get_analysis(db, "A-1").product
+    'FAN'
+    """
     with reading(db) as connection:
         row = find_analysis(connection, analysis)
         fields = _summary(connection, row) | {name: json.loads(row[name]) for name in ("inputs", "data", "versions")}
@@ -159,7 +170,11 @@ def get_analysis(db: Database, analysis: str) -> Analysis:
 
 
 def list_analyses(db: Database, *, product: str | None = None) -> Listing[AnalysisSummary]:
-    """The kept analyses, or one product's, oldest first."""
+    """The kept analyses, or one product's, oldest first.
+
+    >>> [each.id for each in list_analyses(db).items]
+    ['A-1']
+    """
     with reading(db) as connection:
         rows = store.search(connection, revisions.key_of(connection, products, product))
         return Listing[AnalysisSummary](

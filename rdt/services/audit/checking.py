@@ -35,7 +35,11 @@ _COLUMNS = ("outcome", "confidence_achieved", "reliability_bound", "failures")
 def audit_log(
     db: Database, *, by: str | None = None, limit: Number | None = None, before: Number | None = None
 ) -> Listing[LedgerEntry]:
-    """The ledger, oldest first. `limit` keeps the latest so many, and `before` pages back from an entry."""
+    """The ledger, oldest first. `limit` keeps the latest so many, and `before` pages back from an entry.
+
+    >>> audit_log(db, limit=1).items[0].action
+    'signature.add'
+    """
     with reading(db) as connection:
         rows = ledger.entries(
             connection,
@@ -82,6 +86,9 @@ def audit_verify(
 
     A `checkpoint` also shows a cut-off tail, an older copy and a rewrite. `public_key`, in hex or as a file, is the key
     that must have signed it, or the export. `progress` is called with the entries done and their total.
+
+    >>> audit_verify(db).ok
+    True
     """
     is_part = bool(db.export and db.export.manifest["verdict"])
     if is_part and checkpoint is not None:
@@ -126,6 +133,9 @@ def audit_replay(db: Database, verdict: str | None = None) -> Check:
     """Recompute one verdict or kept analysis ("V-1", "A-1"), or all of them, from the stored inputs.
 
     Each is recomputed by the version of the rule that made it.
+
+    >>> audit_replay(db, "V-1").ok
+    True
     """
     if verdict is not None:
         find = find_analysis if str(verdict).strip().upper().startswith("A") else find_verdict

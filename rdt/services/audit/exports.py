@@ -40,6 +40,9 @@ def audit_export(
 
     `open_database` opens that file for reading, so that it can be verified and replayed anywhere. `key` is as for
     `audit_checkpoint`.
+
+    >>> audit_export(db, "V-2.zip", verdict="V-2", key="signing.key").path
+    'V-2.zip'
     """
     with placed(file, replace=False) as draft, archive.writer(draft) as out:
         with reading(db) as connection:

@@ -37,6 +37,9 @@ def list_files(db: Database, *, record: str | None = None, with_inputs: bool = F
     """Every file, or those that came with a record or are attached to it, oldest first.
 
     `with_inputs` adds those of the records that it rests on.
+
+    >>> [each.name for each in list_files(db).items]
+    ['results.csv', 'seal.jpg']
     """
     with reading(db) as connection:
         rows = store.described(connection)
@@ -51,7 +54,12 @@ def list_files(db: Database, *, record: str | None = None, with_inputs: bool = F
 
 
 def list_layouts(db: Database) -> Listing[StoredFile]:
-    """For each saved layout, the file with which it was last saved. `read.layout` is the layout itself."""
+    """For each saved layout, the file with which it was last saved. `read.layout` is the layout itself.
+
+    >>> _ = import_results(db, "DV-1", "week.csv", save_layout="LAB-A")
+    >>> [each.layout_name for each in list_layouts(db).items]
+    ['LAB-A']
+    """
     with reading(db) as connection:
         saved = store.saved_layouts(connection)
         return Listing[StoredFile](items=tuple(_stored_file(saved[name]) for name in sorted(saved)))
@@ -60,7 +68,11 @@ def list_layouts(db: Database) -> Listing[StoredFile]:
 def attach_file(
     db: Database, record: str, file: File, *, description: str | None = None, reason: str | None = None
 ) -> StoredFile:
-    """Keep a file, such as a procedure or a photograph, with any record (see `find_record`). The ledger seals it."""
+    """Keep a file, such as a procedure or a photograph, with any record (see `find_record`). The ledger seals it.
+
+    >>> attach_file(db, "DV-1", "week.csv", description="The raw log").id
+    'F-3'
+    """
     source = read_source(file)
     with writing(db) as change:
         name = records.resolve(change.connection, record)
@@ -73,7 +85,11 @@ def attach_file(
 
 
 def withdraw_file(db: Database, file: str, *, reason: str) -> StoredFile:
-    """Mark an attachment as wrong. It stays on record, and reports list it as withdrawn."""
+    """Mark an attachment as wrong. It stays on record, and reports list it as withdrawn.
+
+    >>> withdraw_file(db, "F-2", reason="The wrong photograph").withdrawn
+    True
+    """
     with writing(db) as change:
         old = _find(change.connection, file)
         if old["state"] != "attached":
@@ -91,7 +107,11 @@ def withdraw_file(db: Database, file: str, *, reason: str) -> StoredFile:
 
 
 def get_file(db: Database, file: str) -> StoredFile:
-    """What is known of a file, such as "F-1": where it came in, and how it was read."""
+    """What is known of a file, such as "F-1": where it came in, and how it was read.
+
+    >>> get_file(db, "F-1").name
+    'results.csv'
+    """
     with reading(db) as connection:
         return _stored_file(_find(connection, file))
 
@@ -107,7 +127,11 @@ def original(db: Database, file: str) -> tuple[str, bytes]:
 
 
 def save_file(db: Database, file: str, *, output: str | os.PathLike[str]) -> Written:
-    """Write a file's original bytes to a new file."""
+    """Write a file's original bytes to a new file.
+
+    >>> save_file(db, "F-1", output="original.csv").path
+    'original.csv'
+    """
     name, content = original(db, file)
     write_file(output, content, replace=False)
     return Written(path=os.fspath(output), summary=f"{name}, as it came in")

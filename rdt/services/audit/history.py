@@ -53,6 +53,9 @@ def find_record(db: Database, record: str) -> RecordName:
     """The record that a key, or an id such as "V-1", names.
 
     Write "plan:KEY" where two kinds share a key, and "DV-1:SN07" or "DV-1:#7" for a result.
+
+    >>> find_record(db, "DV-1:A").key
+    'DV-1:#1'
     """
     with reading(db) as connection:
         return resolve(connection, record)
@@ -98,7 +101,11 @@ def _state(connection: Connection, kind: str, row: Row) -> dict[str, Any]:
 
 
 def audit_history(db: Database, record: str) -> Listing[FieldChange]:
-    """Each value that a record (see `find_record`) has had: the old one, the new one, who, when and why."""
+    """Each value that a record (see `find_record`) has had: the old one, the new one, who, when and why.
+
+    >>> audit_history(db, "FAN").items[-1].reason
+    'fitted'
+    """
     with reading(db) as connection:
         name = resolve(connection, record)
         if name.kind == "result":
@@ -149,7 +156,11 @@ def _verdict_state(connection: Connection, verdict: str) -> dict[str, Any]:
 
 
 def diff_verdicts(db: Database, first: str, second: str) -> Listing[Difference]:
-    """What differs between two verdicts: their outcomes and figures, and then their inputs."""
+    """What differs between two verdicts: their outcomes and figures, and then their inputs.
+
+    >>> diff_verdicts(db, "V-1", "V-2").items[0].field
+    'outcome'
+    """
     with reading(db) as connection:
         found = list(_differences(_verdict_state(connection, first), _verdict_state(connection, second)))
     more = (

@@ -136,7 +136,11 @@ def _code_digest() -> str:
 
 
 def selftest(*, output: str | os.PathLike[str] | None = None, user: str | None = None) -> SelfTest:
-    """Recompute published reference values, and say on which installation. `output` is a new .txt or .json file."""
+    """Recompute published reference values, and say on which installation. `output` is a new .txt or .json file.
+
+    >>> selftest().ok
+    True
+    """
     kind = None if output is None else kind_of(output, ("txt", "json"))
     whole_job = (
         "A stored plan, accepted, verified and replayed",

@@ -80,6 +80,9 @@ def sign_off(
 
     An author cannot review or approve their own. `revision` is the plan's revision that the signer has read.
     `reason` is a comment; in approving an accept that has a caveat, it is the justification.
+
+    >>> sign_off(db, "V-2", password="a made-up pass phrase", meaning="reviewed").meaning
+    'reviewed'
     """
     meaning = choice("meaning", meaning, MEANINGS)
     account = authenticate(db, person_of(db), password, f"sign-off by {text.lookup(person_of(db))}")
@@ -113,7 +116,11 @@ def sign_off(
 
 
 def list_signatures(db: Database, *, record: str | None = None) -> Listing[Signature]:
-    """Every signature, or those on one verdict or on any revision of one plan, oldest first."""
+    """Every signature, or those on one verdict or on any revision of one plan, oldest first.
+
+    >>> [each.meaning for each in list_signatures(db, record="PLAN-1").items]
+    ['approved']
+    """
     with reading(db) as connection:
         rows = store.search(connection, None if record is None else resolve(connection, record))
         return Listing[Signature](items=tuple(Signature.model_validate(dict(row)) for row in rows))

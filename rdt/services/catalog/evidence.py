@@ -172,6 +172,9 @@ def add_evidence(
     Another product's campaign needs a `weight` and a `reason`. For a system, `from_components` names one of its
     requirements, and states what the components show of that as the prior for a test of the whole.
     A `dry_run` gives the same answer and stores nothing.
+
+    >>> add_evidence(db, "BENCH", product="PUMP", units=10, time=1200, source="Bench test 7").key
+    'BENCH'
     """
     reason = text.optional("reason", reason)
     with writing(db, dry_run=dry_run) as change:
@@ -239,7 +242,11 @@ def _revised_data(
 def revise_evidence(
     db: Database, key: str, *, reason: str, source: str | None = None, **details: Unpack[EvidenceOptions]
 ) -> Evidence:
-    """Write a new revision with the values given. Evidence from a campaign or from components is taken afresh."""
+    """Write a new revision with the values given. Evidence from a campaign or from components is taken afresh.
+
+    >>> revise_evidence(db, "FIELD", weight=0.5, reason="An older build").weight
+    0.5
+    """
     with writing(db) as change:
         connection = change.connection
         old = _in_force(connection, key)
@@ -262,7 +269,11 @@ def revise_evidence(
 
 
 def void_evidence(db: Database, key: str, *, reason: str) -> Evidence:
-    """Withdraw evidence. It stays on record, and the plans that rest on it give no new accept."""
+    """Withdraw evidence. It stays on record, and the plans that rest on it give no new accept.
+
+    >>> void_evidence(db, "FIELD", reason="Another design").state
+    'void'
+    """
     with writing(db) as change:
         connection = change.connection
         old = _in_force(connection, key)
@@ -274,13 +285,21 @@ def void_evidence(db: Database, key: str, *, reason: str) -> Evidence:
 
 
 def get_evidence(db: Database, key: str, *, revision: int | None = None) -> Evidence:
-    """The latest revision of a piece of evidence, or the one named."""
+    """The latest revision of a piece of evidence, or the one named.
+
+    >>> get_evidence(db, "FIELD").source
+    'Kwon 2014'
+    """
     with reading(db) as connection:
         return _in_full(connection, key, revision, [])
 
 
 def list_evidence(db: Database, *, product: str | None = None) -> Listing[Evidence]:
-    """All evidence, or one product's, by key. Void evidence is listed too."""
+    """All evidence, or one product's, by key. Void evidence is listed too.
+
+    >>> [each.key for each in list_evidence(db, product="PUMP").items]
+    ['FIELD']
+    """
     with reading(db) as connection:
         rows = revisions.current(connection, evidence, product=revisions.key_of(connection, products, product))
         return Listing[Evidence](items=tuple(_evidence(connection, row) for row in rows))

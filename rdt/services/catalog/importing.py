@@ -72,7 +72,11 @@ def _import(
 def import_products(
     db: Database, file: File, *, dry_run: bool = False, reason: str | None = None, **options: Unpack[SheetOptions]
 ) -> Imported:
-    """Add the products in a sheet, all or none. Its columns are `key` and the options of `add_product`."""
+    """Add the products in a sheet, all or none. Its columns are `key` and the options of `add_product`.
+
+    >>> import_products(db, "products.csv").added
+    ('SEAL',)
+    """
     sheet = RecordsFile(file, "product", options)
     return _import(
         db, products, sheet, lambda connection, key, given: new_product(connection, key, **given), dry_run, reason
@@ -90,6 +94,9 @@ def import_requirements(
     """Add the requirements in a sheet, all or none. Its columns are `key` and the options of `add_requirement`.
 
     `RequirementSheetOptions` fit a team's own sheet to those.
+
+    >>> import_requirements(db, "requirements.csv").added
+    ('REQ-2',)
     """
 
     def prepare(connection: Connection, _: str, given: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:

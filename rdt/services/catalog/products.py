@@ -88,6 +88,9 @@ def add_product(
 
     `rates`, such as "120 cycles/hour", convert other kinds of unit to `unit`. A `structure`, such as
     "series(PUMP, parallel(VALVE, VALVE))", makes it a system of other products, which needs no life model of its own.
+
+    >>> add_product(db, "SEAL", unit="cycles", shape=2).model
+    'weibull'
     """
     life = {"model": model, "shape": shape, "shape_range": shape_range, "spread": spread}
     with writing(db) as change:
@@ -188,6 +191,9 @@ def revise_product(
     A new `model` starts from no shape or spread, and `rates` replaces all of the old ones. A system
     leaves out the data of `exclude_builds`, each "COMPONENT:BUILD", until `include_builds` takes them back.
     `shape_from` names a kept fit, such as "A-1", whose interval becomes the shape range.
+
+    >>> revise_product(db, "PUMP", shape=1.8, reason="A better estimate").revision
+    2
     """
     with writing(db) as change:
         connection = change.connection
@@ -231,13 +237,21 @@ def revise_product(
 
 
 def get_product(db: Database, key: str, *, revision: int | None = None) -> Product:
-    """A product's latest revision, or the one named."""
+    """A product's latest revision, or the one named.
+
+    >>> get_product(db, "PUMP").shape
+    1.5
+    """
     with reading(db) as connection:
         return _in_full(connection, key, revision, [])
 
 
 def list_products(db: Database) -> Listing[Product]:
-    """Every product, by key."""
+    """Every product, by key.
+
+    >>> [each.key for each in list_products(db).items]
+    ['FAN', 'PUMP', 'SYS']
+    """
     with reading(db) as connection:
         return Listing[Product](
             items=tuple(_product(connection, row) for row in revisions.current(connection, products))

@@ -78,6 +78,9 @@ def add_requirement(
     """Record what a product must be shown to do (`GoalOptions`), and at what confidence.
 
     On a system, `method` fixes the method of its verdicts; `auto` by default.
+
+    >>> add_requirement(db, "REQ-2", product="PUMP", life=500, reliability="99%", confidence=0.9).reliability
+    0.99
     """
     with writing(db) as change:
         key = revisions.unused_key(change.connection, requirements, key)
@@ -109,7 +112,11 @@ def revise_requirement(
     description: str | None = None,
     **goal: Unpack[GoalOptions],
 ) -> Requirement:
-    """Write a new revision with the values given. Plans made before it give no new accept."""
+    """Write a new revision with the values given. Plans made before it give no new accept.
+
+    >>> revise_requirement(db, "REQ-1", life=1200, reason="A longer warranty").life
+    1200.0
+    """
     with writing(db) as change:
         connection = change.connection
         old = revisions.find(connection, requirements, key)
@@ -122,13 +129,21 @@ def revise_requirement(
 
 
 def get_requirement(db: Database, key: str, *, revision: int | None = None) -> Requirement:
-    """A requirement's latest revision, or the one named."""
+    """A requirement's latest revision, or the one named.
+
+    >>> get_requirement(db, "REQ-1").reliability
+    0.95
+    """
     with reading(db) as connection:
         return _in_full(connection, key, revision, [])
 
 
 def list_requirements(db: Database, *, product: str | None = None) -> Listing[Requirement]:
-    """Every requirement, or those on one product, by key."""
+    """Every requirement, or those on one product, by key.
+
+    >>> [each.key for each in list_requirements(db, product="PUMP").items]
+    ['REQ-1']
+    """
     with reading(db) as connection:
         rows = revisions.current(connection, requirements, product=revisions.key_of(connection, products, product))
         return Listing[Requirement](items=tuple(_requirement(connection, row) for row in rows))

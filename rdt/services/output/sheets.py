@@ -99,6 +99,9 @@ def export_list(listing: Listing[Any], output: str | os.PathLike[str]) -> Writte
     """Write the answer of any list as a .csv or .xlsx file, in place of any that is there.
 
     Products, requirements and the results in force are written as their imports read them.
+
+    >>> export_list(list_products(db), "products.xlsx").path
+    'products.xlsx'
     """
     results = [each for each in listing.items if isinstance(each, Result)]
     is_history = len({each.number for each in results}) < len(results)
@@ -135,7 +138,11 @@ def blank_sheet(plan: Plan) -> Sheet:
 
 
 def plan_sheet(db: Database, key: str, *, output: str | os.PathLike[str]) -> Written:
-    """Write a new .xlsx or .csv file with a blank row for each of a plan's units, which `import_results` reads."""
+    """Write a new .xlsx or .csv file with a blank row for each of a plan's units, which `import_results` reads.
+
+    >>> plan_sheet(db, "PLAN-1", output="sheet.csv").summary
+    'a blank results sheet for PLAN-1'
+    """
     plan = get_plan(db, key)
     write_sheet(output, blank_sheet(plan), replace=False)
     stale = f"{plan.key} is stale: {'; '.join(plan.stale_reasons)}."

@@ -137,7 +137,11 @@ def store_plan(
 def preview_plan(
     db: Database, requirement: str, *, use_prior: bool = True, **design: Unpack[DesignOptions]
 ) -> PlanDesign:
-    """The design that `create_plan` would store, from the requirement, product and evidence as they are now."""
+    """The design that `create_plan` would store, from the requirement, product and evidence as they are now.
+
+    >>> preview_plan(db, "REQ-1", time=1000).units
+    28
+    """
     with reading(db) as connection:
         goal = revisions.find(connection, requirements, requirement)
         return _design(connection, goal, merged({}, options.pick(design, DesignOptions)[0]), use_prior)[0]
@@ -156,6 +160,9 @@ def create_plan(
 
     Without `use_prior` the plan is the classical one. A size that falls short of the requirement's confidence
     is refused unless `contract` says what dictates it.
+
+    >>> create_plan(db, "PLAN-2", requirement="REQ-1", units=20).design.displayed_time
+    1221.6
     """
     with writing(db) as change:
         connection = change.connection
@@ -175,6 +182,9 @@ def revise_plan(
     """Design the plan again from today's inputs, as a new revision. Its campaigns stay on the old one.
 
     Options that are not given are kept, unless a given one replaces them, as `time` does `units`.
+
+    >>> revise_plan(db, "PLAN-1", units=40, reason="More stations").revision
+    2
     """
     with writing(db) as change:
         connection = change.connection
@@ -201,7 +211,11 @@ def revise_plan(
 
 
 def get_plan(db: Database, key: str, *, revision: int | None = None, at: Sequence[Number] = ()) -> Plan:
-    """A plan's latest revision, or the one named. `at` adds the chance of passing at those true levels."""
+    """A plan's latest revision, or the one named. `at` adds the chance of passing at those true levels.
+
+    >>> get_plan(db, "PLAN-1").design.displayed_time
+    932.3
+    """
     with reading(db) as connection:
         row = revisions.find(connection, plans, key, revision)
         design = design_of(row)
@@ -211,7 +225,11 @@ def get_plan(db: Database, key: str, *, revision: int | None = None, at: Sequenc
 
 
 def list_plans(db: Database, *, product: str | None = None, requirement: str | None = None) -> Listing[Plan]:
-    """Every plan, or those of one product or requirement, by key."""
+    """Every plan, or those of one product or requirement, by key.
+
+    >>> [each.key for each in list_plans(db, requirement="REQ-1").items]
+    ['PLAN-1']
+    """
     with reading(db) as connection:
         rows = revisions.current(
             connection,

@@ -87,6 +87,9 @@ def calc_tolerance(
     """The chance that a sum of parts is over `above` or under `below`, or the limit that it exceeds with `chance`.
 
     Each part is (mean, sd, tolerance): an independent normal size, cut off at its mean plus or minus the tolerance.
+
+    >>> round(calc_tolerance(parts=[(10, 0.1, 0.2), (5, 0.1, 0.2)], above=15.2).probability, 3)
+    0.055
     """
     from rdt.stats.tolerance.methods import EXACT, METHODS
 

@@ -134,6 +134,9 @@ def start_campaign(
     `side_by_side` says that the units run together on one clock. `design_change` says how this `build` differs from
     one that failed. For a test that `started_on` a day before its plan was recorded, `protocol` names the document that
     fixed its size.
+
+    >>> start_campaign(db, "DV-2", plan="PLAN-1", build="Rev B", monitoring="continuous").units
+    30
     """
     tested = texts(
         build=build,
@@ -224,6 +227,9 @@ def revise_campaign(
     """Write a new revision with the values given, which are those of `start_campaign`. A closed one takes them too.
 
     `plan` moves it to that plan's latest revision, on a requirement that it tests; `add_plan` adds a requirement.
+
+    >>> revise_campaign(db, "DV-1", monitoring="continuous", reason="The rig logs failures").revision
+    2
     """
     values: dict[str, Any] = texts(
         build=build,
@@ -274,7 +280,11 @@ def revise_campaign(
 
 
 def close_campaign(db: Database, key: str, *, reason: str) -> Campaign:
-    """End a campaign. It takes no more results, and if it fell short its verdict is not_shown."""
+    """End a campaign. It takes no more results, and if it fell short its verdict is not_shown.
+
+    >>> close_campaign(db, "DV-1", reason="The rig is needed").state
+    'closed'
+    """
     with writing(db) as change:
         bench = CampaignState(change.connection, key)
         if bench.row["state"] == "closed":
@@ -286,13 +296,21 @@ def close_campaign(db: Database, key: str, *, reason: str) -> Campaign:
 
 
 def get_campaign(db: Database, key: str, *, revision: int | None = None) -> Campaign:
-    """A campaign's latest revision, or the one named. The counts are always today's."""
+    """A campaign's latest revision, or the one named. The counts are always today's.
+
+    >>> get_campaign(db, "DV-1").units
+    30
+    """
     with reading(db) as connection:
         return _in_full(connection, key, revision, [])
 
 
 def list_campaigns(db: Database, *, product: str | None = None, requirement: str | None = None) -> Listing[Campaign]:
-    """Every campaign, or those of one product or requirement, by key."""
+    """Every campaign, or those of one product or requirement, by key.
+
+    >>> [each.key for each in list_campaigns(db, product="PUMP").items]
+    ['DV-1']
+    """
     with reading(db) as connection:
         rows = revisions.current(connection, campaigns, product=revisions.key_of(connection, products, product))
         if requirement := revisions.key_of(connection, requirements, requirement):

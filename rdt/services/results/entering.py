@@ -51,6 +51,9 @@ def add_result(
     A later, longer reading of an unfailed unit replaces its earlier one, by `serial`. `more_units` confirms
     that results without serials, past the planned size, are other units and not the same ones again.
     `unrelated_removal` says why a survivor came off early, if the cause had nothing to do with its condition.
+
+    >>> add_result(db, "DV-1", serial="C", time=940, status="survived").added
+    1
     """
     with writing(db) as change:
         intake = Intake(change, campaign)
@@ -147,6 +150,9 @@ def correct_result(
 
     A blank date, af, last_good, note or unrelated_removal clears it. `relevant=False` marks a failure as not the
     product's, so that its time counts as a survivor's. The old values stay on record, and verdicts show them.
+
+    >>> correct_result(db, "DV-1", serial="A", time=945, reason="Misread").failures
+    0
     """
     reason = text.required("reason", reason)
     given: dict[str, Any] = {"time": time, "status": status, "count": count, "date": date, "af": af}
@@ -185,7 +191,11 @@ def correct_result(
 def void_result(
     db: Database, campaign: str, *, reason: str, serial: str | None = None, number: int | str | None = None
 ) -> ResultsChanged:
-    """Withdraw a result, named as in `correct_result`. It stays on record, and verdicts show it."""
+    """Withdraw a result, named as in `correct_result`. It stays on record, and verdicts show it.
+
+    >>> void_result(db, "DV-1", serial="A", reason="Entered by mistake").units_on_record
+    0
+    """
     reason = text.required("reason", reason)
     with writing(db) as change:
         bench = CampaignState(change.connection, campaign)
@@ -217,7 +227,11 @@ def _listing(connection: Connection, campaign: CampaignRow, rows: Sequence[Row])
 def get_result(
     db: Database, campaign: str, *, serial: str | None = None, number: int | str | None = None
 ) -> Listing[Result]:
-    """Every reading, correction and void of one result, oldest first."""
+    """Every reading, correction and void of one result, oldest first.
+
+    >>> [each.change for each in get_result(db, "DV-1", serial="B").items]
+    ['added', 'voided']
+    """
     with reading(db) as connection:
         owner = revisions.find(connection, campaigns, campaign)
         return _listing(connection, owner, _select(connection, owner["key"], serial, number, in_force=False))
@@ -229,6 +243,9 @@ def list_results(
     """The results in force, by number; with `history`, the replaced, corrected and voided too.
 
     `after` and `limit` page through them: so many results, with numbers above that one.
+
+    >>> [each.serial for each in list_results(db, "DV-1").items]
+    ['A']
     """
     with reading(db) as connection:
         owner = revisions.find(connection, campaigns, campaign)

@@ -97,6 +97,9 @@ def import_results(
     Rows that are on record already are matched by serial, and left alone. A `dry_run` gives the same answer and stores
     nothing. `progress` is called with the rows done and their total. `save_layout` gives the file's layout a name, and
     `layout` reads by the one that has that name.
+
+    >>> import_results(db, "DV-1", "week.csv").added
+    2
     """
     original = read_source(file)  # before the lock is taken, since a pipe can be slow
     with writing(db, dry_run=dry_run) as change:

@@ -131,6 +131,11 @@ def open_database(location: Where = None, *, user: str | None = None) -> Databas
     """Open a SQLite path or a PostgreSQL URL; by default RDT_DB, else rdt.db. It never creates one.
 
     Changes are recorded under `user`; by default RDT_USER, else the login name. An audit export opens for reading.
+
+    >>> _ = init_database("new.db")
+    >>> with open_database("new.db", user="quality") as new:
+    ...     list_products(new).items
+    ()
     """
     where, resources = locate(location), ExitStack()
     try:
@@ -150,6 +155,9 @@ def as_of(db: Database, moment: text.When | int) -> Database:
     """A view in which every service answers as it would have at a moment, at the end of a day, or after a ledger entry.
 
     It shares the connections of `db`, and needs no closing.
+
+    >>> [each.key for each in list_products(as_of(db, 2)).items]
+    ['PUMP']
     """
     is_entry = str(moment).strip().isdecimal()
     with reading(db) as connection:

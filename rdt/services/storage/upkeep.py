@@ -91,7 +91,11 @@ def _migrate(location: Where, user: str | None, *, create: bool) -> DatabaseStat
 
 
 def init_database(location: Where = None, *, user: str | None = None) -> DatabaseState:
-    """Create the tables in a new file or an empty PostgreSQL database. One of rdt's is left as it is."""
+    """Create the tables in a new file or an empty PostgreSQL database. One of rdt's is left as it is.
+
+    >>> init_database("new.db").changed
+    True
+    """
     return _migrate(location, user, create=True)
 
 
@@ -106,6 +110,10 @@ def upgrade_database(location: Where = None, *, user: str | None = None) -> Data
 
     A SQLite file is first backed up beside itself. `items` are the accepts that the current rules would not give as
     they stand. The table of standings is made anew, in a database of the current format too.
+
+    >>> _ = backup_database(db, "backup.db")
+    >>> upgrade_database("backup.db").faults
+    ()
     """
     return _migrate(location, user, create=False)
 
@@ -148,7 +156,11 @@ def _copy(source: Database, target: Location, *, replace: bool = False) -> Copie
 
 
 def copy_database(db: Database, target: str | os.PathLike[str]) -> Copied:
-    """Copy every row to a new SQLite file or an empty PostgreSQL database, with its hashes unchanged, and verify it."""
+    """Copy every row to a new SQLite file or an empty PostgreSQL database, with its hashes unchanged, and verify it.
+
+    >>> copy_database(db, "copy.db").ok
+    True
+    """
     return _copy(db, locate(target))
 
 
@@ -156,6 +168,9 @@ def backup_database(db: Database, file: str | os.PathLike[str]) -> Copied:
     """Write the database to a new SQLite file, while others go on using it, and verify that file.
 
     The backup of a SQLite file is kept even if it has faults, since they are the original's.
+
+    >>> backup_database(db, "backup.db").ok
+    True
     """
     target, store = locate(Path(file) if "://" not in os.fspath(file) else file), store_of(db)
     if target.path is None:
@@ -173,6 +188,10 @@ def restore_database(
     """Make a database from a backup of any format, or from a whole export, if that verifies.
 
     It must be new or empty. With `replace`, a SQLite file that is there is moved aside, and never deleted.
+
+    >>> _ = backup_database(db, "backup.db")
+    >>> restore_database("backup.db", "restored.db").ok
+    True
     """
     source, target = locate(Path(file)), locate(location)
     assert source.path is not None

@@ -39,17 +39,29 @@ def _read(file: SystemFile, confidence: Number) -> tuple[Assembly, dict[str, Any
 
 
 def calc_system(file: SystemFile, *, confidence: Number, method: str | None = None) -> SystemBound:
-    """A lower bound on the reliability of the system in a TOML or JSON file, or in a mapping of the same form."""
+    """A lower bound on the reliability of the system in a TOML or JSON file, or in a mapping of the same form.
+
+    >>> round(calc_system("pump_skid.toml", confidence=0.9).reliability_bound, 2)
+    0.84
+    """
     assembly, subject = _read(file, confidence)
     name = analysis.asked_for(assembly.system, method, subject["confidence"])
     return analysis.system_bound(assembly, name, subject)
 
 
 def calc_compare(file: SystemFile, *, confidence: Number) -> Comparison:
-    """The same system by every method that applies."""
+    """The same system by every method that applies.
+
+    >>> calc_compare("pump_skid.toml", confidence=0.9).auto
+    'bayes'
+    """
     return analysis.compare(*_read(file, confidence))
 
 
 def calc_coverage(file: SystemFile, *, confidence: Number, **study: Unpack[CoverageOptions]) -> Coverage:
-    """Simulate the file's tests (`CoverageOptions`), and report how often each method's bound is true."""
+    """Simulate the file's tests (`CoverageOptions`), and report how often each method's bound is true.
+
+    >>> calc_coverage("pair.toml", confidence=0.9, runs=100, workers=1).runs
+    100
+    """
     return run_study(*_read(file, confidence), options.pick(study, CoverageOptions)[0])

@@ -63,7 +63,11 @@ def _read(db: Database, requirement: str) -> SystemInputs:
 
 
 def system_bound(db: Database, requirement: str, *, method: str | None = None) -> SystemBound:
-    """The lower bound on a system at its requirement's life and confidence, by the requirement's method or another."""
+    """The lower bound on a system at its requirement's life and confidence, by the requirement's method or another.
+
+    >>> round(system_bound(db, "S").reliability_bound, 2)
+    0.1
+    """
     inputs = _read(db, requirement)
     assembly, subject = _subject(inputs)
     system, confidence = assembly.system, inputs.goal.confidence
@@ -72,12 +76,20 @@ def system_bound(db: Database, requirement: str, *, method: str | None = None) -
 
 
 def compare_system(db: Database, requirement: str) -> Comparison:
-    """The same bound by every method that applies."""
+    """The same bound by every method that applies.
+
+    >>> compare_system(db, "S").auto
+    'mann-grubbs'
+    """
     return analysis.compare(*_subject(_read(db, requirement)))
 
 
 def system_coverage(db: Database, requirement: str, **study: Unpack[CoverageOptions]) -> Coverage:
-    """Simulate the system's tests (`CoverageOptions`), and report how often each method's bound is true."""
+    """Simulate the system's tests (`CoverageOptions`), and report how often each method's bound is true.
+
+    >>> system_coverage(db, "S", runs=100, workers=1).runs
+    100
+    """
     return run_study(*_subject(_read(db, requirement)), options.pick(study, CoverageOptions)[0])
 
 
@@ -100,6 +112,9 @@ def decide_system(db: Database, requirement: str) -> SystemVerdict:
     """Judge a system by the method that its requirement fixes, and store the verdict with its inputs.
 
     Unchanged inputs return the same verdict.
+
+    >>> decide_system(db, "S").outcome
+    'reject'
     """
     with writing(db) as change:
         connection = change.connection
@@ -182,6 +197,9 @@ def allocate_system(
 
     By component key, `costs` has the cost of testing one unit (1 by default), and `times` how long it runs (its own
     mission by default). With `store`, each test is stored as a requirement and a plan, both called STORE-COMPONENT.
+
+    >>> allocate_system(db, "S", costs={"FAN": 40}).requirement
+    'S'
     """
     if store is None:
         return _allocation(_read(db, requirement), costs, times)

@@ -57,6 +57,9 @@ def decide_verdict(db: Database, campaign: str, *, requirement: str | None = Non
     An accept lists what it leans on under `caveats`. Where the outcome hangs on something that is not on record, it
     is "continue" with `questions`. `requirement` says which to judge, where the campaign tests several. An accept is
     refused if the plan's requirement, life model or evidence has changed since it was made.
+
+    >>> decide_verdict(db, "DV-1").outcome
+    'continue'
     """
     with writing(db) as change:
         connection = change.connection
@@ -97,7 +100,11 @@ def decide_verdict(db: Database, campaign: str, *, requirement: str | None = Non
 
 
 def get_verdict(db: Database, verdict: str) -> Verdict | SystemVerdict:
-    """A stored verdict, such as "V-1", on a campaign or on a system."""
+    """A stored verdict, such as "V-1", on a campaign or on a system.
+
+    >>> get_verdict(db, "V-1").outcome
+    'reject'
+    """
     with reading(db) as connection:
         row = find_verdict(connection, verdict)
         return as_verdict(connection, row) if row["campaign"] else as_system_verdict(connection, row)
@@ -138,6 +145,9 @@ def list_verdicts(
     the others, "stale" or "current".
     `as_of`, a time or a ledger entry, leaves out later verdicts, also from `superseded_by`; `stale` is always today's.
     `limit` keeps the latest so many, and `before` (such as "V-51") pages back from there.
+
+    >>> [each.id for each in list_verdicts(db, campaign="DV-1").items]
+    ['V-1', 'V-2']
     """
     state = None if state is None else choice("state", state, STATES)
     if outcome is not None:

@@ -26,7 +26,11 @@ def campaign_progress(db: Database, campaign: str) -> list[tuple[str, float]]:
 
 
 def status(db: Database, *, product: str | None = None) -> Listing[Standing]:
-    """Each requirement, or each of one product, with its state, its latest campaign or else plan, and its verdict."""
+    """Each requirement, or each of one product, with its state, its latest campaign or else plan, and its verdict.
+
+    >>> [each.state for each in status(db, product="PUMP").items]
+    ['open']
+    """
     with reading(db) as connection:
         product = revisions.key_of(connection, products, product)
         rows = revisions.current(connection, requirements, product=product)

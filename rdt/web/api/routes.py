@@ -99,7 +99,7 @@ def _allowed(operation: Operation) -> Any:
 def add_routes(app: FastAPI) -> None:
     """One for each operation."""
     for place, operation in enumerate(OPERATIONS):
-        summary, _, rest = (inspect.getdoc(operation.function) or "").partition("\n")
+        summary, _, rest = (inspect.getdoc(operation.function) or "").partition(">>>")[0].partition("\n")
         app.add_api_route(
             API + operation.path,
             _endpoint(place, operation),

@@ -1,0 +1,38 @@
+"""The example in each public function's docstring runs, and gives what it shows."""
+
+import doctest
+import inspect
+import shutil
+
+import pytest
+
+from rdt import services
+from tests.helpers import ROOT, acting, write
+
+FUNCTIONS = [name for name in services.__all__ if inspect.isfunction(getattr(services, name))]
+FILES = {
+    "week.csv": "serial,hours,status\nC,940,survived\nD,940,survived\n",
+    "lives.csv": "hours,status\n410,failed\n640,failed\n820,failed\n1000,survived\n1000,survived\n",
+    "pair.toml": 'structure = "series(a, b)"\n[components]\n'
+    "a = {trials = 30, failures = 1}\nb = {trials = 20, failures = 0}",
+    "products.csv": "key,unit,shape\nSEAL,cycles,2\n",
+    "requirements.csv": "key,product,life,reliability,confidence\nREQ-2,PUMP,500,99%,90%\n",
+}
+
+
+def names_for_examples(db):
+    for name, text in FILES.items():
+        write(name, text)
+    shutil.copy(ROOT / "examples" / "pump_skid.toml", ".")
+    return {**{name: getattr(services, name) for name in FUNCTIONS}, "db": acting(db, "boss")}
+
+
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_its_example(full, name):
+    example = doctest.DocTestParser().get_doctest(
+        inspect.getdoc(getattr(services, name)), names_for_examples(full), name, None, 0
+    )
+    outcome = doctest.DocTestRunner().run(example)
+    assert outcome.attempted
+    assert not outcome.failed
