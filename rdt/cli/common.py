@@ -3,7 +3,7 @@
 import inspect
 import json
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,6 +17,7 @@ from rdt.cli.options import annotation
 from rdt.domain.inputs.input import Input
 from rdt.errors import RefusedError
 from rdt.reports import layout
+from rdt.reports.blocks import Part
 from rdt.reports.files import written
 from rdt.reports.layout import printable
 
@@ -68,7 +69,7 @@ class Run:
         if "db" in vars(self) and self.db.export and (verdict := self.db.export.manifest["verdict"]):
             yield f"FROM AN EXPORT of {verdict} and what it rests on:"
 
-    def show(self, answer: Answer, in_words: Callable[[Answer], list[str]]) -> None:
+    def show(self, answer: Answer, in_words: Callable[[Answer], Sequence[Part]]) -> None:
         """Print a service's answer, for people or as JSON."""
         result: Any = answer
         if self.settings.json:
@@ -76,17 +77,17 @@ class Run:
         else:
             in_headline = getattr(result, "caveat_reasons", ())
             warnings = [f"Warning: {each}" for each in result.warnings if each not in in_headline]
-            lines = [*self._scope(), *in_words(answer)]
+            lines = [*self._scope(), *layout.as_lines(in_words(answer))]
             if warnings:
                 lines += ["", *warnings]
             print("\n".join(map(printable, lines)))
 
-    def show_check(self, check: Answer, in_words: Callable[[Answer], list[str]]) -> None:
+    def show_check(self, check: Answer, in_words: Callable[[Answer], Sequence[Part]]) -> None:
         """Print the outcome of a check, and exit 1 if it found a fault."""
         self.show(check, in_words)
         raise typer.Exit(int(bool(cast(Any, check).faults)))
 
-    def show_list(self, listing: Answer, in_words: Callable[[Answer], list[str]]) -> None:
+    def show_list(self, listing: Answer, in_words: Callable[[Answer], Sequence[Part]]) -> None:
         """Print a list or, given --output, write it to that file."""
         if self._export_to is None:
             self.show(listing, in_words)

@@ -1,12 +1,13 @@
 """--plot FILE."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 from rdt.cli.common import Answer, Run
 from rdt.cli.options import option
 from rdt.errors import RefusedError
+from rdt.reports.blocks import Part
 from rdt.reports.files import written
 
 Plot = Annotated[str | None, option("FILE", "Also draw the answer, in this .png, .svg or .pdf file.")]
@@ -20,7 +21,7 @@ def _warned(answer: Any, more: tuple[str, ...]) -> Any:
 def show_plotted(
     run: Run,
     ask: Callable[[], Answer],
-    in_words: Callable[[Answer], list[str]],
+    in_words: Callable[[Answer], Sequence[Part]],
     *,
     stores: bool = False,
     behind: Callable[[], dict[str, Any]] = dict,

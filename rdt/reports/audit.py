@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import plural
+from rdt.reports.blocks import CAMPAIGN, REQUIREMENT, Part
 from rdt.reports.layout import facts, listing, moment, table
 
 if TYPE_CHECKING:
@@ -24,12 +25,12 @@ if TYPE_CHECKING:
 _ONLY_REPLAYED = "Whether any stored row was altered is checked by `rdt audit verify`."
 
 
-def _overturned(accepts: Sequence[VerdictSummary]) -> list[str]:
+def _overturned(accepts: Sequence[VerdictSummary]) -> list[Part]:
     rows = [(v.id, v.requirement, v.campaign, "; ".join(v.stale_reasons[:2])) for v in accepts]
-    return table(["Stale accept", "Requirement", "Campaign", "Why"], rows)
+    return table(["Stale accept", REQUIREMENT, CAMPAIGN, "Why"], rows)
 
 
-def database(state: DatabaseState) -> list[str]:
+def database(state: DatabaseState) -> list[Part]:
     """A database after `init` or an upgrade."""
     if state.changed:
         backup = [f"As it was, it is kept in {state.backup}."] if state.backup else []
@@ -38,7 +39,7 @@ def database(state: DatabaseState) -> list[str]:
     return [f"{state.location} is already an rdt database in format {state.format}. No record was changed."]
 
 
-def log(found: Listing[LedgerEntry]) -> list[str]:
+def log(found: Listing[LedgerEntry]) -> list[Part]:
     """The ledger."""
     rows = [
         (
@@ -57,28 +58,30 @@ def log(found: Listing[LedgerEntry]) -> list[str]:
     )
 
 
-def _faults(faults: Sequence[Fault], among: str) -> list[str]:
+def _faults(faults: Sequence[Fault], among: str) -> list[Part]:
     rows = [(fault.where, fault.message) for fault in faults]
     return [f"FAILED: {plural(len(rows), 'fault')} found in checking {among}.", *table(["Where", "Fault"], rows)]
 
 
-def verification(check: Verification) -> list[str]:
+def verification(check: Verification) -> list[Part]:
     """The outcome of `audit verify`."""
     among = f"{plural(check.checked, 'ledger entry', 'ledger entries')} and {plural(check.rows, 'row')}"
     if not check.ok:
         mend = ["", "Keep this database as it is, and compare it with a backup."]
-        return _faults(check.faults, among) + mend * (not all("--public-key" in each.message for each in check.faults))
+        if all("--public-key" in each.message for each in check.faults):
+            return _faults(check.faults, among)
+        return [*_faults(check.faults, among), *mend]
     head = [f"The last entry's hash is {check.head}."] if check.head else []
     signed = [f"{each[:-1]}, holds." for each in check.signed]
     return [f"OK: {among} agree, and none was altered.", *signed, *head]
 
 
-def copied(copy: Copied) -> list[str]:
+def copied(copy: Copied) -> list[Part]:
     """A backup, a restored database or a copy."""
     return [f"Wrote {copy.location}.", *verification(copy)]
 
 
-def checkpoint(signed: Checkpoint) -> list[str]:
+def checkpoint(signed: Checkpoint) -> list[Part]:
     """A new checkpoint."""
     return [
         f"Signed for {plural(signed.entries, 'ledger entry', 'ledger entries')}. Keep the file away from the database.",
@@ -86,7 +89,7 @@ def checkpoint(signed: Checkpoint) -> list[str]:
     ]
 
 
-def replay(check: Check) -> list[str]:
+def replay(check: Check) -> list[Part]:
     """The outcome of `audit replay`."""
     among = plural(check.checked, "record")
     return (

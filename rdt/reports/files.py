@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import listed
+from rdt.reports.blocks import FILE, Part
 from rdt.reports.layout import facts, listing, moment, signed, table
 
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ DRY_RUN = "DRY RUN: nothing was stored."
 _CERTAINTIES = {"certain": "certain", "guess": "a guess", "given": "as you said"}
 
 
-def _layout(layout: Layout) -> list[str]:
+def _layout(layout: Layout) -> list[Part]:
     rows = []
     for column in layout.columns:
         role = " ".join(
@@ -32,25 +33,25 @@ def _layout(layout: Layout) -> list[str]:
     ]
 
 
-def how_read(read: FileReading | None, *, with_layout: bool = False) -> list[str]:
+def how_read(read: FileReading | None, *, with_layout: bool = False) -> list[Part]:
     """A blank line and how a file was read, if one was."""
     if read is None:
         return []
     return ["", *read.describe(), *(_layout(read.layout) if with_layout and read.layout else [])]
 
 
-def layouts(found: Listing[StoredFile]) -> list[str]:
+def layouts(found: Listing[StoredFile]) -> list[Part]:
     """The saved layouts."""
     rows = [(e.layout_name, f"{e.id} ({e.name})", moment(e.recorded_at), e.recorded_by) for e in found.items]
     return listing("saved layout", ("Layout", "Saved with", "When", "By"), rows)
 
 
-def dry_run(is_dry: bool) -> list[str]:
+def dry_run(is_dry: bool) -> list[Part]:
     """The line that stands above the answer of a dry run."""
     return [DRY_RUN] if is_dry else []
 
 
-def imported(answer: Imported) -> list[str]:
+def imported(answer: Imported) -> list[Part]:
     """The records that a sheet added."""
     same = f" On record already: {listed(answer.unchanged)}." if answer.unchanged else ""
     return [
@@ -60,12 +61,12 @@ def imported(answer: Imported) -> list[str]:
     ]
 
 
-def written(answer: Written) -> list[str]:
+def written(answer: Written) -> list[Part]:
     """A file that was written."""
     return [f"Wrote {answer.path}: {answer.summary}."]
 
 
-def file(stored: StoredFile) -> list[str]:
+def file(stored: StoredFile) -> list[Part]:
     """A file on record."""
     details = [
         ("Description", stored.description),
@@ -82,7 +83,7 @@ def file(stored: StoredFile) -> list[str]:
     ]
 
 
-def files(found: Listing[StoredFile]) -> list[str]:
+def files(found: Listing[StoredFile]) -> list[Part]:
     """The files on record."""
     rows = [
         (
@@ -97,4 +98,4 @@ def files(found: Listing[StoredFile]) -> list[str]:
         )
         for e in found.items
     ]
-    return listing("file", ["File", "Name", "Bytes", "Record", "Description", "When (UTC)", "Who", "State"], rows)
+    return listing("file", [FILE, "Name", "Bytes", "Record", "Description", "When (UTC)", "Who", "State"], rows)

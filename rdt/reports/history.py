@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from rdt.domain.display import number, plural, share_run
 from rdt.reports import verdicts
+from rdt.reports.blocks import CAMPAIGN, PLAN, PRODUCT, REQUIREMENT, VERDICT, Label, Part
 from rdt.reports.layout import listing, moment, table
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ def value(given: object) -> str:
     return "-" if given is None else text if len(text) <= _LONGEST else f"{text[: _LONGEST - 3]}..."
 
 
-def history(found: Listing[FieldChange]) -> list[str]:
+def history(found: Listing[FieldChange]) -> list[Part]:
     """A record's changes. Who, when and why stand once for each revision."""
     rows: list[tuple[object, ...]] = []
     last = None
@@ -48,7 +49,7 @@ def history(found: Listing[FieldChange]) -> list[str]:
     return [f"{plural(found.items[-1].revision, 'revision')}.", *table(headings, rows)]
 
 
-def differences(found: Listing[Difference]) -> list[str]:
+def differences(found: Listing[Difference]) -> list[Part]:
     """What differs between two verdicts."""
     rows = [(each.field, value(each.old), value(each.new)) for each in found.items]
     return listing("difference", ["What", "In the first", "In the second"], rows)
@@ -103,7 +104,7 @@ def by_state(standings: Sequence[Standing]) -> str:
     return f"{'. '.join(sentences)}."
 
 
-def status(found: Listing[Standing]) -> list[str]:
+def status(found: Listing[Standing]) -> list[Part]:
     """Every requirement."""
     rows = [
         (
@@ -118,5 +119,5 @@ def status(found: Listing[Standing]) -> list[str]:
         )
         for e in found.items
     ]
-    headings = ["Product", "Requirement", "State", "Plan", "Campaign", "Progress", "Verdict", "Next"]
+    headings: list[Label] = [PRODUCT, REQUIREMENT, "State", PLAN, CAMPAIGN, "Progress", VERDICT, "Next"]
     return [by_state(found.items), *table(headings, rows)]

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from rich.cells import cell_len
 
 from rdt.domain import display
+from rdt.reports.blocks import Fact, Facts, Label, Part, Table
 
 if TYPE_CHECKING:
     from rdt.domain.model import Stamp
@@ -31,19 +32,6 @@ def printable(text: str) -> str:
     return _UNSAFE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
-class Tabular(str):
-    """A line of a table. The blank one before it has the cells, with which a page sets the table properly."""
-
-    headings: Sequence[str] | None = None
-    rows: Sequence[Sequence[str]] = ()
-
-
-def _lines(headings: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> list[str]:
-    first = Tabular()
-    first.headings, first.rows = headings, rows
-    return [first, *map(Tabular, _aligned([headings, *rows] if headings else rows))] if rows else []
-
-
 def as_text(value: object) -> str:
     """A value as a cell or a field shows it."""
     return "" if value is None else display.number(value) if isinstance(value, float) else str(value)
@@ -53,7 +41,7 @@ def _cell(value: object) -> str:
     return printable(as_text(value))
 
 
-def filled_columns(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> tuple[list[str], list[list[str]]]:
+def filled_columns(headings: Sequence[Label], rows: Sequence[Sequence[str]]) -> tuple[list[Label], list[list[str]]]:
     """A table without the columns that are empty."""
     kept = [place for place in range(len(headings)) if any(row[place] for row in rows)]
     return [headings[place] for place in kept], [[row[place] for place in kept] for row in rows]
@@ -67,20 +55,39 @@ def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     ]
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
-    """A blank line and a table, without the columns that are empty; nothing if there are no rows."""
-    return _lines(*filled_columns(headings, [[*map(_cell, row)] for row in rows]))
+def table(headings: Sequence[Label], rows: Iterable[Sequence[object]]) -> list[Part]:
+    """A table without the columns that are empty; nothing if there are no rows."""
+    filled, cells = filled_columns(headings, [[*map(_cell, row)] for row in rows])
+    return [Table(filled, cells)] if cells else []
 
 
-def listing(noun: str, headings: Sequence[str], rows: Sequence[Sequence[object]], many: str | None = None) -> list[str]:
+def listing(
+    noun: str, headings: Sequence[Label], rows: Sequence[Sequence[object]], many: str | None = None
+) -> list[Part]:
     """A count and a table."""
     return [f"{display.plural(len(rows), noun, many)}.", *table(headings, rows)]
 
 
-def facts(pairs: Iterable[tuple[str, object]]) -> list[str]:
-    """A blank line and a label beside each value that is not None."""
+def facts(pairs: Iterable[Fact]) -> list[Part]:
+    """A label beside each value that is not None; nothing if there is none."""
     rows = [(label, _cell(value)) for label, value in pairs if value is not None]
-    return _lines(None, rows)
+    return [Facts(rows)] if rows else []
+
+
+def as_lines(parts: Iterable[Part]) -> Iterator[str]:
+    """An answer as a terminal shows it. A blank line stands above each table."""
+    for part in parts:
+        if isinstance(part, str):
+            yield part
+            continue
+        rows = [part.headings, *part.rows] if isinstance(part, Table) else part.rows
+        yield ""
+        yield from _aligned([[*map(str, row)] for row in rows])
+
+
+def sentences(parts: Iterable[Part]) -> list[str]:
+    """An answer without its tables."""
+    return [each for each in parts if isinstance(each, str)]
 
 
 def moment(timestamp: str) -> str:

@@ -14,6 +14,7 @@ from rdt.domain.display import (
     rounded,
     stated_percent,
 )
+from rdt.reports.blocks import ANALYSIS, PRODUCT, Part
 from rdt.reports.files import how_read
 from rdt.reports.layout import facts, listing, moment, signed, stale, table
 
@@ -49,7 +50,7 @@ def _units(shown: Shown) -> str:
     )
 
 
-def _closing(shown: Shown) -> list[str]:
+def _closing(shown: Shown) -> list[Part]:
     lines = [*shown.notes, *shown.data, *([f"Kept as {shown.id}."] if shown.id else [])]
     return [*([""] if lines else []), *lines, *how_read(shown.read)]
 
@@ -65,7 +66,7 @@ def _assumption(shown: KnownShapeBound) -> str:
     return f"by their total exposure at {shape}, taking the test as stopped at a {shown.stopped}"
 
 
-def bound(shown: KnownShapeBound) -> list[str]:
+def bound(shown: KnownShapeBound) -> list[Part]:
     """Bounds at a known shape."""
     life, confidence = duration(shown.life, shown.unit), stated_percent(shown.confidence)
     lines = [f"At least {_share(shown.reliability_bound)} survive {life}, at {confidence} confidence (one-sided)."]
@@ -98,7 +99,7 @@ def _three(estimates: Estimates) -> tuple[float | None, ...]:
     return estimates.ml, estimates.bayes, estimates.lindley
 
 
-def fit(shown: WeibullFit) -> list[str]:
+def fit(shown: WeibullFit) -> list[Part]:
     """A Weibull fit."""
     confidence, rows = stated_percent(shown.confidence), []
     lines = [
@@ -129,7 +130,7 @@ def fit(shown: WeibullFit) -> list[str]:
     ]
 
 
-def analysis(kept: Analysis) -> list[str]:
+def analysis(kept: Analysis) -> list[Part]:
     """A kept analysis."""
     result = kept.result
     return [
@@ -139,7 +140,7 @@ def analysis(kept: Analysis) -> list[str]:
     ]
 
 
-def analyses(found: Listing[AnalysisSummary]) -> list[str]:
+def analyses(found: Listing[AnalysisSummary]) -> list[Part]:
     """The kept analyses."""
     rows = [
         (
@@ -153,4 +154,4 @@ def analyses(found: Listing[AnalysisSummary]) -> list[str]:
         )
         for e in found.items
     ]
-    return listing("analysis", ["Analysis", "Product", "Kind", "Result", "When (UTC)", "Who", "Note"], rows, "analyses")
+    return listing("analysis", [ANALYSIS, PRODUCT, "Kind", "Result", "When (UTC)", "Who", "Note"], rows, "analyses")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from rdt.domain.display import duration, listed, number, percent, plural, round_up, rounded
 from rdt.domain.kinds.registry import in_brief, kind_of, size_in_words
 from rdt.domain.planning.wording import instruction
+from rdt.reports.blocks import PLAN, REQUIREMENT, Fact, Label, Part
 from rdt.reports.layout import facts, listing, printable, stale, table
 from rdt.reports.records import history, title
 
@@ -34,7 +35,7 @@ def answer(design: PlanDesign) -> str:
     return f"{instruction(design)}. A pass shows that {basis.goal.statement(basis.unit)}, at only {given} confidence."
 
 
-def beside_classical(design: PlanDesign) -> list[str]:
+def beside_classical(design: PlanDesign) -> list[Part]:
     """What the prior evidence, or stopping early, saves."""
     classical, saving, unit = design.classical, design.saving, design.basis.unit
     if classical is not None and not kind_of(design.kind).has_fixed_size:
@@ -58,7 +59,7 @@ def _length(design: PlanDesign, chance: Chance) -> str | None:
     return None if chance.expected_length is None else duration(float(rounded(chance.expected_length)), unit)
 
 
-def figures(design: PlanDesign) -> Iterator[tuple[str, object]]:
+def figures(design: PlanDesign) -> Iterator[Fact]:
     """What the plan assumes, and its risks."""
     basis, unit = design.basis, design.basis.unit
     worst = f"; the worst is {number(design.worst_shape or 0)}" if design.worst_shape else ""
@@ -93,7 +94,7 @@ def figures(design: PlanDesign) -> Iterator[tuple[str, object]]:
         yield "Assurance", f"{percent(design.assurance)} chance of passing, averaged over the prior evidence"
 
 
-def sizes(design: PlanDesign) -> tuple[list[str], Sequence[Sequence[object]]]:
+def sizes(design: PlanDesign) -> tuple[Sequence[Label], Sequence[Sequence[object]]]:
     """The table of boundaries, or of units against time."""
     basis = design.basis
     in_unit = " (trials)" if basis.is_pass_fail else (f" ({basis.unit})" if basis.unit else "")
@@ -113,7 +114,7 @@ def sizes(design: PlanDesign) -> tuple[list[str], Sequence[Sequence[object]]]:
     return headings, rows
 
 
-def chances(design: PlanDesign) -> tuple[list[str], Sequence[Sequence[object]]]:
+def chances(design: PlanDesign) -> tuple[Sequence[Label], Sequence[Sequence[object]]]:
     """The table of the operating characteristic."""
     return ["A product with", "Passes", "Expected length"], [
         (each.describe(design.basis.unit), percent(each.chance_of_passing), _length(design, each))
@@ -121,7 +122,7 @@ def chances(design: PlanDesign) -> tuple[list[str], Sequence[Sequence[object]]]:
     ]
 
 
-def design(design: PlanDesign, *, details: bool) -> list[str]:
+def design(design: PlanDesign, *, details: bool) -> list[Part]:
     """A plan's answer, its risks and its table; with `details`, its operating characteristic and rationale."""
     lines = [answer(design), *beside_classical(design), *facts(figures(design)), *table(*sizes(design))]
     if details:
@@ -130,13 +131,13 @@ def design(design: PlanDesign, *, details: bool) -> list[str]:
     return lines
 
 
-def plan(plan: Plan, *, details: bool) -> list[str]:
+def plan(plan: Plan, *, details: bool) -> list[Part]:
     """A stored plan."""
     first, *rest = design(plan.design, details=details)
     return [f"{title(plan)} for {plan.requirement}. {first}", *stale(plan.stale_reasons), *rest, *history(plan)]
 
 
-def plans(found: Listing[Plan]) -> list[str]:
+def plans(found: Listing[Plan]) -> list[Part]:
     """A list of plans."""
     rows = [
         (
@@ -149,4 +150,4 @@ def plans(found: Listing[Plan]) -> list[str]:
         )
         for p in found.items
     ]
-    return listing("plan", ["Plan", "Revision", "Requirement", "Test", "Consumer's risk", "State"], rows)
+    return listing("plan", [PLAN, "Revision", REQUIREMENT, "Test", "Consumer's risk", "State"], rows)

@@ -8,6 +8,19 @@ from typing import TYPE_CHECKING
 from rdt.domain import monitoring
 from rdt.domain.display import listed, plural, rounded
 from rdt.domain.lives.registry import family_of
+from rdt.reports.blocks import (
+    CAMPAIGN,
+    EVIDENCE,
+    LATEST_VERDICT,
+    NUMBER,
+    PLAN,
+    PRODUCT,
+    REQUIREMENT,
+    VERDICT,
+    Fact,
+    Label,
+    Part,
+)
 from rdt.reports.files import dry_run, how_read
 from rdt.reports.layout import facts, listing, moment, signed, table
 
@@ -19,7 +32,7 @@ if TYPE_CHECKING:
 _MOST_GROUPS = 20
 
 
-def history(record: Record) -> list[str]:
+def history(record: Record) -> list[Part]:
     """Who made each revision, when and why."""
     if len(record.history) == 1:
         return ["", f"Recorded {signed(record)}{f': {record.reason}' if record.reason else '.'}"]
@@ -40,7 +53,7 @@ def _life_model(product: Product) -> str:
     return product.describe() + (f", in {product.unit}{rates}" if product.unit else "")
 
 
-def product(product: Product) -> list[str]:
+def product(product: Product) -> list[Part]:
     """A product."""
     kind = "is a system" if family_of(product.model).is_of_components else f"has the life model: {_life_model(product)}"
     name = f" ({product.name})" if product.name else ""
@@ -57,13 +70,13 @@ def product(product: Product) -> list[str]:
     ]
 
 
-def products(found: Listing[Product]) -> list[str]:
+def products(found: Listing[Product]) -> list[Part]:
     """A list of products."""
     rows = [(each.key, each.revision, _life_model(each), each.name) for each in found.items]
-    return listing("product", ["Product", "Revision", "Model", "Name"], rows)
+    return listing("product", [PRODUCT, "Revision", "Model", "Name"], rows)
 
 
-def requirement(requirement: Requirement) -> list[str]:
+def requirement(requirement: Requirement) -> list[Part]:
     """A requirement."""
     answer = f"{title(requirement)} requires of {requirement.product} that {requirement.claim()}."
     if requirement.method:
@@ -71,13 +84,13 @@ def requirement(requirement: Requirement) -> list[str]:
     return [answer, *filter(None, [requirement.description]), *history(requirement)]
 
 
-def requirements(found: Listing[Requirement]) -> list[str]:
+def requirements(found: Listing[Requirement]) -> list[Part]:
     """A list of requirements."""
     rows = [(each.key, each.revision, each.product, each.claim(), each.description) for each in found.items]
-    return listing("requirement", ["Requirement", "Revision", "Product", "To show", "Description"], rows)
+    return listing("requirement", [REQUIREMENT, "Revision", PRODUCT, "To show", "Description"], rows)
 
 
-def evidence(evidence: Evidence) -> list[str]:
+def evidence(evidence: Evidence) -> list[Part]:
     """A piece of evidence."""
     groups = [
         (
@@ -103,7 +116,7 @@ def evidence(evidence: Evidence) -> list[str]:
                 ("Stopped", evidence.stopped and f"at a {evidence.stopped}"),
                 ("Build", evidence.build),
                 ("File", evidence.file),
-                ("Campaign", evidence.campaign),
+                (CAMPAIGN, evidence.campaign),
                 ("Components, for", evidence.from_components),
             ]
         ),
@@ -114,7 +127,7 @@ def evidence(evidence: Evidence) -> list[str]:
     ]
 
 
-def evidence_list(found: Listing[Evidence]) -> list[str]:
+def evidence_list(found: Listing[Evidence]) -> list[Part]:
     """A list of evidence."""
     rows = [
         (
@@ -128,7 +141,7 @@ def evidence_list(found: Listing[Evidence]) -> list[str]:
         )
         for e in found.items
     ]
-    headings = ["Evidence", "Revision", "Product", "Units", "Failures", "Weight", "State", "Source"]
+    headings: list[Label] = [EVIDENCE, "Revision", PRODUCT, "Units", "Failures", "Weight", "State", "Source"]
     return listing("piece of evidence", headings, rows, "pieces of evidence")
 
 
@@ -136,7 +149,7 @@ def _state(campaign: Campaign) -> str:
     return campaign.state + (" and rejected" if campaign.rejected else "")
 
 
-def what_was_tested(campaign: Campaign | CampaignInput, unit: str | None) -> list[tuple[str, object]]:
+def what_was_tested(campaign: Campaign | CampaignInput, unit: str | None) -> list[Fact]:
     """What a campaign says of itself."""
     return [
         ("Build", campaign.build),
@@ -148,7 +161,7 @@ def what_was_tested(campaign: Campaign | CampaignInput, unit: str | None) -> lis
     ]
 
 
-def campaign(campaign: Campaign) -> list[str]:
+def campaign(campaign: Campaign) -> list[Part]:
     """A campaign."""
     started = f" (of the {campaign.units} started)" if campaign.units else ""
     served = [
@@ -158,13 +171,13 @@ def campaign(campaign: Campaign) -> list[str]:
     return [
         f"{title(campaign)} on {campaign.product} is {_state(campaign)}: {plural(campaign.units_on_record, 'unit')}"
         f" on record{started}, with {plural(campaign.failures, 'failure')}.",
-        *table(["Requirement", "Plan", "Revision", "State", "Latest verdict"], served),
+        *table([REQUIREMENT, PLAN, "Revision", "State", LATEST_VERDICT], served),
         *facts([*what_was_tested(campaign, campaign.unit), ("Test began", campaign.started_on)]),
         *history(campaign),
     ]
 
 
-def campaigns(found: Listing[Campaign]) -> list[str]:
+def campaigns(found: Listing[Campaign]) -> list[Part]:
     """A list of campaigns."""
     rows = [
         (
@@ -180,11 +193,11 @@ def campaigns(found: Listing[Campaign]) -> list[str]:
         for c in found.items
         for p in c.plans
     ]
-    headings = ["Campaign", "Requirement", "Plan", "State", "Started", "On record", "Failures", "Verdict"]
+    headings: list[Label] = [CAMPAIGN, REQUIREMENT, PLAN, "State", "Started", "On record", "Failures", VERDICT]
     return [f"{plural(len(found.items), 'campaign')}.", *table(headings, rows)]
 
 
-def results_changed(change: ResultsChanged) -> list[str]:
+def results_changed(change: ResultsChanged) -> list[Part]:
     """What a change to the results did."""
     has, stands = ("would have", "would stand") if change.dry_run else ("has", "stands")
     return [
@@ -196,7 +209,7 @@ def results_changed(change: ResultsChanged) -> list[str]:
     ]
 
 
-def _result_table(found: Listing[Result], more_headings: Sequence[str], more: Sequence[Sequence[object]]) -> list[str]:
+def _result_table(found: Listing[Result], more_headings: Sequence[str], more: Sequence[Sequence[object]]) -> list[Part]:
     unit = found.items[0].unit if found.items else ""
     rows = [
         (
@@ -213,16 +226,16 @@ def _result_table(found: Listing[Result], more_headings: Sequence[str], more: Se
         )
         for r, extra in zip(found.items, more, strict=True)
     ]
-    headings = ["Number", "Serial", "Status", f"Time ({unit})", "Count", "Last good", "AF", "Date"]
+    headings: list[Label] = [NUMBER, "Serial", "Status", f"Time ({unit})", "Count", "Last good", "AF", "Date"]
     return listing("row", [*headings, "Taken off because", "Note", "Other", *more_headings], rows)
 
 
-def results(found: Listing[Result]) -> list[str]:
+def results(found: Listing[Result]) -> list[Part]:
     """The results in force."""
     return _result_table(found, [], [()] * len(found.items))
 
 
-def result_history(found: Listing[Result]) -> list[str]:
+def result_history(found: Listing[Result]) -> list[Part]:
     """Results with every change to them."""
     more = [
         (r.change, r.file and f"{r.file} line {r.line}", moment(r.recorded_at), r.recorded_by, r.reason)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import duration, percent, plural, round_down, round_down_probability, rounded, stated_percent
+from rdt.reports.blocks import COMPONENT, PLAN, Fact, Label, Part
 from rdt.reports.layout import facts, table
 
 if TYPE_CHECKING:
@@ -47,20 +48,20 @@ def _data(each: ComponentShare) -> str:
     return f"{rounded(each.failures)} failed in {amount}"
 
 
-def shares(found: Sequence[ComponentShare]) -> tuple[list[str], Sequence[Sequence[object]]]:
+def shares(found: Sequence[ComponentShare]) -> tuple[Sequence[Label], Sequence[Sequence[object]]]:
     """The table of components."""
     rows = [(c.key, c.units, _data(c), _bound(c.reliability_bound), percent(c.share)) for c in found]
-    return ["Component", "Units", "Data", "Its own bound", "Share of the risk"], rows
+    return [COMPONENT, "Units", "Data", "Its own bound", "Share of the risk"], rows
 
 
-def components(found: Sequence[ComponentShare]) -> list[str]:
+def components(found: Sequence[ComponentShare]) -> list[Part]:
     """The components that limit a system most."""
     headings, rows = shares(found[:_MOST_COMPONENTS])
     cut = [f"  and {len(found) - len(rows)} more; --json has them all"] if len(found) > len(rows) else []
     return [*table(headings, rows), *cut]
 
 
-def finding(bound: SystemBound) -> tuple[list[str], list[tuple[str, object]]]:
+def finding(bound: SystemBound) -> tuple[list[str], list[Fact]]:
     """A system's bound in sentences, and how it was found."""
     shown = f"a reliability of at least {_bound(bound.reliability_bound)}{_over(bound)}"
     if bound.life_bound is not None:
@@ -76,13 +77,13 @@ def finding(bound: SystemBound) -> tuple[list[str], list[tuple[str, object]]]:
     ], [("Method", bound.method), ("Numerical error", _error(bound.numerical_error)), ("Point estimate", estimate)]
 
 
-def bound(bound: SystemBound) -> list[str]:
+def bound(bound: SystemBound) -> list[Part]:
     """A system's bound, and what limits it."""
     sentences, how = finding(bound)
     return [*sentences, *facts(how), *components(bound.components)]
 
 
-def comparison(found: Comparison) -> list[str]:
+def comparison(found: Comparison) -> list[Part]:
     """The methods side by side."""
     rows = [
         (
@@ -102,7 +103,7 @@ def comparison(found: Comparison) -> list[str]:
     ]
 
 
-def allocation(found: Allocation) -> list[str]:
+def allocation(found: Allocation) -> list[Part]:
     """The further testing."""
     if not found.items:
         return [
@@ -124,11 +125,11 @@ def allocation(found: Allocation) -> list[str]:
         f"{rounded(found.cost)}, to bring the bound on {found.product} to "
         f"{_bound(found.reliability_bound)} by {found.method}.",
         *_asked(found),
-        *table(["Component", "Units", "Each for", "Cost", "Plan"], rows),
+        *table([COMPONENT, "Units", "Each for", "Cost", PLAN], rows),
     ]
 
 
-def coverage(study: Coverage) -> list[str]:
+def coverage(study: Coverage) -> list[Part]:
     """A coverage study."""
     rows = [
         (

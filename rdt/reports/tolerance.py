@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from rdt.domain import display
 from rdt.domain.tolerance import ToleranceStack
+from rdt.reports.blocks import Part
 from rdt.reports.layout import facts, table
 
 
@@ -32,7 +33,7 @@ def _sentence(answer: ToleranceStack) -> str:
     return f"The chance that the {subject} is {where} is {_chance(answer.probability)} ({answer.method})."
 
 
-def stack(answer: ToleranceStack) -> list[str]:
+def stack(answer: ToleranceStack) -> list[Part]:
     """The answer, the stack, and what every method gives."""
     is_chance = answer.limit is None
     rows = [

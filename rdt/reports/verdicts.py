@@ -6,6 +6,19 @@ import textwrap
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import listed, number, percent, stated_percent
+from rdt.reports.blocks import (
+    CAMPAIGN,
+    EVIDENCE,
+    PLAN,
+    PRODUCT,
+    REQUIREMENT,
+    SUPERSEDES,
+    SYSTEM,
+    VERDICT,
+    Fact,
+    Label,
+    Part,
+)
 from rdt.reports.layout import facts, listing, moment, signed, stale
 from rdt.reports.records import what_was_tested
 from rdt.reports.systems import components
@@ -13,7 +26,6 @@ from rdt.reports.systems import components
 if TYPE_CHECKING:
     from rdt.services import Listing, SystemVerdict, Verdict, VerdictSummary
 
-Fact = tuple[str, object]
 
 _FINDINGS = {
     "accept": "meets",
@@ -45,15 +57,12 @@ def _on_a_campaign(verdict: Verdict) -> tuple[str, list[Fact]]:
             f"the {stated_percent(required)} required"
         )
     return f"{finding} {subject}: {claim}", [
-        ("Campaign", f"{campaign.key} revision {campaign.revision}"),
+        (CAMPAIGN, f"{campaign.key} revision {campaign.revision}"),
         *what_was_tested(campaign, basis.unit),
-        ("Plan", f"{plan.key} revision {plan.revision}"),
+        (PLAN, f"{plan.key} revision {plan.revision}"),
         ("Dictated by", plan.request.contract),
-        ("Product", f"{product.key} revision {product.revision}: {basis.life_model.describe(basis.unit)}"),
-        *(
-            ("Evidence", f"{e.key} revision {e.revision}, weight {number(e.weight)}: {e.source}")
-            for e in basis.evidence
-        ),
+        (PRODUCT, f"{product.key} revision {product.revision}: {basis.life_model.describe(basis.unit)}"),
+        *((EVIDENCE, f"{e.key} revision {e.revision}, weight {number(e.weight)}: {e.source}") for e in basis.evidence),
     ]
 
 
@@ -63,7 +72,7 @@ def _on_a_system(verdict: SystemVerdict) -> tuple[str, list[Fact]]:
     sources = [source.key for each in inputs.basis.components for source in each.sources]
     structure = textwrap.shorten(inputs.basis.structure, 200, placeholder=" ...")
     return f"{finding} {verdict.requirement}: {inputs.goal.claim(inputs.basis.unit)}", [
-        ("System", f"{inputs.product.key} revision {inputs.product.revision}: {structure}"),
+        (SYSTEM, f"{inputs.product.key} revision {inputs.product.revision}: {structure}"),
         ("Data from", listed(sources, 20) or None),
     ]
 
@@ -76,8 +85,16 @@ def finding(verdict: Verdict | SystemVerdict) -> tuple[str, list[Fact]]:
     inputs = verdict.inputs
     return f"{verdict.product} {words}.", [
         *basis,
-        ("Requirement", f"{inputs.requirement.key} revision {inputs.requirement.revision}"),
-        ("Supersedes", verdict.supersedes),
+        (REQUIREMENT, f"{inputs.requirement.key} revision {inputs.requirement.revision}"),
+        *how_decided(verdict),
+    ]
+
+
+def how_decided(verdict: Verdict | SystemVerdict) -> list[Fact]:
+    """When, by whom and by which rule."""
+    inputs = verdict.inputs
+    return [
+        (SUPERSEDES, verdict.supersedes),
         ("Decided", signed(verdict)),
         ("Rule", f"{inputs.rule} version {inputs.rule_version}, in rdt {verdict.versions['rdt']}"),
     ]
@@ -99,7 +116,7 @@ def since(verdict: VerdictSummary) -> list[str]:
     ]
 
 
-def verdict(verdict: Verdict | SystemVerdict) -> list[str]:
+def verdict(verdict: Verdict | SystemVerdict) -> list[Part]:
     """The answer first, then why, then what it rests on."""
     from rdt.domain.verdict_records import Verdict
 
@@ -124,7 +141,7 @@ def state(verdict: VerdictSummary) -> str:
     return f"stale{', though it holds' if still_holds(verdict) else ''}: {listed(verdict.stale_reasons, 1)}"
 
 
-def verdicts(found: Listing[VerdictSummary]) -> list[str]:
+def verdicts(found: Listing[VerdictSummary]) -> list[Part]:
     """A list of verdicts."""
     rows = [
         (
@@ -140,5 +157,15 @@ def verdicts(found: Listing[VerdictSummary]) -> list[str]:
         )
         for v in found.items
     ]
-    headings = ["Verdict", "Outcome", "Product", "Requirement", "Campaign", "Failures", "When (UTC)", "Who", "State"]
+    headings: list[Label] = [
+        VERDICT,
+        "Outcome",
+        PRODUCT,
+        REQUIREMENT,
+        CAMPAIGN,
+        "Failures",
+        "When (UTC)",
+        "Who",
+        "State",
+    ]
     return listing("verdict", headings, rows)

@@ -8,13 +8,14 @@ from rdt.domain.display import percent, plural, rounded
 from rdt.domain.kinds.registry import in_brief
 from rdt.domain.systems.layout import Layout
 from rdt.reports import history, verdicts
+from rdt.reports.blocks import CAMPAIGN, EVIDENCE, PLAN, PRODUCT, REQUIREMENT, VERDICT, Label, Table
 from rdt.reports.documents import parts
-from rdt.reports.documents.model import Document, Section, Table
+from rdt.reports.documents.model import Document, Section
 from rdt.reports.layout import moment
 from rdt.services import Database, Product, Requirement, Standing, VerdictSummary
 
-_PLAN = ["Requirement", "Product", "To show", "Description", "Plan", "Test", "Consumer's risk", "State"]
-_REPORT = ["Requirement", "Plan", "Campaign", "Build", "Units", "Failures", "Verdict", "Outcome", "Confidence"]
+_PLAN: list[Label] = [REQUIREMENT, PRODUCT, "To show", "Description", PLAN, "Test", "Consumer's risk", "State"]
+_REPORT: list[Label] = [REQUIREMENT, PLAN, CAMPAIGN, "Build", "Units", "Failures", VERDICT, "Outcome", "Confidence"]
 _REPORT += ["Decided (UTC)", "State", "The requirement is"]
 
 
@@ -117,7 +118,7 @@ def dvpr(db: Database, key: str) -> Document:
         sections=[
             Section("Plan", [Table(_PLAN, planned)]),
             Section("Report", [Table(_REPORT, tested)]),
-            Section("Evidence", [Table(["Evidence", "Product", "Data", "Weight", "State", "Source"], evidence)]),
+            Section("Evidence", [Table([EVIDENCE, PRODUCT, "Data", "Weight", "State", "Source"], evidence)]),
             *parts.closing(db, [f"product:{product.key}", *records]),
         ],
     )

@@ -10,7 +10,8 @@ import jinja2
 import typst
 
 from rdt.reports import fonts
-from rdt.reports.documents.model import Document, Facts, Table, as_data, cell
+from rdt.reports.blocks import Facts, Table
+from rdt.reports.documents.model import Document, as_data, cell
 from rdt.reports.plots import as_data_url
 from rdt.reports.plots.canvas import Chart, render
 from rdt.services.output.files import Sheet, as_xlsx
@@ -68,7 +69,7 @@ def _xlsx(document: Document) -> Rendered:
             table = Table(["Item", "Value"], block.rows) if isinstance(block, Facts) else block
             if isinstance(table, Table) and table.rows:
                 rows = [[each if isinstance(each, int | None) else cell(each) for each in row] for row in table.rows]
-                sheets.append(Sheet(section.heading, table.headings, rows, () if sheets else titles))
+                sheets.append(Sheet(section.heading, [*map(str, table.headings)], rows, () if sheets else titles))
     return as_xlsx(sheets), ()
 
 

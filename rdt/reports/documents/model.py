@@ -5,25 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from rdt.reports.blocks import Facts, Label, Naming, Part, Table
 from rdt.reports.layout import as_text, filled_columns, printable
 from rdt.reports.plots.canvas import Chart
 
 Tone = Literal["good", "bad", "open", "plain"]
-
-
-@dataclass(frozen=True)
-class Facts:
-    """A label beside each value that is not None."""
-
-    rows: Sequence[tuple[str, object]]
-
-
-@dataclass(frozen=True)
-class Table:
-    """Rows under headings. A column that is empty is left out."""
-
-    headings: Sequence[str]
-    rows: Sequence[Sequence[object]]
 
 
 @dataclass(frozen=True)
@@ -33,8 +19,7 @@ class Cautions:
     items: Sequence[str]
 
 
-Block = str | Facts | Table | Cautions | Chart
-"""A `str` is a paragraph."""
+Block = Part | Cautions | Chart
 
 
 @dataclass(frozen=True)
@@ -65,15 +50,22 @@ def cell(value: object) -> str:
     return "\n".join(map(printable, re.split(r"\r?\n", as_text(value))))
 
 
+def _kinds(labels: Iterable[Label]) -> list[str | None]:
+    """That of the record which each one's values name, if they name any."""
+    return [each.kind if isinstance(each, Naming) else None for each in labels]
+
+
 def _block(block: Block, draw: Callable[[Chart], str]) -> dict[str, Any] | None:
     if isinstance(block, Chart):
         return {"kind": "figure", "title": block.title, "caption": block.caption, "source": draw(block)}
     if isinstance(block, Table):
-        headings, rows = filled_columns([*map(cell, block.headings)], [[*map(cell, row)] for row in block.rows])
-        return {"kind": "table", "headings": headings, "rows": rows} if headings else None
+        headings, rows = filled_columns(block.headings, [[*map(cell, row)] for row in block.rows])
+        found = {"kind": "table", "headings": [*map(cell, headings)], "rows": rows, "names": _kinds(headings)}
+        return found if headings else None
     if isinstance(block, Facts):
         rows = [[cell(label), cell(value)] for label, value in block.rows if value is not None]
-        return {"kind": "facts", "rows": rows} if rows else None
+        names = _kinds(label for label, value in block.rows if value is not None)
+        return {"kind": "facts", "rows": rows, "names": names} if rows else None
     if isinstance(block, Cautions):
         return {"kind": "cautions", "lines": [*map(cell, block.items)]} if block.items else None
     return {"kind": "paragraph", "text": cell(block)} if block else None

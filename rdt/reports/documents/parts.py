@@ -12,7 +12,8 @@ from rdt.domain.model import Event, Stamp
 from rdt.domain.planning.design import PlanDesign
 from rdt.reports import plans
 from rdt.reports.accounts import signer
-from rdt.reports.documents.model import Block, Cautions, Facts, Section, Table
+from rdt.reports.blocks import EVIDENCE, PRODUCT, Fact, Facts, Table
+from rdt.reports.documents.model import Block, Cautions, Section
 from rdt.reports.layout import moment, signed
 from rdt.services import Database
 
@@ -24,10 +25,10 @@ def named(product: services.Product) -> str:
 
 def requirement(asked: services.Requirement, product: services.Product) -> Section:
     """What must be shown, and of what."""
-    rows = [
+    rows: list[Fact] = [
         (f"{asked.key}, revision {asked.revision}", f"To show that {asked.claim()}."),
         ("Description", asked.description),
-        ("Product", f"{named(product)}, revision {product.revision}"),
+        (PRODUCT, f"{named(product)}, revision {product.revision}"),
         ("Structure", product.structure),
         *(("Leaves out", f"{each.component} build {each.build}: {each.reason}") for each in product.exclusions),
     ]
@@ -78,7 +79,7 @@ def evidence(design: PlanDesign) -> Iterator[Block]:
         yield "This evidence gives only the plan's assurance:"
     sets = basis.evidence or design.assurance_evidence
     rows = [(each.key, each.revision, *evidence_cells(each, basis.unit)) for each in sets]
-    yield Table(["Evidence", "Revision", *EVIDENCE_HEADINGS], rows)
+    yield Table([EVIDENCE, "Revision", *EVIDENCE_HEADINGS], rows)
 
 
 def changes(events: Sequence[Event]) -> Table:
@@ -88,7 +89,7 @@ def changes(events: Sequence[Event]) -> Table:
 
 
 def _files(db: Database, records: Sequence[str], as_of: Stamp | None) -> Section:
-    rows: list[tuple[str, object]] = []
+    rows: list[Fact] = []
     found = {f.id: f for each in records for f in services.list_files(db, record=each, with_inputs=True).items}
     for each in sorted(found.values(), key=lambda file: file.entry):
         later = " It was added afterwards." if as_of and each.entry > as_of.entry else ""
@@ -123,7 +124,7 @@ def _sign_off(db: Database, record: str, own: services.LedgerEntry, *, is_qualif
 
 
 def closing(
-    db: Database, records: Sequence[str], stamp: Stamp | None = None, facts: Sequence[tuple[str, object]] = ()
+    db: Database, records: Sequence[str], stamp: Stamp | None = None, facts: Sequence[Fact] = ()
 ) -> list[Section]:
     """The files of the records, such as "plan:P1", and the ledger position. `stamp` is a plan's or a verdict's."""
     (head,) = services.audit_log(db, limit=1).items

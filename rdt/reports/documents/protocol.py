@@ -2,8 +2,9 @@
 
 from rdt import services
 from rdt.reports import plans, plots
+from rdt.reports.blocks import CAMPAIGN, Table
 from rdt.reports.documents import parts
-from rdt.reports.documents.model import Cautions, Document, Section, Table
+from rdt.reports.documents.model import Cautions, Document, Section
 from rdt.reports.layout import signed, stale
 
 _TO_RECORD = (
@@ -25,7 +26,7 @@ def protocol(db: services.Database, key: str) -> Document:
         for served in each.plans
         if served.plan == plan.key
     ]
-    running = Table(["Campaign", "Plan revision", "Build", "Conditions", "A failure is"], campaigns)
+    running = Table([CAMPAIGN, "Plan revision", "Build", "Conditions", "A failure is"], campaigns)
     return Document(
         title=f"Test protocol {plan.key}",
         subtitle=f"{parts.named(product)}, requirement {plan.requirement}. Revision {plan.revision}, {signed(plan)}.",

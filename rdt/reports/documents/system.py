@@ -6,8 +6,9 @@ from rdt import services
 from rdt.domain.display import percent, stated_percent
 from rdt.domain.systems.answers import ComponentShare, SystemInputs, SystemVerdict
 from rdt.reports import systems, verdicts
+from rdt.reports.blocks import COMPONENT, VERDICT, Facts, Table
 from rdt.reports.documents import parts
-from rdt.reports.documents.model import Cautions, Document, Facts, Section, Table
+from rdt.reports.documents.model import Cautions, Document, Section
 from rdt.reports.layout import signed
 from rdt.reports.plots.systems import of_system
 from rdt.services.output.reporting import system_today
@@ -47,7 +48,7 @@ def components(inputs: SystemInputs, shares: Sequence[ComponentShare]) -> list[S
     within = Facts([(f"Subsystem {key.upper()}", structure) for key, structure in basis.subsystems.items()])
     return [
         Section("Components", [*of_system(basis, shares), table, within]),
-        Section("Evidence and results", [Table(["Component", "From", "Revision", *parts.EVIDENCE_HEADINGS], sources)]),
+        Section("Evidence and results", [Table([COMPONENT, "From", "Revision", *parts.EVIDENCE_HEADINGS], sources)]),
     ]
 
 
@@ -69,7 +70,7 @@ def system_report(db: services.Database, asked: services.Requirement, product: s
             parts.requirement(asked, product),
             Section("The bound", [Facts(how)]),
             *components(inputs, bound.components),
-            Section("Verdicts", [Table(["Verdict", "Outcome", "Decided", "State"], decided) if decided else "None."]),
+            Section("Verdicts", [Table([VERDICT, "Outcome", "Decided", "State"], decided) if decided else "None."]),
             *parts.closing(db, [f"requirement:{asked.key}", *sources]),
         ],
     )

@@ -10,8 +10,9 @@ from rdt.domain.kinds.registry import in_brief
 from rdt.domain.readings import Reading
 from rdt.domain.verdict_inputs import Circumstances
 from rdt.reports import plots, verdicts
+from rdt.reports.blocks import CAMPAIGN, PLAN, VERDICT, Facts, Table
 from rdt.reports.documents import parts, system
-from rdt.reports.documents.model import Block, Cautions, Document, Facts, Section, Table, Tone
+from rdt.reports.documents.model import Block, Cautions, Document, Section, Tone
 from rdt.reports.layout import moment, signed
 from rdt.reports.plots.plans import of_verdict
 from rdt.reports.records import what_was_tested
@@ -115,7 +116,7 @@ def _superseded(db: Database, verdict: Verdict | SystemVerdict) -> Section:
         for each in reversed(earlier.items)
         if each.campaign == verdict.campaign
     ]
-    return Section("Verdicts that this supersedes", [Table(["Verdict", "Outcome", "Failures", "Decided"], rows)])
+    return Section("Verdicts that this supersedes", [Table([VERDICT, "Outcome", "Failures", "Decided"], rows)])
 
 
 def _flag(verdict: Verdict | SystemVerdict) -> str:
@@ -137,11 +138,11 @@ def verdict_report(db: Database, key: str) -> Document:
         body = _on_a_campaign(db, verdict)
     else:
         body = [system.decision_rule(verdict), *system.components(verdict.inputs, verdict.components)]
-    tested = [each for each in basis if each[0] == "Campaign"]
+    tested = [each for each in basis if each[0] is CAMPAIGN]
     if isinstance(verdict, Verdict):
         tested += what_was_tested(verdict.inputs.campaign, asked.unit)
-    tested += [each for each in basis if each[0] == "Plan"]
-    record = [each for each in basis if each[0] in ("Supersedes", "Decided", "Rule")]
+    tested += [each for each in basis if each[0] is PLAN]
+    record = verdicts.how_decided(verdict)
     versions = ", ".join(f"{name} {version}" for name, version in verdict.versions.items())
     cautions = [each for each in verdict.warnings if each not in verdict.caveat_reasons]
     disclosed = Cautions(cautions) if cautions else f"The record showed {'no others' if verdict.warnings else 'none'}."

@@ -99,7 +99,7 @@ def _sequential(basis: Basis, plan: Schedule, path: Curve) -> Chart:
 
     caption = "The test goes on between the boundaries, and stops at the first that it crosses."
     order = " The path ends at the decision; where the order of results is unknown, failures come first."
-    return Chart("Sequential chart", caption + order * bool(path), draw, 3.3)
+    return Chart("Sequential chart", caption + order if path else caption, draw, 3.3)
 
 
 def _beliefs(basis: Basis, found: beliefs.Beliefs, after: str, shape: float, note: str = "") -> Iterator[Chart]:

@@ -1,11 +1,12 @@
 """What describes a form."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from rdt import services
 from rdt.domain.choices import Role
+from rdt.reports.blocks import Part
 from rdt.reports.documents.model import Document
 from rdt.web.operations import BY_SERVICE, Operation
 
@@ -27,7 +28,7 @@ class Form:
     more: str = ""
     button: str = "Save"
     then: str | None = None
-    words: Callable[[Any], list[str]] | None = None
+    words: Callable[[Any], Sequence[Part]] | None = None
     initial: Callable[[services.Database, Values], Values] | None = None
     preview: str | None = None
     about: Callable[[services.Database, Values], Document] | None = None

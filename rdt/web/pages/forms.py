@@ -7,11 +7,12 @@ from rdt.domain.acceleration import STRESS_MODELS
 from rdt.domain.inputs.evidence import PRIOR
 from rdt.domain.inputs.files import FILE, SHEET
 from rdt.reports import accounts, audit, files, lifedata, plans, records, systems
+from rdt.reports.blocks import Part
 from rdt.web.pages import prefilling
 from rdt.web.pages.form import Form, Values
 
 
-def _design(design: services.PlanDesign) -> list[str]:
+def _design(design: services.PlanDesign) -> list[Part]:
     return plans.design(design, details=False)
 
 

@@ -19,16 +19,17 @@ from rdt.domain.inputs.registry import INPUTS
 from rdt.domain.options import flag
 from rdt.errors import ForbiddenError, RdtError, RefusedError
 from rdt.reports import plots
-from rdt.reports.documents.model import Document, Section, Table
+from rdt.reports.blocks import Table
+from rdt.reports.documents.model import Document, Section
 from rdt.reports.files import DRY_RUN
-from rdt.reports.layout import as_text
+from rdt.reports.layout import as_text, sentences
 from rdt.reports.plots.plans import SENSITIVITY
 from rdt.services.accounts import sessions
 from rdt.services.storage.requests import Once, Seen, guarded
 from rdt.web.errors import status_and_message
 from rdt.web.operations import BY_SERVICE
 from rdt.web.pages.advice import for_a_page
-from rdt.web.pages.blocks import content, from_lines
+from rdt.web.pages.blocks import content, from_parts
 from rdt.web.pages.form import Form, Values
 from rdt.web.pages.forms import FORMS
 from rdt.web.rendering import csrf_token, page, url
@@ -142,11 +143,13 @@ def _shown(db: services.Database, form_path: str, service: str, arguments: Value
     lines = [each for each in form.words(answer) if each != DRY_RUN]
     is_drawn = isinstance(answer, services.PlanDesign | services.WeibullFit | services.KnownShapeBound)
     charts = plots.charts_of(answer) if is_drawn else []
-    blocks = [*from_lines(lines[1:], answer.warnings)]
+    blocks = [*from_parts(lines[1:], answer.warnings)]
     if form.is_live:  # two plots are quick enough to follow the typing, and stand above the table of sizes
         place = next((place for place, each in enumerate(blocks) if isinstance(each, Table)), len(blocks))
         charts, blocks[place:place] = [], [each for each in charts if each.title != SENSITIVITY][:2]
-    shown = content(Document(title="", subtitle="", answer=lines[0], sections=[Section("", [*blocks, *charts])]))
+    shown = content(
+        Document(title="", subtitle="", answer=sentences(lines)[0], sections=[Section("", [*blocks, *charts])])
+    )
     return shown | {
         "label": "Preview: nothing is stored yet" if arguments.get("dry_run") else "",
         "tone": "bad" if getattr(answer, "faults", None) else "plain",
@@ -160,7 +163,7 @@ def _stored(form_path: str, path: Values, arguments: Values, db: services.Databa
     answer = form.operation.call(db, arguments)
     lines = form.words(answer)[:2] if form.words and not form.is_live and form.says_what_was_stored else []
     own = {name: getattr(answer, name) for name in ("key", "id") if hasattr(answer, name)}
-    said = " ".join(filter(None, lines)) or ("Saved." if "id" not in own else "")
+    said = " ".join(filter(None, sentences(lines))) or ("Saved." if "id" not in own else "")
     return {
         "then": url(form.then or "", **(path | own)),
         "notice": {"said": said, "warnings": [*map(for_a_page, answer.warnings)]},

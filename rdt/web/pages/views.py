@@ -14,7 +14,7 @@ from rdt.reports.documents.verdict import verdict_report
 from rdt.services.verdicts.overview import campaign_progress
 from rdt.web.operations import BY_SERVICE
 from rdt.web.pages.advice import for_a_page
-from rdt.web.pages.blocks import Link, content, from_lines, listed, told
+from rdt.web.pages.blocks import Link, content, from_parts, listed, told
 from rdt.web.paging import page_of
 from rdt.web.rendering import url
 from rdt.web.site import API
@@ -100,7 +100,7 @@ def _board(db: s.Database, query: Query) -> Content:
     ]
     actions = [_change("New requirement", "/new/requirement"), _change("Import requirements", "/new/requirements")]
     actions.append(Link("Download (xlsx)", f"{API}/lists/status"))
-    subtitle = (f"As they stood at {moment}: " if moment else "") + history.status(found)[0]
+    subtitle = (f"As they stood at {moment}: " if moment else "") + history.by_state(found.items)
     return {
         "template": "board.html",
         "title": "Requirements",
@@ -181,7 +181,7 @@ def _system(db: s.Database, query: Query, key: str) -> Content:
     bound = s.system_bound(db, key)
     key, sections = bound.requirement or key, [Section("", plots.charts_of(bound, db))]
     if "compare" in query:
-        sections.insert(0, Section("By every method", [*from_lines(systems.comparison(s.compare_system(db, key)))]))
+        sections.insert(0, Section("By every method", [*from_parts(systems.comparison(s.compare_system(db, key)))]))
     actions = [
         Link("Further tests", url("/systems/{key}/allocate", key=key)),
         Link("Compare the methods", url("/systems/{key}", {"compare": "1"}, key=key)),
@@ -204,7 +204,7 @@ def _evidence(db: s.Database, _: Query, key: str) -> Content:
     key = found.key
     changes = [_change("Revise", "/evidence/{key}/revise", key=key), _change("Void", "/evidence/{key}/void", key=key)]
     actions = [
-        *changes * (found.state != "void"),
+        *([] if found.state == "void" else changes),
         Link("Verdicts that rest on it", url("/verdicts", {"evidence": key})),
         *_of_any("evidence", key),
     ]
@@ -253,14 +253,14 @@ def _campaign(db: s.Database, query: Query, key: str) -> Content:
     ]
     return content(
         replace(document, tone="bad" if campaign.rejected else "plain"),
-        {"Number": url("/campaigns/{key}/results/", key=key) + "{key}"},
+        {"result": url("/campaigns/{key}/results/", key=key) + "{key}"},
         actions=actions,
         bars=campaign_progress(db, key),
         buttons=[
             ("/campaigns/{campaign}/decide/{requirement}", {"campaign": key, "requirement": p.requirement})
             for p in campaign.plans
         ],
-        forms=[(f"/campaigns/{{campaign}}/{each}", {"campaign": key}) for each in ("add", "import")] * is_open,
+        forms=[(f"/campaigns/{{campaign}}/{each}", {"campaign": key}) for each in ("add", "import") if is_open],
         following=following and Link("More results", url("/campaigns/{key}", {"cursor": following}, key=key)),
     )
 
@@ -272,7 +272,7 @@ def _result(db: s.Database, _: Query, campaign: str, number: str) -> Content:
     keys, record = {"campaign": last.campaign, "number": last.number}, f"{last.campaign}:#{last.number}"
     changes = [_change("Correct", f"{here}/correct", **keys), _change("Void", f"{here}/void", **keys)]
     actions = [
-        *changes * (last.change != "voided"),
+        *([] if last.change == "voided" else changes),
         *_of_any("result", record),
         Link(last.campaign, url("/campaigns/{campaign}", **keys)),
     ]
