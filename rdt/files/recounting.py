@@ -11,6 +11,8 @@ from rdt.files.fields import Fields
 from rdt.files.grid import Column
 from rdt.files.topics import topic
 
+_MOST_TIMES = 1000  # a file with more is no record of read points
+
 
 def _lot_column(columns: Columns) -> Column | None:
     found = (each for each in columns.free() if topic(each.heading) == "lot" or columns.heading(each).role == "id")
@@ -38,8 +40,12 @@ def _look_like_read_points(tested: Counter[float], failed: Counter[float], *, is
     return True
 
 
-def _ask_about_lots(columns: Columns, found: Fields, is_wary: bool) -> None:
-    is_of_lots = "failed_count" in columns.roles or "fraction" in columns.roles
+def _has_lots(columns: Columns) -> bool:
+    return "failed_count" in columns.roles or "fraction" in columns.roles
+
+
+def _ask_about_lots(columns: Columns, found: Fields) -> None:
+    is_of_lots = _has_lots(columns)
     tested: defaultdict[str, Counter[float]] = defaultdict(Counter)
     failed: defaultdict[str, Counter[float]] = defaultdict(Counter)
     sizes = found.get("units") or [1] * len(found["time"])
@@ -47,7 +53,7 @@ def _ask_about_lots(columns: Columns, found: Fields, is_wary: bool) -> None:
     for (lot, time, fate, size), count in rows.items():
         tested[lot][time] += size * count
         failed[lot][time] += size * count if fate == "failed" else 0
-    for lot in tested if is_wary or is_of_lots else ():
+    for lot in tested:
         is_plain = (
             is_of_lots or bool(lot) or ("units" in found and len(tested[lot]) == 2 and min(tested[lot].values()) >= 10)
         )
@@ -62,7 +68,9 @@ def _ask_about_lots(columns: Columns, found: Fields, is_wary: bool) -> None:
 
 def _are_readings(times: Sequence[float], fates: Sequence[str]) -> bool:
     """Whether one unit could have given them: in order of time, either way, and unfailed until the last."""
-    is_ordered = len(set(times)) == len(times) and list(times) in (sorted(times), sorted(times, reverse=True))
+    is_ordered = all(one < other for one, other in pairwise(times)) or all(
+        one > other for one, other in pairwise(times)
+    )
     return is_ordered and all(fate != "failed" or time == max(times) for time, fate in zip(times, fates, strict=True))
 
 
@@ -92,14 +100,11 @@ def _ask_about_places(columns: Columns, found: Fields) -> None:
 def _ask_about_names(columns: Columns) -> None:
     """A first column of codes, most of which stand once, names the units whatever its heading."""
     column, size = columns.table.columns[0], len(columns.table.lines)
+    if column not in columns.free(None) or topic(column.heading) != "unknown":
+        return
     names = set(column)
     are_codes = all(re.fullmatch(r"[^\W\d]{1,4}[-_ ]?\d+", name) for name in names)
-    if (
-        column in columns.free(None)
-        and topic(column.heading) == "unknown"
-        and are_codes
-        and size / 2 <= len(names) < size
-    ):
+    if are_codes and size / 2 <= len(names) < size:
         raise columns.refusal(
             f"repeats values in the column {column.label}. If those name the units, give --serial-column "
             f"{column.argument}, for {len(names)}. If not, give --rows-are units, for {size}."
@@ -123,7 +128,9 @@ def _ask_about_one_unit(columns: Columns, found: Fields) -> None:
 def ask_about_recounts(columns: Columns, found: Fields, *, is_wary: bool) -> None:
     """Refuse what could count one unit as several."""
     times = found.get("time")
-    if not times or None in times or any(found.get("serial", ())) or "exported_from" in columns.roles:
+    if not (is_wary or _has_lots(columns)) or "exported_from" in columns.roles:
+        return
+    if not times or None in times or any(found.get("serial", ())):
         return
     if columns.checkpoints or "start" in columns.roles:
         return
@@ -131,7 +138,7 @@ def ask_about_recounts(columns: Columns, found: Fields, *, is_wary: bool) -> Non
     if is_wary and is_one_each:
         _ask_about_places(columns, found)
         _ask_about_names(columns)
-    if len(set(times)) <= 1000:
-        _ask_about_lots(columns, found, is_wary)
+    if len(set(times[: _MOST_TIMES * 5])) <= _MOST_TIMES:
+        _ask_about_lots(columns, found)
     if is_wary and is_one_each:
         _ask_about_one_unit(columns, found)

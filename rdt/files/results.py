@@ -128,7 +128,7 @@ class ResultsFile:
             shorter.settle(self.columns.get("units", ()))
         if layout.rows_are is None:
             ask_about_recounts(columns, self.columns, is_wary=is_wary)
-        failed = set(compress(self.column("serial"), map("failed".__eq__, self.columns["status"])))
+        failed = set(compress(self.columns.get("serial", ()), map("failed".__eq__, self.columns["status"])))
         surroundings.ask_about_loose_lines(table, self._failed(), failed, is_wary=is_wary)
         if self.repeated_serials:
             self.columns = logs.put_in_order(table, self.columns, self.repeated_serials, repairable=repairable)
@@ -140,6 +140,8 @@ class ResultsFile:
         """The campaigns whose results these are, if rdt wrote the file."""
 
     def _failed(self) -> int:
+        if "units" not in self.columns:
+            return self.columns["status"].count("failed")
         return int(sum(compress(self.column("units"), map("failed".__eq__, self.columns["status"]))))
 
     def column(self, field: str) -> Iterable[Any]:
