@@ -28,7 +28,7 @@ class Accounts:
     is_wary: bool
     """Whether the results are to be stored. A calculation is stopped only by what plainly speaks against it."""
     other_keys: Collection[str] = ()
-    """Those of requirements, products and campaigns that the file is not for, in lookup form."""
+    """Those of the requirements that the file is not for, in lookup form."""
     excused: Collection[str] | None = None
     """Under a saved layout, the signs of failure that were said not to matter when it was saved."""
     overruled: list[str] = field(default_factory=list)

@@ -14,13 +14,15 @@ from rdt.files.numerals import Numerals
 from rdt.files.recounting import lot_of_each_row
 from rdt.files.signs import failing_cells, is_yes_or_no
 
+_NO_UNITS = "has no units: every count is 0. Enter the results."
+
 
 def _spread(columns: Columns, found: Fields, groups: Iterable[Group]) -> Fields:
     """A row for each group that has any units."""
     filled = [each for each in groups if each.units]
     columns.table.finish()
     if not filled:
-        raise columns.refusal("has no units: every count is 0. Enter the results.")
+        raise columns.refusal(_NO_UNITS)
     rows, *values = map(list, zip(*filled, strict=True))
     columns.table.reorder(rows)
     spread = {name: [cells[row] for row in rows] for name, cells in found.items()}
@@ -65,8 +67,10 @@ def _overrule(columns: Columns, found: Fields) -> None:
         for row in compress(range(size), map(signs.__contains__, column)):
             if found["status"][row] in ("survived", "running"):
                 found["status"][row] = "failed"
-                if found.get("time", [None] * size)[row]:  # nothing says how long before that it failed
-                    found.setdefault("last_good", [None] * size)[row] = 0.0
+                if "time" in found and found["time"][row]:  # nothing says how long before that it failed
+                    if "last_good" not in found:
+                        found["last_good"] = [None] * size
+                    found["last_good"][row] = 0.0
 
 
 def apply(columns: Columns, layout: Layout, numerals: Numerals, clock: Clock, *, needs_time: bool) -> Fields:
@@ -90,7 +94,7 @@ def apply(columns: Columns, layout: Layout, numerals: Numerals, clock: Clock, *,
             found = _spread(columns, found, _as_lots(columns, layout, found, counts))
         elif 0 in sizes:
             if not any(sizes):
-                raise columns.refusal("has no units: every count is 0. Enter the results.")
+                raise columns.refusal(_NO_UNITS)
             table.skip([line for line, units in zip(table.lines, sizes, strict=True) if not units], "a count of 0")
             table.keep(wanted := list(map(bool, sizes)))
             found = {name: list(compress(cells, wanted)) for name, cells in found.items()}
