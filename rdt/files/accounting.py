@@ -86,10 +86,13 @@ class Accounts:
         found, is_export = self.columns.heading(column), "exported_from" in self.columns.roles
         if found.role in ("failed", "unfailed"):  # another column was chosen for the status
             return statuses.failures_by_heading(set(column), found)
-        if found.role == "note" and "unrelated_removal" in self.found:  # it may say more of that
-            return signs_of_failure(column, is_wary=False)
         is_open = found.role in (None, "note", "status")
-        return signs_of_failure(column, is_wary=self.is_wary and is_open and not is_export)
+        signs = signs_of_failure(column, is_wary=self.is_wary and is_open and not is_export)
+        if found.role == "note" and (removals := self.found.get("unrelated_removal")):
+            # Beside a stated removal, a note may only say more of that.
+            elsewhere = {cell for cell, removal in zip(column, removals, strict=True) if not removal}
+            return (signs & elsewhere) | signs_of_failure(column, is_wary=False)
+        return signs
 
     def _check_for_failures(self) -> None:
         roles = self.columns.roles

@@ -188,6 +188,7 @@ def test_what_is_in_doubt_is_asked_and_can_be_answered(file, question, answer, r
         ("Hours,Status,Reason / 5,Removed,seal leak", {"failed_if": ["Reason=leak"]}, "may be a failure"),
         ("Hours,Status,Sealed / 5,OK,No / 5,OK,Yes", {"failed_if": ["Sealed"]}, "Say which is a failure"),
         ("Hours,Code / 5,1 / 5,2", {"status_column": "Code", "failed_codes": ["1"], "survived_codes": ["0"]}, "'2'"),
+        ("Hours,Status,Note,Unrelated removal / 9,OK,threw its belt, / 5,Removed,,lent out", {}, "threw its belt"),
         ("Hours,Status / 1000,Suspended at 600 h", {}, "may have run less"),
         ("Hours,Status / 1000,Removed - no power", {}, "not known"),
         ("Hours,Status,Test method / 5,OK,HTOL / 5,OK,THB", {}, "other tests"),
@@ -196,6 +197,10 @@ def test_what_is_in_doubt_is_asked_and_can_be_answered(file, question, answer, r
 def test_an_answer_settles_no_more_than_it_says(file, options, question):
     with pytest.raises(RefusedError, match=question):
         opened(file, **options)
+
+
+def test_a_note_may_explain_an_unrelated_removal():
+    assert brief("Hours,Status,Note,Unrelated removal / 9,OK,, / 5,Removed,went to a fair,lent out") == "1 S9, 1 S5"
 
 
 def test_other_units_of_life():
