@@ -1,8 +1,20 @@
 """The errors that rdt raises. Each message names the cause and the mend."""
 
+from rdt.mends import Action, Option, parts_of
+
 
 class RdtError(Exception):
     """Base of every error that rdt raises on purpose."""
+
+    @property
+    def options(self) -> list[Option]:
+        """Those that would mend it."""
+        return list(dict.fromkeys(part for part in parts_of(str(self)) if isinstance(part, Option)))
+
+    @property
+    def actions(self) -> list[Action]:
+        """The commands that would mend it."""
+        return [part for part in parts_of(str(self)) if isinstance(part, Action)]
 
 
 class RefusedError(RdtError):

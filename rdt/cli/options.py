@@ -19,7 +19,7 @@ def declared(each: Input) -> Any:
     names = [each.flag] if each.flag else []
     if each.value:
         return option(each.value, each.help, *names)
-    return typer.Option(each.flag or f"--{each.name.replace('_', '-')}", help=each.help)
+    return typer.Option("/".join(each.flags), help=each.help)
 
 
 def annotation(each: Input) -> Any:

@@ -1,9 +1,12 @@
 """Finding kept analyses, and the fit from which a product took its shape."""
 
+from typing import cast
+
 from sqlalchemy import Connection, Select, select
 
 from rdt.db.ledger import STAMP, Change
 from rdt.db.revisions import Row, reference
+from rdt.db.rows import AnalysisRow, WholeAnalysisRow
 from rdt.db.tables import analyses, ledger, shape_sources
 
 
@@ -12,15 +15,18 @@ def _select(*, whole: bool) -> Select[tuple[object, ...]]:
     return select(*columns, *STAMP, ledger.c.summary, ledger.c.hash).join(ledger, ledger.c.entry == analyses.c.entry)
 
 
-def get(connection: Connection, number: int) -> Row | None:
+def get(connection: Connection, number: int) -> WholeAnalysisRow | None:
     """One analysis, whole."""
-    return connection.execute(_select(whole=True).where(analyses.c.id == number)).mappings().first()
+    return cast(
+        "WholeAnalysisRow | None",
+        connection.execute(_select(whole=True).where(analyses.c.id == number)).mappings().first(),
+    )
 
 
-def search(connection: Connection, product: str | None) -> list[Row]:
+def search(connection: Connection, product: str | None) -> list[AnalysisRow]:
     """Those of one product, or all, oldest first and without their data or result."""
     query = _select(whole=False).where(*([] if product is None else [analyses.c.product == product]))
-    return list(connection.execute(query.order_by(analyses.c.id)).mappings())
+    return cast("list[AnalysisRow]", list(connection.execute(query.order_by(analyses.c.id)).mappings()))
 
 
 def shape_source(connection: Connection, product: Row) -> int | None:

@@ -8,13 +8,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from operator import itemgetter
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy import ColumnElement, Connection, ScalarSelect, and_, case, false, func, or_, select
 
 from rdt.db.files import MARKS, marks_of
 from rdt.db.ledger import STAMP, Change
 from rdt.db.revisions import Row
+from rdt.db.rows import ResultRow
 from rdt.db.tables import campaigns, files, ledger, results
 from rdt.domain import text
 from rdt.domain.readings import Block, Reading
@@ -137,14 +138,14 @@ def first_failures(connection: Connection, campaign: str, count: int) -> list[Re
     return list(map(Reading._make, connection.execute(query)))
 
 
-def _rows(connection: Connection, campaign: str, *where: ColumnElement[bool]) -> list[Row]:
+def _rows(connection: Connection, campaign: str, *where: ColumnElement[bool]) -> list[ResultRow]:
     query = (
         select(results, *STAMP, files.c.name.label("file_name"))
         .join(ledger, ledger.c.entry == results.c.entry)
         .outerjoin(files, files.c.id == results.c.file)
         .where(results.c.campaign == campaign, *where)
     )
-    return list(connection.execute(query.order_by(results.c.number, results.c.id)).mappings())
+    return cast("list[ResultRow]", list(connection.execute(query.order_by(results.c.number, results.c.id)).mappings()))
 
 
 def rows(
@@ -154,7 +155,7 @@ def rows(
     in_force: bool,
     serial: str | None = None,
     numbers: tuple[int, int] | None = None,
-) -> list[Row]:
+) -> list[ResultRow]:
     """Whole rows with their stamps, by number and then by age."""
     where = [_in_force()] if in_force else []
     if numbers is not None:
@@ -178,7 +179,7 @@ def last_of_page(connection: Connection, campaign: str, first: int, size: int | 
     return (size and connection.scalar(query.offset(size - 1).limit(1))) or last_number(connection, campaign)
 
 
-def amended(connection: Connection, campaign: str) -> list[Row]:
+def amended(connection: Connection, campaign: str) -> list[ResultRow]:
     """Every row of each result that was ever corrected, voided or marked not relevant."""
     is_amended = or_(_LATER.c.change.in_(["corrected", "voided"]), _LATER.c.not_relevant.is_not(None))
     numbers = select(_LATER.c.number).where(_LATER.c.campaign == campaign, is_amended)

@@ -1,23 +1,29 @@
-"""The rows of the records that have revisions, as the queries return them. A test holds them to the tables."""
+"""The rows of the records, as the queries return them. A test holds them to the tables."""
 
 from typing import TypedDict
 
 from rdt.domain.choices import Monitoring, Role
 from rdt.domain.goal import Form
+from rdt.domain.readings import Status
 
 
-class RevisionRow(TypedDict):
+class StampedRow(TypedDict):
     """What each has, with who wrote it, when and why."""
 
     id: int
     entry: int
-    key: str
-    lookup: str
-    revision: int
     recorded_at: str
     recorded_by: str
     authenticated_by: str | None
     reason: str | None
+
+
+class RevisionRow(StampedRow):
+    """A row of a record that has a key and revisions."""
+
+    key: str
+    lookup: str
+    revision: int
 
 
 class ProductRow(RevisionRow):
@@ -121,3 +127,79 @@ class TokenRow(RevisionRow):
     role: Role
     state: str
     seal: str
+
+
+class ResultRow(StampedRow):
+    """A result as one change left it, with the name of the file that it came from."""
+
+    campaign: str
+    campaign_revision: int
+    number: int
+    change: str
+    serial: str | None
+    serial_lookup: str | None
+    time: float | None
+    status: Status
+    count: int
+    af: float | None
+    last_good: float | None
+    previous_time: float | None
+    not_relevant: str | None
+    date: str | None
+    note: str | None
+    file: int | None
+    line: int | None
+    other_columns: str | None
+    unrelated_removal: str | None
+    file_name: str | None
+
+
+class VerdictRow(StampedRow):
+    """A verdict without its documents. One on a system has no plan or campaign."""
+
+    product: str
+    product_revision: int
+    requirement: str
+    requirement_revision: int
+    plan: str | None
+    plan_revision: int | None
+    campaign: str | None
+    campaign_revision: int | None
+    outcome: str
+    caveat: str | None
+    caveats: str | None
+    confidence_achieved: float | None
+    reliability_bound: float | None
+    failures: int
+    supersedes: int | None
+    rule_version: int | None
+    hash: str
+    superseded_by: int | None
+
+
+class WholeVerdictRow(VerdictRow):
+    """The same with its documents, as JSON."""
+
+    inputs: str
+    decision: str
+    wording: str
+    versions: str
+
+
+class AnalysisRow(StampedRow):
+    """A kept analysis without its data or result."""
+
+    product: str
+    product_revision: int
+    kind: str
+    inputs: str
+    versions: str
+    summary: str
+    hash: str
+
+
+class WholeAnalysisRow(AnalysisRow):
+    """The same with both, as JSON."""
+
+    result: str
+    data: str

@@ -1,13 +1,13 @@
 """Finding stored verdicts."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy import ColumnElement, Connection, Select, and_, false, func, select
 
 from rdt.db.ledger import STAMP, canonical, made_by
 from rdt.db.past import span, within
-from rdt.db.revisions import Row
+from rdt.db.rows import VerdictRow, WholeVerdictRow
 from rdt.db.tables import ledger, plan_evidence, plans, verdicts
 
 _DOCUMENTS = ("inputs", "decision", "wording", "versions")
@@ -34,10 +34,10 @@ def last_number(connection: Connection, **equal: str | None) -> int | None:
     return number
 
 
-def latest(connection: Connection, requirement: str) -> list[Row]:
+def latest(connection: Connection, requirement: str) -> list[VerdictRow]:
     """The verdicts on a requirement that are not superseded, oldest first and without their documents."""
     query = _select(whole=False).where(verdicts.c.requirement == requirement, ~superseded(None))
-    return list(connection.execute(query.order_by(verdicts.c.id)).mappings())
+    return cast("list[VerdictRow]", list(connection.execute(query.order_by(verdicts.c.id)).mappings()))
 
 
 def outcomes(connection: Connection, requirement: str) -> list[tuple[int, str]]:
@@ -55,9 +55,12 @@ def first_entry_with_failures(connection: Connection, requirement: str) -> int |
     return entry
 
 
-def get(connection: Connection, number: int) -> Row | None:
+def get(connection: Connection, number: int) -> WholeVerdictRow | None:
     """One verdict, whole."""
-    return connection.execute(_select(whole=True).where(verdicts.c.id == number)).mappings().first()
+    return cast(
+        "WholeVerdictRow | None",
+        connection.execute(_select(whole=True).where(verdicts.c.id == number)).mappings().first(),
+    )
 
 
 def _says(column: ColumnElement[str], **fields: str) -> ColumnElement[bool]:
@@ -123,9 +126,12 @@ def search(
     through: int | None,
     before: int | None,
     limit: int | None,
-) -> list[Row]:
+) -> list[VerdictRow]:
     """The latest verdicts that match, oldest first."""
     query = _select(whole=False, through=through).where(*where, *([] if before is None else [verdicts.c.id < before]))
     if by is not None:  # entries rise with the numbers, and the person's index has that order
         query = query.where(made_by(connection, by)).order_by(ledger.c.entry.desc())
-    return list(reversed(connection.execute(query.order_by(verdicts.c.id.desc()).limit(limit)).mappings().all()))
+    return cast(
+        "list[VerdictRow]",
+        list(reversed(connection.execute(query.order_by(verdicts.c.id.desc()).limit(limit)).mappings().all())),
+    )

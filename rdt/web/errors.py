@@ -9,6 +9,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from rdt import errors
+from rdt.domain.inputs.registry import inputs_with
 from rdt.web.pages.advice import for_a_page
 from rdt.web.rendering import json_response, page
 from rdt.web.site import API
@@ -39,10 +40,15 @@ _TITLES = {403: "Not permitted", 404: "Not found", 500: "Something went wrong", 
 
 
 class Problem(BaseModel):
-    """`code` is fixed, for programs. `message` names the cause and the mend."""
+    """`code` is fixed, for programs. `message` names the cause and the mend.
+
+    `options` are the fields that would mend it, and `actions` the commands.
+    """
 
     code: str
     message: str
+    options: list[str] = []
+    actions: list[str] = []
 
 
 class Error(BaseModel):
@@ -56,8 +62,8 @@ def is_api(request: Request) -> bool:
     return bool(request.scope["path"].startswith((API, "/healthz")))
 
 
-def status_and_message(request: Request, error: Exception) -> tuple[int, str]:
-    """What to tell the caller. One who has not signed in learns nothing of the database."""
+def _status_and_message(request: Request, error: Exception) -> tuple[int, str]:
+    """One who has not signed in learns nothing of the database."""
     if isinstance(error, HTTPException):
         return error.status_code, "There is nothing at this address." if error.status_code == 404 else error.detail
     if isinstance(error, RequestValidationError):
@@ -73,14 +79,28 @@ def status_and_message(request: Request, error: Exception) -> tuple[int, str]:
     return status, str(error)
 
 
+def status_and_problem(request: Request, error: Exception) -> tuple[int, Problem]:
+    """What to tell the caller of any error."""
+    status, message = _status_and_message(request, error)
+    problem = Problem(code=CODES.get(status, "refused"), message=message)
+    if isinstance(error, errors.RefusedError):
+        problem.options = list(dict.fromkeys(each.name for flag in error.options for each in inputs_with(flag)))
+        problem.actions = [action.command for action in error.actions]
+    return status, problem
+
+
 def error_response(request: Request, error: Exception) -> Response:
     """The answer to any error."""
-    status, message = status_and_message(request, error)
+    status, problem = status_and_problem(request, error)
     if is_api(request):
-        response = json_response({"error": {"code": CODES.get(status, "refused"), "message": message}}, status)
+        response = json_response({"error": problem.model_dump()}, status)
     else:
         response = page(
-            request, "page.html", status, title=_TITLES.get(status, "That cannot be done"), alerts=[for_a_page(message)]
+            request,
+            "page.html",
+            status,
+            title=_TITLES.get(status, "That cannot be done"),
+            alerts=[for_a_page(problem.message)],
         )
     extra = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "10"}}.get(status, {})
     response.headers.update({**extra, **(getattr(error, "headers", None) or {})})

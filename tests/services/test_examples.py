@@ -2,6 +2,7 @@
 
 import doctest
 import inspect
+import re
 import shutil
 
 import pytest
@@ -36,3 +37,11 @@ def test_its_example(full, name):
     outcome = doctest.DocTestRunner().run(example)
     assert outcome.attempted
     assert not outcome.failed
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_each_of_its_arguments_is_explained(name):
+    function = getattr(services, name)
+    explained = services.__doc__ + inspect.getdoc(function).partition(">>>")[0]
+    arguments = [each for each in inspect.signature(function).parameters.values() if each.kind is not each.VAR_KEYWORD]
+    assert [each.name for each in arguments if not re.search(rf"`{each.name}[`=]", explained)] == []

@@ -1,10 +1,19 @@
 """The options that design a plan."""
 
+from rdt.domain import numbers
 from rdt.domain.acceleration import form_of
-from rdt.domain.inputs.input import YES_OR_NO, Input, bundle
+from rdt.domain.inputs.input import COUNT, COUNT_OR_ZERO, PROBABILITY, TIME, YES_OR_NO, Input, bundle, plain
+
+_COST = plain(numbers.in_range, 0, 1e15)
 
 ACCELERATION = bundle(
-    Input("af", "Acceleration factor", "F", "The test's acceleration factor; 1 by default."),
+    Input(
+        "af",
+        "Acceleration factor",
+        "F",
+        "The test's acceleration factor; 1 by default.",
+        parser=lambda _, __, value: numbers.acceleration_factor(value),
+    ),
     Input(
         "arrhenius",
         "Or by Arrhenius",
@@ -46,29 +55,39 @@ AT = bundle(
 )
 
 DESIGN = bundle(
-    Input("units", "Units", "N", "The units on test; the plan gives their time."),
-    Input("time", "Time on test", "TIME", "Each unit's time on test; the plan gives the units.", hint="For each unit"),
+    Input("units", "Units", "N", "The units on test; the plan gives their time.", parser=COUNT),
+    Input(
+        "time",
+        "Time on test",
+        "TIME",
+        "Each unit's time on test; the plan gives the units.",
+        hint="For each unit",
+        parser=TIME,
+    ),
     Input(
         "total_time",
         "Total time",
         "TIME",
         "The total time of an exponential test, if that is fixed.",
         hint="For an MTBF test of fixed length",
+        parser=TIME,
     ),
-    Input("failures", "Failures", "N", "The failures allowed; 0 by default."),
+    Input("failures", "Failures", "N", "The failures allowed; 0 by default.", parser=COUNT_OR_ZERO),
     Input(
         "good_reliability",
         "A good product's reliability",
         "P",
         "The reliability of a good product, which ought to pass.",
+        parser=PROBABILITY,
     ),
-    Input("good_mtbf", "Or its MTBF", "TIME", "Or its MTBF or mean life."),
+    Input("good_mtbf", "Or its MTBF", "TIME", "Or its MTBF or mean life.", parser=TIME),
     Input(
         "producer_risk",
         "Producer's risk",
         "P",
         "The most often that a good product may be rejected. It decides the failures allowed.",
         hint="Such as 10%",
+        parser=plain(numbers.risk),
     ),
     Input("sequential", "Sequential test", "", "Stop as soon as the results are clear.", flag="--sequential/--fixed"),
     Input(
@@ -98,16 +117,20 @@ DESIGN = bundle(
         "COST",
         "Find the cheapest plan, where a unit costs this.",
         hint="With costs, leave the units and the time blank",
+        parser=plain(numbers.in_range, 1e-6, 1e15),
     ),
     Input(
         "hour_cost",
         "Cost of a unit's hour",
         "COST",
         "What one unit costs on test, for each hour or other unit of life.",
+        parser=_COST,
     ),
-    Input("rig_cost", "Cost of the rig's hour", "COST", "What the rig costs for each, however full it is."),
-    Input("stations", "Stations", "N", "How many units can run at once."),
-    Input("deadline", "Deadline", "TIME", "The longest that the whole test may take."),
+    Input(
+        "rig_cost", "Cost of the rig's hour", "COST", "What the rig costs for each, however full it is.", parser=_COST
+    ),
+    Input("stations", "Stations", "N", "How many units can run at once.", parser=COUNT),
+    Input("deadline", "Deadline", "TIME", "The longest that the whole test may take.", parser=TIME),
     *ACCELERATION.values(),
     Input("table", "Units in the table", "FIRST:LAST:STEP", "The units in the table of units against time."),
     *AT.values(),

@@ -2,6 +2,7 @@
 
 from rdt.domain.inputs import analyses, campaigns, evidence, files, plans, products, records
 from rdt.domain.inputs.input import Input
+from rdt.mends import Option
 
 _BUNDLES = (
     *(products.LIFE_MODEL, products.PRODUCT, products.PRODUCT_CHANGES, products.GOAL, products.REQUIREMENT),
@@ -14,3 +15,8 @@ _BUNDLES = (
 )
 
 INPUTS: dict[str, Input] = {name: each for bundle in reversed(_BUNDLES) for name, each in bundle.items()}
+
+
+def inputs_with(option: Option) -> list[Input]:
+    """Those that have this flag. Two commands can give one flag to different arguments, as they do --time."""
+    return [each for declared in _BUNDLES for each in declared.values() if option.flag in each.flags]

@@ -8,6 +8,8 @@ from rdt.domain import numbers, text
 from rdt.domain.acceleration import STRESS_MODELS, AccelerationOptions, Stress, parse_acceleration
 from rdt.domain.basis import Basis
 from rdt.domain.goal import Level, check_level
+from rdt.domain.inputs.input import parsed
+from rdt.domain.inputs.plans import DESIGN
 from rdt.domain.lives.family import Family
 from rdt.domain.numbers import Number, Parts
 from rdt.domain.options import at_most_one, present, refuse_with
@@ -144,28 +146,22 @@ def _check_combination(basis: Basis, given: Mapping[str, Any]) -> None:
         )
 
 
-def _costs(clock: Clock, given: Mapping[str, Any]) -> Costs | None:
+def _costs(given: Mapping[str, Any]) -> Costs | None:
     if not present(given, _COSTS):
         return None
     if "unit_cost" not in given or not present(given, ["hour_cost", "rig_cost", "deadline"]):
         raise RefusedError("The cheapest plan needs --unit-cost, and one of --hour-cost, --rig-cost and --deadline.")
-    return Costs(
-        unit_cost=numbers.in_range("unit-cost", given["unit_cost"], 1e-6, 1e15),
-        hour_cost=numbers.in_range("hour-cost", given.get("hour_cost", 0), 0, 1e15),
-        rig_cost=numbers.in_range("rig-cost", given.get("rig_cost", 0), 0, 1e15),
-        stations=numbers.count("stations", given["stations"]) if "stations" in given else None,
-        deadline=clock.time("deadline", given["deadline"]) if "deadline" in given else None,
-    )
+    return Costs(**{name: given[name] for name in _COSTS if name in given})
 
 
-def _good(basis: Basis, clock: Clock, given: Mapping[str, Any]) -> Level | None:
+def _good(basis: Basis, given: Mapping[str, Any]) -> Level | None:
     name = at_most_one(given, _GOOD)
     if name is None:
         return None
     if name == "good_mtbf":
-        level = Level(form="mttf" if basis.goal.form == "mttf" else "mtbf", life=clock.time("good-mtbf", given[name]))
+        level = Level(form="mttf" if basis.goal.form == "mttf" else "mtbf", life=given[name])
     else:
-        level = Level(life=basis.goal.life, reliability=numbers.probability("good-reliability", given[name]))
+        level = Level(life=basis.goal.life, reliability=given[name])
     check_level(level, basis.life_model)
     return level
 
@@ -199,26 +195,24 @@ def parse_request(basis: Basis, clock: Clock, options: Mapping[str, Any]) -> Pla
     """A checked request."""
     given = {name: options[name] for name in present(options, options)}
     _check_combination(basis, given)
+    given |= parsed(DESIGN, given, clock)
     af, stresses = parse_acceleration(given)
-    producer_risk = numbers.risk("producer-risk", given["producer_risk"]) if "producer_risk" in given else None
+    producer_risk = given.get("producer_risk")
     if producer_risk is None and "sequential" in given and "accept_at" not in given:
         producer_risk = complement(basis.goal.confidence)
     if producer_risk is not None and producer_risk >= basis.goal.confidence:
         raise RefusedError("The two risks add up to 100% or more, which a coin would meet. Lower --producer-risk.")
     request = PlanRequest(
-        units=numbers.count("units", given["units"]) if "units" in given else None,
-        time=clock.time("time", given["time"]) if "time" in given else None,
-        total_time=clock.time("total-time", given["total_time"]) if "total_time" in given else None,
-        failures=numbers.count("failures", given.get("failures", 0), 0),
+        **{name: given[name] for name in (*_SIZES, "failures") if name in given},
         af=af,
         stresses=stresses,
-        good=_good(basis, clock, given),
+        good=_good(basis, given),
         producer_risk=producer_risk,
         sequential=bool(present(given, ["sequential", "accept_at"])),
         accept_at=_boundary(basis, "accept_at", given),
         reject_at=_boundary(basis, "reject_at", given),
         contract=text.optional("contract", given.get("contract")),
-        costs=_costs(clock, given),
+        costs=_costs(given),
         table=_table(given["table"]) if "table" in given else None,
         at=parse_levels(basis, clock, given.get("at", ())),
     )

@@ -34,6 +34,8 @@ def add_user(
 ) -> User:
     """Make an account. `role` is viewer, engineer, approver or admin, and `name` is printed on its signatures.
 
+    `password` is its first one.
+
     >>> add_user(db, "auditor", password="another long phrase", role="viewer").role
     'viewer'
     """
@@ -62,6 +64,8 @@ def revise_user(
     password: str | None = None,
 ) -> User:
     """Change an account. A new password, or `active=False`, ends its sessions. The last admin must stay one.
+
+    `role`, `name` and `password` are those of `add_user`.
 
     >>> revise_user(db, "boss", name="Head of quality", reason="A new title").name
     'Head of quality'

@@ -81,6 +81,8 @@ def calc_bound(file: File, *, unit: str | None = None, **options: Unpack[_BoundO
 def calc_fit(file: File, *, unit: str | None = None, **options: Unpack[_FitOfFile]) -> WeibullFit:
     """Fit a Weibull to a file of results (`FileOptions`), with estimates and bounds (`FitOptions`).
 
+    The answer is in `unit`, as for `calc_bound`.
+
     >>> round(calc_fit("lives.csv").shape, 2)
     2.54
     """

@@ -80,13 +80,13 @@ class Pool:
 
 
 def _add_campaign(pool: Pool, connection: Connection, row: CampaignRow) -> None:
-    bench, key = CampaignState(connection, row), row["key"]
-    readings = bench.readings()
-    if not (units := as_units(readings, bench.family.name)):
+    state, key = CampaignState(connection, row), row["key"]
+    readings = state.readings()
+    if not (units := as_units(readings, state.family.name)):
         return
     all_failed = all(each.status != "survived" for each in units)
-    unfinished = any(bench.judge(p, readings, bench.rejected_at(p)).outcome == "continue" for p in bench.plans)
-    awaited = (row["units"] or 0) - bench.tally().units
+    unfinished = any(state.judge(p, readings, state.rejected_at(p)).outcome == "continue" for p in state.plans)
+    awaited = (row["units"] or 0) - state.tally().units
     pool.add(f"Campaign {key}", units, row["af"], 1.0, "failure" if all_failed and awaited <= 0 else "time")
     if unfinished:
         pool.warnings.append(f"{key} is not finished, and a bound holds its confidence only for a test that is.")

@@ -6,8 +6,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from rdt.db import analyses, results, revisions
-from rdt.db.revisions import Row
-from rdt.db.rows import ProductRow
+from rdt.db.rows import AnalysisRow, ProductRow, WholeAnalysisRow
 from rdt.db.tables import Record, Revised, campaigns, evidence
 from rdt.domain import text
 from rdt.domain.lifedata.answers import AnalysisInputs, DataSource, Selection
@@ -69,7 +68,7 @@ def _has_changed(connection: Connection, source: DataSource) -> bool:
     return is_revised or results.last_entry(connection, source.key) != source.through_entry
 
 
-def stale_reasons(connection: Connection, analysis: Row) -> tuple[list[str], list[str]]:
+def stale_reasons(connection: Connection, analysis: AnalysisRow) -> tuple[list[str], list[str]]:
     """What has changed in a kept analysis's data, and what data have come since."""
     inputs = AnalysisInputs.model_validate_json(analysis["inputs"])
     known = {(each.kind, each.key) for each in inputs.sources}
@@ -83,7 +82,7 @@ def stale_reasons(connection: Connection, analysis: Row) -> tuple[list[str], lis
     )
 
 
-def find_analysis(connection: Connection, analysis: str) -> Row:
+def find_analysis(connection: Connection, analysis: str) -> WholeAnalysisRow:
     """The kept analysis with this id."""
     row = analyses.get(connection, text.record_number("A", "analysis", analysis))
     if row is None:

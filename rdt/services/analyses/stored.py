@@ -9,8 +9,7 @@ from sqlalchemy import Connection
 from rdt.db import analyses as store
 from rdt.db import revisions
 from rdt.db.ledger import Change, canonical
-from rdt.db.revisions import Row
-from rdt.db.rows import ProductRow
+from rdt.db.rows import AnalysisRow, ProductRow
 from rdt.db.tables import analyses, products
 from rdt.domain import text
 from rdt.domain.display import bound_percent, duration, rounded, stated_percent
@@ -114,6 +113,7 @@ def bound_product(
 
     It takes all of the campaigns and the evidence in force, or those named, or those of one `build`. With `keep`
     it is stored with its inputs, and gets an `id`.
+    `campaigns` and `evidence` are lists of keys.
 
     >>> round(bound_product(db, "PUMP", life=1000).reliability_bound, 3)
     0.894
@@ -140,6 +140,8 @@ def fit_product(
 ) -> WeibullFit:
     """Fit a Weibull to a product's data (`FitOptions`). They are chosen, and it is kept, as by `bound_product`.
 
+    That is, by `campaigns`, `evidence`, `build` and `keep`.
+
     >>> round(fit_product(db, "FAN").shape, 2)
     2.07
     """
@@ -150,7 +152,7 @@ def fit_product(
     return cast(WeibullFit, _analyse(db, product, (campaigns, evidence, build), ask, keep, reason))
 
 
-def _summary(connection: Connection, row: Row) -> dict[str, Any]:
+def _summary(connection: Connection, row: AnalysisRow) -> dict[str, Any]:
     changed, added = stale_reasons(connection, row)
     return {**row, "id": f"A-{row['id']}", "stale": bool(changed or added), "stale_reasons": changed + added}
 

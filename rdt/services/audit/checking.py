@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from rdt.db import ledger
-from rdt.db.revisions import Row
+from rdt.db.rows import WholeAnalysisRow, WholeVerdictRow
 from rdt.db.tables import analyses, verdicts
 from rdt.db.verify import verify
 from rdt.domain import numbers, text
@@ -36,6 +36,8 @@ def audit_log(
     db: Database, *, by: str | None = None, limit: Number | None = None, before: Number | None = None
 ) -> Listing[LedgerEntry]:
     """The ledger, oldest first. `limit` keeps the latest so many, and `before` pages back from an entry.
+
+    `by` keeps one person's entries.
 
     >>> audit_log(db, limit=1).items[0].action
     'signature.add'
@@ -103,8 +105,8 @@ def audit_verify(
     return check if checkpoint is None and db.export is None else _against_signatures(db, check, checkpoint, public_key)
 
 
-def _differences(connection: Connection, row: Row) -> Iterator[str]:
-    copies: list[Mapping[str, Any]] = [json.loads(row["decision"]), {name: row[name] for name in _COLUMNS}]
+def _differences(connection: Connection, row: WholeVerdictRow) -> Iterator[str]:
+    copies: list[Mapping[str, Any]] = [json.loads(row["decision"]), {name: dict(row)[name] for name in _COLUMNS}]
     if row["campaign"] is None:
         from rdt.domain.rules import systems as verdict  # loads NumPy and SciPy
 
@@ -113,14 +115,15 @@ def _differences(connection: Connection, row: Row) -> Iterator[str]:
     return replay(inputs, case_of_verdict(connection, inputs), copies)
 
 
-def _analysis_differences(row: Row) -> Iterator[str]:
+def _analysis_differences(row: WholeAnalysisRow) -> Iterator[str]:
     from rdt.domain.rules import analyses as kept  # loads NumPy and SciPy
 
     inputs, data = AnalysisInputs.model_validate_json(row["inputs"]), LifeData.model_validate_json(row["data"])
     return kept.replay(inputs, data, json.loads(row["result"]))
 
 
-def _replay(connection: Connection, row: Row) -> list[Fault]:
+def _replay(connection: Connection, row: Any) -> list[Fault]:
+    """`row` is a verdict's or an analysis's."""
     is_analysis = "result" in row
     try:
         messages = list(dict.fromkeys(_analysis_differences(row) if is_analysis else _differences(connection, row)))

@@ -97,6 +97,7 @@ def audit_checkpoint(db: Database, file: str | os.PathLike[str], *, key: signing
 
     `key` is the signing key's file; by default RDT_KEY, else one in the user's settings, which is made on first use.
     A file that is there is replaced only if it is a checkpoint that still holds.
+    `file` is where to write it.
 
     >>> audit_checkpoint(db, "checkpoint.json", key="signing.key").entries
     21

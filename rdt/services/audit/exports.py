@@ -40,6 +40,7 @@ def audit_export(
 
     `open_database` opens that file for reading, so that it can be verified and replayed anywhere. `key` is as for
     `audit_checkpoint`.
+    `file` is where to write it, and `verdict` is such as "V-1".
 
     >>> audit_export(db, "V-2.zip", verdict="V-2", key="signing.key").path
     'V-2.zip'

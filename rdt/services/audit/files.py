@@ -70,6 +70,8 @@ def attach_file(
 ) -> StoredFile:
     """Keep a file, such as a procedure or a photograph, with any record (see `find_record`). The ledger seals it.
 
+    `file` is its path, and `description` says what it is.
+
     >>> attach_file(db, "DV-1", "week.csv", description="The raw log").id
     'F-3'
     """
@@ -128,6 +130,8 @@ def original(db: Database, file: str) -> tuple[str, bytes]:
 
 def save_file(db: Database, file: str, *, output: str | os.PathLike[str]) -> Written:
     """Write a file's original bytes to a new file.
+
+    `output` is that file's path.
 
     >>> save_file(db, "F-1", output="original.csv").path
     'original.csv'

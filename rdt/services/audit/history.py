@@ -127,8 +127,8 @@ def audit_history(db: Database, record: str) -> Listing[FieldChange]:
 def _verdict_state(connection: Connection, verdict: str) -> dict[str, Any]:
     row = find_verdict(connection, verdict)
     decision, inputs = json.loads(row["decision"]), dict(json.loads(row["inputs"]))
-    state = {"outcome": row["outcome"], "caveat": row["caveat"]}
-    state |= {name: row[name] for name in ("confidence_achieved", "reliability_bound", "failures")}
+    shown = ("outcome", "caveat", "confidence_achieved", "reliability_bound", "failures")
+    state: dict[str, Any] = {name: dict(row)[name] for name in shown}
     state |= {
         "life_bound": decision["life_bound"],
         "decided_by": decision["decided_by"],
@@ -157,6 +157,8 @@ def _verdict_state(connection: Connection, verdict: str) -> dict[str, Any]:
 
 def diff_verdicts(db: Database, first: str, second: str) -> Listing[Difference]:
     """What differs between two verdicts: their outcomes and figures, and then their inputs.
+
+    `first` and `second` are such as "V-1".
 
     >>> diff_verdicts(db, "V-1", "V-2").items[0].field
     'outcome'

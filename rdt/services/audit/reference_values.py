@@ -138,6 +138,8 @@ def _code_digest() -> str:
 def selftest(*, output: str | os.PathLike[str] | None = None, user: str | None = None) -> SelfTest:
     """Recompute published reference values, and say on which installation. `output` is a new .txt or .json file.
 
+    `user` is who runs it.
+
     >>> selftest().ok
     True
     """

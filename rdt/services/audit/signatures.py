@@ -43,7 +43,7 @@ def _signable(connection: Connection, name: RecordName) -> tuple[Row, list[str],
         plan = row["plan"] and revisions.find(connection, plans, row["plan"], row["plan_revision"])
         found = staleness(connection, plan) if plan else Staleness((), ())
         if found.blocking:
-            mend = f"Revise {plan['key']}, move {row['campaign']} to it, decide again"
+            mend = f"Revise {row['plan']}, move {row['campaign']} to it, decide again"
         blocking = tuple(each for each in reasons if each not in found.harmless) if row["outcome"] == "accept" else ()
     else:
         raise RefusedError(f"Only a plan or a verdict is signed, and that is the {name}. Name one of those.")
@@ -80,6 +80,7 @@ def sign_off(
 
     An author cannot review or approve their own. `revision` is the plan's revision that the signer has read.
     `reason` is a comment; in approving an accept that has a caveat, it is the justification.
+    `meaning` is one of those three words, and `password` is the user's.
 
     >>> sign_off(db, "V-2", password="a made-up pass phrase", meaning="reviewed").meaning
     'reviewed'

@@ -172,6 +172,8 @@ def add_evidence(
     Another product's campaign needs a `weight` and a `reason`. For a system, `from_components` names one of its
     requirements, and states what the components show of that as the prior for a test of the whole.
     A `dry_run` gives the same answer and stores nothing.
+    `product` is what it is evidence on, and `source` says where an auditor can find it. `from_campaign` is a finished
+    campaign's key.
 
     >>> add_evidence(db, "BENCH", product="PUMP", units=10, time=1200, source="Bench test 7").key
     'BENCH'
@@ -243,6 +245,8 @@ def revise_evidence(
     db: Database, key: str, *, reason: str, source: str | None = None, **details: Unpack[EvidenceOptions]
 ) -> Evidence:
     """Write a new revision with the values given. Evidence from a campaign or from components is taken afresh.
+
+    `source` and the `EvidenceOptions` are those of `add_evidence`.
 
     >>> revise_evidence(db, "FIELD", weight=0.5, reason="An older build").weight
     0.5

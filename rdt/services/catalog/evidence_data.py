@@ -130,35 +130,35 @@ def _times_taken(test: Tested) -> list[float]:
     return list(map(min, times, (run.clock for run in timeline(test.plan.schedule, test.readings).runs)))
 
 
-def campaign_units(bench: CampaignState, readings: Sequence[Reading], scale: float = 1.0) -> list[Units]:
+def campaign_units(state: CampaignState, readings: Sequence[Reading], scale: float = 1.0) -> list[Units]:
     """A campaign's results, each failure at the earliest time that its verdicts take it. `scale` converts the times."""
     times = [each.good_until for each in readings]
-    for plan in bench.plans:
-        times = list(map(min, times, _times_taken(bench.tested(plan, readings, None))))
-    mission = scale * min(lives) if (lives := missions(bench.plans)) else None  # what an untimed trial lasted
+    for plan in state.plans:
+        times = list(map(min, times, _times_taken(state.tested(plan, readings, None))))
+    mission = scale * min(lives) if (lives := missions(state.plans)) else None  # what an untimed trial lasted
     taken = [
         each._replace(
             time=mission if each.time is None else each.time * scale,
             last_good=None if each.time is None else time * scale,
-            af=each.af or bench.row["af"],
+            af=each.af or state.row["af"],
         )
         for each, time in zip(readings, times, strict=True)
     ]
-    return as_units(taken, bench.family.name)
+    return as_units(taken, state.family.name)
 
 
 def from_campaign(connection: Connection, product: ProductRow, key: str) -> EvidenceData:
     """A finished campaign's results."""
-    bench = CampaignState(connection, key)
-    readings, key = bench.readings(), bench.key
-    if any(bench.judge(plan, readings, bench.rejected_at(plan)).outcome == "continue" for plan in bench.plans):
+    state = CampaignState(connection, key)
+    readings, key = state.readings(), state.key
+    if any(state.judge(plan, readings, state.rejected_at(plan)).outcome == "continue" for plan in state.plans):
         raise RefusedError(f"{key} is not finished. Finish it, or use `rdt campaign close {key} --reason TEXT`.")
     own = family_of(product["model"])
-    if bench.family is not own and not (bench.family.wears_out and own.wears_out):
+    if state.family is not own and not (state.family.wears_out and own.wears_out):
         raise RefusedError(
-            f"{key} ran under the {bench.family.name} model, not {product['model']}. Give its data by --file."
+            f"{key} ran under the {state.family.name} model, not {product['model']}. Give its data by --file."
         )
-    scale = float(clock_of(product).size_of(f"The campaign {key}", bench.clock.unit)) if bench.clock.unit else 1.0
-    if not (units := campaign_units(bench, readings, scale)):
+    scale = float(clock_of(product).size_of(f"The campaign {key}", state.clock.unit)) if state.clock.unit else 1.0
+    if not (units := campaign_units(state, readings, scale)):
         raise RefusedError(f"{key} has no results, so it is no evidence. Name another campaign.")
-    return EvidenceData(units, campaign=bench.row)
+    return EvidenceData(units, campaign=state.row)

@@ -88,6 +88,8 @@ def add_product(
 
     `rates`, such as "120 cycles/hour", convert other kinds of unit to `unit`. A `structure`, such as
     "series(PUMP, parallel(VALVE, VALVE))", makes it a system of other products, which needs no life model of its own.
+    `shape` is the Weibull shape and `shape_range` a (low, high) for it. `spread` is for a lognormal, normal or
+    loglogistic life. `name` is its full name.
 
     >>> add_product(db, "SEAL", unit="cycles", shape=2).model
     'weibull'
@@ -191,6 +193,7 @@ def revise_product(
     A new `model` starts from no shape or spread, and `rates` replaces all of the old ones. A system
     leaves out the data of `exclude_builds`, each "COMPONENT:BUILD", until `include_builds` takes them back.
     `shape_from` names a kept fit, such as "A-1", whose interval becomes the shape range.
+    `unit`, `shape`, `shape_range`, `spread`, `structure` and `name` are those of `add_product`.
 
     >>> revise_product(db, "PUMP", shape=1.8, reason="A better estimate").revision
     2

@@ -78,6 +78,7 @@ def add_requirement(
     """Record what a product must be shown to do (`GoalOptions`), and at what confidence.
 
     On a system, `method` fixes the method of its verdicts; `auto` by default.
+    `product` is the one that must meet it, `confidence` is such as 0.9, and `description` is its wording or its source.
 
     >>> add_requirement(db, "REQ-2", product="PUMP", life=500, reliability="99%", confidence=0.9).reliability
     0.99
@@ -113,6 +114,8 @@ def revise_requirement(
     **goal: Unpack[GoalOptions],
 ) -> Requirement:
     """Write a new revision with the values given. Plans made before it give no new accept.
+
+    `confidence`, `method`, `description` and the `GoalOptions` are those of `add_requirement`.
 
     >>> revise_requirement(db, "REQ-1", life=1200, reason="A longer warranty").life
     1200.0

@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 
 from sqlalchemy import Connection
 
-from rdt.db.revisions import Row
+from rdt.db.rows import AnalysisRow
 from rdt.domain import numbers
 from rdt.domain.display import listed
 from rdt.errors import RefusedError
@@ -16,7 +16,7 @@ def _three_digits(value: float, rounding: str) -> float:
     return float(Context(prec=3, rounding=rounding).create_decimal_from_float(value))
 
 
-def shapes_of(connection: Connection, analysis: str) -> tuple[Row, float, tuple[float, float]]:
+def shapes_of(connection: Connection, analysis: str) -> tuple[AnalysisRow, float, tuple[float, float]]:
     """A fit, its shape, and its interval rounded outwards."""
     row = find_analysis(connection, analysis)
     name = f"A-{row['id']}"

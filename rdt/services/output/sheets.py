@@ -99,6 +99,7 @@ def export_list(listing: Listing[Any], output: str | os.PathLike[str]) -> Writte
     """Write the answer of any list as a .csv or .xlsx file, in place of any that is there.
 
     Products, requirements and the results in force are written as their imports read them.
+    `listing` is that answer, and `output` the file's path.
 
     >>> export_list(list_products(db), "products.xlsx").path
     'products.xlsx'
@@ -139,6 +140,8 @@ def blank_sheet(plan: Plan) -> Sheet:
 
 def plan_sheet(db: Database, key: str, *, output: str | os.PathLike[str]) -> Written:
     """Write a new .xlsx or .csv file with a blank row for each of a plan's units, which `import_results` reads.
+
+    `output` is the file's path.
 
     >>> plan_sheet(db, "PLAN-1", output="sheet.csv").summary
     'a blank results sheet for PLAN-1'

@@ -87,6 +87,8 @@ def calc_plan(
 
     `prior_tests` are earlier failure-free tests at use conditions, each (units, time). Where the options fix the
     test's size, the confidence or the reliability may be left out, and the plan gives what a pass shows.
+    `confidence` is such as 0.9. `model`, `shape`, `shape_range`, `spread`, `unit` and `rates` are those of
+    `add_product`.
 
     >>> calc_plan(life=1000, reliability=0.95, confidence=0.9, shape=1.5, units=30).displayed_time
     1308.3

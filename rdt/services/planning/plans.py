@@ -139,6 +139,8 @@ def preview_plan(
 ) -> PlanDesign:
     """The design that `create_plan` would store, from the requirement, product and evidence as they are now.
 
+    `use_prior` is as for that.
+
     >>> preview_plan(db, "REQ-1", time=1000).units
     28
     """
@@ -182,6 +184,7 @@ def revise_plan(
     """Design the plan again from today's inputs, as a new revision. Its campaigns stay on the old one.
 
     Options that are not given are kept, unless a given one replaces them, as `time` does `units`.
+    `use_prior` is as for `create_plan`.
 
     >>> revise_plan(db, "PLAN-1", units=40, reason="More stations").revision
     2

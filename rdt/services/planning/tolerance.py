@@ -87,6 +87,7 @@ def calc_tolerance(
     """The chance that a sum of parts is over `above` or under `below`, or the limit that it exceeds with `chance`.
 
     Each part is (mean, sd, tolerance): an independent normal size, cut off at its mean plus or minus the tolerance.
+    `parts` is a list of them. `method` is "convolution", "edgeworth", "cornish-fisher" or "saddlepoint".
 
     >>> round(calc_tolerance(parts=[(10, 0.1, 0.2), (5, 0.1, 0.2)], above=15.2).probability, 3)
     0.055

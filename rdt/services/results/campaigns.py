@@ -32,11 +32,11 @@ from rdt.services.verdicts.campaign_state import CampaignState, missions
 Keys = str | Sequence[str]
 
 
-def _campaign(bench: CampaignState, **more: Any) -> Campaign:
-    tally, rejected, served = bench.tally(), bench.rejected_on(), []
-    for plan in bench.plans:
+def _campaign(state: CampaignState, **more: Any) -> Campaign:
+    tally, rejected, served = state.tally(), state.rejected_on(), []
+    for plan in state.plans:
         requirement = plan["requirement"]
-        latest = verdicts.last_number(bench.connection, campaign=bench.key, requirement=requirement)
+        latest = verdicts.last_number(state.connection, campaign=state.key, requirement=requirement)
         standing = {"rejected": requirement in rejected, "latest_verdict": latest and f"V-{latest}"}
         served.append(ServedPlan.model_validate({**plan, **revisions.reference("plan", plan), **standing}))
     derived: dict[str, Any] = {
@@ -45,14 +45,14 @@ def _campaign(bench: CampaignState, **more: Any) -> Campaign:
         "failures": tally.failures,
         "rejected": bool(rejected),
     }
-    derived["unit"] = bench.clock.unit
-    return Campaign.model_validate({**bench.row, **derived, **more})
+    derived["unit"] = state.clock.unit
+    return Campaign.model_validate({**state.row, **derived, **more})
 
 
 def _in_full(connection: Connection, key: str, revision: int | None, warnings: list[str]) -> Campaign:
-    bench = CampaignState(connection, revisions.find(connection, campaigns, key, revision))
-    started = bench.row["units"]
-    for plan in bench.plans:
+    state = CampaignState(connection, revisions.find(connection, campaigns, key, revision))
+    started = state.row["units"]
+    for plan in state.plans:
         planned = 0 if not kind_of(plan["kind"]).has_fixed_size else plan["units"] or 0
         if started and started != planned and (started > planned or kind_of(plan["kind"]).times_each_unit):
             warnings = [
@@ -60,11 +60,11 @@ def _in_full(connection: Connection, key: str, revision: int | None, warnings: l
                 f"With {plural(started, 'unit')} started, {plan['key']} gives no accept before {max(started, planned)} "
                 "are on record.",
             ]
-        if bench.row["state"] == "open" and not bench.rejected_at(plan):
-            warnings = [*warnings, *monitoring_options.cautions(bench.row, plan["key"], design_of(plan))]
+        if state.row["state"] == "open" and not state.rejected_at(plan):
+            warnings = [*warnings, *monitoring_options.cautions(state.row, plan["key"], design_of(plan))]
         if reasons := staleness(connection, plan).reasons:
             warnings = [*warnings, f"{plan['key']} is stale: {listed(reasons)}."]
-    return _campaign(bench, history=revisions.history(connection, campaigns, bench.key), warnings=warnings)
+    return _campaign(state, history=revisions.history(connection, campaigns, state.key), warnings=warnings)
 
 
 def _find_plans(connection: Connection, keys: Keys | None) -> list[PlanRow]:
@@ -134,6 +134,8 @@ def start_campaign(
     `side_by_side` says that the units run together on one clock. `design_change` says how this `build` differs from
     one that failed. For a test that `started_on` a day before its plan was recorded, `protocol` names the document that
     fixed its size.
+    `plan` is the plan's key, or a list of them. `conditions` and `failure_definition` say how it is tested, and what
+    counts as a failure.
 
     >>> start_campaign(db, "DV-2", plan="PLAN-1", build="Rev B", monitoring="continuous").units
     30
@@ -170,39 +172,39 @@ def _named(plan: PlanRow) -> str:
 
 
 def _new_plans(
-    bench: CampaignState, moves: Sequence[PlanRow], added: Sequence[PlanRow]
+    state: CampaignState, moves: Sequence[PlanRow], added: Sequence[PlanRow]
 ) -> tuple[list[PlanRow], list[str]]:
     """The plans that the campaign will serve, and the changes in words."""
-    served, changes = {plan["requirement"]: plan for plan in bench.plans}, []
+    served, changes = {plan["requirement"]: plan for plan in state.plans}, []
     for new in moves:
         old = served.get(new["requirement"])
         if old is None:
             raise RefusedError(
-                f"{new['key']} is a plan for {new['requirement']}, which {bench.key} does not test. To test that as "
+                f"{new['key']} is a plan for {new['requirement']}, which {state.key} does not test. To test that as "
                 "well, give --add-plan."
             )
         if new["id"] != old["id"]:
-            if bench.rejected_at(old):
+            if state.rejected_at(old):
                 raise RefusedError(
-                    f"{bench.key} is rejected, and another plan cannot undo that. A retest is a new campaign."
+                    f"{state.key} is rejected, and another plan cannot undo that. A retest is a new campaign."
                 )
             changes.append(f"plan {_named(old)} -> {_named(new)}")
             served[new["requirement"]] = new
     plans_after = [*served.values(), *added]
     for new in plans_after:
-        if all(new["id"] != old["id"] for old in bench.plans):
-            require_fresh(bench.connection, new)
-            refuse_overlap(bench.connection, new, bench.key)
+        if all(new["id"] != old["id"] for old in state.plans):
+            require_fresh(state.connection, new)
+            refuse_overlap(state.connection, new, state.key)
     return plans_after, changes + [f"added plan {_named(each)}" for each in added]
 
 
-def _refuse_more_units(bench: CampaignState, units: int, requirements: int, entry: int) -> None:
-    if len(bench.rejected_on()) == requirements:
-        raise RefusedError(f"{bench.key} is rejected, and takes no more units. A retest is a new campaign.")
-    if units > bench.tally().units and bench.row["units"] and has_open_question(bench, entry):
+def _refuse_more_units(state: CampaignState, units: int, requirements: int, entry: int) -> None:
+    if len(state.rejected_on()) == requirements:
+        raise RefusedError(f"{state.key} is rejected, and takes no more units. A retest is a new campaign.")
+    if units > state.tally().units and state.row["units"] and has_open_question(state, entry):
         raise RefusedError(
-            f"{bench.key} has an open question, and takes no more units until that is answered. "
-            f"`rdt verdict decide {bench.key}` asks it."
+            f"{state.key} has an open question, and takes no more units until that is answered. "
+            f"`rdt verdict decide {state.key}` asks it."
         )
 
 
@@ -227,6 +229,8 @@ def revise_campaign(
     """Write a new revision with the values given, which are those of `start_campaign`. A closed one takes them too.
 
     `plan` moves it to that plan's latest revision, on a requirement that it tests; `add_plan` adds a requirement.
+    They are `units`, `build`, `conditions`, `failure_definition`, `monitoring`, `inspected_every`, `side_by_side`,
+    `protocol`, `design_change` and `started_on`.
 
     >>> revise_campaign(db, "DV-1", monitoring="continuous", reason="The rig logs failures").revision
     2
@@ -240,29 +244,29 @@ def revise_campaign(
     )
     with writing(db) as change:
         connection = change.connection
-        bench = CampaignState(connection, key)
-        old, key = bench.row, bench.key
-        served, changes = _new_plans(bench, _find_plans(connection, plan), _find_plans(connection, add_plan))
+        state = CampaignState(connection, key)
+        old, key = state.row, state.key
+        served, changes = _new_plans(state, _find_plans(connection, plan), _find_plans(connection, add_plan))
         shared = _shared_columns(served)
-        if shared["af"] > old["af"] and bench.tally().at_plan_af:
+        if shared["af"] > old["af"] and state.tally().at_plan_af:
             raise RefusedError(
                 f"An acceleration factor of {rounded(shared['af'])} would add credit to results recorded at "
                 f"{rounded(old['af'])}. First give them their own with `rdt result correct {key} --number FIRST-LAST "
                 "--af F --reason TEXT`."
             )
-        if max(missions(served), default=0) > max(missions(bench.plans), default=math.inf) and bench.tally().untimed:
+        if max(missions(served), default=0) > max(missions(state.plans), default=math.inf) and state.tally().untimed:
             raise RefusedError(
                 f"Trials without a time are on record, and ran a shorter life than that plan's. First give them their "
                 f"time with `rdt result correct {key} --number FIRST-LAST --time T --reason TEXT`."
             )
-        if not results.last_entry(connection, key) and old["units"] == _planned_units(bench.plans):
+        if not results.last_entry(connection, key) and old["units"] == _planned_units(state.plans):
             values["units"] = _planned_units(served)
         # A failure that was entered before the other units' hours can reject a test that never said how many ran.
-        are_units_stated = units is not None and old["units"] is None and bench.family.repairable
+        are_units_stated = units is not None and old["units"] is None and state.family.repairable
         if units is not None:
             values["units"] = numbers.count("units", units)
             if values["units"] > (old["units"] or 0) and not are_units_stated:
-                _refuse_more_units(bench, values["units"], len(served), change.entry)
+                _refuse_more_units(state, values["units"], len(served), change.entry)
         values |= _how_it_is_run(product_of(connection, old), monitoring, inspected_every, side_by_side, started_on)
         values["af"] = shared["af"]
         store.serve(change, row := revisions.revise(change, campaigns, old, shared | values), served)
@@ -270,7 +274,7 @@ def revise_campaign(
         warnings = update_rejections(
             change, CampaignState(connection, row), failure_amended=are_units_stated, monitoring_stated=is_stated
         )
-        if is_stated and bench.rejected_on() and not warnings:
+        if is_stated and state.rejected_on() and not warnings:
             warnings.append(
                 f"{key} stays rejected: only a failure that is corrected or voided lifts a reject. If you know when a "
                 f"unit last worked, give it with `rdt result correct {key} ... --last-good TIME`."
@@ -286,12 +290,12 @@ def close_campaign(db: Database, key: str, *, reason: str) -> Campaign:
     'closed'
     """
     with writing(db) as change:
-        bench = CampaignState(change.connection, key)
-        if bench.row["state"] == "closed":
-            raise RefusedError(f"{bench.key} is already closed. Get its verdict with `rdt verdict decide`.")
-        store.serve(change, row := revisions.revise(change, campaigns, bench.row, {"state": "closed"}), bench.plans)
+        state = CampaignState(change.connection, key)
+        if state.row["state"] == "closed":
+            raise RefusedError(f"{state.key} is already closed. Get its verdict with `rdt verdict decide`.")
+        store.serve(change, row := revisions.revise(change, campaigns, state.row, {"state": "closed"}), state.plans)
         warnings = update_rejections(change, CampaignState(change.connection, row))
-        change.record("campaign.close", bench.key, f"Closed campaign {bench.key}", text.required("reason", reason))
+        change.record("campaign.close", state.key, f"Closed campaign {state.key}", text.required("reason", reason))
         return _in_full(change.connection, key, None, warnings)
 
 

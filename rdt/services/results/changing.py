@@ -13,32 +13,32 @@ from rdt.services.results.questions import has_open_question
 from rdt.services.verdicts.campaign_state import CampaignState
 
 
-def refuse_pass_fail_factor(bench: CampaignState, af: Number | None) -> None:
+def refuse_pass_fail_factor(state: CampaignState, af: Number | None) -> None:
     """A trial counts once, however hard it was."""
-    if af and bench.family.counts_trials:
+    if af and state.family.counts_trials:
         raise RefusedError("A pass/fail trial has no acceleration factor. Drop it.")
 
 
-def refuse_further_units(change: Change, bench: CampaignState, before: Tally, after: Tally) -> None:
+def refuse_further_units(change: Change, state: CampaignState, before: Tally, after: Tally) -> None:
     """Testing more after a reject, or after what may be one, would raise the chance of a wrong accept."""
-    size = bench.planned_size(after)
+    size = state.planned_size(after)
     if size is None or after.units <= max(size, before.units):
         return
-    if len(bench.rejected_on()) == len(bench.plans):
+    if len(state.rejected_on()) == len(state.plans):
         raise RefusedError(
-            f"{bench.key} is rejected, and takes no more than its {plural(size, 'unit')}: more testing "
+            f"{state.key} is rejected, and takes no more than its {plural(size, 'unit')}: more testing "
             "cannot undo a reject. A retest is a new campaign. A wrong failure can be corrected or voided."
         )
-    if has_open_question(bench, change.entry - 1):
+    if has_open_question(state, change.entry - 1):
         raise RefusedError(
-            f"{bench.key} has an open question, and until that is answered it takes no more than its "
-            f"{plural(size, 'unit')}. `rdt verdict decide {bench.key}` asks it."
+            f"{state.key} has an open question, and until that is answered it takes no more than its "
+            f"{plural(size, 'unit')}. `rdt verdict decide {state.key}` asks it."
         )
 
 
 def record(
     change: Change,
-    bench: CampaignState,
+    state: CampaignState,
     action: str,
     summary: str,
     reason: str | None,
@@ -46,15 +46,15 @@ def record(
     **counts: Any,
 ) -> ResultsChanged:
     """Append the ledger entry, and say where the campaign stands."""
-    change.record(f"result.{action}", bench.key, summary, reason)
-    tally = bench.tally()
+    change.record(f"result.{action}", state.key, summary, reason)
+    tally = state.tally()
     return ResultsChanged(
-        campaign=bench.key,
+        campaign=state.key,
         entry=change.entry,
         summary=summary,
         units_on_record=tally.units,
         failures=tally.failures,
-        rejected=bool(bench.rejected_on()),
+        rejected=bool(state.rejected_on()),
         warnings=tuple(warnings),
         **counts,
     )

@@ -9,14 +9,21 @@ from sqlalchemy import Connection
 
 from rdt.db import results, revisions
 from rdt.db.ledger import Change
-from rdt.db.revisions import Row
-from rdt.db.rows import CampaignRow
+from rdt.db.rows import CampaignRow, ResultRow
 from rdt.db.tables import campaigns
 from rdt.domain import numbers, text
 from rdt.domain.display import listed
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
-from rdt.domain.readings import Reading, as_block, changes_the_failure, corrected, describe_correction, parse_reading
+from rdt.domain.readings import (
+    Block,
+    Reading,
+    as_block,
+    changes_the_failure,
+    corrected,
+    describe_correction,
+    parse_reading,
+)
 from rdt.domain.records import Result, ResultsChanged
 from rdt.errors import NotFoundError, RefusedError
 from rdt.services.catalog.counting_once import refuse_shared_serials
@@ -51,15 +58,17 @@ def add_result(
     A later, longer reading of an unfailed unit replaces its earlier one, by `serial`. `more_units` confirms
     that results without serials, past the planned size, are other units and not the same ones again.
     `unrelated_removal` says why a survivor came off early, if the cause had nothing to do with its condition.
+    `status` is "failed", "survived" or "running". `date` is when that happened, `af` the unit's own acceleration
+    factor, `last_good` when a failed unit was last seen working, and `note` any remark.
 
     >>> add_result(db, "DV-1", serial="C", time=940, status="survived").added
     1
     """
     with writing(db) as change:
         intake = Intake(change, campaign)
-        bench = intake.bench
+        state = intake.state
         given = parse_reading(
-            bench.clock,
+            state.clock,
             needs_time=intake.needs_time,
             time=time,
             status=status,
@@ -74,14 +83,14 @@ def add_result(
         reading = intake.take(given)
         warnings = intake.finish(more_units)
         assert reading is not None
-        summary = f"Recorded {reading.label} in {bench.key}: {reading.describe()}{confirmation(more_units)}"
+        summary = f"Recorded {reading.label} in {state.key}: {reading.describe()}{confirmation(more_units)}"
         counts = {"numbers": [reading.number], "added": intake.added, "replaced": intake.replaced}
-        return record(change, bench, "add", summary, text.optional("reason", reason), warnings, **counts)
+        return record(change, state, "add", summary, text.optional("reason", reason), warnings, **counts)
 
 
 def _select(
     connection: Connection, key: str, serial: str | None, number: int | str | None, *, in_force: bool
-) -> list[Row]:
+) -> list[ResultRow]:
     if (serial is None) == (number is None):
         raise RefusedError(f"Name the result with either --serial or --number. `rdt result list {key}` shows both.")
     if serial is not None:
@@ -100,32 +109,34 @@ def _select(
     return rows
 
 
-def _in_force(bench: CampaignState, serial: str | None, number: int | str | None) -> list[Row]:
-    rows = _select(bench.connection, bench.key, serial, number, in_force=True)
+def _in_force(state: CampaignState, serial: str | None, number: int | str | None) -> list[ResultRow]:
+    rows = _select(state.connection, state.key, serial, number, in_force=True)
     if serial is not None and len(rows) > 1:
         found = [f"{row['number']} ({results.reading_of(row).describe()})" for row in rows]
         raise RefusedError(f"serial {serial!r} has several results: {listed(found)}. Name one with --number.")
     return rows
 
 
-def _write(change: Change, campaign: CampaignRow, kind: str, rows: Sequence[Row], readings: Sequence[Reading]) -> None:
-    more = {"change": [kind] * len(rows), "other_columns": [row["other_columns"] for row in rows]}
+def _write(
+    change: Change, campaign: CampaignRow, kind: str, rows: Sequence[ResultRow], readings: Sequence[Reading]
+) -> None:
+    more: Block = {"change": [kind] * len(rows), "other_columns": [row["other_columns"] for row in rows]}
     results.write(change, campaign, {**as_block(readings), **more})
 
 
-def _check_new_serial(bench: CampaignState, new: Sequence[Reading]) -> None:
+def _check_new_serial(state: CampaignState, new: Sequence[Reading]) -> None:
     serial = new[0].serial
     if serial is None:
         return
-    holders = results.by_serial(bench.connection, bench.key, [text.lookup(serial)]).get(text.lookup(serial), [])
+    holders = results.by_serial(state.connection, state.key, [text.lookup(serial)]).get(text.lookup(serial), [])
     others = [each for each in holders if each.number != new[0].number]
-    if bench.family.repairable:  # a repaired unit has several results, which must spell its serial alike
+    if state.family.repairable:  # a repaired unit has several results, which must spell its serial alike
         others = [each for each in others if each.serial != serial]
     elif len(new) > 1:
         raise RefusedError("A serial names one unit. Give --new-serial for one result at a time.")
     if others:
         raise RefusedError(f"serial {others[0].serial!r} belongs to result {others[0].number}. Give another.")
-    refuse_shared_serials(bench.connection, bench.evidence, [serial])
+    refuse_shared_serials(state.connection, state.evidence, [serial])
 
 
 def correct_result(
@@ -150,6 +161,8 @@ def correct_result(
 
     A blank date, af, last_good, note or unrelated_removal clears it. `relevant=False` marks a failure as not the
     product's, so that its time counts as a survivor's. The old values stay on record, and verdicts show them.
+    `new_serial` is the serial that it should have had. `time`, `status`, `count`, `date`, `af`, `last_good`, `note` and
+    `unrelated_removal` are those of `add_result`.
 
     >>> correct_result(db, "DV-1", serial="A", time=945, reason="Misread").failures
     0
@@ -158,30 +171,30 @@ def correct_result(
     given: dict[str, Any] = {"time": time, "status": status, "count": count, "date": date, "af": af}
     given |= {"last_good": last_good, "note": note, "serial": new_serial, "unrelated_removal": unrelated_removal}
     with writing(db) as change:
-        bench = CampaignState(change.connection, campaign)
-        refuse_pass_fail_factor(bench, af)
-        rows = _in_force(bench, serial, number)
+        state = CampaignState(change.connection, campaign)
+        refuse_pass_fail_factor(state, af)
+        rows = _in_force(state, serial, number)
         edits = [
-            (row, old := results.reading_of(row), corrected(old, bench.clock, given, relevant, reason)) for row in rows
+            (row, old := results.reading_of(row), corrected(old, state.clock, given, relevant, reason)) for row in rows
         ]
         edits = [edit for edit in edits if edit[1] != edit[2]]
         if not edits:
             raise RefusedError("That changes nothing. Give the new value; see `rdt result correct --help`.")
         changed, _, after = zip(*edits, strict=True)
         if new_serial is not None:
-            _check_new_serial(bench, after)
-        tally = bench.tally()
-        _write(change, bench.row, "corrected", changed, after)
-        refuse_further_units(change, bench, tally, bench.tally())
-        dates_count = not bench.family.wears_out
+            _check_new_serial(state, after)
+        tally = state.tally()
+        _write(change, state.row, "corrected", changed, after)
+        refuse_further_units(change, state, tally, state.tally())
+        dates_count = not state.family.wears_out
         amended = any(changes_the_failure(old, new, dates_count=dates_count) for _, old, new in edits)
-        warnings = update_rejections(change, bench, failure_amended=amended)
+        warnings = update_rejections(change, state, failure_amended=amended)
         words = listed([f"{old.label} ({old.describe()} -> {describe_correction(old, new)})" for _, old, new in edits])
         return record(
             change,
-            bench,
+            state,
             "correct",
-            f"Corrected in {bench.key}: {words}",
+            f"Corrected in {state.key}: {words}",
             reason,
             warnings,
             numbers=[each.number for each in after],
@@ -193,21 +206,23 @@ def void_result(
 ) -> ResultsChanged:
     """Withdraw a result, named as in `correct_result`. It stays on record, and verdicts show it.
 
+    That is, by its `serial` or its `number`.
+
     >>> void_result(db, "DV-1", serial="A", reason="Entered by mistake").units_on_record
     0
     """
     reason = text.required("reason", reason)
     with writing(db) as change:
-        bench = CampaignState(change.connection, campaign)
-        rows = _in_force(bench, serial, number)
+        state = CampaignState(change.connection, campaign)
+        rows = _in_force(state, serial, number)
         voided = [results.reading_of(row) for row in rows]
-        _write(change, bench.row, "voided", rows, voided)
-        warnings = update_rejections(change, bench, failure_amended=any(each.is_failure for each in voided))
-        summary = f"Voided in {bench.key}: {listed([f'{each.label} ({each.describe()})' for each in voided])}"
-        return record(change, bench, "void", summary, reason, warnings, numbers=[each.number for each in voided])
+        _write(change, state.row, "voided", rows, voided)
+        warnings = update_rejections(change, state, failure_amended=any(each.is_failure for each in voided))
+        summary = f"Voided in {state.key}: {listed([f'{each.label} ({each.describe()})' for each in voided])}"
+        return record(change, state, "void", summary, reason, warnings, numbers=[each.number for each in voided])
 
 
-def _listing(connection: Connection, campaign: CampaignRow, rows: Sequence[Row]) -> Listing[Result]:
+def _listing(connection: Connection, campaign: CampaignRow, rows: Sequence[ResultRow]) -> Listing[Result]:
     unit = product_of(connection, campaign)["unit"]
     return Listing[Result](
         items=tuple(
@@ -228,6 +243,8 @@ def get_result(
     db: Database, campaign: str, *, serial: str | None = None, number: int | str | None = None
 ) -> Listing[Result]:
     """Every reading, correction and void of one result, oldest first.
+
+    It is named by its `serial` or its `number`.
 
     >>> [each.change for each in get_result(db, "DV-1", serial="B").items]
     ['added', 'voided']

@@ -32,25 +32,25 @@ def _saved_layout(connection: Connection, name: str) -> Layout:
     return Layout.model_validate(json.loads(row["reading"])["layout"])
 
 
-def _other_keys(bench: CampaignState) -> set[str]:
+def _other_keys(state: CampaignState) -> set[str]:
     """Those of the requirements that the campaign is not for, in lookup form. A number is too likely to be chance."""
-    own = {text.lookup(plan["requirement"]) for plan in bench.plans}
-    keys = bench.connection.scalars(select(requirements.c.key).distinct())
+    own = {text.lookup(plan["requirement"]) for plan in state.plans}
+    keys = state.connection.scalars(select(requirements.c.key).distinct())
     return {text.lookup(key) for key in keys if any(map(str.isalpha, key))} - own
 
 
-def _check_file_is_new(bench: CampaignState, file: ResultsFile, more_units: bool) -> list[str]:
-    refuse_shared_files(bench.connection, bench.evidence, file.all_marks)
-    holders = holders_of(bench.connection, file)
-    if bench.key in file.exported_from and all(file.column("serial")):  # its own list, filled in further
-        holders.pop(bench.key, None)
-    if bench.key in holders:
+def _check_file_is_new(state: CampaignState, file: ResultsFile, more_units: bool) -> list[str]:
+    refuse_shared_files(state.connection, state.evidence, file.all_marks)
+    holders = holders_of(state.connection, file)
+    if state.key in file.exported_from and all(file.column("serial")):  # its own list, filled in further
+        holders.pop(state.key, None)
+    if state.key in holders:
         marks = "serials of their own" if all(file.column("serial")) else "serials or dates"
         raise RefusedError(
-            f"{file.name}, or a file with the same rows, was already imported into {bench.key} or was exported from "
+            f"{file.name}, or a file with the same rows, was already imported into {state.key} or was exported from "
             f"it, and cannot count twice. If these are other units, give them {marks}."
         )
-    if not more_units and (twins := [key for key, product in holders.items() if product == bench.row["product"]]):
+    if not more_units and (twins := [key for key, product in holders.items() if product == state.row["product"]]):
         raise RefusedError(
             f"{file.name} was already imported into {listed(twins)}, on the same product, or was exported from there. "
             "If these are other units with just the same results, give --more-units. If one test serves two plans, "
@@ -59,9 +59,9 @@ def _check_file_is_new(bench: CampaignState, file: ResultsFile, more_units: bool
     return [f"The same file was also imported into {listed(list(holders))}."] if holders else []
 
 
-def _check_growth_has_serials(bench: CampaignState, file: ResultsFile, more_units: bool) -> list[str]:
+def _check_growth_has_serials(state: CampaignState, file: ResultsFile, more_units: bool) -> list[str]:
     """A file that has grown can be matched only by serials. Without them its old rows would count again."""
-    earlier = {} if more_units else results.imported_without_serials(bench.connection, bench.key)
+    earlier = {} if more_units else results.imported_without_serials(state.connection, state.key)
     # Serials that were not known as such when the earlier file was read match nothing on record.
     readings = (r for r in file.readings() if not r.serial or file.has_unusual_serials) if earlier else ()
     own = Counter((r.time, r.status, r.units, r.date) for r in readings)
@@ -97,6 +97,7 @@ def import_results(
     Rows that are on record already are matched by serial, and left alone. A `dry_run` gives the same answer and stores
     nothing. `progress` is called with the rows done and their total. `save_layout` gives the file's layout a name, and
     `layout` reads by the one that has that name.
+    `more_units` is as for `add_result`.
 
     >>> import_results(db, "DV-1", "week.csv").added
     2
@@ -104,18 +105,18 @@ def import_results(
     original = read_source(file)  # before the lock is taken, since a pipe can be slow
     with writing(db, dry_run=dry_run) as change:
         intake = Intake(change, campaign)
-        bench = intake.bench
+        state = intake.state
         source = ResultsFile(
             original,
-            bench.clock,
+            state.clock,
             options,
             needs_time=intake.needs_time,
-            repairable=bench.family.repairable,
+            repairable=state.family.repairable,
             saved=None if layout is None else _saved_layout(change.connection, layout),
-            other_keys=_other_keys(bench),
+            other_keys=_other_keys(state),
         )
         read = source.read
-        warnings = _check_file_is_new(bench, source, more_units) + _check_growth_has_serials(bench, source, more_units)
+        warnings = _check_file_is_new(state, source, more_units) + _check_growth_has_serials(state, source, more_units)
         name = None if save_layout is None else text.new_key("layout", save_layout)
         intake.take_file(source, files.keep(change, read.name, original.content, read, source.marks, name), progress)
         warnings += source.warnings
@@ -123,10 +124,10 @@ def import_results(
         warnings += intake.finish(more_units)
         counts = {"added": intake.added, "replaced": intake.replaced, "unchanged": intake.unchanged}
         summary = (
-            f"Imported {read.name} into {bench.key}: {intake.failed} failed and {intake.unfailed} unfailed "
+            f"Imported {read.name} into {state.key}: {intake.failed} failed and {intake.unfailed} unfailed "
             f"(rows: {', '.join(f'{n} {what}' for what, n in counts.items() if n)}){confirmation(more_units)}"
         )
         if name:
             summary += f", and saved its layout as {name}"
         why = text.optional("reason", reason)
-        return record(change, bench, "import", summary, why, warnings, read=read, dry_run=dry_run, **counts)
+        return record(change, state, "import", summary, why, warnings, read=read, dry_run=dry_run, **counts)

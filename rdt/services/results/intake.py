@@ -43,12 +43,12 @@ class Intake:
 
     def __init__(self, change: Change, key: str) -> None:
         self._change = change
-        self.bench = CampaignState(change.connection, key)
-        if self.bench.row["state"] == "closed" and not is_asked_for_hours(self.bench):
-            raise RefusedError(f"{self.bench.key} is closed, and takes no more results. Start a new campaign.")
-        self.needs_time = not self.bench.family.counts_trials or len(missions(self.bench.plans)) > 1
-        self._before = self.bench.tally()
-        self._last_number = results.last_number(change.connection, self.bench.key)
+        self.state = CampaignState(change.connection, key)
+        if self.state.row["state"] == "closed" and not is_asked_for_hours(self.state):
+            raise RefusedError(f"{self.state.key} is closed, and takes no more results. Start a new campaign.")
+        self.needs_time = not self.state.family.counts_trials or len(missions(self.state.plans)) > 1
+        self._before = self.state.tally()
+        self._last_number = results.last_number(change.connection, self.state.key)
         self._known: dict[str, list[Reading]] = {}
         self._past: dict[tuple[str, float | None], list[tuple[Reading, str]]] = {}
         self._amended: dict[str, list[str]] = {}
@@ -57,15 +57,15 @@ class Intake:
 
     def take(self, given: Reading) -> Reading | None:
         """Store one result, and return it with its number; None if it says nothing new."""
-        refuse_shared_serials(self.bench.connection, self.bench.evidence, [given.serial])
+        refuse_shared_serials(self.state.connection, self.state.evidence, [given.serial])
         watched = {text.lookup(given.serial)} if given.serial else set()
         block = self._take_block({**as_block([given]), "line": [None], "other_columns": [None]}, watched, None)
         return next(rows_of(block)) if block else None
 
     def take_file(self, file: ResultsFile, file_id: int, progress: Callable[[int, int], None] | None) -> None:
         """Store a file's rows, or refuse it with every one that conflicts."""
-        refuse_shared_serials(self.bench.connection, self.bench.evidence, file.columns.get("serial", ()))
-        known = results.serials(self.bench.connection, self.bench.key)
+        refuse_shared_serials(self.state.connection, self.state.evidence, file.columns.get("serial", ()))
+        known = results.serials(self.state.connection, self.state.key)
         _refuse_lost_zeros(file, known)
         watched = file.repeated_serials | known
         for done, block in enumerate(file.blocks(BLOCK)):
@@ -82,20 +82,20 @@ class Intake:
 
     def _merged(self, given: Reading, own: list[Reading], past: Sequence[tuple[Reading, str]]) -> Reading | None:
         """A row that an earlier file brought is no news, even if its result has been replaced or corrected since."""
-        refuse_pass_fail_factor(self.bench, given.af)
+        refuse_pass_fail_factor(self.state, given.af)
         since = (
             None if any(repeats(each, given) for each in own) else next((c for r, c in past if repeats(r, given)), None)
         )
         if since:
             self._amended.setdefault(since, []).append(given.serial or "")
-        return merge(own, given, repairable=self.bench.family.repairable) if since in (None, "voided") else None
+        return merge(own, given, repairable=self.state.family.repairable) if since in (None, "voided") else None
 
     def _row_by_row(self, block: Block, seen: set[str], file: ResultsFile | None) -> Block:
         """The rows that are news, each with its number."""
-        bench, taken = self.bench, []
+        state, taken = self.state, []
         known, fresh = self._known, seen - self._known.keys()  # a rig's log has the same serials in every block
-        known |= {each: [] for each in fresh} | results.by_serial(bench.connection, bench.key, fresh)
-        for lookup, earlier in results.superseded(bench.connection, bench.key, fresh if file else ()).items():
+        known |= {each: [] for each in fresh} | results.by_serial(state.connection, state.key, fresh)
+        for lookup, earlier in results.superseded(state.connection, state.key, fresh if file else ()).items():
             for each in earlier:
                 self._past.setdefault((lookup, each[0].time), []).append(each)
         for given, lookup, line, others in zip(
@@ -124,7 +124,7 @@ class Intake:
 
     def _take_block(self, block: Block, watched: set[str], source: tuple[ResultsFile, int] | None) -> Block:
         """Store the rows, and return them. They need a look one by one only for a `watched` serial, or a factor."""
-        bench, size = self.bench, len(block["status"])
+        state, size = self.state, len(block["status"])
         block["serial_lookup"] = text.lookups(block["serial"]) if "serial" in block else [None] * size
         if (seen := watched.intersection(block["serial_lookup"])) or any(block.get("af", ())):
             block = self._row_by_row(block, seen, source[0] if source else None)
@@ -132,7 +132,7 @@ class Intake:
             first, self._last_number = self._last_number + 1, self._last_number + size
             block |= {"number": list(range(first, first + size)), "change": ["added"] * size}
         if block:
-            results.write(self._change, bench.row, block | {"file": [source and source[1]] * len(block["status"])})
+            results.write(self._change, state.row, block | {"file": [source and source[1]] * len(block["status"])})
             self._count(block)
         return block
 
@@ -147,14 +147,14 @@ class Intake:
 
     def finish(self, more_units: bool) -> list[str]:
         """Apply the rules that concern the campaign as a whole, and return its cautions."""
-        bench, key = self.bench, self.bench.key
+        state, key = self.state, self.state.key
         if not self.added + self.replaced:
             raise RefusedError(f"That is already on record in {key}, so there is nothing to add.")
-        before, after = self._before, bench.tally()
-        refuse_further_units(self._change, bench, before, after)
-        if bench.row["state"] == "closed" and after.units > max(before.units, bench.row["units"] or 0):
+        before, after = self._before, state.tally()
+        refuse_further_units(self._change, state, before, after)
+        if state.row["state"] == "closed" and after.units > max(before.units, state.row["units"] or 0):
             raise RefusedError(f"{key} is closed, and takes results only for the units that it started.")
-        size, warnings = bench.planned_size(after), []
+        size, warnings = state.planned_size(after), []
         if size is not None and after.units > max(size, before.units):
             if _may_be_the_same_units(before, after, size) and not more_units:
                 raise RefusedError(
@@ -164,19 +164,19 @@ class Intake:
                     "group has failed, first lower the group's --count in that way."
                 )
             warnings.append(f"{key} now has {plural(after.units, 'unit')}, and is planned for {size}.")
-        if bench.family.repairable and 0 < before.without_serial < after.without_serial:
+        if state.family.repairable and 0 < before.without_serial < after.without_serial:
             warnings.append(
                 f"Without serials, these count as other units than the {before.without_serial} already entered so. "
                 "If they are the same units at a later time, or after a repair, void this and use serials."
             )
         if self._latest_date[:10] > text.latest_day():
             warnings.append(f"A result is dated {self._latest_date[:10]}, which is in the future.")
-        is_sequential = any(not kind_of(plan["kind"]).has_fixed_size for plan in bench.plans)
-        if self._has_undated and is_sequential and bench.row["side_by_side"] != "yes":
+        is_sequential = any(not kind_of(plan["kind"]).has_fixed_size for plan in state.plans)
+        if self._has_undated and is_sequential and state.row["side_by_side"] != "yes":
             warnings.append(
                 "A sequential test is judged in date order. Without a date, failures are taken first of all."
             )
-        return warnings + update_rejections(self._change, bench)
+        return warnings + update_rejections(self._change, state)
 
 
 def confirmation(more_units: bool) -> str:

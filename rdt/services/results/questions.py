@@ -7,23 +7,23 @@ from rdt.services.verdicts.campaign_state import CampaignState, readings_for
 from rdt.services.verdicts.cases import judged_in_full, other_campaigns
 
 
-def has_open_question(bench: CampaignState, through_entry: int) -> bool:
+def has_open_question(state: CampaignState, through_entry: int) -> bool:
     """Whether a verdict would ask one, on the campaign's results as they stood after a ledger entry."""
-    if not bench.tally().failures and not any(any(other_campaigns(bench, plan)) for plan in bench.plans):
+    if not state.tally().failures and not any(any(other_campaigns(state, plan)) for plan in state.plans):
         return False
-    readings = readings_for(bench.connection, bench.key, bench.family, through_entry)
-    return any(judged_in_full(bench, plan, readings).open_points for plan in bench.plans)
+    readings = readings_for(state.connection, state.key, state.family, through_entry)
+    return any(judged_in_full(state, plan, readings).open_points for plan in state.plans)
 
 
-def _open_points(bench: CampaignState) -> Iterator[OpenPoint]:
-    for plan in bench.plans:
-        for each, its_plan in [(bench, plan), *other_campaigns(bench, plan)]:
+def _open_points(state: CampaignState) -> Iterator[OpenPoint]:
+    for plan in state.plans:
+        for each, its_plan in [(state, plan), *other_campaigns(state, plan)]:
             yield from judged_in_full(each, its_plan, each.readings()).open_points
 
 
-def is_asked_for_hours(bench: CampaignState) -> bool:
+def is_asked_for_hours(state: CampaignState) -> bool:
     """Whether its verdict, or a sister's, asks for results of the units that it started."""
     return any(
-        point.campaign == bench.key and point.about in ("hours_at_failure", "started_units")
-        for point in _open_points(bench)
+        point.campaign == state.key and point.about in ("hours_at_failure", "started_units")
+        for point in _open_points(state)
     )

@@ -131,6 +131,7 @@ def open_database(location: Where = None, *, user: str | None = None) -> Databas
     """Open a SQLite path or a PostgreSQL URL; by default RDT_DB, else rdt.db. It never creates one.
 
     Changes are recorded under `user`; by default RDT_USER, else the login name. An audit export opens for reading.
+    `location` is that path or URL.
 
     >>> _ = init_database("new.db")
     >>> with open_database("new.db", user="quality") as new:
@@ -155,6 +156,7 @@ def as_of(db: Database, moment: text.When | int) -> Database:
     """A view in which every service answers as it would have at a moment, at the end of a day, or after a ledger entry.
 
     It shares the connections of `db`, and needs no closing.
+    `moment` is a date, a time or an entry's number.
 
     >>> [each.key for each in list_products(as_of(db, 2)).items]
     ['PUMP']

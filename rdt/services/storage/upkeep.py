@@ -47,7 +47,7 @@ def _overturned_accepts(connection: Connection) -> tuple[VerdictSummary, ...]:
     accepts = [*verdicts.matching({"outcome": "accept"}), ~verdicts.on_systems(), ~verdicts.superseded(None)]
     rows = verdicts.search(connection, accepts, through=None, before=None, limit=None)
     outlook = kept_standings.kept_outlooks(connection)
-    worse = [row for row in rows if decided_again(row, outlook(row["campaign"], row["requirement"]))]
+    worse = [row for row in rows if decided_again(row, outlook(row["campaign"] or "", row["requirement"]))]
     return tuple(map(VerdictSummary.model_validate, summaries(connection, worse, outlook)))
 
 
@@ -58,8 +58,8 @@ def _what_now_differs(connection: Connection) -> dict[str, Any]:
             f"The current rules would not give these accepts as they stand: {listed([v.id for v in accepts], 50)}. "
             "They stay on record and replay, and show as stale. Decide each campaign again."
         )
-    benches = [CampaignState(connection, key) for key in campaigns.ever_rejected(connection)]
-    if guessed := [bench.key for bench in benches if any(rests_on_a_guess(bench, plan) for plan in bench.plans)]:
+    rejected = [CampaignState(connection, key) for key in campaigns.ever_rejected(connection)]
+    if guessed := [state.key for state in rejected if any(rests_on_a_guess(state, plan) for plan in state.plans)]:
         warnings.append(
             f"Rejected on a guess at when failures happened: {listed(guessed, 50)}. To have one judged afresh, say how "
             "it was run, with `rdt campaign revise KEY --monitoring continuous|inspection --reason TEXT`."
@@ -93,6 +93,8 @@ def _migrate(location: Where, user: str | None, *, create: bool) -> DatabaseStat
 def init_database(location: Where = None, *, user: str | None = None) -> DatabaseState:
     """Create the tables in a new file or an empty PostgreSQL database. One of rdt's is left as it is.
 
+    `location` and `user` are those of `open_database`.
+
     >>> init_database("new.db").changed
     True
     """
@@ -110,6 +112,7 @@ def upgrade_database(location: Where = None, *, user: str | None = None) -> Data
 
     A SQLite file is first backed up beside itself. `items` are the accepts that the current rules would not give as
     they stand. The table of standings is made anew, in a database of the current format too.
+    `location` and `user` are those of `open_database`.
 
     >>> _ = backup_database(db, "backup.db")
     >>> upgrade_database("backup.db").faults
@@ -158,6 +161,8 @@ def _copy(source: Database, target: Location, *, replace: bool = False) -> Copie
 def copy_database(db: Database, target: str | os.PathLike[str]) -> Copied:
     """Copy every row to a new SQLite file or an empty PostgreSQL database, with its hashes unchanged, and verify it.
 
+    `target` is that file's path, or that database's URL.
+
     >>> copy_database(db, "copy.db").ok
     True
     """
@@ -168,6 +173,7 @@ def backup_database(db: Database, file: str | os.PathLike[str]) -> Copied:
     """Write the database to a new SQLite file, while others go on using it, and verify that file.
 
     The backup of a SQLite file is kept even if it has faults, since they are the original's.
+    `file` is where to write it.
 
     >>> backup_database(db, "backup.db").ok
     True
@@ -188,6 +194,7 @@ def restore_database(
     """Make a database from a backup of any format, or from a whole export, if that verifies.
 
     It must be new or empty. With `replace`, a SQLite file that is there is moved aside, and never deleted.
+    `location` and `user` are those of `open_database`.
 
     >>> _ = backup_database(db, "backup.db")
     >>> restore_database("backup.db", "restored.db").ok

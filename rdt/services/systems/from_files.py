@@ -41,6 +41,8 @@ def _read(file: SystemFile, confidence: Number) -> tuple[Assembly, dict[str, Any
 def calc_system(file: SystemFile, *, confidence: Number, method: str | None = None) -> SystemBound:
     """A lower bound on the reliability of the system in a TOML or JSON file, or in a mapping of the same form.
 
+    `confidence` is that of the bound, and `method` is one that `calc_compare` lists; by default the best that applies.
+
     >>> round(calc_system("pump_skid.toml", confidence=0.9).reliability_bound, 2)
     0.84
     """
@@ -52,6 +54,8 @@ def calc_system(file: SystemFile, *, confidence: Number, method: str | None = No
 def calc_compare(file: SystemFile, *, confidence: Number) -> Comparison:
     """The same system by every method that applies.
 
+    `confidence` is that of the bounds.
+
     >>> calc_compare("pump_skid.toml", confidence=0.9).auto
     'bayes'
     """
@@ -60,6 +64,8 @@ def calc_compare(file: SystemFile, *, confidence: Number) -> Comparison:
 
 def calc_coverage(file: SystemFile, *, confidence: Number, **study: Unpack[CoverageOptions]) -> Coverage:
     """Simulate the file's tests (`CoverageOptions`), and report how often each method's bound is true.
+
+    `confidence` is that of the bounds.
 
     >>> calc_coverage("pair.toml", confidence=0.9, runs=100, workers=1).runs
     100

@@ -89,12 +89,12 @@ class _Gathering:
         ]
 
     def _campaign(self, row: CampaignRow, seen: dict[str, str]) -> Source | None:
-        connection, key, bench = self._connection, row["key"], CampaignState(self._connection, row)
-        readings = bench.readings()
-        units = campaign_units(bench, readings)
+        connection, key, state = self._connection, row["key"], CampaignState(self._connection, row)
+        readings = state.readings()
+        units = campaign_units(state, readings)
         if self._is_excluded(row, units):
             return None
-        outcomes = {plan["key"]: bench.judge(plan, readings, bench.rejected_at(plan)).outcome for plan in bench.plans}
+        outcomes = {plan["key"]: state.judge(plan, readings, state.rejected_at(plan)).outcome for plan in state.plans}
         # A campaign that was moved off an allocated plan still answers for it.
         allocated = bool(self._allocated & campaign_store.plans_ever_run(connection, key))
         standing = {
@@ -108,9 +108,9 @@ class _Gathering:
         model = life_model_of(product_of(connection, row))
         self.notes += [f"In {key}: {each}" for each in contradictions(model, row["af"], readings)]
         self._campaign_starts[key] = revisions.find(connection, campaigns, key, 1)["entry"]
-        if (tally := bench.tally()).failures:
+        if (tally := state.tally()).failures:
             self._failure_entries += filter(None, [systems.first_failure(connection, key)])
-            if tally.units > (bench.planned_size(tally) or tally.units):
+            if tally.units > (state.planned_size(tally) or tally.units):
                 self._enlarged.append(key)
         groups = evidence_store.grouped(self._once(key, units, seen))
         return Source(key=key, revision=row["revision"], kind="campaign", groups=groups)

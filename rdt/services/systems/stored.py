@@ -65,6 +65,8 @@ def _read(db: Database, requirement: str) -> SystemInputs:
 def system_bound(db: Database, requirement: str, *, method: str | None = None) -> SystemBound:
     """The lower bound on a system at its requirement's life and confidence, by the requirement's method or another.
 
+    `method` is one that `compare_system` lists.
+
     >>> round(system_bound(db, "S").reliability_bound, 2)
     0.1
     """

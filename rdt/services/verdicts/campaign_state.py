@@ -90,14 +90,14 @@ class CampaignState:
             return None
         return max(sizes) + tally.failures if self.family.repairable else max(sizes)
 
-    def state(self, rejected_at: int | None) -> CampaignInput:
+    def as_input(self, rejected_at: int | None) -> CampaignInput:
         """The campaign as the rule takes it."""
         closed = self.row["state"] == "closed"
         return CampaignInput.model_validate({**self.row, "closed": closed, "rejected_at": rejected_at})
 
     def tested(self, plan: PlanRow, readings: Sequence[Reading], rejected_at: int | None) -> Tested:
         """The campaign with one of its plans and these results."""
-        return Tested(plan_input(plan), self.state(rejected_at), readings)
+        return Tested(plan_input(plan), self.as_input(rejected_at), readings)
 
     def judge(self, plan: PlanRow, readings: Sequence[Reading], rejected_at: int | None) -> Decision:
         """What the rule says of these results by themselves, without the rest of the record."""

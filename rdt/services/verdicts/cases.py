@@ -18,34 +18,34 @@ from rdt.services.verdicts.evidence_on_record import evidence_on_record
 from rdt.services.verdicts.past import past_of, start_of
 
 
-def _tested(bench: CampaignState, plan: PlanRow, readings: Sequence[Reading]) -> Tested:
-    return Tested(plan_input(plan), bench.state(bench.rejected_at(plan)), readings, past_of(bench, plan, readings))
+def _tested(state: CampaignState, plan: PlanRow, readings: Sequence[Reading]) -> Tested:
+    return Tested(plan_input(plan), state.as_input(state.rejected_at(plan)), readings, past_of(state, plan, readings))
 
 
-def other_campaigns(bench: CampaignState, plan: PlanRow) -> Iterator[tuple[CampaignState, PlanRow]]:
+def other_campaigns(state: CampaignState, plan: PlanRow) -> Iterator[tuple[CampaignState, PlanRow]]:
     """Those on the plan's requirement that have had results, each with its own plan, oldest first."""
-    for key in campaign_store.serving(bench.connection, plan["requirement"]):
-        if key != bench.key and results.last_number(bench.connection, key):
-            other = CampaignState(bench.connection, key)
+    for key in campaign_store.serving(state.connection, plan["requirement"]):
+        if key != state.key and results.last_number(state.connection, key):
+            other = CampaignState(state.connection, key)
             yield other, other.plan_for(plan["requirement"])
 
 
-def sisters_of(bench: CampaignState, plan: PlanRow) -> list[Tested]:
+def sisters_of(state: CampaignState, plan: PlanRow) -> list[Tested]:
     """The same as the rule takes them."""
-    return [_tested(other, its_plan, other.readings()) for other, its_plan in other_campaigns(bench, plan)]
+    return [_tested(other, its_plan, other.readings()) for other, its_plan in other_campaigns(state, plan)]
 
 
-def case_for(bench: CampaignState, plan: PlanRow, readings: Sequence[Reading]) -> Case:
+def case_for(state: CampaignState, plan: PlanRow, readings: Sequence[Reading]) -> Case:
     """The campaign with these results, on one of its plans."""
-    own = _tested(bench, plan, readings)
-    return Case(own, sisters_of(bench, plan), start_of(bench, plan), evidence_on_record(bench, own.plan.basis.evidence))
+    own = _tested(state, plan, readings)
+    return Case(own, sisters_of(state, plan), start_of(state, plan), evidence_on_record(state, own.plan.basis.evidence))
 
 
-def judged_in_full(bench: CampaignState, plan: PlanRow, readings: Sequence[Reading]) -> Decision:
+def judged_in_full(state: CampaignState, plan: PlanRow, readings: Sequence[Reading]) -> Decision:
     """What a verdict would say. The rest of the record is read only if the campaign's own results could pass."""
-    alone = bench.judge(plan, readings, bench.rejected_at(plan))
+    alone = state.judge(plan, readings, state.rejected_at(plan))
     if alone.outcome == "accept" or alone.decided_by in ("needs_information", "results_contradict"):
-        return rules.decide(case_for(bench, plan, readings))
+        return rules.decide(case_for(state, plan, readings))
     return alone
 
 

@@ -38,11 +38,9 @@ def evidence_changes(connection: Connection, product: str) -> Iterator[Event]:
     for latest in revisions.current(connection, evidence, product=product):
         if latest["revision"] > 1:
             rows = revisions.every(connection, evidence, latest["key"])
+            failures = evidence_store.failures_by_revision(connection, latest["key"])
             counted = [
-                row["weight"]
-                * evidence_store.failures(evidence_store.units(connection, row))
-                * (row["state"] != "void")
-                for row in rows
+                0 if row["state"] == "void" else row["weight"] * failures.get(row["revision"], 0) for row in rows
             ]
             events = revisions.history(connection, evidence, latest["key"])[1:]
             yield from (
@@ -50,13 +48,13 @@ def evidence_changes(connection: Connection, product: str) -> Iterator[Event]:
             )
 
 
-def _other_campaigns(bench: CampaignState, requirement: str) -> Iterator[OtherCampaign]:
+def _other_campaigns(state: CampaignState, requirement: str) -> Iterator[OtherCampaign]:
     """Those on the requirement that came earlier or have results, and any on the product that failed."""
-    connection = bench.connection
-    started = revisions.find(connection, campaigns, bench.key, 1)["entry"]
-    for row in campaign_store.rivals(connection, bench.row["product"], requirement):
+    connection = state.connection
+    started = revisions.find(connection, campaigns, state.key, 1)["entry"]
+    for row in campaign_store.rivals(connection, state.row["product"], requirement):
         tally = results.tally(connection, row["key"])
-        if row["key"] != bench.key and (tally.units or row["entry"] < started):
+        if row["key"] != state.key and (tally.units or row["entry"] < started):
             standing = campaign_store.standing(connection, row["key"]) or {requirement: 0}
             for name, entry in standing.items():
                 counts = {"units": tally.units, "failures": tally.failures}
@@ -75,25 +73,25 @@ def _routine_changes(connection: Connection, campaign: str) -> Iterator[int]:
             yield new["entry"]
 
 
-def circumstances(bench: CampaignState, plan: PlanRow) -> Circumstances:
+def circumstances(state: CampaignState, plan: PlanRow) -> Circumstances:
     """Everything about the campaign that the rule does not use."""
-    connection, key, requirement = bench.connection, bench.key, plan["requirement"]
+    connection, key, requirement = state.connection, state.key, plan["requirement"]
     amended = list(amendments(connection, key))
     for row in evidence_store.of_plan(connection, plan):
         amended += amendments(connection, row["campaign"], row["key"]) if row["campaign"] else ()
     files = results.files_of(connection, key)
     unused = (name for file in files for name in json.loads(file["unused_columns"] or "[]"))
     left_out = (each for file in files for each in json.loads(file["reading"] or "{}").get("left_out", ()))
-    rejected = bench.rejected_on()
+    rejected = state.rejected_on()
     return Circumstances(
         plan_recorded_at=plan["recorded_at"],
         units_before_plan=results.units_before(connection, key, plan["entry"]),
         shared_with=tuple(
             each["requirement"] + (" (which they reject)" if each["requirement"] in rejected else "")
-            for each in bench.plans
+            for each in state.plans
             if each["requirement"] != requirement
         ),
-        entries_without_serials=results.entries_without_serials(connection, key) if bench.family.repairable else 0,
+        entries_without_serials=results.entries_without_serials(connection, key) if state.family.repairable else 0,
         unused_columns=tuple(dict.fromkeys(unused)),
         left_out_of_files=tuple(left_out),
         evidence_changes=tuple(evidence_changes(connection, plan["product"])),
@@ -101,7 +99,7 @@ def circumstances(bench: CampaignState, plan: PlanRow) -> Circumstances:
         campaign_changes=tuple(revisions.history(connection, campaigns, key)[1:]),
         routine_changes=tuple(_routine_changes(connection, key)),
         lifted_rejects=tuple(campaign_store.lifted_rejects(connection, key, requirement)),
-        other_campaigns=tuple(_other_campaigns(bench, requirement)),
+        other_campaigns=tuple(_other_campaigns(state, requirement)),
         unused_evidence=tuple(unused_evidence(connection, plan, key)),
         stale_reasons=staleness(connection, plan).reasons,
     )

@@ -42,12 +42,12 @@ from rdt.services.verdicts.rows import (
 from rdt.services.verdicts.staleness import summaries
 
 
-def _plan_to_judge(bench: CampaignState, requirement: str | None) -> PlanRow:
-    wanted = revisions.key_of(bench.connection, requirements, requirement)
-    matching = [plan for plan in bench.plans if wanted in (None, plan["requirement"])]
+def _plan_to_judge(state: CampaignState, requirement: str | None) -> PlanRow:
+    wanted = revisions.key_of(state.connection, requirements, requirement)
+    matching = [plan for plan in state.plans if wanted in (None, plan["requirement"])]
     if len(matching) != 1:
-        served = listed([plan["requirement"] for plan in bench.plans], len(bench.plans))
-        raise RefusedError(f"{bench.key} tests {served}. Name the one to judge with --requirement.")
+        served = listed([plan["requirement"] for plan in state.plans], len(state.plans))
+        raise RefusedError(f"{state.key} tests {served}. Name the one to judge with --requirement.")
     return matching[0]
 
 
@@ -63,9 +63,9 @@ def decide_verdict(db: Database, campaign: str, *, requirement: str | None = Non
     """
     with writing(db) as change:
         connection = change.connection
-        bench = CampaignState(connection, campaign)
-        key, plan = bench.key, _plan_to_judge(bench, requirement)
-        case, told = case_for(bench, plan, bench.readings()), circumstances(bench, plan)
+        state = CampaignState(connection, campaign)
+        key, plan = state.key, _plan_to_judge(state, requirement)
+        case, told = case_for(state, plan, state.readings()), circumstances(state, plan)
         rule, rule_version = kind_of(plan["kind"]).rule
         inputs = VerdictInputs(
             rule=rule,
@@ -145,6 +145,7 @@ def list_verdicts(
     the others, "stale" or "current".
     `as_of`, a time or a ledger entry, leaves out later verdicts, also from `superseded_by`; `stale` is always today's.
     `limit` keeps the latest so many, and `before` (such as "V-51") pages back from there.
+    `outcome` is such as "accept", `by` is who decided, and `since` and `until` are the first and last day.
 
     >>> [each.id for each in list_verdicts(db, campaign="DV-1").items]
     ['V-1', 'V-2']

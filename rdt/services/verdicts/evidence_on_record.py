@@ -36,23 +36,23 @@ def _set_aside_in(connection: Connection, campaign: str, counted: int) -> int:
     return max(0, sum(each.units for each in entered if each.status == "failed") - counted)
 
 
-def evidence_on_record(bench: CampaignState, used: Sequence[EvidenceSet]) -> EvidenceOnRecord:
+def evidence_on_record(state: CampaignState, used: Sequence[EvidenceSet]) -> EvidenceOnRecord:
     """`used` is the evidence of one of the campaign's plans."""
-    connection, counted = bench.connection, {each.key: each for each in used}
+    connection, counted = state.connection, {each.key: each for each in used}
     as_counted: list[EvidenceSet] = []
     in_full: list[tuple[Row, bool]] = []
     left_out, set_aside = [], []
-    started = revisions.find(connection, campaigns, bench.key, 1)["entry"]
-    for latest in revisions.current(connection, evidence, product=bench.row["product"]):
+    started = revisions.find(connection, campaigns, state.key, 1)["entry"]
+    for latest in revisions.current(connection, evidence, product=state.row["product"]):
         key, own = latest["key"], counted.get(latest["key"])
         if own and latest["campaign"] and (more := _set_aside_in(connection, latest["campaign"], own.failures)):
             set_aside.append((key, more))
         history = revisions.every(connection, evidence, key) if latest["revision"] > 1 else [latest]
         failures = evidence_store.failures_by_revision(connection, key)
         is_void = latest["state"] == "void"
-        if latest["campaign"] == bench.key or (is_void and not failures):
+        if latest["campaign"] == state.key or (is_void and not failures):
             continue
-        if (latest["stated"] and not failures) or _is_of_another_build(history, builds_of(bench)):
+        if (latest["stated"] and not failures) or _is_of_another_build(history, builds_of(state)):
             as_counted += filter(None, [own])
             continue
         # Of the revisions with the most failures, the last that could not have been made to suit the results.

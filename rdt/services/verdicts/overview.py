@@ -16,8 +16,8 @@ from rdt.services.verdicts.standing import WorkedOut, outlook_unless_large, shar
 def campaign_progress(db: Database, campaign: str) -> list[tuple[str, float]]:
     """How much of each of a campaign's plans has been run, in words and as a share."""
     with reading(db) as connection:
-        bench = CampaignState(connection, campaign)
-        shares = [(plan, share_run(bench, plan, outlook_unless_large(bench, plan))) for plan in bench.plans]
+        state = CampaignState(connection, campaign)
+        shares = [(plan, share_run(state, plan, outlook_unless_large(state, plan))) for plan in state.plans]
     return [
         (f"{display.share_run(share)} of {plan['key']}: {in_brief(design_of(plan))}", share)
         for plan, share in shares

@@ -9,7 +9,7 @@ from sqlalchemy import func, select
 from rdt.db import campaigns as campaign_store
 from rdt.db import results, revisions
 from rdt.db.revisions import Row
-from rdt.db.rows import CampaignRow, PlanRow
+from rdt.db.rows import CampaignRow, PlanRow, ResultRow
 from rdt.db.tables import campaigns, plans
 from rdt.domain import text
 from rdt.domain.readings import Reading, changes_the_failure, with_blanks_filled
@@ -19,13 +19,13 @@ from rdt.domain.verdict_inputs import Past, Start, by_value
 from rdt.services.verdicts.campaign_state import CampaignState, plan_input, readings_for
 
 
-def _histories(bench: CampaignState) -> list[list[Row]]:
+def _histories(state: CampaignState) -> list[list[ResultRow]]:
     """The rows of each result that was ever amended."""
-    rows = results.amended(bench.connection, bench.key)
+    rows = results.amended(state.connection, state.key)
     return [list(history) for _, history in groupby(rows, key=lambda row: row["number"])]
 
 
-def _first_entered(histories: Sequence[list[Row]]) -> Iterator[tuple[Reading, Row]]:
+def _first_entered(histories: Sequence[list[ResultRow]]) -> Iterator[tuple[Reading, ResultRow]]:
     """Each failure that was voided or changed, as it was first entered, with its latest row."""
     for rows in histories:
         failed = [results.reading_of(row) for row in rows if row["status"] == "failed"]
@@ -41,37 +41,37 @@ def _first_entered(histories: Sequence[list[Row]]) -> Iterator[tuple[Reading, Ro
             yield first, rows[-1]
 
 
-def failures_set_aside(bench: CampaignState, readings: Sequence[Reading]) -> tuple[list[Reading], list[int]]:
+def failures_set_aside(state: CampaignState, readings: Sequence[Reading]) -> tuple[list[Reading], list[int]]:
     """Those failures, and the numbers of the results in force that stand in their place."""
     restored, displaced, entered_again = [], [], set[int | None]()
-    for first, row in _first_entered(_histories(bench)):
+    for first, row in _first_entered(_histories(state)):
         if row["change"] != "voided":
             restored.append(first)
             displaced.append(row["number"])
             continue
-        last_then = results.last_number(bench.connection, bench.key, row["entry"])
+        last_then = results.last_number(state.connection, state.key, row["entry"])
         since = [each for each in readings if (each.number or 0) > last_then and each.number not in entered_again]
         twin = next((r for r in since if r.status == "failed" and (r.time, r.units) == (first.time, first.units)), None)
         if twin:  # such as a whole file that was voided, mended and imported again
             entered_again.add(twin.number)
             continue
         restored.append(first)
-        if first.serial and not bench.family.repairable:
+        if first.serial and not state.family.repairable:
             displaced += [r.number or 0 for r in since if r.serial and text.lookup(r.serial) == row["serial_lookup"]]
     return restored, displaced
 
 
-def _withdrawn(bench: CampaignState, readings: Sequence[Reading]) -> Iterator[Reading]:
+def _withdrawn(state: CampaignState, readings: Sequence[Reading]) -> Iterator[Reading]:
     """The unfailed units that were voided.
 
     To void everything is to start the record afresh, unless it is a unit that was entered by hand as having come off.
     """
-    voided = [rows for rows in _histories(bench) if rows[-1]["change"] == "voided" and rows[-1]["serial"]]
+    voided = [rows for rows in _histories(state) if rows[-1]["change"] == "voided" and rows[-1]["serial"]]
     if not voided:
         return
     serials = {text.lookup(each.serial) for each in readings if each.serial}
     first_in_force = min((each.number or 0 for each in readings), default=0)
-    last_number = cache(lambda entry: results.last_number(bench.connection, bench.key, entry))
+    last_number = cache(lambda entry: results.last_number(state.connection, state.key, entry))
     for rows in voided:
         is_back, has_failed = rows[-1]["serial_lookup"] in serials, any(row["status"] == "failed" for row in rows)
         was_pulled = rows[-1]["status"] == "survived" and all(row["file"] is None for row in rows)
@@ -79,43 +79,43 @@ def _withdrawn(bench: CampaignState, readings: Sequence[Reading]) -> Iterator[Re
             yield results.reading_of(rows[-1])
 
 
-def is_proved(bench: CampaignState, reject: Row) -> bool:
+def is_proved(state: CampaignState, reject: Row) -> bool:
     """Whether the current rule gives a reject on the record as it then stood. Version 1 gave some on a guess."""
-    connection = bench.connection
-    then = CampaignState(connection, revisions.find(connection, campaigns, bench.key, reject["campaign_revision"]))
+    connection = state.connection
+    then = CampaignState(connection, revisions.find(connection, campaigns, state.key, reject["campaign_revision"]))
     plan = revisions.find(connection, plans, reject["plan"], reject["plan_revision"])
-    readings = readings_for(connection, bench.key, bench.family, reject["entry"])
-    return rules.decide(Case(Tested(plan_input(plan), then.state(None), readings))).outcome == "reject"
+    readings = readings_for(connection, state.key, state.family, reject["entry"])
+    return rules.decide(Case(Tested(plan_input(plan), then.as_input(None), readings))).outcome == "reject"
 
 
-def _revisions(bench: CampaignState) -> list[CampaignRow]:
-    if bench.row["revision"] == 1:
-        return [bench.row]
-    return revisions.every(bench.connection, campaigns, bench.key)
+def _revisions(state: CampaignState) -> list[CampaignRow]:
+    if state.row["revision"] == 1:
+        return [state.row]
+    return revisions.every(state.connection, campaigns, state.key)
 
 
-def past_of(bench: CampaignState, plan: PlanRow, readings: Sequence[Reading]) -> Past:
+def past_of(state: CampaignState, plan: PlanRow, readings: Sequence[Reading]) -> Past:
     """The campaign's past, as it bears on one of its plans."""
-    restored, displaced = failures_set_aside(bench, readings)
-    rejects = campaign_store.rejects(bench.connection, bench.key, plan["requirement"])
-    standing = bench.rejected_at(plan) if rejects else None
+    restored, displaced = failures_set_aside(state, readings)
+    rejects = campaign_store.rejects(state.connection, state.key, plan["requirement"])
+    standing = state.rejected_at(plan) if rejects else None
     return Past(
         first_entered=tuple(map(by_value, restored)),
         displaced=tuple(displaced),
-        withdrawn=tuple(map(by_value, _withdrawn(bench, readings))),
-        lifted_reject=any(is_proved(bench, each) for each in rejects if each["entry"] != standing),
-        first_build=next((row["build"] for row in _revisions(bench) if row["build"]), None),
+        withdrawn=tuple(map(by_value, _withdrawn(state, readings))),
+        lifted_reject=any(is_proved(state, each) for each in rejects if each["entry"] != standing),
+        first_build=next((row["build"] for row in _revisions(state) if row["build"]), None),
     )
 
 
-def builds_of(bench: CampaignState) -> set[str]:
+def builds_of(state: CampaignState) -> set[str]:
     """Every build that has been recorded for it."""
-    return {row["build"] for row in _revisions(bench) if row["build"]}
+    return {row["build"] for row in _revisions(state) if row["build"]}
 
 
-def start_of(bench: CampaignState, plan: PlanRow) -> Start:
+def start_of(state: CampaignState, plan: PlanRow) -> Start:
     """What was in force when the campaign started on a plan's requirement."""
-    connection, key, rows = bench.connection, bench.key, _revisions(bench)
+    connection, key, rows = state.connection, state.key, _revisions(state)
     first, is_added_later = plan, False
     if len(rows) > 1:
         link = campaign_store.first_served(connection, key, plan["requirement"])

@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 from rdt.db import revisions
 from rdt.db import verdicts as store
 from rdt.db.ledger import Change, canonical
-from rdt.db.revisions import Row
+from rdt.db.rows import WholeVerdictRow
 from rdt.db.tables import verdicts
 from rdt.domain import text
 from rdt.domain.judging.caveat_words import headline
@@ -23,7 +23,7 @@ from rdt.services.storage.conversions import software_versions
 from rdt.services.verdicts.staleness import summaries
 
 
-def find_verdict(connection: Connection, verdict: str) -> Row:
+def find_verdict(connection: Connection, verdict: str) -> WholeVerdictRow:
     """The stored verdict with this id."""
     row = store.get(connection, text.record_number("V", "verdict", verdict))
     if row is None:
@@ -33,17 +33,17 @@ def find_verdict(connection: Connection, verdict: str) -> Row:
     return row
 
 
-def _fields(connection: Connection, row: Row) -> dict[str, Any]:
+def _fields(connection: Connection, row: WholeVerdictRow) -> dict[str, Any]:
     documents = {name: json.loads(row[name]) for name in ("inputs", "versions")}
     return {**summaries(connection, [row])[0], **json.loads(row["decision"]), **json.loads(row["wording"]), **documents}
 
 
-def as_verdict(connection: Connection, row: Row) -> Verdict:
+def as_verdict(connection: Connection, row: WholeVerdictRow) -> Verdict:
     """A verdict on a campaign."""
     return Verdict.model_validate(_fields(connection, row))
 
 
-def as_system_verdict(connection: Connection, row: Row) -> SystemVerdict:
+def as_system_verdict(connection: Connection, row: WholeVerdictRow) -> SystemVerdict:
     """A verdict on a system."""
     return SystemVerdict.model_validate(_fields(connection, row))
 
@@ -56,7 +56,7 @@ def store_verdict(
     caveats: Sequence[Caveat],
     supersedes: int | None,
     subject: str,
-) -> Row:
+) -> WholeVerdictRow:
     """Write the verdict and its ledger entry, and return its row."""
     row = decision.model_dump(include={"outcome", "confidence_achieved", "reliability_bound", "failures"})
     for name in ("product", "requirement", "plan", "campaign"):

@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from rdt.db import campaigns as campaign_store
 from rdt.db import results, revisions
-from rdt.db.revisions import Row
+from rdt.db.rows import VerdictRow
 from rdt.db.tables import campaigns, plans, requirements
 from rdt.domain.display import listed
 from rdt.domain.judging.caveat_words import HEADLINES
@@ -27,20 +27,20 @@ def worked_out(connection: Connection) -> OutlookOf:
     """Outlooks from the records themselves."""
 
     def outlook(campaign: str, requirement: str) -> Outlook:
-        bench = CampaignState(connection, campaign)
-        return outlook_of(bench, bench.plan_for(requirement))
+        state = CampaignState(connection, campaign)
+        return outlook_of(state, state.plan_for(requirement))
 
     return cache(outlook)
 
 
-def caveats_of(row: Row) -> tuple[Caveat, ...]:
+def caveats_of(row: VerdictRow) -> tuple[Caveat, ...]:
     """A stored verdict's caveats. Format 3 stored only their words."""
     if row["caveats"] is not None:
         return tuple(json.loads(row["caveats"]))
     return tuple(code for code, words in HEADLINES.items() if words == row["caveat"])
 
 
-def decided_again(row: Row, outlook: Outlook) -> str | None:
+def decided_again(row: VerdictRow, outlook: Outlook) -> str | None:
     """How deciding again would be worse than this accept, if it would."""
     if outlook.asks:
         return "DECIDING AGAIN WOULD ASK A QUESTION, and give no accept until that is answered"
@@ -64,7 +64,7 @@ class _Since:
             lambda key, revision: staleness(connection, revisions.find(connection, plans, key, revision))
         )
 
-    def _rejects(self, row: Row) -> Iterator[str]:
+    def _rejects(self, row: VerdictRow) -> Iterator[str]:
         key, standing = row["campaign"], self._rejected(row["requirement"])
         if row["outcome"] != "reject" and key in standing:
             yield f"{key} NOW STANDS REJECTED"
@@ -72,7 +72,7 @@ class _Since:
         if rivals and row["outcome"] == "accept":
             yield f"{listed(rivals)}, on the same requirement, WAS REJECTED SINCE"
 
-    def of_a_system(self, row: Row) -> tuple[list[str], bool]:
+    def of_a_system(self, row: VerdictRow) -> tuple[list[str], bool]:
         """Why a verdict is stale, and whether it is an overturned accept. A system's is whenever it is stale."""
         reasons = list(self._rejects(row))
         if self._revised(requirements, row["requirement"]) > row["entry"]:
@@ -81,9 +81,9 @@ class _Since:
             reasons.append(f"{row['product']} or its components' data have changed")
         return reasons, bool(reasons) and row["outcome"] == "accept"
 
-    def of_a_campaign(self, row: Row) -> tuple[list[str], bool]:
+    def of_a_campaign(self, row: VerdictRow) -> tuple[list[str], bool]:
         """The same for a verdict on a campaign."""
-        key, plan = row["campaign"], self._plan(row["plan"], row["plan_revision"])
+        key, plan = row["campaign"] or "", self._plan(row["plan"] or "", row["plan_revision"] or 0)
         reasons, is_overturned = list(self._rejects(row)), False
         if row["outcome"] == "accept":
             outlook = self._outlook(key, row["requirement"])
@@ -103,7 +103,9 @@ class _Since:
         return reasons, is_overturned
 
 
-def summaries(connection: Connection, rows: Sequence[Row], outlook: OutlookOf | None = None) -> list[dict[str, Any]]:
+def summaries(
+    connection: Connection, rows: Sequence[VerdictRow], outlook: OutlookOf | None = None
+) -> list[dict[str, Any]]:
     """The fields of a `VerdictSummary` for each row."""
     since, found = _Since(connection, outlook or worked_out(connection)), []
     for row in rows:

@@ -31,53 +31,53 @@ class WorkedOut(Model):
     stale_verdicts: int
 
 
-def share_run(bench: CampaignState, plan: PlanRow, outlook: Outlook | None) -> float | None:
+def share_run(state: CampaignState, plan: PlanRow, outlook: Outlook | None) -> float | None:
     """The share of a plan that has been run; None if it has no fixed size, or the campaign is too large to say."""
     design = design_of(plan)
     if outlook and outlook.outcome == "accept":
         return 1.0
     kind = kind_of(design.kind)
-    if not kind.has_fixed_size or design.prior_only or bench.tally().units > _MOST_TO_JUDGE:
+    if not kind.has_fixed_size or design.prior_only or state.tally().units > _MOST_TO_JUDGE:
         return None
-    share = kind.share_run(design, bench.readings(), bench.row["units"] or 0)
+    share = kind.share_run(design, state.readings(), state.row["units"] or 0)
     return share and min(share, 1.0)
 
 
-def outlook_unless_large(bench: CampaignState, plan: PlanRow) -> Outlook | None:
+def outlook_unless_large(state: CampaignState, plan: PlanRow) -> Outlook | None:
     """An overview does not wait for a very large campaign to be judged."""
-    if bench.tally().units > _MOST_TO_JUDGE and not current_verdict(bench, plan):
+    if state.tally().units > _MOST_TO_JUDGE and not current_verdict(state, plan):
         return None
-    return outlook_of(bench, plan)
+    return outlook_of(state, plan)
 
 
 class _Requirement:
     def __init__(self, connection: Connection, row: Row) -> None:
         self._connection, self._key = connection, row["key"]
-        self.benches = {key: CampaignState(connection, key) for key in campaign_store.serving(connection, self._key)}
+        self.campaigns = {key: CampaignState(connection, key) for key in campaign_store.serving(connection, self._key)}
         self.outlooks: dict[str, Outlook] = {}
         latest = summaries(connection, verdicts.latest(connection, self._key), self._outlook_for_a_verdict)
         self.verdicts = {each["campaign"]: VerdictSummary.model_validate(each) for each in latest}
 
     def _outlook_for_a_verdict(self, campaign: str, _: str) -> Outlook:
         if campaign not in self.outlooks:
-            bench = self.benches[campaign]
-            self.outlooks[campaign] = outlook_of(bench, bench.plan_for(self._key))
+            state = self.campaigns[campaign]
+            self.outlooks[campaign] = outlook_of(state, state.plan_for(self._key))
         return self.outlooks[campaign]
 
-    def _outlook(self, bench: CampaignState) -> Outlook | None:
-        if bench.key not in self.outlooks and (found := outlook_unless_large(bench, bench.plan_for(self._key))):
-            self.outlooks[bench.key] = found
-        return self.outlooks.get(bench.key)
+    def _outlook(self, state: CampaignState) -> Outlook | None:
+        if state.key not in self.outlooks and (found := outlook_unless_large(state, state.plan_for(self._key))):
+            self.outlooks[state.key] = found
+        return self.outlooks.get(state.key)
 
-    def _is_rejected(self, bench: CampaignState) -> bool:
-        if outlook := self._outlook(bench):
+    def _is_rejected(self, state: CampaignState) -> bool:
+        if outlook := self._outlook(state):
             return outlook.outcome == "reject"
-        return bench.rejected_at(bench.plan_for(self._key)) is not None
+        return state.rejected_at(state.plan_for(self._key)) is not None
 
-    def _conclusion(self, bench: CampaignState) -> State | None:
+    def _conclusion(self, state: CampaignState) -> State | None:
         """A reject counts as soon as the results give it, and an accept once it has been decided."""
-        outlook, verdict = self._outlook(bench), self.verdicts.get(bench.key)
-        if self._is_rejected(bench):
+        outlook, verdict = self._outlook(state), self.verdicts.get(state.key)
+        if self._is_rejected(state):
             return "rejected"
         if verdict and verdict.outcome == "accept":
             return _state_of_accept(verdict)
@@ -87,10 +87,10 @@ class _Requirement:
 
     def _followed(self) -> tuple[CampaignState, State] | None:
         """The most recently started campaign with a conclusion. One without results counts only if no other does."""
-        newest_first = list(reversed(self.benches.values()))
-        for bench in sorted(newest_first, key=lambda each: each.tally().units == 0):
-            if state := self._conclusion(bench):
-                return bench, state
+        newest_first = list(reversed(self.campaigns.values()))
+        for state in sorted(newest_first, key=lambda each: each.tally().units == 0):
+            if conclusion := self._conclusion(state):
+                return state, conclusion
         return None
 
     def state(self) -> dict[str, Any]:
@@ -99,21 +99,21 @@ class _Requirement:
         if on_system and on_system.outcome == "reject" and not (followed and on_system.stale):
             return {"state": "rejected", "verdict": on_system}
         if followed:
-            bench, state = followed
-            behind = {"state_from": bench.key, "build": bench.row["build"]}
-            return {"state": state, "verdict": self.verdicts.get(bench.key), **behind}
+            state, conclusion = followed
+            behind = {"state_from": state.key, "build": state.row["build"]}
+            return {"state": conclusion, "verdict": self.verdicts.get(state.key), **behind}
         if on_system and on_system.outcome == "accept":
             return {"state": _state_of_accept(on_system), "verdict": on_system}
-        asked = [self.verdicts.get(key) for key in (*reversed(self.benches), None)]
+        asked = [self.verdicts.get(key) for key in (*reversed(self.campaigns), None)]
         return {"state": "open", "verdict": next(filter(None, asked), None)}
 
-    def _next_step(self, bench: CampaignState, plan: PlanRow) -> str | None:
-        key, outlook, verdict = bench.key, self._outlook(bench), self.verdicts.get(bench.key)
+    def _next_step(self, state: CampaignState, plan: PlanRow) -> str | None:
+        key, outlook, verdict = state.key, self._outlook(state), self.verdicts.get(state.key)
         is_stale = outlook.plan_is_stale if outlook else bool(staleness(self._connection, plan).blocking)
-        if is_stale and not self._is_rejected(bench):
+        if is_stale and not self._is_rejected(state):
             return f"Revise {plan['key']}, which is stale, and move {key} to it"
         if outlook and outlook.asks:
-            if verdict and current_verdict(bench, plan):
+            if verdict and current_verdict(state, plan):
                 return f"Answer the question of {verdict.id}"
             return f"Decide {key}, to see its question"
         if outlook and outlook.outcome == "continue":
@@ -122,19 +122,19 @@ class _Requirement:
             return f"Decide {key} again, since its record has changed"
         return f"Decide {key}" if verdict is None or verdict.stale else None
 
-    def under_way(self, bench: CampaignState) -> dict[str, Any]:
+    def under_way(self, state: CampaignState) -> dict[str, Any]:
         """How far a campaign has got, and what to do next."""
-        plan, tally = bench.plan_for(self._key), bench.tally()
+        plan, tally = state.plan_for(self._key), state.tally()
         return {
             "plan": plan["key"],
             "test": in_brief(design_of(plan)),
-            "campaign": bench.key,
-            "units": bench.row["units"],
+            "campaign": state.key,
+            "units": state.row["units"],
             "units_on_record": tally.units,
             "failures": tally.failures,
-            "progress": share_run(bench, plan, self._outlook(bench)),
-            "rejected": self._is_rejected(bench),
-            "next_step": self._next_step(bench, plan),
+            "progress": share_run(state, plan, self._outlook(state)),
+            "rejected": self._is_rejected(state),
+            "next_step": self._next_step(state, plan),
         }
 
 
@@ -165,8 +165,8 @@ def work_out(connection: Connection, row: RequirementRow) -> WorkedOut:
     """From the records of a requirement, given as its latest revision."""
     product, requirement = product_of(connection, row), _Requirement(connection, row)
     found = requirement.state()
-    if requirement.benches:
-        found |= requirement.under_way(list(requirement.benches.values())[-1])
+    if requirement.campaigns:
+        found |= requirement.under_way(list(requirement.campaigns.values())[-1])
     else:
         made = revisions.current(connection, plans, requirement=row["key"])
         found |= _before_any_campaign(connection, made, product, found["verdict"])

@@ -1,27 +1,35 @@
-"""A message's mend, put in the pages' terms: a flag is a field, and a command is a button."""
+"""A message's mend, put in the pages' terms: an option is a field, and an action is a button."""
 
-import re
 from collections.abc import Mapping
 
-from rdt.domain.inputs.registry import INPUTS
-from rdt.domain.options import flag
+from rdt.domain.inputs.registry import inputs_with
+from rdt.mends import Action, Option, parts_of
 
-_PART = re.compile(r"`rdt (\w+) (\w+)[^`]*`|`[^`]*`|--[a-z][a-z-]*")
 _BUTTONS = ("revise", "void", "correct", "close", "decide")
+
+
+def _field(option: Option, labels: Mapping[str, str]) -> str:
+    inputs = inputs_with(option)
+    if not inputs:
+        return option.flag
+    return f"\u201c{labels.get(inputs[0].name, inputs[0].label)}\u201d"
+
+
+def _button(action: Action) -> str:
+    noun, verb, *_ = *action.words, ""
+    if "--help" in action.words:
+        return "the manual"
+    if verb in _BUTTONS:
+        return f"\u201c{verb.capitalize()}\u201d on the {'campaign' if noun == 'verdict' else noun}'s page"
+    return f"the {noun} list" if verb == "list" else f"`{action.command}`"
 
 
 def for_a_page(message: str, labels: Mapping[str, str] | None = None) -> str:
     """`labels` are those of a form that names a field in its own way."""
-    known = {flag(name): each.label for name, each in INPUTS.items()} | {
-        flag(n): each for n, each in (labels or {}).items()
-    }
 
-    def put(match: re.Match[str]) -> str:
-        noun, verb = match.groups()
-        if verb in _BUTTONS:
-            return f"\u201c{verb.capitalize()}\u201d on the {'campaign' if noun == 'verdict' else noun}'s page"
-        if verb == "list":
-            return f"the {noun} list"
-        return f"\u201c{known[match[0]]}\u201d" if match[0] in known else match[0]
+    def worded(part: str | Option | Action) -> str:
+        if isinstance(part, Option):
+            return _field(part, labels or {})
+        return _button(part) if isinstance(part, Action) else part
 
-    return _PART.sub(put, re.sub(r" ?[Ss]ee `rdt [^`]*--help`\.", "", message))
+    return "".join(map(worded, parts_of(message)))

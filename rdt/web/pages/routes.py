@@ -12,7 +12,7 @@ from starlette.responses import Response
 from rdt import services
 from rdt.errors import RefusedError
 from rdt.services.accounts import sessions
-from rdt.web.errors import status_and_message
+from rdt.web.errors import status_and_problem
 from rdt.web.pages import audit, signing_in, submitting  # noqa: F401 - importing audit registers its views
 from rdt.web.pages.advice import for_a_page
 from rdt.web.pages.form import Form
@@ -41,8 +41,8 @@ def _view(path: str, request: Request, _: FormData | None) -> Response:
     except RefusedError as error:
         if not view.filters:
             raise
-        status, message = status_and_message(request, error)
-        found = {"title": "That cannot be found", "alerts": [message]}
+        status, problem = status_and_problem(request, error)
+        found = {"title": "That cannot be found", "alerts": [problem.message]}
     if notice := request.state.session.notice:
         sessions.set_notice(site.db, request.cookies[COOKIE], None)
         shown = {

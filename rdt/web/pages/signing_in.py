@@ -11,7 +11,7 @@ from rdt import services
 from rdt.errors import RefusedError
 from rdt.services.accounts import sessions
 from rdt.services.storage.database import acting_as
-from rdt.web.errors import status_and_message
+from rdt.web.errors import status_and_problem
 from rdt.web.pages.submitting import check_csrf
 from rdt.web.rendering import page
 from rdt.web.site import COOKIE, caller_of, site_of
@@ -49,7 +49,8 @@ def sign_in(request: Request, data: FormData | None) -> Response:
         elif "code" in given:
             secret = sessions.sign_in_by_code(db, str(given["code"]))
     except RefusedError as refusal:
-        status, error = status_and_message(request, refusal)
+        status, problem = status_and_problem(request, refusal)
+        error = problem.message
     if secret:
         return _set_cookie(request, RedirectResponse(then if _OWN_PATH.fullmatch(then) else "/", 303), COOKIE, secret)
     values = {"name": name, "next": then, "error": error, "has_users": bool(services.list_users(db).items)}
@@ -79,7 +80,8 @@ def account(request: Request, data: FormData | None) -> Response:
             sessions.sign_in(db, caller.key, old, _address(request))
             services.revise_user(acting_as(db, caller), caller.key, password=new, reason="Changed by its user")
         except RefusedError as refusal:
-            status, error = status_and_message(request, refusal)
+            status, problem = status_and_problem(request, refusal)
+            error = problem.message
         else:
             secret = sessions.sign_in(db, caller.key, new, _address(request))
             sessions.set_notice(db, secret, {"said": "Your password is changed.", "warnings": []})

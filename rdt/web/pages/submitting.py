@@ -26,7 +26,7 @@ from rdt.reports.layout import as_text, sentences
 from rdt.reports.plots.plans import SENSITIVITY
 from rdt.services.accounts import sessions
 from rdt.services.storage.requests import Once, Seen, guarded
-from rdt.web.errors import status_and_message
+from rdt.web.errors import Problem, status_and_problem
 from rdt.web.operations import BY_SERVICE
 from rdt.web.pages.advice import for_a_page
 from rdt.web.pages.blocks import content, from_parts
@@ -77,7 +77,9 @@ def fresh(db: services.Database, form: Form, path: Values, query: Mapping[str, s
     return Typed(was | chosen, was if form.operation.revises else {}, _as_text(initial.get("version")))
 
 
-def described(db: services.Database, form: Form, path: Values, typed: Typed, error: str = "") -> dict[str, Any]:
+def described(
+    db: services.Database, form: Form, path: Values, typed: Typed, error: Problem | None = None
+) -> dict[str, Any]:
     """A form as its template takes it."""
     parameters = inspect.signature(form.operation.function).parameters
 
@@ -88,7 +90,7 @@ def described(db: services.Database, form: Form, path: Values, typed: Typed, err
             spec.control == "file" and typed.upload
         )
         value = "" if spec.control == "password" else typed.values.get(name, "")
-        is_named = bool(re.search(rf"{flag(name)}(?![a-z-])", error))
+        is_named = error is not None and name in error.options
         own = {"kind": spec.control, "label": form.labels.get(name, spec.label), "options": options, "value": value}
         return {**vars(spec), **own, "required": is_needed, "is_named": is_named}
 
@@ -113,7 +115,7 @@ def described(db: services.Database, form: Form, path: Values, typed: Typed, err
             "previewed": typed.previewed,
         },
         "file_name": typed.file_name,
-        "error": for_a_page(error, form.labels),
+        "error": error and for_a_page(error.message, form.labels),
         "about": form.about and content(form.about(db, path)),
     }
 
@@ -253,7 +255,7 @@ def _submit(request: Request, form: Form, data: FormData, typed: Typed) -> Respo
 def respond(request: Request, form: Form, data: FormData | None) -> Response:
     """The form itself; or, given what it sent, the outcome."""
     caller_of(request, form.role)
-    db, path, status, error, result = site_of(request).db, path_of(request), 200, "", None
+    db, path, status, error, result = site_of(request).db, path_of(request), 200, None, None
     typed = fresh(db, form, path, request.query_params) if data is None else _read(form, data)
     try:
         if data is not None:
@@ -261,7 +263,7 @@ def respond(request: Request, form: Form, data: FormData | None) -> Response:
         elif form.is_live:
             result = _preview(request, form, _arguments(form, typed) | path)
     except RdtError as refusal:
-        status, error = status_and_message(request, refusal)
+        status, error = status_and_problem(request, refusal)
     if isinstance(result, Response):
         return result
     shown = described(db, form, path, typed, error)
