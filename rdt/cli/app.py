@@ -18,12 +18,14 @@ from rdt.reports.layout import printable
 
 # The first words of a command line, in the order of the job. Each has a module.
 _WORDS = (
-    "demo init status product requirement evidence plan campaign result verdict system analysis report file audit "
+    "demo judge init status product requirement evidence plan campaign "
+    "result verdict system analysis report file audit "
     "signature calc serve user token db selftest"
 )
 _DESCRIPTION = """Plan a reliability demonstration test, judge its results, and keep the record for audit.
 
-The job runs in the order of the commands below. `rdt demo` shows it from end to end.
+The job runs in the order of the commands below. `rdt demo` shows it from end to end, and `rdt judge` takes a
+finished test from its file to a verdict in one step.
 
 Exit codes: 0 done; 2 refused, with nothing stored; 1 a check found a fault, or the database could not be used.
 """

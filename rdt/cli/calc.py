@@ -12,10 +12,10 @@ from rdt.cli.plotting import Plot, show_plotted
 from rdt.cli.progress import progress_bar
 from rdt.domain.inputs.analyses import ANSWER_UNIT, BOUND, FIT, STUDY
 from rdt.domain.inputs.evidence import PRIOR, PRIOR_TESTS
-from rdt.domain.inputs.files import FILE
+from rdt.domain.inputs.files import FILE, FILE_OF_VALUES
 from rdt.domain.inputs.plans import DESIGN
-from rdt.domain.inputs.products import GOAL, LIFE_MODEL
-from rdt.reports import lifedata, tolerance
+from rdt.domain.inputs.products import GOAL, LIFE_MODEL, LIMITS
+from rdt.reports import lifedata, measured, tolerance
 from rdt.reports import plans as report
 from rdt.reports import systems as system_report
 
@@ -40,7 +40,7 @@ def plan(
 
 @command(app, "bound", BOUND, ANSWER_UNIT, FILE)
 def bound(run: Run, file: InputFile, plot: Plot = None) -> None:
-    """Bound the reliability that a file of results shows, at a known shape.
+    """Bound the reliability, and the scale or MTBF, that a file of results shows, at a known shape.
 
     Example: rdt calc bound results.csv --life 500 --shape 2 --confidence 90%
     """
@@ -54,6 +54,21 @@ def fit(run: Run, file: InputFile, plot: Plot = None) -> None:
     Example: rdt calc fit results.csv --life 500
     """
     show_plotted(run, lambda: services.calc_fit(**run.given), lifedata.fit)
+
+
+@command(app, "limits", LIMITS, FILE_OF_VALUES)
+def limits(
+    run: Run,
+    file: InputFile,
+    reliability: Annotated[str, option("P", "The share that must lie within the limits.")],
+    confidence: Annotated[str, CONFIDENCE],
+    plot: Plot = None,
+) -> None:
+    """Judge a file of measured values against one limit or two.
+
+    Example: rdt calc limits forces.csv --lower 15 --reliability 95% --confidence 95%
+    """
+    show_plotted(run, lambda: services.calc_limits(**run.given), measured.limits)
 
 
 @command(app, "tolerance")

@@ -14,12 +14,16 @@ from rdt.cli.options import (
     OptionalReason,
     Reason,
     Revision,
+    WholeProduct,
     declared,
     option,
 )
 from rdt.domain.inputs.campaigns import CAMPAIGN
+from rdt.domain.inputs.files import DRY_RUN
+from rdt.domain.inputs.plans import SIZES
 from rdt.domain.inputs.records import SINGLE
 from rdt.reports import records as report
+from rdt.reports import workflows
 
 app = group("A physical test that runs a plan.")
 
@@ -33,6 +37,15 @@ def start(
     Example: rdt campaign start DV-1 --plan PLAN-1 --build "Rev C" --monitoring continuous
     """
     run.show(services.start_campaign(run.db, **run.given), report.campaign)
+
+
+@command(app, "start-all", CAMPAIGN | SIZES, DRY_RUN)
+def start_all(run: Run, product: WholeProduct, reason: OptionalReason = None) -> None:
+    """Start a campaign for each of a product's requirements, all or none.
+
+    Those that have one are passed over. Those with no plan get one, as by `rdt plan create-all`.
+    """
+    run.show(services.start_campaigns(run.db, **run.given), workflows.campaigns)
 
 
 @command(app, "revise", CAMPAIGN)

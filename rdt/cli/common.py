@@ -62,6 +62,10 @@ class Run:
         db = self._stack.enter_context(services.open_database(self.settings.db, user=self.settings.user))
         return db if self._view_of is None else services.as_of(db, self._view_of)
 
+    def close(self) -> None:
+        """Close the database before the command ends."""
+        self._stack.close()
+
     def _scope(self) -> Iterator[str]:
         """What the answer is limited to."""
         if self._view_of is not None:

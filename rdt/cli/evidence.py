@@ -37,7 +37,7 @@ def add(
 ) -> None:
     """Record prior evidence.
 
-    Every new plan on the product uses it, unless it is made with --no-prior.
+    Every new plan for a requirement that it speaks to uses it, unless it is made with --no-prior.
 
     Example: rdt evidence add FIELD-24 --product PUMP --units 25 --time 800 --source "Field trial 2024"
     """

@@ -18,12 +18,15 @@ from rdt.cli.options import (
     OptionalReason,
     Reason,
     Revision,
+    WholeProduct,
     option,
 )
 from rdt.cli.plotting import Plot, show_plotted
-from rdt.domain.inputs.plans import AT, DESIGN, USE_PRIOR
+from rdt.domain.inputs.files import DRY_RUN
+from rdt.domain.inputs.plans import AT, DESIGN, SIZES, USE_PRIOR
 from rdt.errors import RefusedError
 from rdt.reports import plans as report
+from rdt.reports import workflows
 from rdt.reports.files import written
 
 app = group("How many units to test, and for how long.")
@@ -47,6 +50,15 @@ def create(
     """
     in_words = partial(report.plan, details=details)
     show_plotted(run, lambda: services.create_plan(run.db, **run.without("details")), in_words, stores=True)
+
+
+@command(app, "create-all", SIZES, DRY_RUN)
+def create_all(run: Run, product: WholeProduct, reason: OptionalReason = None) -> None:
+    """Give each of a product's requirements a plan, all or none.
+
+    Those that have one are passed over. With no size given, each unit of a life test runs for one design life.
+    """
+    run.show(services.create_plans(run.db, **run.given), workflows.plans)
 
 
 @command(app, "preview", USE_PRIOR, DESIGN)

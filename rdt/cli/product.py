@@ -15,6 +15,8 @@ app = group("What is tested, and its life model.")
 def add(run: Run, key: NewKey, reason: OptionalReason = None) -> None:
     """Record a product.
 
+    Its model is the default of its requirements. With none, each brings its own.
+
     Example: rdt product add PUMP --unit hours --shape 1.5
     """
     run.show(services.add_product(run.db, **run.given), report.product)

@@ -18,7 +18,7 @@ from rdt.cli.options import (
     declared,
 )
 from rdt.domain.inputs.files import DRY_RUN, REQUIREMENT_SHEET
-from rdt.domain.inputs.products import GOAL, REQUIREMENT
+from rdt.domain.inputs.products import GOAL, OWN_MODEL, REQUIREMENT
 from rdt.domain.inputs.records import SINGLE
 from rdt.reports import records as report
 from rdt.reports.files import imported
@@ -26,7 +26,7 @@ from rdt.reports.files import imported
 app = group("What a product must be shown to do.")
 
 
-@command(app, "add", REQUIREMENT, GOAL)
+@command(app, "add", REQUIREMENT, GOAL, OWN_MODEL)
 def add(
     run: Run,
     key: NewKey,
@@ -35,6 +35,8 @@ def add(
     reason: OptionalReason = None,
 ) -> None:
     """Record a requirement.
+
+    It has its product's model and unit, unless you give it its own.
 
     Example: rdt requirement add REQ-1 --product PUMP --life 1000 --reliability 95% --confidence 90%
     """
@@ -50,7 +52,7 @@ def import_(run: Run, file: InputFile, reason: OptionalReason = None) -> None:
     run.show(services.import_requirements(run.db, **run.given), imported)
 
 
-@command(app, "revise", REQUIREMENT, GOAL)
+@command(app, "revise", REQUIREMENT, GOAL, OWN_MODEL)
 def revise(run: Run, key: Key, reason: Reason, confidence: Annotated[str | None, CONFIDENCE] = None) -> None:
     """Change a requirement, as a new revision.
 

@@ -6,12 +6,23 @@ import typer
 
 from rdt import services
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import AS_OF, EXPORT, CampaignKey, InputFile, OptionalReason, Reason, declared, option
+from rdt.cli.options import (
+    AS_OF,
+    EXPORT,
+    CampaignKey,
+    InputFile,
+    OptionalReason,
+    Reason,
+    WholeProduct,
+    declared,
+    option,
+)
 from rdt.cli.progress import progress_bar
 from rdt.domain.inputs.campaigns import CORRECTION, MORE_UNITS, RESULT
-from rdt.domain.inputs.files import DRY_RUN, FILE, SAVED_LAYOUT
+from rdt.domain.inputs.files import DRY_RUN, FILE, SAVED_LAYOUT, SHARED_OUT
 from rdt.domain.inputs.records import SINGLE
 from rdt.reports import records as report
+from rdt.reports import workflows
 
 app = group("What happened to the units of a campaign.")
 
@@ -21,7 +32,9 @@ Numbers = Annotated[str | None, option("N|FIRST-LAST", "The result's number in `
 
 
 @command(app, "add", RESULT, MORE_UNITS)
-def add(run: Run, campaign: CampaignKey, status: Annotated[str, STATUS], reason: OptionalReason = None) -> None:
+def add(
+    run: Run, campaign: CampaignKey, status: Annotated[str | None, STATUS] = None, reason: OptionalReason = None
+) -> None:
     """Record a result.
 
     A later, longer reading of an unfailed unit replaces its earlier one, by serial number.
@@ -41,6 +54,15 @@ def import_(run: Run, campaign: CampaignKey, file: InputFile, reason: OptionalRe
     with progress_bar("Importing") as progress:
         change = services.import_results(run.db, **run.given, progress=progress)
     run.show(change, report.results_changed)
+
+
+@command(app, "import-all", DRY_RUN, SHARED_OUT)
+def import_all(run: Run, file: InputFile, product: WholeProduct, reason: OptionalReason = None) -> None:
+    """Record one workbook's results across a product's requirements, all or none.
+
+    Each sheet is named after its requirement, or has a column that names one in each row.
+    """
+    run.show(services.import_workbook(run.db, **run.given), workflows.results)
 
 
 @command(app, "correct", RESULT, CORRECTION)

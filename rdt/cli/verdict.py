@@ -1,15 +1,30 @@
 """`rdt verdict`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
 
 from rdt import services
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import AS_OF, EXPORT, By, CampaignKey, Check, Limit, OfProduct, OfRequirement, Strict, option
+from rdt.cli.options import (
+    AS_OF,
+    EXPORT,
+    By,
+    CampaignKey,
+    Check,
+    Limit,
+    OfProduct,
+    OfRequirement,
+    Strict,
+    WholeProduct,
+    option,
+)
 from rdt.cli.plotting import Plot, show_plotted
+from rdt.domain.inputs.files import DRY_RUN
+from rdt.domain.workflows import Step
 from rdt.reports import verdicts as report
+from rdt.reports import workflows
 from rdt.reports.history import differences
 
 app = group("Whether a campaign showed its requirement.")
@@ -19,15 +34,25 @@ _EXIT_CODES = {"accept": 0, "reject": 3, "continue": 4, "not_shown": 5}
 _QUALIFIED = 6
 
 
+def exit_with(
+    found: "Sequence[services.VerdictSummary | Step]", *, check: bool, strict: bool, missing: bool = False
+) -> None:
+    """With `check` or `strict`, exit with the worst outcome. A verdict that is `missing` counts as continue."""
+    codes = {_EXIT_CODES[each.outcome or "continue"] for each in found} | (
+        {_EXIT_CODES["continue"]} if missing else set()
+    )
+    if strict and any(each.caveats for each in found):
+        codes.add(_QUALIFIED)
+    if check or strict:
+        raise typer.Exit(min(codes - {0}, default=0))
+
+
 def show_verdict(
     run: Run, decide: Callable[[], "services.Verdict | services.SystemVerdict"], *, check: bool, strict: bool
 ) -> None:
     """Print a new verdict and, with `check` or `strict`, exit with its outcome."""
     verdict = show_plotted(run, decide, report.verdict, stores=True, behind=lambda: {"db": run.db})
-    if strict and verdict.caveats:
-        raise typer.Exit(_QUALIFIED)
-    if check or strict:
-        raise typer.Exit(_EXIT_CODES[verdict.outcome])
+    exit_with([verdict], check=check, strict=strict)
 
 
 @command(app, "decide")
@@ -47,6 +72,17 @@ def decide(
     show_verdict(
         run, lambda: services.decide_verdict(run.db, campaign, requirement=requirement), check=check, strict=strict
     )
+
+
+@command(app, "decide-all", DRY_RUN)
+def decide_all(run: Run, product: WholeProduct, check: Check = False, strict: Strict = False) -> None:
+    """Decide each of a product's requirements, all or none.
+
+    Each is judged on its latest campaign that has results. --check exits with the worst outcome.
+    """
+    batch = services.decide_verdicts(run.db, **run.without("check", "strict"))
+    run.show(batch, workflows.decided)
+    exit_with(batch.items, check=check, strict=strict, missing=bool(batch.passed_over))
 
 
 @command(app, "show", AS_OF)

@@ -10,7 +10,7 @@ from rdt.db.files import MARKS
 from rdt.db.ledger import Change
 from rdt.db.revisions import Row
 from rdt.db.rows import EvidenceRow, PlanRow
-from rdt.db.tables import evidence, evidence_units, files, plan_evidence
+from rdt.db.tables import evidence, evidence_units, files, plan_evidence, plans
 from rdt.domain import text
 from rdt.domain.basis import EvidenceGroup
 from rdt.domain.display import number
@@ -29,13 +29,18 @@ class Units(NamedTuple):
     serial: str | None = None
     found_at: float | None = None
     """When a failure was found, if that is later than the time that counts."""
+    mode: str | None = None
+
+    def scaled(self, factor: float) -> "Units":
+        """On another clock."""
+        return self._replace(time=self.time and self.time * factor, found_at=self.found_at and self.found_at * factor)
 
 
 def write_units(change: Change, row: Row, given: Sequence[Units]) -> None:
     """Store the units of one revision."""
     if given:
         columns = dict(
-            zip(("time", "status", "count", "af", "serial", "found_at"), zip(*given, strict=True), strict=True)
+            zip(("time", "status", "count", "af", "serial", "found_at", "mode"), zip(*given, strict=True), strict=True)
         )
         owner = {"evidence": [row["key"]] * len(given), "evidence_revision": [row["revision"]] * len(given)}
         lookups = text.lookups(columns["serial"])
@@ -45,7 +50,7 @@ def write_units(change: Change, row: Row, given: Sequence[Units]) -> None:
 def units(connection: Connection, row: Row) -> list[Units]:
     """The units of one revision."""
     c = evidence_units.c
-    query = select(c.time, c.status, c["count"], c.af, c.serial, c.found_at)
+    query = select(c.time, c.status, c["count"], c.af, c.serial, c.found_at, c.mode)
     query = query.where(c.evidence == row["key"], c.evidence_revision == row["revision"]).order_by(c.id)
     return list(map(Units._make, connection.execute(query)))
 
@@ -102,6 +107,12 @@ def of_plan(connection: Connection, plan: PlanRow) -> list[EvidenceRow]:
     )
     query = query.where(link.plan == plan["key"], link.plan_revision == plan["revision"]).order_by(link.id)
     return cast("list[EvidenceRow]", list(connection.execute(query).mappings()))
+
+
+def used_for(connection: Connection, requirement: str) -> set[str]:
+    """The evidence that any revision of a requirement's plans has frozen."""
+    own = select(plans.c.key).where(plans.c.requirement == requirement)
+    return set(connection.scalars(select(plan_evidence.c.evidence).where(plan_evidence.c.plan.in_(own))))
 
 
 def file_of(connection: Connection, row: Row) -> Row | None:

@@ -7,8 +7,8 @@ from sqlalchemy import Connection
 from rdt._resources import shipped_folder
 from rdt.errors import StorageError
 
-FORMAT = 4
-"""The format that this rdt reads and writes: Alembic revision rdt_0004."""
+FORMAT = 5
+"""The format that this rdt reads and writes: Alembic revision rdt_0005."""
 
 
 class TooOldError(StorageError):

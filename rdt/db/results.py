@@ -113,8 +113,16 @@ def superseded(connection: Connection, campaign: str, lookups: Collection[str]) 
 
 
 def imported_without_serials(connection: Connection, campaign: str) -> dict[tuple[int, str], Counter[tuple[Any, ...]]]:
-    """For each file's id and name, the time, status, count and date of its rows in force that have no serial."""
-    alike = (files.c.id, files.c.name, results.c.time, results.c.status, results.c["count"], results.c.date)
+    """For each file's id and name, the time, status, count, date and value of its rows in force that have no serial."""
+    alike = (
+        files.c.id,
+        files.c.name,
+        results.c.time,
+        results.c.status,
+        results.c["count"],
+        results.c.date,
+        results.c.value,
+    )
     query = select(func.count(), *alike).join_from(results, files, files.c.id == results.c.file)
     query = query.where(results.c.campaign == campaign, results.c.serial.is_(None), _in_force()).group_by(*alike)
     found: dict[tuple[int, str], Counter[tuple[Any, ...]]] = {}
@@ -204,6 +212,18 @@ def has_more_rows(connection: Connection, campaign: str, count: int) -> bool:
     """Whether more than so many rows were ever written for a campaign."""
     query = select(results.c.number).where(results.c.campaign == campaign).offset(count).limit(1)
     return connection.scalar(query) is not None
+
+
+def first_entry(connection: Connection, campaign: str) -> int:
+    """The ledger entry of its first result, or 0."""
+    query = select(results.c.entry).where(results.c.campaign == campaign, results.c.number == 1)
+    return connection.scalar(query.order_by(results.c.id).limit(1)) or 0
+
+
+def lines_taken(connection: Connection, sha256: str) -> set[int]:
+    """The lines of a file from which any campaign has taken a result, in any import of it."""
+    query = select(results.c.line).join_from(files, results, results.c.entry == files.c.entry)
+    return set(connection.scalars(query.where(files.c.sha256 == sha256, results.c.file == files.c.id)))
 
 
 def units_before(connection: Connection, campaign: str, entry: int) -> int:
@@ -299,7 +319,7 @@ def fingerprints(connection: Connection, campaign: str) -> set[str]:
 def files_of(connection: Connection, campaign: str) -> list[Row]:
     """The name, marks, unused columns and reading of each file whose results a campaign counts."""
     own = results.alias("own")
-    query = select(files.c.id, files.c.name, *MARKS, files.c.unused_columns, files.c.reading).where(
+    query = select(files.c.id, files.c.name, *MARKS, files.c.sha256, files.c.unused_columns, files.c.reading).where(
         files.c.id.in_(select(own.c.file).where(own.c.campaign == campaign)), _counting_campaign().is_not(None)
     )
     return list(connection.execute(query.order_by(files.c.id)).mappings())

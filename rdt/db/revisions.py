@@ -101,7 +101,8 @@ def unused_key(connection: Connection, table: Revised[Any], key: str) -> str:
 
 def add(change: Change, table: Revised[Record], key: str, values: Row) -> Record:
     """Write revision 1."""
-    row = {**values, "key": key, "lookup": text.lookup(key), "revision": 1}
+    blank = {column.name: None for column in table.c if column.nullable}
+    row = {**blank, **values, "key": key, "lookup": text.lookup(key), "revision": 1}
     change.insert(table, row)
     return cast(Record, row)
 

@@ -4,6 +4,7 @@ from typing import TypedDict
 
 from rdt.domain.choices import Monitoring, Role
 from rdt.domain.goal import Form
+from rdt.domain.measured.limits import Distribution
 from rdt.domain.readings import Status
 
 
@@ -42,7 +43,7 @@ class ProductRow(RevisionRow):
 
 
 class RequirementRow(RevisionRow):
-    """A revision of a requirement."""
+    """A revision of a requirement. With no model it has its product's and, unless it has a unit, that one's too."""
 
     product: str
     product_revision: int
@@ -52,6 +53,19 @@ class RequirementRow(RevisionRow):
     confidence: float
     method: str | None
     description: str | None
+    unit: str | None
+    model: str | None
+    shape: float | None
+    shape_low: float | None
+    shape_high: float | None
+    spread: float | None
+    life_as_given: str | None
+    failure_rate: str | None
+    lot_size: int | None
+    lower: float | None
+    upper: float | None
+    distribution: Distribution | None
+    modes: str | None
 
 
 class EvidenceRow(RevisionRow):
@@ -71,6 +85,8 @@ class EvidenceRow(RevisionRow):
     file: int | None
     campaign: str | None
     campaign_revision: int | None
+    requirements: str | None
+    unit: str | None
 
 
 class PlanRow(RevisionRow):
@@ -151,6 +167,9 @@ class ResultRow(StampedRow):
     line: int | None
     other_columns: str | None
     unrelated_removal: str | None
+    mode: str | None
+    lot: str | None
+    value: float | None
     file_name: str | None
 
 

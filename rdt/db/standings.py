@@ -9,6 +9,8 @@ from rdt.db.revisions import Row
 from rdt.db.tables import (
     campaign_plans,
     evidence,
+    files,
+    ledger,
     plans,
     products,
     requirements,
@@ -17,7 +19,7 @@ from rdt.db.tables import (
     verdicts,
 )
 
-VERSION = 1
+VERSION = 2
 """Rows of another version are passed over. Raise it with any change to what a row holds, wording included."""
 
 _IS_USABLE = standings.c.version == VERSION
@@ -80,10 +82,18 @@ def affected(connection: Connection, entry: int, written: Collection[str]) -> se
     for column in (requirements.c.key, plans.c.requirement, verdicts.c.requirement):
         if column.table.name in written:
             queries.append(select(column).where(column.table.c.entry == entry))
+    if requirements.name in written:  # one more can leave evidence that names no requirement serving none
+        owners = select(requirements.c.product).where(requirements.c.entry == entry)
+        queries.append(_on_products(select(evidence.c.product).where(evidence.c.product.in_(owners))))
     for column in (products.c.key, evidence.c.product):
         if column.table.name in written:
             queries.append(_on_products(select(column).where(column.table.c.entry == entry)))
     for column in (campaign_plans.c.campaign, results.c.campaign):  # each revision of a campaign writes its plans
         if column.table.name in written:
             queries += _resting_on_campaigns(select(column).where(column.table.c.entry == entry))
+    if files.name in written:  # it may bring the lines that an earlier import of the same file skipped
+        again = files.alias()
+        earlier = select(files.c.entry).join(again, again.c.sha256 == files.c.sha256).where(again.c.entry == entry)
+        campaigns = select(ledger.c.subject).where(ledger.c.entry.in_(earlier))
+        queries.append(select(campaign_plans.c.requirement).where(campaign_plans.c.campaign.in_(campaigns)))
     return set(connection.scalars(union(*queries))) if queries else set()

@@ -4,10 +4,20 @@ from collections.abc import Collection
 
 from sqlalchemy import Connection, and_, func, select
 
-from rdt.db.tables import allocations, campaigns, evidence, products, results
+from rdt.db.tables import allocations, campaigns, evidence, plans, products, requirements, results
+
+_ALLOCATED = select(plans.c.requirement).join(allocations, allocations.c.plan == plans.c.key)
 
 
-def last_change(connection: Connection, systems: Collection[str], components: Collection[str]) -> int:
+def allocated_requirements(connection: Connection, product: str) -> dict[str, str | None]:
+    """Those that allocations stored on a component, each with the one of its own requirements that it stands for."""
+    query = _ALLOCATED.add_columns(allocations.c.stands_for).where(plans.c.product == product)
+    return {row.requirement: row.stands_for for row in connection.execute(query)}
+
+
+def last_change(
+    connection: Connection, systems: Collection[str], components: Collection[str], of_trials: Collection[str]
+) -> int:
     """The latest ledger entry that touched these products, or the components' evidence, campaigns or results."""
     theirs = select(campaigns.c.key).where(campaigns.c.product.in_(components))
     queries = [
@@ -16,6 +26,9 @@ def last_change(connection: Connection, systems: Collection[str], components: Co
         select(func.max(campaigns.c.entry)).where(campaigns.c.product.in_(components)),
         select(func.max(results.c.entry + 0)).where(results.c.campaign.in_(theirs)),
     ]
+    if of_trials:  # each of their requirements is a part in series
+        is_own = requirements.c.key.not_in(_ALLOCATED)
+        queries.append(select(func.max(requirements.c.entry)).where(requirements.c.product.in_(of_trials), is_own))
     return max(connection.scalar(query) or 0 for query in queries)
 
 

@@ -149,6 +149,19 @@ requirements: Revised[RequirementRow] = _revised(
     _required("confidence", Double),
     Column("method", Text),
     Column("description", Text),
+    Column("unit", Text),
+    Column("model", Text),
+    Column("shape", Double),
+    Column("shape_low", Double),
+    Column("shape_high", Double),
+    Column("spread", Double),
+    Column("life_as_given", Text),
+    Column("failure_rate", Text),
+    Column("lot_size", Whole),
+    Column("lower", Double),
+    Column("upper", Double),
+    Column("distribution", Text),
+    Column("modes", Text),
     Index(None, "product"),
 )
 
@@ -166,6 +179,8 @@ evidence: Revised[EvidenceRow] = _revised(
     Column("build", Text),
     Column("file", Whole, ForeignKey("files.id")),
     *_refers("campaign", "campaigns", nullable=True),
+    Column("requirements", Text),
+    Column("unit", Text),
     Index(None, "product"),
     Index(None, "campaign"),
 )
@@ -180,6 +195,7 @@ evidence_units = _table(
     _required("count", Whole),
     Column("af", Double),
     Column("found_at", Double),
+    Column("mode", Text),
     Index(None, "evidence", "evidence_revision"),
     _serial_index("evidence"),
 )
@@ -212,6 +228,7 @@ allocations = _table(
     "allocations",
     *_refers("requirement", "requirements"),
     *_refers("plan", "plans"),
+    Column("stands_for", Text),
     Index(None, "requirement"),
 )
 
@@ -262,6 +279,9 @@ results = _table(
     Column("line", Whole),
     Column("other_columns", Text),
     Column("unrelated_removal", Text),
+    Column("mode", Text),
+    Column("lot", Text),
+    Column("value", Double),
     Index("ix_results_history", "campaign", "number", "id"),
     _serial_index("campaign"),
 )

@@ -84,6 +84,23 @@ def form_of(model: str) -> str:
     return ":".join(name.removesuffix("_kelvin").upper() for name in STRESS_MODELS[model][1])
 
 
+def typed_inputs(model: str, given: Parts) -> dict[str, Number]:
+    """What was typed for each of a model's inputs."""
+    return dict(zip(STRESS_MODELS[model][1], numbers.parts(flag(model), given, form_of(model)), strict=True))
+
+
+def input_name(model: str, name: str) -> str:
+    """For a message, such as `--arrhenius use`."""
+    return f"{flag(model)} {name.removesuffix('_kelvin').replace('_', ' ')}"
+
+
+def level_in_words(name: str, value: float) -> str:
+    """Such as `use 55 C` or `0.7 eV`."""
+    if name.endswith("_kelvin"):
+        return f"{name.removesuffix('_kelvin')} {number(round(value - _FREEZING, 6))} C"
+    return f"{number(value)} eV" if name == "energy_ev" else f"{name.replace('_', ' ')} {number(value)}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Stress:
     """One stress model, with its inputs and the factor that they give."""
@@ -91,19 +108,14 @@ class Stress:
     model: str
     inputs: dict[str, float]
     factor: float
+    from_profile: bool = False
+    """Whether a mission profile gives its use. The factors of several such models do not multiply."""
 
     def describe(self) -> str:
         """Such as `Arrhenius 77.66 (0.7 eV, use 55 C, test 125 C)`."""
-        inputs = [
-            f"{name.removesuffix('_kelvin')} {number(round(value - _FREEZING, 6))} C"
-            if name.endswith("_kelvin")
-            else f"{number(value)} eV"
-            if name == "energy_ev"
-            else f"{name.replace('_', ' ')} {number(value)}"
-            for name, value in self.inputs.items()
-        ]
+        inputs = ", ".join(level_in_words(name, value) for name, value in self.inputs.items())
         title = "inverse power" if self.model == "inverse_power" else self.model.replace("_", "-").title()
-        return f"{title} {rounded(self.factor)} ({', '.join(inputs)})"
+        return f"{title} {'over the mission profile' if self.from_profile else rounded(self.factor)} ({inputs})"
 
 
 def parse_acceleration(given: Mapping[str, Any]) -> tuple[float, tuple[Stress, ...]]:
@@ -115,10 +127,7 @@ def parse_acceleration(given: Mapping[str, Any]) -> tuple[float, tuple[Stress, .
     stresses = []
     for model in models:
         function, readers = STRESS_MODELS[model]
-        typed = numbers.parts(flag(model), given[model], form_of(model))
-        inputs = {
-            name: read(f"{flag(model)} {name.removesuffix('_kelvin').replace('_', ' ')}", value)
-            for (name, read), value in zip(readers.items(), typed, strict=True)
-        }
+        typed = typed_inputs(model, given[model])
+        inputs = {name: readers[name](input_name(model, name), value) for name, value in typed.items()}
         stresses.append(Stress(model=model, inputs=inputs, factor=function(*inputs.values())))
     return numbers.acceleration_factor(math.prod(stress.factor for stress in stresses)), tuple(stresses)

@@ -65,6 +65,11 @@ def completes(time: float | None, mission: float | None) -> bool:
     return time is None or mission is None or reaches(time, mission)
 
 
+def takes_evidence(model: LifeModel, goal: Goal) -> bool:
+    """Whether a plan can count prior evidence. Other units say nothing certain of one lot."""
+    return model.takes_priors and goal.lot_size is None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Basis:
     """A requirement with the product's life model and the evidence that counts towards it."""

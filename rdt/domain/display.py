@@ -1,7 +1,11 @@
 """Numbers in sentences. They are written as the input accepts them, and never rounded into a pass."""
 
 from collections.abc import Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
+from rdt.domain.known_units import sizes_in_its_kind
+
+_TYPED_DIGITS = 7
 
 
 def number(value: float) -> str:
@@ -46,8 +50,32 @@ def round_down_probability(probability: float, digits: int = 4) -> float:
     return float((Decimal(inside) + Decimal("1e-15")).quantize(Decimal(1).scaleb(step), ROUND_FLOOR))
 
 
+def _is_converted(time: float) -> bool:
+    """Whether it has more digits than anyone types."""
+    return float(f"{time:.11g}") != float(f"{time:.15g}") and time < 1e11
+
+
+def unit_as_typed(times: Sequence[float], unit: str | None) -> tuple[str | None, float]:
+    """The unit in which times were probably given, before they were converted, and its number in one `unit`."""
+    if any(map(_is_converted, times)):
+        for other, size in sizes_in_its_kind(unit).items():
+            converted = [time * float(size) for time in times]
+            if all(abs(float(f"{each:.{_TYPED_DIGITS}g}") - each) <= 1e-13 * each for each in converted):
+                return other, float(size)
+    return unit, 1.0
+
+
+def shortened(time: float) -> float:
+    """A converted time without its long tail. It goes up, so that to run what is shown is enough."""
+    if not _is_converted(time):
+        return time
+    return float(Context(prec=_TYPED_DIGITS, rounding=ROUND_CEILING).create_decimal(f"{time:.13g}"))
+
+
 def duration(time: float, unit: str | None) -> str:
-    """A time with its unit."""
+    """A time with its unit. One that was converted goes back to a unit in which it is round, if there is one."""
+    unit, size = unit_as_typed([time], unit)
+    time = shortened(time * size)
     return f"{number(time)} {unit}" if unit else number(time)
 
 

@@ -26,10 +26,12 @@ class RequirementSheetOptions(SheetOptions, total=False):
     """What fits a team's own sheet of requirements, beside the `SheetOptions`.
 
     `product` and `life` stand for a cell that is missing, and `map_columns` has such as "key=Item No.".
+    With `add_product`, a product that is not on record is added, with no model of its own.
     """
 
     product: str | None
     life: str | None
+    add_product: bool | None
     map_columns: Sequence[str] | None
     ignore_columns: Sequence[str] | None
 
@@ -47,6 +49,9 @@ class FileOptions(SheetOptions, total=False):
     count_column: str | None
     serial_column: str | None
     date_column: str | None
+    value_column: str | None
+    mode_column: str | None
+    lot_column: str | None
     last_good_column: str | None
     from_column: str | None
     to_column: str | None
@@ -62,6 +67,14 @@ class FileOptions(SheetOptions, total=False):
     status: str | None
     time_unit: str | None
     date_order: str | None
+
+
+class SkippedResult(Model):
+    """A line that the user left out, though it reads as a failure or as a measured value."""
+
+    line: int
+    serial: str | None = None
+    value: float | None = None
 
 
 class FileReading(Model):
@@ -80,10 +93,13 @@ class FileReading(Model):
     layout: Layout | None = None
     left_out: tuple[str, ...] = ()
     """What the user chose not to read, in words. A verdict on the results repeats it."""
+    skipped_results: tuple[SkippedResult, ...] = ()
 
     def describe(self) -> list[str]:
         """The same in words."""
         units = "" if self.failed is None else f": {self.failed} failed and {self.unfailed} unfailed"
+        if "value" in self.columns and not self.failed:
+            units = f": {plural(self.unfailed or 0, 'value')}"
         roles = [f"{role.replace('_', ' ')} from {heading}" for role, heading in self.columns.items()]
         lines = [
             f"Read {plural(self.rows, 'row')} of {self.name} ({self.form}){units}.",

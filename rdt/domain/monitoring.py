@@ -66,7 +66,8 @@ def in_words(stated: Mapping[str, Any], unit: str | None) -> str | None:
 
 def cautions(campaign: Mapping[str, Any], plan: str, design: PlanDesign) -> list[str]:
     """What would keep a test of a total time, run in this way, from deciding as it was designed to."""
-    if kind_of(design.kind).times_each_unit or design.basis.is_pass_fail or design.prior_only:
+    kind = kind_of(design.kind)
+    if kind.times_each_unit or not kind.is_planned or design.basis.is_pass_fail or design.prior_only:
         return []
     units, interval, unit = campaign["units"], campaign["inspected_every"], design.basis.unit
     found = []

@@ -19,6 +19,7 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"[+-]?(\d+|[1-9]\d{0,2}(\.\d{3})+),\d+([eE][+-]?\d{1,3})?", re.ASCII)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?", re.ASCII)
+_LETTERED = re.compile(r"(R|CL?) ?=? ?([\d.,]+) ?%?", re.ASCII | re.IGNORECASE)
 
 
 def decimal(name: str, value: Number) -> Decimal:
@@ -63,7 +64,12 @@ def _fraction(name: str, value: Number) -> tuple[Decimal, bool]:
 
 
 def probability(name: str, value: Number) -> float:
-    """0.95, 0,95, 95%, or a bare number from 50 up to 100; strictly between 0 and 1."""
+    """0.95, 0,95, 95%, R95 or C95, or a bare number from 50 up to 100; strictly between 0 and 1."""
+    if lettered := _LETTERED.fullmatch(str(value).strip()):
+        if (lettered[1][0] in "cC") != (name == "confidence"):
+            meant = "confidence" if lettered[1][0] in "cC" else "reliability"
+            raise RefusedError(f"{name} {value} names a {meant}. Check which is which.")
+        value = lettered[2] if re.match("0?[.,]", lettered[2]) else f"{lettered[2]}%"
     number, is_percent = _fraction(name, value)
     if not is_percent and 50 <= number <= 100:
         number /= 100

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypedDict
 
 from rdt.domain import numbers
@@ -68,6 +68,14 @@ class StatedPrior:
         if prior is None:
             raise RefusedError(_NO_FIT)
         return prior
+
+    def scaled(self, factor: float) -> "StatedPrior":
+        """The same on a clock that counts `factor` for each unit of this one's."""
+        if self.kind == "gamma":
+            return replace(self, values=((self.values[0][0], self.values[0][1] * factor ** (self.shape or 1)),))
+        if self.kind == "scales":
+            return replace(self, values=tuple((life * factor, chance) for life, chance in self.values))
+        return replace(self, life=self.life and self.life * factor)
 
     def beta(self) -> Beta:
         """The prior on a pass/fail reliability."""

@@ -5,6 +5,7 @@ from itertools import repeat
 from typing import Any, Literal, NamedTuple
 
 from rdt.domain import display, numbers, text
+from rdt.domain.measured.limits import parse_value
 from rdt.domain.numbers import Number
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
@@ -19,6 +20,9 @@ _STATUSES: dict[str, Status] = {
     "passed": "survived",
     "running": "running",
 }
+
+
+_OPTIONAL = ("serial", "date", "af", "last_good", "note", "unrelated_removal", "mode", "lot", "value")
 
 
 class Reading(NamedTuple):
@@ -39,6 +43,11 @@ class Reading(NamedTuple):
     note: str | None = None
     unrelated_removal: str | None = None
     """Why a survivor came off early, if the cause had nothing to do with its condition."""
+    mode: str | None = None
+    """How it failed."""
+    lot: str | None = None
+    value: float | None = None
+    """What was measured."""
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Reading":
@@ -52,6 +61,11 @@ class Reading(NamedTuple):
         return self.status == "failed" and self.not_relevant is None
 
     @property
+    def can_tell_against(self) -> bool:
+        """Whether to change or void it could favour an accept, as it could for a failure or a measured value."""
+        return self.status == "failed" or self.value is not None
+
+    @property
     def good_until(self) -> float:
         """The time at which it is taken: a failure's last-good time, where it has one."""
         return (self.time or 0.0) if self.last_good is None else self.last_good
@@ -61,16 +75,25 @@ class Reading(NamedTuple):
         """Its name in a sentence."""
         return self.serial or f"result {self.number}"
 
-    def describe(self) -> str:
-        """Such as `failed at 611 (last good at 600)`."""
+    def describe(self, unit: str | None = None) -> str:
+        """Such as `failed at 611 (last good at 600)`. Given the `unit`, a converted time goes back to its own."""
+
+        def shown(time: float) -> str:
+            typed_in = display.unit_as_typed([time], unit)[0]
+            return display.number(display.shortened(time)) if typed_in == unit else display.duration(time, unit)
+
         details = [
-            f"last good at {display.number(self.last_good)}" if self.last_good is not None else "",
+            f"last good at {shown(self.last_good)}" if self.last_good is not None else "",
             f"acceleration factor {display.number(self.af)}" if self.af is not None else "",
             "not relevant" if self.not_relevant else "",
             "taken off for an unrelated cause" if self.unrelated_removal else "",
+            f"mode {self.mode}" if self.mode else "",
+            f"lot {self.lot}" if self.lot else "",
             f"dated {self.date}" if self.date else "",
         ]
-        words = self.status if self.time is None else f"{self.status} at {display.number(self.time)}"
+        words = self.status if self.time is None else f"{self.status} at {shown(self.time)}"
+        if self.value is not None:
+            words = f"measured {display.number(self.value)}{' and failed' if self.status == 'failed' else ''}"
         if self.units > 1:
             words = f"{self.units} units {words}"
         return f"{words} ({', '.join(filter(None, details))})" if any(details) else words
@@ -112,18 +135,24 @@ def parse_reading(
     last_good: Number | None = None,
     note: str | None = None,
     unrelated_removal: str | None = None,
+    mode: str | None = None,
+    lot: str | None = None,
+    value: Number | None = None,
 ) -> Reading:
-    """A checked reading, with its times on the clock. Only a pass/fail result can do without one."""
+    """A checked reading, with its times on the clock. Only a trial or a measured value can do without one."""
     reading = Reading(
-        time=None if time is None else clock.time("time", time, may_be_zero=True),
+        time=None if time is None else clock.observed("time", time),
         status=parse_status(status),
         units=1 if count is None else numbers.count("count", count),
         af=None if af is None else numbers.acceleration_factor(af),
-        last_good=None if last_good is None else clock.time("last-good", last_good, may_be_zero=True),
+        last_good=None if last_good is None else clock.observed("last-good", last_good),
         date=None if date is None else text.result_date(date),
         serial=text.optional("serial", serial, 200) if serial else None,
         note=text.optional("note", note) if note else None,
         unrelated_removal=text.optional("unrelated-removal", unrelated_removal),
+        mode=text.optional("mode", mode, 200),
+        lot=text.optional("lot", lot, 200),
+        value=None if value is None else parse_value("value", value, clock.unit),
     )
     check_reading(reading, needs_time)
     return reading
@@ -140,6 +169,8 @@ def check_reading(reading: Reading, needs_time: bool) -> None:
             f"Only a unit that came off unfailed has an unrelated removal, and this one is {reading.status}. "
             "Drop it, or give the status survived."
         )
+    if reading.mode and reading.status != "failed":
+        raise RefusedError(f"Only a failure has a mode, and this unit is {reading.status}. Drop it, or make it a note.")
     if reading.serial is None and reading.status == "running":
         raise RefusedError(
             "A running result needs a serial, so that a later reading can replace it. "
@@ -159,9 +190,15 @@ def check_reading(reading: Reading, needs_time: bool) -> None:
         )
 
 
+def _differ(one: str | None, other: str | None) -> bool:
+    return bool(one and other and text.lookup(one) != text.lookup(other))
+
+
 def repeats(earlier: Reading, later: Reading) -> bool:
     """Whether `later` says nothing that `earlier` does not."""
-    return (later.time, later.status) == (earlier.time, earlier.status) and all(
+    if any(_differ(getattr(earlier, name), getattr(later, name)) for name in ("mode", "lot")):
+        return False
+    return (later.time, later.status, later.value) == (earlier.time, earlier.status, earlier.value) and all(
         getattr(later, field) in (None, getattr(earlier, field))
         for field in ("af", "last_good", "date", "unrelated_removal")
     )
@@ -169,6 +206,10 @@ def repeats(earlier: Reading, later: Reading) -> bool:
 
 def _contradiction(earlier: Reading, later: Reading) -> str | None:
     taken_off = (earlier.status, later.status) == ("running", "survived")
+    if _differ(earlier.lot, later.lot):
+        return "a unit has one lot"
+    if earlier.value is not None:
+        return "a unit has one value"
     if earlier.is_failure:
         return "a failed unit takes no later reading"
     if later.time is None or earlier.time is None:
@@ -203,7 +244,7 @@ def merge(known: Sequence[Reading], later: Reading, *, repairable: bool) -> Read
     if any(repeats(each, later) for each in known):
         return None
     earlier = max(known, key=lambda each: (each.time or 0, each.status != "failed"))
-    same_unit = later._replace(serial=earlier.serial, af=earlier.af)
+    same_unit = later._replace(serial=earlier.serial, af=earlier.af, lot=later.lot or earlier.lot)
     if repairable:
         twin = next(
             (each for each in known if each.status == later.status == "failed" and each.time == later.time), None
@@ -220,15 +261,20 @@ def merge(known: Sequence[Reading], later: Reading, *, repairable: bool) -> Read
     return same_unit._replace(number=earlier.number, previous_time=earlier.time and earlier.good_until)
 
 
-def changes_the_failure(old: Reading, new: Reading, *, dates_count: bool) -> bool:
-    """Whether a correction alters a failure in a way that the rule sees, and not only its note or name."""
-    cosmetic: dict[str, Any] = {"note": None, "serial": None, **({} if dates_count else {"date": None})}
-    return old.is_failure and old._replace(**cosmetic) != new._replace(**cosmetic)
+def changes_the_failure(old: Reading, new: Reading, *, dates_count: bool, modes_count: bool) -> bool:
+    """Whether a correction alters a failure or a value in a way that the rule sees, and not only its note or name."""
+    seen = {"note": False, "serial": False, "date": dates_count, "mode": modes_count, "lot": old.value is not None}
+    cosmetic: dict[str, Any] = {name: None for name, is_seen in seen.items() if not is_seen}
+    return (old.is_failure or old.value is not None) and old._replace(**cosmetic) != new._replace(**cosmetic)
 
 
 def with_blanks_filled(first: Reading, later: Reading) -> Reading:
-    """A result as first entered, with the last-good time, date and factor that it lacked and a later state has."""
-    filled = {name: getattr(later, name) for name in ("last_good", "date", "af") if getattr(first, name) is None}
+    """A result as first entered, with what it lacked and a later state has, such as its last-good time."""
+    filled = {
+        name: getattr(later, name)
+        for name in ("last_good", "date", "af", "mode", "lot")
+        if getattr(first, name) is None
+    }
     if (filled.get("last_good") or 0) > (first.time or 0):
         del filled["last_good"]
     return first._replace(**filled)
@@ -243,10 +289,10 @@ def only_fills_blanks(old: Reading, new: Reading) -> bool:
 def corrected(old: Reading, clock: Clock, given: Mapping[str, Any], relevant: bool | None, reason: str) -> Reading:
     """`old` with each value of `given` that is not None. A blank one clears what is optional."""
     values: dict[str, Any] = {"time": old.time, "status": old.status, "count": old.units}
-    values |= {name: getattr(old, name) for name in ("serial", "date", "af", "last_good", "note", "unrelated_removal")}
+    values |= {name: getattr(old, name) for name in _OPTIONAL}
     status = old.status if given["status"] is None else parse_status(given["status"])
     if status != "failed":
-        values["last_good"] = None
+        values["last_good"] = values["mode"] = None
     if status != "survived":
         values["unrelated_removal"] = None
     for name, value in given.items():

@@ -1,5 +1,6 @@
 """The records as the services return them."""
 
+from dataclasses import fields
 from typing import Any, Literal
 
 from pydantic import SerializerFunctionWrapHandler, model_serializer
@@ -10,6 +11,7 @@ from rdt.domain.choices import Monitoring
 from rdt.domain.file_reading import FileReading
 from rdt.domain.goal import Form, Goal
 from rdt.domain.lives.model import LifeModel
+from rdt.domain.measured.limits import Distribution
 from rdt.domain.model import Answer, Event, Model, Stamp
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.priors import StatedPrior
@@ -66,12 +68,30 @@ class Requirement(Record):
     confidence: float
     method: str | None
     description: str | None
+    model: str
+    shape: float | None
+    shape_range: tuple[float, float] | None
+    spread: float | None
+    has_own_model: bool
+    """Whether those four are its own. If not, they are its product's as that now stands."""
+    has_own_unit: bool
+    by_components: bool
+    """Whether it is a system's, which its components' data can show."""
+    life_as_given: str | None
+    failure_rate: str | None
+    lot_size: int | None
+    lower: float | None
+    upper: float | None
+    distribution: Distribution | None
+    modes: tuple[str, ...]
 
     def claim(self) -> str:
         """The requirement in words."""
-        return Goal(form=self.form, life=self.life, reliability=self.reliability, confidence=self.confidence).claim(
-            self.unit
-        )
+        return Goal(**{each.name: getattr(self, each.name) for each in fields(Goal)}).claim(self.unit)
+
+    def describe(self) -> str:
+        """Its model in words."""
+        return LifeModel(**{each.name: getattr(self, each.name) for each in fields(LifeModel)}).describe(self.unit)
 
 
 class Evidence(Record):
@@ -93,6 +113,8 @@ class Evidence(Record):
     file: str | None
     campaign: str | None
     from_components: str | None
+    requirements: tuple[str, ...]
+    """Those that it speaks to. With none, it serves those on its product's own model."""
     read: FileReading | None = None
     """How its file was read, in the answer of the call that read it."""
     dry_run: bool = False
@@ -112,8 +134,8 @@ class Plan(Record):
 
     @model_serializer(mode="wrap")
     def _flatten(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        fields = serialize(self)
-        return {**fields.pop("design", {}), **fields}
+        own = serialize(self)
+        return {**own.pop("design", {}), **own}
 
 
 class ServedPlan(Model):
@@ -165,6 +187,9 @@ class Result(Stamp):
     not_relevant: str | None
     note: str | None
     unrelated_removal: str | None
+    mode: str | None
+    lot: str | None
+    value: float | None
     file: str | None
     line: int | None
     other_columns: dict[str, str]

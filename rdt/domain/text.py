@@ -29,6 +29,14 @@ def lookups(serials: Sequence[Any]) -> list[Any]:
     return [serial and lookup(serial) for serial in serials]
 
 
+def natural(key: str) -> list[tuple[int, str]]:
+    """An order in which DI-2 comes before DI-10."""
+    return [
+        (len(part.lstrip("0")) if part.isdigit() else 0, part.lstrip("0"))
+        for part in re.split(r"([0-9]+)", lookup(key))
+    ]
+
+
 def new_key(kind: str, value: str) -> str:
     """A key that a user chose."""
     key = unicodedata.normalize("NFC", value.strip())

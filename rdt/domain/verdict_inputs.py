@@ -16,6 +16,7 @@ BY_VALUE_LIMIT = 1000
 
 _FIRST_FIELDS = "number serial time status units af last_good previous_time not_relevant date"
 _SEALED_FIELDS = {1: _FIRST_FIELDS.split(), 2: [*_FIRST_FIELDS.split(), "unrelated_removal"]}
+_SEALED_FIELDS[3] = [*_SEALED_FIELDS[2], "mode", "lot", "value"]
 """The fields of a result that each version of the digest covers, in order. A new field needs a new version."""
 _DIGEST_VERSION = max(_SEALED_FIELDS)
 
@@ -116,7 +117,7 @@ class Past(Model):
     """What a campaign's record said before it was changed."""
 
     first_entered: tuple[dict[str, Any], ...] = ()
-    """The failures that were voided or corrected, as they were first entered."""
+    """The failures and values that were voided or corrected, as first entered, and those that an import skipped."""
     displaced: tuple[int, ...] = ()
     """The numbers of the results in force that stand in their place."""
     withdrawn: tuple[dict[str, Any], ...] = ()
@@ -137,6 +138,8 @@ class Start(Model):
     monitoring: Monitoring | None = None
     inspected_every: float | None = None
     side_by_side: bool | None = None
+    values_planned: int | None = None
+    """The measured units first planned or started, if the sample grew past those once some of its values were known."""
     plan_day: str = ""
     tested_before_plan: str | None = None
     """The first day of testing on record, if that is before `plan_day`."""

@@ -1,6 +1,6 @@
 """A stored verdict as the services return it."""
 
-from rdt.domain.model import Answer, Stamp
+from rdt.domain.model import Answer, Model, Stamp
 from rdt.domain.verdict_inputs import VerdictInputs
 from rdt.domain.verdicts import Caveat, Decision, Outcome
 
@@ -44,7 +44,30 @@ class StoredVerdict(VerdictSummary, Answer):
     hash: str
 
 
+class ModeCount(Model):
+    """The failures of one mode, or of none, and whether the requirement counts them."""
+
+    mode: str | None
+    failures: int
+    counted: bool
+
+
+class LotCount(Model):
+    """The units of one lot, or of none. For measured values, the failures include those outside a limit."""
+
+    lot: str | None
+    units: int
+    failures: int
+
+
 class Verdict(Decision, StoredVerdict):
     """A stored verdict on a campaign."""
 
     inputs: VerdictInputs
+    failures_by_mode: tuple[ModeCount, ...] = ()
+    failures_by_lot: tuple[LotCount, ...] = ()
+    mtbf: float | None = None
+    """For a constant failure rate: all of the time in use, over the failures. None with no failure."""
+    mtbf_bound: float | None = None
+    fit_bound: float | None = None
+    """The upper bound on that rate, in failures in 1e9 hours, where life is a time."""

@@ -26,6 +26,12 @@ Ground = Literal[
     "standing_reject",
     "needs_information",
     "results_contradict",
+    "limits_met",
+    "limits_missed",
+    "unit_failed",
+    "values_unusable",
+    "bound_meets",
+    "bound_falls_short",
 ]
 Caveat = Literal[
     "retest",
@@ -35,6 +41,9 @@ Caveat = Literal[
     "changed_after_start",
     "evidence_left_out",
     "no_plan_on_record",
+    "unit_outside_limit",
+    "distribution_in_doubt",
+    "lots_differ",
     "prior_only",
     "under_contract",
     "confidence_not_guaranteed",
@@ -114,7 +123,37 @@ class Contradiction(Model):
     chance: float
 
 
-class Decision(Figures):
+class LotOfValues(Model):
+    """One lot of measured values. It `meets` the requirement by its own mean and the spread within all lots."""
+
+    lot: str | None
+    units: int
+    mean: float
+    """For lognormal values, the geometric mean."""
+    meets: bool
+
+
+class ValueFigures(Model):
+    """What measured values show; None for other results. For lognormal values, `mean` and `sd` are of their logarithms.
+
+    The tolerance limits are the mean less and plus `k_factor` standard deviations. They `meet` the requirement if they
+    lie within its limits.
+    """
+
+    k_factor: float | None = None
+    mean: float | None = None
+    sd: float | None = None
+    lower_limit: float | None = None
+    upper_limit: float | None = None
+    normality_p: float | None = None
+    meets: bool | None = None
+    values: int = 0
+    units_outside: int = 0
+    lots_p: float | None = None
+    lots: tuple[LotOfValues, ...] = ()
+
+
+class Decision(ValueFigures, Figures):
     """What the rule concluded. Times are on the plan's clock, and exposures in design lives."""
 
     outcome: Outcome

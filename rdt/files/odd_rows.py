@@ -24,6 +24,11 @@ _TITLE_UNIT = re.compile(r"(?:\b(?:times?|values?|durations?|data)\b[^\d]{0,20}\
 _CELL_GAP = re.compile(r'\s*[,;\t|]\s*|"')
 
 
+def names_a_summary(cell: str) -> bool:
+    """Whether it is such as `Total` or `Mean`."""
+    return bool(_SUMMARY.fullmatch(cell))
+
+
 def _swallowed_results(columns: Columns) -> None:
     table = columns.table
     for column in table.columns:

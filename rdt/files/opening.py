@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 from rdt.domain import text
 from rdt.domain.display import listed, plural
@@ -32,6 +32,25 @@ _SIGN_OFF = re.compile(
     re.IGNORECASE,
 )
 _LONGEST_FOOT = 30
+
+
+class Share(NamedTuple):
+    """One requirement's part of a file whose other parts are all read too, and so need no mention."""
+
+    sheet: str | None
+    sheets_read: Collection[str | None]
+    column: int | None = None
+    """The place of the column that names each row's requirement, and the `cells` there that name this one."""
+    cells: Collection[str] = ()
+
+
+def _take_share(table: Table, share: Share) -> None:
+    table.other_sheets = [each for each in table.other_sheets if each.grid.sheet not in share.sheets_read]
+    if share.column is not None:
+        column = next(each for each in table.columns if each.place == share.column)
+        table.keep([cell in share.cells for cell in column])
+        table.part += sorted(map(text.lookup, share.cells))
+        table.columns = [each for each in table.columns if not each.is_blank]  # such as the times, in a trial's rows
 
 
 def _best_header(grids: Sequence[Grid], meaning: Meaning) -> Header | None:
@@ -156,7 +175,7 @@ def _comparable(cell: str) -> str:
 
 
 def _note_skipped(table: Table, skipped: Sequence[Line]) -> None:
-    lines = [line for line, _ in skipped]
+    lines, table.skipped_as_asked = [line for line, _ in skipped], skipped
     table.skip(lines, "skipped as asked", "given", [text_of(cells) for _, cells in skipped])
     if any(fate_of(cell) or NUMERIC.fullmatch(cell) for _, cells in skipped for cell in cells) or _with_failures(
         skipped
@@ -176,9 +195,14 @@ def open_table(
     *,
     may_be_on_its_side: bool = False,
     skipped_texts: Collection[str] = (),
+    share: Share | None = None,
 ) -> Table:
     """Read a file as its `SheetOptions` say. `meaning` knows the headings, by which the rest is found."""
-    source, sheet, delimiter = read_source(file), options.get("sheet"), options.get("delimiter")
+    source, sheet, delimiter = (
+        read_source(file),
+        share.sheet if share else options.get("sheet"),
+        options.get("delimiter"),
+    )
     decoded = None if workbook.is_workbook(source) else _decoded(source, meaning, options.get("encoding"))
     if decoded and sheet is not None:
         raise RefusedError(f"{source.name} is text, and has no sheets. Drop --sheet.")
@@ -215,6 +239,8 @@ def open_table(
         table.loose += [(line, [each]) for line, each in comments.items() if line not in set(table.lines)]
         if any(cells):
             table.columns.append(Column("Cell comments", table.columns[-1].place + 1, ["\0".join(cells)]))
+    if share:
+        _take_share(table, share)
     if options.get("where"):
         _take_where(table, options["where"])
     table.warnings += table.header.grid.warnings

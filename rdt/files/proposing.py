@@ -6,8 +6,8 @@ from typing import Any
 
 from rdt.domain.choices import FRACTIONS, ROWS_ARE
 from rdt.domain.display import plural
-from rdt.domain.layout import Certainty, ColumnUse, Layout
-from rdt.domain.options import choice, flag
+from rdt.domain.layout import Certainty, CodeMeaning, ColumnUse, Layout
+from rdt.domain.options import choice, flag, refuse_with
 from rdt.domain.readings import parse_status
 from rdt.errors import RefusedError
 from rdt.files import dates, proposing_status, proposing_times
@@ -31,7 +31,8 @@ _HARMLESS = re.compile(
 )
 
 
-def _take_what_is_named(columns: Columns, options: Mapping[str, Any]) -> None:
+def take_what_is_named(columns: Columns, options: Mapping[str, Any]) -> None:
+    """Give the columns that the user names their roles."""
     table = columns.table
     columns.ignored = [table.named("--ignore-column", each) for each in options.get("ignore_columns", ())]
     times = [each.heading.casefold() for each in columns.free("time") if not each.is_blank]
@@ -93,7 +94,8 @@ def _refuse_telling(columns: Columns, options: Mapping[str, Any]) -> None:
                     columns.table.refuse(line, f"the cell {cell!r} has no heading. Name its column, or quote a comma.")
 
 
-def _take_the_rest(columns: Columns) -> None:
+def take_details(columns: Columns) -> None:
+    """Find the serial, the date and the like."""
     for role in ("af", "not_relevant", "unrelated_removal", "exported_from"):
         columns.take(role, columns.free(role))
     columns.take("note", columns.free("note")[:1])
@@ -142,20 +144,40 @@ def propose(
     """Give the columns their roles: first those that the user names, and then by their headings and their cells."""
     if "from_column" in options and "last_good_column" in options:
         raise RefusedError("--from-column and --last-good-column cannot be used together. Give one of them.")
+    refuse_with(options, ["value_column"], "Only a requirement with --model measured takes values")
     columns = Columns(table, own_unit, time_unit=options.get("time_unit"))
-    _take_what_is_named(columns, options)
+    take_what_is_named(columns, options)
     proposing_times.take_times(columns, options, needed=needs_time)
     fraction = _chosen(options, "fraction", FRACTIONS)
     fraction = proposing_status.take_status(columns, options, fraction)
-    _take_the_rest(columns)
+    take_details(columns)
     _refuse_telling(columns, options)
     status = proposing_status.status_of_all(columns, options, may_assume=to_calculate)
-    telling = [columns.roles.get(each) for each in ("status", "time", "failed_count", "fraction", "failure_time")]
-    if not to_calculate and (column := next((each for each in table.chosen_by if each in telling), None)):
+    if not to_calculate:
+        refuse_a_choice_by_fate(columns, ("status", "time", "failed_count", "fraction", "failure_time"))
+    return layout_of(columns, options, codes=proposing_status.codes(columns, options), status=status, fraction=fraction)
+
+
+def refuse_a_choice_by_fate(columns: Columns, roles: tuple[str, ...]) -> None:
+    """--where may not name a column with one of these roles."""
+    telling = [columns.roles.get(each) for each in roles]
+    if column := next((each for each in columns.table.chosen_by if each in telling), None):
         raise columns.refusal(
             f"cannot have its rows chosen by {column.label}: to choose units by how they fared would leave out "
             "failures. Give --where a column such as the lot or the requirement."
         )
+
+
+def layout_of(
+    columns: Columns,
+    options: Mapping[str, Any],
+    *,
+    codes: tuple[CodeMeaning, ...],
+    status: str | None,
+    fraction: str | None = None,
+) -> Layout:
+    """The roles as plain data."""
+    table = columns.table
     grid = table.header.grid
     return Layout(
         sheet=grid.sheet,
@@ -164,7 +186,7 @@ def propose(
         transposed=grid.is_transposed,
         header_lines=table.header.lines,
         columns=tuple(_use_of(columns, each, options) for each in table.columns),
-        codes=proposing_status.codes(columns, options),
+        codes=codes,
         status=status and parse_status(status),
         fraction=fraction,
         rows_are=_chosen(options, "rows_are", ROWS_ARE),

@@ -7,14 +7,24 @@ from typing import Any
 from rdt.domain.display import listed
 from rdt.domain.file_reading import FileReading, RequirementSheetOptions, SheetOptions
 from rdt.domain.options import choice, pick
+from rdt.domain.units import in_full
 from rdt.errors import RefusedError
 from rdt.files.grid import Column
 from rdt.files.header import Header
 from rdt.files.headings import words_of
-from rdt.files.numerals import Numerals, read_cells
+from rdt.files.numerals import Numerals, is_missing, read_cells
 from rdt.files.opening import open_table
 from rdt.files.source import File
-from rdt.files.team_sheets import TARGET, TEAM_HEADINGS, life_in, product_above, target_in, without_letter
+from rdt.files.team_sheets import (
+    SIZE_HEADINGS,
+    TARGET,
+    TEAM_HEADINGS,
+    life_in,
+    names_a_model,
+    product_above,
+    target_in,
+    without_letter,
+)
 
 _ALSO_CALLED = {
     "product": {
@@ -25,23 +35,33 @@ _ALSO_CALLED = {
         "weibull_shape": "shape",
         "rate": "rates",
     },
-    "requirement": {"requirement": "key", "id": "key", "design_life": "life", "confidence_level": "confidence"},
+    "requirement": {
+        "requirement": "key",
+        "id": "key",
+        "design_life": "life",
+        "confidence_level": "confidence",
+        "mode": "modes",
+    },
 }
 _COLUMNS = {
     "product": "key name unit model shape shape_range spread rates structure",
-    "requirement": "key product life reliability confidence b_life mtbf mttf scale unit method description",
+    "requirement": "key product life reliability confidence b_life mtbf mttf "
+    "scale failure_rate unit method description "
+    "model shape shape_range spread own_unit lower upper distribution lot_size modes",
 }
 _TIMES = ("life", "mtbf", "mttf", "scale", "spread")
-_NUMERIC = (*_TIMES, "shape", "reliability", "confidence")
+_NUMERIC = (*_TIMES, "shape", "reliability", "confidence", "lower", "upper", "failure_rate")
+_OWN_MODEL = ("model", "shape", "shape_range", "spread", "lower", "upper", "failure_rate")
 _TELLING = re.compile(r"\b(shape|beta|spread|sigma|life|reliability|confidence|mtbf|mttf|b\d+|distribution)\b")
 _BRACKETS = re.compile(r"(.*?)\s*(?:[(\[](.+)[)\]]|(%))")
 
 
-def _field_name(cell: str) -> str:
+def field_name(cell: str) -> str:
+    """A heading without its unit, as an option is spelled."""
     return words_of(match[1] if (match := _BRACKETS.fullmatch(cell[:200])) else cell).replace(" ", "_")
 
 
-def _fullest_sheet(name: str, headers: Sequence[Header]) -> Header:
+def fullest_sheet(name: str, headers: Sequence[Header]) -> Header:
     """A sheet of requirements has a column of products too, so it takes more than a key to tell the sheets apart."""
     most = max(each.known for each in headers)
     fitting = [each for each in headers if each.known == most]
@@ -62,6 +82,17 @@ def _mapped(kind: str, given: Sequence[str]) -> dict[str, str]:
     return found
 
 
+def _as_a_requirement(given: dict[str, Any]) -> dict[str, Any]:
+    """A row's `unit` is its own only beside a model of its own. Otherwise it is that in which its life is written."""
+    if "distribution" in given and not {"lower", "upper"} & {*given}:  # teams call the model of a life that too
+        given.setdefault("model", given.pop("distribution"))
+    if own := given.pop("own_unit", None):
+        given["unit"] = own
+    elif not any(name in given for name in _OWN_MODEL) and (unit := given.pop("unit", None)):
+        given |= {n: f"{given[n]} {unit}" for n in (*_TIMES, "b_life") if str(given.get(n, " "))[-1].isdigit()}
+    return given
+
+
 class RecordsFile:
     """A sheet of records of one kind. Call `table.finish` once its rows have been tried."""
 
@@ -70,8 +101,8 @@ class RecordsFile:
         names = {name: name for name in _COLUMNS[kind].split()} | _ALSO_CALLED[kind]
         mapped = _mapped(kind, given.get("map_columns", ()))
         known = {**(TEAM_HEADINGS if kind == "requirement" else {}), **names}
-        known |= {_field_name(name): field for field, name in mapped.items()}
-        self.table = table = open_table(file, lambda cell: known.get(_field_name(cell)), given, _fullest_sheet)
+        known |= {field_name(name): field for field, name in mapped.items()}
+        self.table = table = open_table(file, lambda cell: known.get(field_name(cell)), given, fullest_sheet)
         self._columns = {field: table.named("--map-column", name) for field, name in mapped.items()}
         settled = [
             *self._columns.values(),
@@ -79,7 +110,9 @@ class RecordsFile:
         ]
         free = [each for each in table.columns if each not in settled]
         for column in free:
-            name = names.get(_field_name(column.heading))
+            name = names.get(field_name(column.heading))
+            if kind == "requirement" and name == "model" and not any(map(names_a_model, column.sample())):
+                continue  # such as the model of a car
             if name and name not in mapped and self._columns.setdefault(name, column) is not column:
                 raise RefusedError(f"{table.source.name} has two columns for the {name}. Remove one.")
         self._defaults: dict[str, Any] = {name: given[name] for name in ("product", "life") if name in given}
@@ -100,12 +133,10 @@ class RecordsFile:
     def _fit_to_a_team(self, free: Sequence[Column]) -> None:
         """Take what the sheet lacks from the headings that teams use, and from the lines above them."""
         is_own_form = {"key", "product", "confidence"} <= self._columns.keys()
-        for column in () if is_own_form else (each for each in free if each not in self._columns.values()):
-            if (
-                field := "target"
-                if any(map(TARGET.fullmatch, column.sample()))
-                else TEAM_HEADINGS.get(_field_name(column.heading))
-            ):
+        for column in [each for each in free if each not in self._columns.values()]:
+            is_a_target = any(map(TARGET.fullmatch, column.sample()))
+            field = "target" if is_a_target else TEAM_HEADINGS.get(field_name(column.heading))
+            if field and (field in _OWN_MODEL or not is_own_form):
                 self._columns.setdefault(field, column)
         if "product" not in {*self._columns, *self._defaults} and (product := product_above(self.table.header)):
             self._defaults["product"] = product
@@ -114,6 +145,7 @@ class RecordsFile:
     def _refuse_a_misfit(self, kind: str, free: Sequence[Column]) -> None:
         name, fields = self.table.source.name, ", ".join(_COLUMNS[kind].split())
         unused = [each for each in free if each not in self._columns.values() and not each.is_blank]
+        unused = [each for each in unused if field_name(each.heading) not in SIZE_HEADINGS]
         if telling := next((each for each in unused if _TELLING.search(words_of(each.heading))), None):
             mend = f"Rename it: to one of {fields} if it matters, or to a word such as remark if not."
             if kind == "requirement":
@@ -140,7 +172,9 @@ class RecordsFile:
         unit = "" if unit == "-" else unit
 
         def parse(cell: str) -> Any:
-            if name == "rates":
+            if name in ("lower", "upper", "lot_size", "distribution", "shape", "modes") and is_missing(cell):
+                return None
+            if name in ("rates", "modes"):
                 return cell.split(";")
             if name == "target":
                 return target_in(cell)
@@ -148,7 +182,8 @@ class RecordsFile:
                 cell = without_letter(cell, name)
             if name == "life" and (cell := life_in(cell)) == "":
                 return None
-            plain = self._numerals.plain(cell) if name in (*_TIMES, "shape") else cell
+            plain = self._numerals.plain(cell) if name in (*_TIMES, "shape", "lower", "upper") else cell
+            plain = str(in_full(plain)) if name in _TIMES else plain
             return f"{plain} {unit}" if unit and plain[-1].isdigit() else plain
 
         return read_cells(self.table, column, parse)
@@ -161,8 +196,10 @@ class RecordsFile:
             if clash := next((name for name in target if name in given), None):
                 self.table.refuse(line, f"its {clash} stands in two columns. Set one aside with --ignore-column.")
             given = {**self._defaults, **given, **target}
-            if "life" in self._defaults and "reliability" not in given and given["life"] is self._defaults["life"]:
+            if (
+                "life" in self._defaults
+                and given["life"] is self._defaults["life"]
+                and ("reliability" not in given or {"lower", "upper"} & {*given})
+            ):
                 del given["life"]
-            if "confidence" in given and (unit := given.pop("unit", None)):  # a requirement's is that of its life
-                given |= {n: f"{given[n]} {unit}" for n in (*_TIMES, "b_life") if str(given.get(n, " "))[-1].isdigit()}
-            yield line, given
+            yield line, _as_a_requirement(given) if "confidence" in given else given

@@ -1,6 +1,7 @@
 """The one reader of test results, for imports, evidence and calculations."""
 
 import json
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from hashlib import blake2b, sha256
@@ -9,26 +10,28 @@ from typing import Any
 
 from rdt.domain import text
 from rdt.domain.display import listed
-from rdt.domain.file_reading import FileOptions, FileReading
+from rdt.domain.file_reading import FileOptions, FileReading, SkippedResult
 from rdt.domain.layout import Layout
 from rdt.domain.options import pick
 from rdt.domain.readings import Block, Reading, merge, rows_of
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
-from rdt.files import logs, odd_rows, surroundings, times
+from rdt.files import labels, logs, odd_rows, surroundings, times
 from rdt.files.accounting import Accounts
 from rdt.files.applying import apply
 from rdt.files.columns import Columns
-from rdt.files.fields import MEANINGS
+from rdt.files.fields import MEANINGS, Fields
 from rdt.files.grid import CHUNK, Column
+from rdt.files.header import NUMERIC
 from rdt.files.headings import heading, words_of
-from rdt.files.numerals import Numerals
-from rdt.files.opening import open_table
+from rdt.files.numerals import Numerals, has_words
+from rdt.files.opening import Share, open_table
 from rdt.files.proposing import propose
 from rdt.files.recounting import ask_about_recounts
 from rdt.files.reshaping import reshape
 from rdt.files.shorter_times import ShorterTimes
 from rdt.files.source import File, Source
+from rdt.files.statuses import fate_of
 from rdt.files.table import Table
 
 _NUMERIC = ("time", "last_good", "start", "failure_time", "from", "to", "count", "af")
@@ -74,6 +77,8 @@ class ResultsFile:
     the records that the file is not for, in lookup form.
     """
 
+    may_be_on_its_side = True
+
     def __init__(
         self,
         file: File | Source,
@@ -86,6 +91,7 @@ class ResultsFile:
         repairable: bool = False,
         saved: Layout | None = None,
         other_keys: Collection[str] = (),
+        share: Share | None = None,
     ) -> None:
         (asked,) = pick(options, FileOptions)
         given = {**(saved.to_give_again if saved else {}), **asked}
@@ -93,43 +99,41 @@ class ResultsFile:
         named = {words_of(str(value)): name for name, value in given.items() if name.endswith("_column")}
 
         def meaning(cell: str) -> str | None:
-            return (not cell.isdigit() and named.get(words_of(cell))) or heading(cell, unit).role
+            return (not cell.isdigit() and named.get(words_of(cell))) or self._role_of(cell, unit)
 
         skipped = [each for lines in saved.passed_over for each in lines.texts] if saved else []
         self.table = table = open_table(
-            file, meaning, given, surroundings.choose_sheet, may_be_on_its_side=True, skipped_texts=set(skipped)
+            file,
+            meaning,
+            given,
+            surroundings.choose_sheet,
+            may_be_on_its_side=self.may_be_on_its_side,
+            skipped_texts=set(skipped),
+            share=share,
         )
         self.name, self.warnings = table.source.name, table.warnings
+        self._needs_time, self._to_calculate, self._assumed_unit = needs_time, to_calculate, assumed_unit
         surroundings.refuse_a_second_table(table)
         table.finish()  # cells that are out of place would only lead to wrong questions
-        surroundings.disclose_other_sheets(table, must_ask="sheet" not in asked)
-        reshape(table, unit, given)
-        layout = propose(table, unit, given, needs_time=needs_time, to_calculate=to_calculate)
+        surroundings.disclose_other_sheets(table, must_ask="sheet" not in asked and share is None)
+        layout = self._propose(unit, given)
         if saved:
             _refuse_another_shape(table, layout, saved)
         self._columns = columns = Columns.of(table, unit, layout)
         odd_rows.before_reading(columns, unit)
         if to_calculate:
             columns.roles.pop("date", None)
-        numeric = [column for role, column in columns.roles.items() if role in _NUMERIC]
-        self._numerals = Numerals(table, numeric, layout.decimal)
-        self.clock = clock or Clock(times.own_unit(columns) or assumed_unit)
         self._rows = len(table.lines)
-        self.columns = apply(columns, layout, self._numerals, self.clock, needs_time=needs_time)
+        self.columns = self._read(layout, clock)
+        self._labels = labels.add_to(self.columns, columns, given)
         odd_rows.after_reading(columns, self.columns, given)
         table.finish()
         excused = saved.excused if saved and "ignore_columns" not in asked else None
-        is_wary = not to_calculate
-        accounts = Accounts(columns, self.columns, is_wary, other_keys, excused)
+        accounts = Accounts(columns, self.columns, not to_calculate, other_keys, excused)
         accounts.settle()
-        if any(given_times := self.columns.get("time", ())):
-            fates, was_chosen = self.columns["status"], "time_column" in given
-            shorter = ShorterTimes(columns, given_times, fates, self._numerals, self.clock, is_wary, was_chosen)
-            shorter.settle(self.columns.get("units", ()))
-        if layout.rows_are is None:
-            ask_about_recounts(columns, self.columns, is_wary=is_wary)
+        self._account_for_times(layout, given)
         failed = set(compress(self.columns.get("serial", ()), map("failed".__eq__, self.columns["status"])))
-        surroundings.ask_about_loose_lines(table, self._failed(), failed, is_wary=is_wary)
+        surroundings.ask_about_loose_lines(table, self._failed(), failed, is_wary=not to_calculate)
         if self.repeated_serials:
             self.columns = logs.put_in_order(table, self.columns, self.repeated_serials, repairable=repairable)
         self.warnings += table.left_out
@@ -138,6 +142,46 @@ class ResultsFile:
         )
         self.exported_from = set(columns.roles.get("exported_from", ()))
         """The campaigns whose results these are, if rdt wrote the file."""
+
+    def _role_of(self, cell: str, unit: str | None) -> str | None:
+        return heading(cell, unit).role
+
+    def _propose(self, unit: str | None, given: Mapping[str, Any]) -> Layout:
+        reshape(self.table, unit, given)
+        return propose(self.table, unit, given, needs_time=self._needs_time, to_calculate=self._to_calculate)
+
+    def _read(self, layout: Layout, clock: Clock | None) -> Fields:
+        numeric = [column for role, column in self._columns.roles.items() if role in _NUMERIC]
+        self._numerals = Numerals(self.table, numeric, layout.decimal)
+        self.clock = clock or Clock(times.own_unit(self._columns) or self._assumed_unit)
+        return apply(self._columns, layout, self._numerals, self.clock, needs_time=self._needs_time)
+
+    def _account_for_times(self, layout: Layout, given: Mapping[str, Any]) -> None:
+        """Ask if any cell speaks of a shorter time, or of the same units again."""
+        columns, is_wary = self._columns, not self._to_calculate
+        if any(given_times := self.columns.get("time", ())):
+            fates, was_chosen = self.columns["status"], "time_column" in given
+            shorter = ShorterTimes(columns, given_times, fates, self._numerals, self.clock, is_wary, was_chosen)
+            shorter.settle(self.columns.get("units", ()))
+        if layout.rows_are is None:
+            ask_about_recounts(columns, self.columns, is_wary=is_wary)
+
+    def _skipped_result(self, line: int, cells: Mapping[str, str]) -> SkippedResult | None:
+        """`cells` are those of a skipped line, by the roles of their columns."""
+        fate = next((each.means for each in self.layout.codes if each.code == cells.get("status")), None)
+        has_failed = (fate or fate_of(cells.get("status", ""))) in ("failed", "left", "interval")
+        if has_failed or re.fullmatch(r"[1-9]\d*", cells.get("failed_count", "")):
+            return SkippedResult(line=line, serial=cells.get("serial") or None)
+        return None
+
+    def _skipped_results(self) -> Iterator[SkippedResult]:
+        for line, cells in self.table.skipped_as_asked:
+            by_role = {role: cells[c.place].strip() for role, c in self._columns.roles.items() if c.place < len(cells)}
+            is_a_header = sum(bool(self._role_of(cell, None)) for cell in cells) > 1 and not any(
+                map(NUMERIC.fullmatch, cells)
+            )
+            if not is_a_header and not any(map(odd_rows.names_a_summary, cells)):
+                yield from filter(None, [self._skipped_result(line, by_role)])
 
     def _failed(self) -> int:
         if "units" not in self.columns:
@@ -198,7 +242,7 @@ class ResultsFile:
     @cached_property
     def marks(self) -> tuple[str, str]:
         """Two digests by which the file is known again: of its text, and of what its rows say in any form or order."""
-        names = ("time", "status", "units", "serial", "date", "af", "last_good", "note")
+        names = ("time", "status", "units", "serial", "date", "af", "last_good", "note", "value")
         parts = [map(str, self.column(name)) for name in names if name == "units" or any(self.column(name))]
         rest = [c for _, c in sorted(self._kept.items()) if c.heading and self._columns.heading(c).role != "row"]
         fingerprint = self.table.fingerprint()
@@ -213,6 +257,21 @@ class ResultsFile:
         return set(self.marks) if is_of_a_sheet else {*self.marks, self.table.fingerprint()}
 
     @property
+    def longest_bare_time(self) -> float:
+        """Its longest time, if the file does not say in what unit its times are; otherwise 0."""
+        column = self._columns.roles.get("time")
+        if column is None or "unit" in self._columns.roles or times.unit_in(self._columns, column):
+            return 0.0
+        if not any(map(has_words, column.packs)):
+            return max(filter(None, self.column("time")), default=0.0)
+        bare = (
+            time
+            for cell, time in zip(column, self.column("time"), strict=False)
+            if cell[-1:].isdigit() and ":" not in cell
+        )
+        return max(filter(None, bare), default=0.0)
+
+    @property
     def has_unusual_serials(self) -> bool:
         """Whether they stand under a heading such as `Motor S/N`."""
         column = self._columns.roles.get("serial")
@@ -220,7 +279,7 @@ class ResultsFile:
 
     def _roles_in_words(self, numbering: str | None) -> dict[str, str]:
         columns = self._columns
-        roles = {role: each.label for role, each in columns.roles.items()}
+        roles = {role: each.label for role, each in (columns.roles | self._labels).items()}
         if numbering:
             roles["row_number"] = self._kept[numbering].label
         if "time" in roles and self.clock.unit and "unit" not in roles:
@@ -235,7 +294,10 @@ class ResultsFile:
         """How it was read."""
         numbered = (name for name, each in self._kept.items() if self._columns.heading(each).role == "row")
         numbering = next((name for name in numbered if self._kept[name].numbers_the_rows), None)
-        unused = [*self._columns.free(), *self._columns.ignored]
+        unused = [each for each in (*self._columns.free(), *self._columns.ignored) if each not in self._labels.values()]
+        unused = [
+            each for each in unused if not (each.is_blank and each.heading in ("mode", "lot"))
+        ]  # in rdt's own sheet
         form = self.table.header.grid.form
         return FileReading(
             name=self.name,
@@ -245,9 +307,12 @@ class ResultsFile:
             kept_columns=tuple(name for name, each in self._kept.items() if name != numbering and each in unused),
             skipped=tuple(self.table.skipped),
             codes={each.code: MEANINGS.get(each.means, each.means) for each in self.layout.codes},
-            first_rows=tuple(f"{r.serial or ''} {r.describe()}".strip() for r in islice(self.readings(), 3)),
+            first_rows=tuple(
+                f"{r.serial or ''} {r.describe(self.clock.unit)}".strip() for r in islice(self.readings(), 3)
+            ),
             failed=self._failed(),
             unfailed=sum(self.column("units")) - self._failed(),
             layout=self.layout,
             left_out=tuple(self.table.left_out),
+            skipped_results=tuple(islice(self._skipped_results(), 1000)),
         )

@@ -58,6 +58,12 @@ def _may_hold_results(header: Header) -> bool:
     return any(heading(cell).role not in (None, "date", "serial", "id", "row", "note") for cell in header.cells)
 
 
+def may_hold_data(header: Header) -> bool:
+    """Whether a sheet may hold results of any kind, measured values included."""
+    has_numbers = header.merit[1] and len(_start_of(header)) > 2
+    return bool(has_numbers or _may_hold_results(header) or _failures_on(header))
+
+
 def choose_sheet(name: str, headers: Sequence[Header]) -> Header:
     """The one sheet that holds results. If another may too, the user is asked."""
     most = max(each.known for each in headers)

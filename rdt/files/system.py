@@ -72,11 +72,8 @@ def _life_test(key: str, given: Mapping[str, Any], clock: Clock, shape: float, w
     if shape != 1 and (untimed := failures - len(failed_at)):
         warnings.append(f"{key}: with no failed_at, {plural(untimed, 'failure')} must be taken at its full time.")
     groups = [
-        *(
-            EvidenceGroup(time=clock.time("failed_at", each, may_be_zero=True), count=1, failed=True)
-            for each in failed_at
-        ),
-        EvidenceGroup(time=clock.time("time", given["time"], may_be_zero=True), count=count - len(failed_at)),
+        *(EvidenceGroup(time=clock.observed("failed_at", each), count=1, failed=True) for each in failed_at),
+        EvidenceGroup(time=clock.observed("time", given["time"]), count=count - len(failed_at)),
         EvidenceGroup(time=None, count=failures - len(failed_at), failed=True, repaired=True),
     ]
     return Source(

@@ -42,6 +42,7 @@ class Table:
     """By line, the fate that a mark beside the time tells, which must agree with the status."""
     chosen_by: list[Column] = field(default_factory=list)
     """The columns by which only some rows were taken."""
+    skipped_as_asked: Sequence[Line] = ()
     marks_gave_the_status: bool = False
     encoding: str | None = None
     warnings: list[str] = field(default_factory=list)
@@ -81,13 +82,13 @@ class Table:
         elif line not in self._faults:
             self._more_faults.add(line)
 
-    def finish(self) -> None:
+    def finish(self, *, may_skip: bool = True) -> None:
         """Refuse the whole file if any row was bad."""
         if self._faults:
             count, more = len(self._faults) + len(self._more_faults), self._more_faults
             lines = [f"  {self.where(line)}: {why}" for line, why in sorted(self._faults.items())]
             lines += [f"  and {len(more)} more, from line {min(more)} to line {max(more)}"] if more else []
-            if not self.header.grid.is_transposed:
+            if may_skip and not self.header.grid.is_transposed:
                 lines.append("Mend them or, if they are no results, leave them out with --skip-lines.")
             raise RefusedError(
                 "\n".join([f"{self.source.name} has {plural(count, 'bad row')}, so none was used:", *lines])

@@ -3,6 +3,7 @@
 import re
 from itertools import pairwise
 
+from rdt.domain.lives.registry import model_names
 from rdt.errors import RefusedError
 from rdt.files.header import NUMERIC, Header
 from rdt.files.headings import unit_of, words_of
@@ -16,13 +17,34 @@ _PHRASES = {
     "reliability": "r reliability_target target_reliability required_reliability",
     "confidence": "c cl confidence_target target_confidence required_confidence",
     "target": "r_c r95_c90",
+    "lower": "lsl lower_limit lower_spec lower_spec_limit lower_specification_limit",
+    "upper": "usl upper_limit upper_spec upper_spec_limit upper_specification_limit",
+    "shape": "beta weibull_shape weibull_slope",
 }
+_SIZES = {
+    "units": "units sample_size samples sample n qty quantity",
+    "time": "time test_time test_duration duration",
+    "total_time": "total_time",
+    "failures": "failures failures_allowed allowed_failures",
+    "expected": "expected",
+    "producer_risk": "producer_risk",
+    "good_reliability": "good_reliability",
+    "good_mtbf": "good_mtbf",
+    "af": "af acceleration_factor",
+}
+SIZE_HEADINGS = {phrase: field for field, phrases in _SIZES.items() for phrase in phrases.split()}
+"""The option of a plan for each heading."""
 TEAM_HEADINGS = {phrase: field for field, phrases in _PHRASES.items() for phrase in phrases.split()}
 """The field for each heading. A `target` holds a reliability and a confidence."""
 
 _PERCENT = r" ?=? ?(\d\d(?:[.,]\d+)?) ?%?"
 TARGET = re.compile(rf"R{_PERCENT}[ /,;-]*CL?{_PERCENT}(?: ?(?:@|at) ?(.+))?", re.IGNORECASE)
 _TIME = re.compile(r"(?<![\w.,-])(\d[\d.,]*) ?([^\W\d_]+)")
+
+
+def names_a_model(cell: str) -> bool:
+    """Whether it is such as `Weibull` or `pass/fail`."""
+    return words_of(cell).replace(" ", "") in {each.replace("-", "") for each in model_names()}
 
 
 def target_in(cell: str) -> dict[str, str]:

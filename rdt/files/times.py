@@ -103,7 +103,7 @@ def of_checkpoints(columns: Columns, numerals: Numerals, clock: Clock) -> list[f
     """The time of each, on the clock. For a pass/fail trial with no unit on record they have none."""
     if clock.unit is None and units.split(columns.checkpoints[-1][1])[1]:
         return [None] * len(columns.checkpoints)
-    found = [clock.time(f"The heading {c.label}", numerals.plain(t), may_be_zero=True) for c, t in columns.checkpoints]
+    found = [clock.observed(f"The heading {c.label}", numerals.plain(t)) for c, t in columns.checkpoints]
     if found != sorted(found):
         raise columns.refusal("has checkpoints whose times do not rise from left to right. Check their units.")
     return [*found]
@@ -114,6 +114,8 @@ def _time(clock: Clock, name: str, unit: str | None, may_be_open: bool, cell: st
         return None
     if unit == "hours" and (parts := _TWO_PARTS.fullmatch(cell)):  # only `HOURS_AND_MINUTES` lets one get here
         cell = f"{int(parts[1]) * 60 + int(parts[2])} minutes"
+    if not cell[-1].isdigit():
+        cell = str(Clock(unit or clock.unit).written_out(name, cell))
     if unit and unit != clock.unit and cell[-1].isdigit():
         cell = f"{numbers.decimal(name, cell):f} {unit}"
     return clock.time(name, cell, may_be_zero=True)

@@ -14,6 +14,7 @@ from rdt.domain.display import (
     rounded,
     stated_percent,
 )
+from rdt.domain.failure_rates import MOST_QUOTED
 from rdt.reports.blocks import ANALYSIS, PRODUCT, Part
 from rdt.reports.files import how_read
 from rdt.reports.layout import facts, listing, moment, signed, stale, table
@@ -66,10 +67,26 @@ def _assumption(shown: KnownShapeBound) -> str:
     return f"by their total exposure at {shape}, taking the test as stopped at a {shown.stopped}"
 
 
+def _scale(shown: KnownShapeBound) -> list[str]:
+    """The MTBF, or else the characteristic life."""
+    if not shown.scale_bound:
+        return []
+    name = "MTBF" if shown.mtbf_bound else "characteristic life (the scale)"
+    words = f"The {name} is at least {duration(round_down(shown.scale_bound), shown.unit)}"
+    if shown.fit_bound and shown.fit_bound < MOST_QUOTED:
+        words += f", and so the failure rate at most {number(round_up_bound(shown.fit_bound))} FIT"
+    words += f", at {stated_percent(shown.confidence)} confidence."
+    return [f"{words} Its estimate is {duration(float(rounded(shown.scale)), shown.unit)}." if shown.scale else words]
+
+
 def bound(shown: KnownShapeBound) -> list[Part]:
     """Bounds at a known shape."""
-    life, confidence = duration(shown.life, shown.unit), stated_percent(shown.confidence)
-    lines = [f"At least {_share(shown.reliability_bound)} survive {life}, at {confidence} confidence (one-sided)."]
+    confidence, lines = stated_percent(shown.confidence), []
+    if shown.life is not None:
+        life = duration(shown.life, shown.unit)
+        lines.append(
+            f"At least {_share(shown.reliability_bound)} survive {life}, at {confidence} confidence (one-sided)."
+        )
     if shown.reliability is not None and shown.confidence_achieved is not None:
         stated, reached = stated_percent(shown.reliability), round_down(shown.life_bound or 0)
         lines.append(
@@ -77,6 +94,7 @@ def bound(shown: KnownShapeBound) -> list[Part]:
             f"At {confidence} confidence, that share is shown "
             + (f"up to {duration(reached, shown.unit)}." if reached else "at no life.")
         )
+    lines += _scale(shown)
     labels = ("Unbiased estimate", "Maximum likelihood", "Fiducial mean", f"Fiducial mean, failure {shown.rank}")
     curve = [each for each in shown.curve if each.confidence in _CURVE]
     return [
@@ -84,7 +102,7 @@ def bound(shown: KnownShapeBound) -> list[Part]:
         f"From {_units(shown)}, {_assumption(shown)}.",
         *table(
             ["Confidence", *(stated_percent(each.confidence) for each in curve)],
-            [["Reliability at least", *(_share(each.reliability_bound) for each in curve)]],
+            [["Reliability at least", *(_share(each.reliability_bound) for each in curve)]] if curve else [],
         ),
         *facts(zip(labels, map(_share, dict(shown.estimates).values()), strict=True)),
         *_closing(shown),

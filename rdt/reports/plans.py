@@ -6,9 +6,10 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from rdt.domain.display import duration, listed, number, percent, plural, round_up, rounded
+from rdt.domain.display import duration, listed, number, percent, plural, round_up, rounded, shortened
 from rdt.domain.kinds.registry import in_brief, kind_of, size_in_words
 from rdt.domain.planning.wording import instruction
+from rdt.domain.units import split
 from rdt.reports.blocks import PLAN, REQUIREMENT, Fact, Label, Part
 from rdt.reports.layout import facts, listing, printable, stale, table
 from rdt.reports.records import history, title
@@ -20,8 +21,16 @@ if TYPE_CHECKING:
 _LIKELY = 0.8
 
 
-def _shown(time: float | None) -> float | None:
-    return None if time is None else round_up(time)
+def _shown(time: float | None, size: float) -> float | None:
+    return None if time is None else round_up(time * size)
+
+
+def _unit_of_times(design: PlanDesign) -> tuple[str | None, float]:
+    """That in which the test time was given, and how many of it make one of the life's."""
+    if design.time_as_given and design.displayed_time:
+        amount, unit = split(design.time_as_given)
+        return unit, float(amount) / design.displayed_time
+    return design.basis.unit, 1.0
 
 
 def answer(design: PlanDesign) -> str:
@@ -38,6 +47,10 @@ def answer(design: PlanDesign) -> str:
 def beside_classical(design: PlanDesign) -> list[Part]:
     """What the prior evidence, or stopping early, saves."""
     classical, saving, unit = design.classical, design.saving, design.basis.unit
+    if classical is not None and classical.kind != design.kind and kind_of(design.kind).has_fixed_size:
+        return [
+            f"A pass/fail test, which assumes no distribution, needs {size_in_words(classical, unit)} with no failure."
+        ]
     if classical is not None and not kind_of(design.kind).has_fixed_size:
         return [f"The fixed-length plan with the same risks is {size_in_words(classical, unit)}."]
     if classical is None or saving is None or not design.basis.evidence or not saving.fraction:
@@ -63,11 +76,22 @@ def figures(design: PlanDesign) -> Iterator[Fact]:
     """What the plan assumes, and its risks."""
     basis, unit = design.basis, design.basis.unit
     worst = f"; the worst is {number(design.worst_shape or 0)}" if design.worst_shape else ""
-    yield "Life model", basis.life_model.describe(unit) + worst
+    kind, family = kind_of(design.kind), basis.life_model.family
+    if family.takes_values:
+        yield "Distribution", basis.goal.limits.distribution
+    else:
+        yield "Life model", basis.life_model.describe(unit) + worst
+    yield "MTBF required", duration(basis.goal.life or 0, unit) if basis.goal.failure_rate else None
     yield "Acceleration", listed([each.describe() for each in design.request.stresses]) or None
     yield "Dictated by", design.request.contract
-    if design.cost:
+    if design.cost and design.cost.total:
         yield "Cost", f"{rounded(design.cost.total)}, taking {duration(round_up(design.cost.duration), unit)}"
+    elif design.cost and design.request.costs:
+        batches = plural(design.request.costs.batches(design.units or 0), "batch", "batches")
+        yield "It takes", f"{duration(round_up(design.cost.duration), unit)}, in {batches}"
+    if not kind.is_planned:
+        yield "Consumer's risk", f"at most {percent(design.consumer_risk)}, if the test's size was fixed beforehand"
+        return
     prior = f"{listed([each.key for each in basis.evidence])}: {percent(design.prior_share)} of the exposure"
     yield "Prior evidence", prior if basis.evidence else "none counted: this is a classical plan"
     yield "Confidence on a pass", percent(design.confidence_achieved, basis.goal.confidence)
@@ -80,11 +104,14 @@ def figures(design: PlanDesign) -> Iterator[Fact]:
     yield "Consumer's risk", f"{percent(design.consumer_risk)} that a product just at the requirement passes"
     others: Sequence[Chance] = design.chances
     if design.producer_risk is not None:
-        good, *others = design.chances
-        lasting = f"; its test lasts {_length(design, good)} on average" if good.expected_length else ""
+        lasting = ""
+        if design.request.good:
+            good, *others = design.chances
+            lasting = f"; its test lasts {_length(design, good)} on average" if good.expected_length else ""
         yield (
             "Producer's risk",
-            f"{percent(design.producer_risk)} that a product with {good.describe(unit)} is rejected{lasting}",
+            f"{percent(design.producer_risk)} that a product with "
+            f"{kind.expected_in_words(design)} is rejected{lasting}",
         )
     elif not others:
         others = [each for each in design.operating_characteristic if each.chance_of_passing >= _LIKELY][:1]
@@ -101,6 +128,8 @@ def sizes(design: PlanDesign) -> tuple[Sequence[Label], Sequence[Sequence[object
     if design.boundaries:
         headings = ["Failures", f"Reject if that failure comes by{in_unit}", f"Accept on reaching{in_unit}"]
         return headings, [(row.failures, row.reject_at, row.accept_at) for row in design.boundaries]
+    unit, size = _unit_of_times(design)
+    in_unit = f" ({unit})" if unit else ""
     headings = [
         "Units",
         f"Test time{in_unit}",
@@ -108,7 +137,13 @@ def sizes(design: PlanDesign) -> tuple[Sequence[Label], Sequence[Sequence[object
         *(f"Shape {number(s)}" for s in design.table_shapes),
     ]
     rows = [
-        (row.units, *map(_shown, (row.test_time, row.classical_test_time if basis.evidence else None, *row.by_shape)))
+        (
+            row.units,
+            *(
+                _shown(each, size)
+                for each in (row.test_time, row.classical_test_time if basis.evidence else None, *row.by_shape)
+            ),
+        )
         for row in design.table
     ]
     return headings, rows
@@ -122,9 +157,45 @@ def chances(design: PlanDesign) -> tuple[Sequence[Label], Sequence[Sequence[obje
     ]
 
 
+def profile(design: PlanDesign) -> list[Part]:
+    """Each part of the use, with its share of the damage."""
+    rows = [
+        (
+            each.name or place,
+            shortened(each.time),
+            each.conditions(),
+            each.factor and rounded(each.factor),
+            percent(each.share_of_use),
+            percent(each.share_of_damage),
+        )
+        for place, each in enumerate(design.request.profile, 1)
+    ]
+    return table(
+        ["Part of the use", "Time", "Conditions", "Its factor", "Share of the use", "Share of the damage"], rows
+    )
+
+
+def expected_failures(design: PlanDesign) -> list[Part]:
+    """When each failure comes on test, from the products of the levels that were stated."""
+    unit, size = _unit_of_times(design)
+    rows = [
+        (
+            each.describe(design.basis.unit),
+            each.number,
+            rounded(each.median * size),
+            f"{rounded(each.earliest * size)} to {rounded(each.latest * size)}",
+            percent(each.chance_within_test),
+        )
+        for each in design.expected_failures
+    ]
+    typical = f"Typically at ({unit})" if unit else "Typically at"
+    return table(["A product with", "Failure", typical, "Nine times in ten", "Within the test"], rows)
+
+
 def design(design: PlanDesign, *, details: bool) -> list[Part]:
     """A plan's answer, its risks and its table; with `details`, its operating characteristic and rationale."""
-    lines = [answer(design), *beside_classical(design), *facts(figures(design)), *table(*sizes(design))]
+    lines = [answer(design), *beside_classical(design), *facts(figures(design)), *profile(design)]
+    lines += [*table(*sizes(design)), *expected_failures(design)]
     if details:
         lines += table(*chances(design))
         lines += ["", *textwrap.wrap(printable(design.rationale), 110, break_on_hyphens=False)]

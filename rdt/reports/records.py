@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rdt.domain import monitoring
-from rdt.domain.display import listed, plural, rounded
+from rdt.domain.display import listed, plural, rounded, shortened, unit_as_typed
 from rdt.domain.lives.registry import family_of
 from rdt.reports.blocks import (
     CAMPAIGN,
@@ -55,7 +55,9 @@ def _life_model(product: Product) -> str:
 
 def product(product: Product) -> list[Part]:
     """A product."""
-    kind = "is a system" if family_of(product.model).is_of_components else f"has the life model: {_life_model(product)}"
+    family, kind = family_of(product.model), f"has the life model: {_life_model(product)}"
+    if not family.is_stated:
+        kind = "is a system" if family.is_of_components else "has no model of its own: each requirement brings one"
     name = f" ({product.name})" if product.name else ""
     return [
         f"{title(product)}{name} {kind}.",
@@ -79,6 +81,8 @@ def products(found: Listing[Product]) -> list[Part]:
 def requirement(requirement: Requirement) -> list[Part]:
     """A requirement."""
     answer = f"{title(requirement)} requires of {requirement.product} that {requirement.claim()}."
+    if requirement.has_own_model:
+        answer += f" It has its own model: {requirement.describe()}."
     if requirement.method:
         answer += f" Its verdicts use the method {requirement.method}."
     return [answer, *filter(None, [requirement.description]), *history(requirement)]
@@ -86,8 +90,18 @@ def requirement(requirement: Requirement) -> list[Part]:
 
 def requirements(found: Listing[Requirement]) -> list[Part]:
     """A list of requirements."""
-    rows = [(each.key, each.revision, each.product, each.claim(), each.description) for each in found.items]
-    return listing("requirement", [REQUIREMENT, "Revision", PRODUCT, "To show", "Description"], rows)
+    rows = [
+        (
+            each.key,
+            each.revision,
+            each.product,
+            each.claim(),
+            each.describe() if each.has_own_model else None,
+            each.description,
+        )
+        for each in found.items
+    ]
+    return listing("requirement", [REQUIREMENT, "Revision", PRODUCT, "To show", "Own model", "Description"], rows)
 
 
 def evidence(evidence: Evidence) -> list[Part]:
@@ -110,6 +124,7 @@ def evidence(evidence: Evidence) -> list[Part]:
         f"{evidence.stated.describe(evidence.unit) if evidence.stated else data}.",
         *facts(
             [
+                ("Speaks to", listed(evidence.requirements, 30) or None),
                 ("Source", evidence.source),
                 ("Weight", evidence.weight),
                 ("Acceleration factor", None if evidence.af == 1 else factor),
@@ -134,6 +149,7 @@ def evidence_list(found: Listing[Evidence]) -> list[Part]:
             e.key,
             e.revision,
             e.product,
+            listed(e.requirements),
             *((f"{e.stated.kind} prior", None) if e.stated else (e.units, e.failures)),
             e.weight,
             e.state.replace("_", " "),
@@ -141,7 +157,17 @@ def evidence_list(found: Listing[Evidence]) -> list[Part]:
         )
         for e in found.items
     ]
-    headings: list[Label] = [EVIDENCE, "Revision", PRODUCT, "Units", "Failures", "Weight", "State", "Source"]
+    headings: list[Label] = [
+        EVIDENCE,
+        "Revision",
+        PRODUCT,
+        "Speaks to",
+        "Units",
+        "Failures",
+        "Weight",
+        "State",
+        "Source",
+    ]
     return listing("piece of evidence", headings, rows, "pieces of evidence")
 
 
@@ -209,24 +235,34 @@ def results_changed(change: ResultsChanged) -> list[Part]:
     ]
 
 
+def _status(result: Result) -> str:
+    if result.value is not None and result.status != "failed":
+        return "measured"
+    return result.status + (", not relevant" if result.not_relevant else "")
+
+
 def _result_table(found: Listing[Result], more_headings: Sequence[str], more: Sequence[Sequence[object]]) -> list[Part]:
-    unit = found.items[0].unit if found.items else ""
+    unit = found.items[0].unit if found.items else None
+    time_unit, size = unit_as_typed([r.time for r in found.items if r.time], unit)
     rows = [
         (
-            *(r.number, r.serial, r.status + (", not relevant" if r.not_relevant else ""), r.time, r.count),
+            *(r.number, r.serial, _status(r), r.time and shortened(r.time * size), r.value, r.count),
             *(
-                r.last_good,
+                r.last_good and shortened(r.last_good * size),
+                r.mode,
+                r.lot,
                 r.af,
                 r.date,
                 r.unrelated_removal,
                 r.note,
-                "; ".join(f"{k}: {v}" for k, v in r.other_columns.items()),
+                "; ".join(f"{k}: {v}" for k, v in r.other_columns.items() if v not in (r.mode, r.lot)),
             ),
             *extra,
         )
         for r, extra in zip(found.items, more, strict=True)
     ]
-    headings: list[Label] = [NUMBER, "Serial", "Status", f"Time ({unit})", "Count", "Last good", "AF", "Date"]
+    headings: list[Label] = [NUMBER, "Serial", "Status", f"Time ({time_unit})", f"Value ({unit})" if unit else "Value"]
+    headings += ["Count", "Last good", "Mode", "Lot", "AF", "Date"]
     return listing("row", [*headings, "Taken off because", "Note", "Other", *more_headings], rows)
 
 

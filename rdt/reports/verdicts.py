@@ -6,6 +6,7 @@ import textwrap
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import listed, number, percent, stated_percent
+from rdt.reports import measured
 from rdt.reports.blocks import (
     CAMPAIGN,
     EVIDENCE,
@@ -19,7 +20,7 @@ from rdt.reports.blocks import (
     Label,
     Part,
 )
-from rdt.reports.layout import facts, listing, moment, signed, stale
+from rdt.reports.layout import facts, listing, moment, signed, stale, table
 from rdt.reports.records import what_was_tested
 from rdt.reports.systems import components
 
@@ -61,7 +62,8 @@ def _on_a_campaign(verdict: Verdict) -> tuple[str, list[Fact]]:
         *what_was_tested(campaign, basis.unit),
         (PLAN, f"{plan.key} revision {plan.revision}"),
         ("Dictated by", plan.request.contract),
-        (PRODUCT, f"{product.key} revision {product.revision}: {basis.life_model.describe(basis.unit)}"),
+        (PRODUCT, f"{product.key} revision {product.revision}"),
+        ("Model", basis.life_model.describe(basis.unit)),
         *((EVIDENCE, f"{e.key} revision {e.revision}, weight {number(e.weight)}: {e.source}") for e in basis.evidence),
     ]
 
@@ -116,6 +118,20 @@ def since(verdict: VerdictSummary) -> list[str]:
     ]
 
 
+def tallies(verdict: Verdict) -> list[Part]:
+    """The failures by mode and by lot, where the results have those."""
+    has_own_modes = bool(verdict.inputs.plan.basis.goal.modes)
+    by_mode = [
+        (each.mode or "none given", each.failures, ("yes" if each.counted else "no") if has_own_modes else None)
+        for each in verdict.failures_by_mode
+    ]
+    by_lot = [(each.lot or "none given", each.units, each.failures) for each in verdict.failures_by_lot]
+    lots = table(["Lot", "Units", "Failures"], by_lot)
+    if verdict.lots:
+        lots = measured.lots(verdict, verdict.inputs.plan.basis.goal.limits) + (lots if verdict.failures else [])
+    return [*table(["Mode", "Failures", "Counted"], by_mode), *lots]
+
+
 def verdict(verdict: Verdict | SystemVerdict) -> list[Part]:
     """The answer first, then why, then what it rests on."""
     from rdt.domain.verdict_records import Verdict
@@ -127,7 +143,7 @@ def verdict(verdict: Verdict | SystemVerdict) -> list[Part]:
         *(f"Caveat: {each}" for each in verdict.caveat_reasons),
         *(f"Question: {each}" for each in verdict.questions),
         *verdict.explanation,
-        *([] if isinstance(verdict, Verdict) else components(verdict.components)),
+        *(tallies(verdict) if isinstance(verdict, Verdict) else components(verdict.components)),
         *facts(basis),
     ]
 

@@ -10,6 +10,7 @@ from .accounts.users import revise_user as revise_user
 from .accounts.users import revoke_token as revoke_token
 from .analyses.from_files import calc_bound as calc_bound
 from .analyses.from_files import calc_fit as calc_fit
+from .analyses.limits import calc_limits as calc_limits
 from .analyses.stored import bound_product as bound_product
 from .analyses.stored import fit_product as fit_product
 from .analyses.stored import get_analysis as get_analysis
@@ -18,6 +19,7 @@ from .answers import AccelerationOptions as AccelerationOptions
 from .answers import Allocation as Allocation
 from .answers import Analysis as Analysis
 from .answers import AnalysisSummary as AnalysisSummary
+from .answers import Batch as Batch
 from .answers import BoundOptions as BoundOptions
 from .answers import Campaign as Campaign
 from .answers import Check as Check
@@ -35,6 +37,7 @@ from .answers import FileReading as FileReading
 from .answers import FitOptions as FitOptions
 from .answers import GoalOptions as GoalOptions
 from .answers import Imported as Imported
+from .answers import Judged as Judged
 from .answers import KnownShapeBound as KnownShapeBound
 from .answers import Layout as Layout
 from .answers import LedgerEntry as LedgerEntry
@@ -56,6 +59,7 @@ from .answers import StoredFile as StoredFile
 from .answers import SystemBound as SystemBound
 from .answers import SystemVerdict as SystemVerdict
 from .answers import Token as Token
+from .answers import ToleranceLimits as ToleranceLimits
 from .answers import ToleranceStack as ToleranceStack
 from .answers import User as User
 from .answers import Verdict as Verdict
@@ -92,6 +96,7 @@ from .catalog.products import add_product as add_product
 from .catalog.products import get_product as get_product
 from .catalog.products import list_products as list_products
 from .catalog.products import revise_product as revise_product
+from .catalog.requirements import RequirementOptions as RequirementOptions
 from .catalog.requirements import add_requirement as add_requirement
 from .catalog.requirements import get_requirement as get_requirement
 from .catalog.requirements import list_requirements as list_requirements
@@ -105,6 +110,7 @@ from .planning.plans import list_plans as list_plans
 from .planning.plans import preview_plan as preview_plan
 from .planning.plans import revise_plan as revise_plan
 from .planning.tolerance import calc_tolerance as calc_tolerance
+from .results.campaigns import CampaignOptions as CampaignOptions
 from .results.campaigns import close_campaign as close_campaign
 from .results.campaigns import get_campaign as get_campaign
 from .results.campaigns import list_campaigns as list_campaigns
@@ -137,3 +143,9 @@ from .verdicts.deciding import decide_verdict as decide_verdict
 from .verdicts.deciding import get_verdict as get_verdict
 from .verdicts.deciding import list_verdicts as list_verdicts
 from .verdicts.overview import status as status
+from .workflows.batches import create_plans as create_plans
+from .workflows.batches import decide_verdicts as decide_verdicts
+from .workflows.batches import import_workbook as import_workbook
+from .workflows.batches import start_campaigns as start_campaigns
+from .workflows.judging import JudgeOptions as JudgeOptions
+from .workflows.judging import judge as judge

@@ -16,6 +16,7 @@ from rdt.domain.goal import GoalOptions
 from rdt.domain.layout import Layout
 from rdt.domain.lifedata.answers import Analysis, AnalysisSummary, KnownShapeBound, WeibullFit
 from rdt.domain.lifedata.requests import BoundOptions, FitOptions
+from rdt.domain.measured.answers import ToleranceLimits
 from rdt.domain.model import Listing
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.planning.request import DesignOptions
@@ -36,12 +37,14 @@ from rdt.domain.records import (
 from rdt.domain.systems.answers import Allocation, Comparison, Coverage, SystemBound, SystemVerdict
 from rdt.domain.tolerance import ToleranceStack
 from rdt.domain.verdict_records import Verdict, VerdictSummary
+from rdt.domain.workflows import Batch, Judged
 
 __all__ = [
     "AccelerationOptions",
     "Allocation",
     "Analysis",
     "AnalysisSummary",
+    "Batch",
     "BoundOptions",
     "Campaign",
     "Check",
@@ -59,6 +62,7 @@ __all__ = [
     "FitOptions",
     "GoalOptions",
     "Imported",
+    "Judged",
     "KnownShapeBound",
     "Layout",
     "LedgerEntry",
@@ -80,6 +84,7 @@ __all__ = [
     "SystemBound",
     "SystemVerdict",
     "Token",
+    "ToleranceLimits",
     "ToleranceStack",
     "User",
     "Verdict",

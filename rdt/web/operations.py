@@ -106,6 +106,7 @@ def _record(kind: str, plural: str, add: str, role: Role = "engineer", *, heavy:
 
 
 _RESULTS = "/campaigns/{campaign}/results"
+_PRODUCT = "/products/{product}"
 _SYSTEM = "/systems/{requirement}"
 
 OPERATIONS = [
@@ -132,6 +133,14 @@ OPERATIONS = [
     Operation(
         "POST", "/campaigns/{campaign}/imports", "import_results", "engineer", heavy=True, upload="file", creates=True
     ),
+    Operation("POST", "/judgements", "judge", "engineer", heavy=True, upload="file", creates=True),
+    Operation("POST", _PRODUCT + "/plans", "create_plans", "engineer", heavy=True, creates=True),
+    Operation(
+        "POST", _PRODUCT + "/plans-by-sheet", "create_plans", "engineer", heavy=True, upload="sizes", creates=True
+    ),
+    Operation("POST", _PRODUCT + "/campaigns", "start_campaigns", "engineer", heavy=True, creates=True),
+    Operation("POST", _PRODUCT + "/imports", "import_workbook", "engineer", heavy=True, upload="file", creates=True),
+    Operation("POST", _PRODUCT + "/verdicts", "decide_verdicts", "engineer", heavy=True),
     Operation("GET", "/verdicts", "list_verdicts", paging="by_verdict", as_of="own_argument"),
     Operation("POST", "/verdicts", "decide_verdict", "engineer"),
     Operation("GET", "/verdicts/{verdict}", "get_verdict"),
@@ -162,6 +171,7 @@ OPERATIONS = [
     Operation("POST", "/calc/plan", "calc_plan", heavy=True),
     Operation("POST", "/calc/bound", "calc_bound", heavy=True, upload="file"),
     Operation("POST", "/calc/fit", "calc_fit", heavy=True, upload="file"),
+    Operation("POST", "/calc/limits", "calc_limits", heavy=True, upload="file"),
     Operation("POST", "/calc/tolerance", "calc_tolerance", heavy=True),
     Operation("POST", "/calc/system", "calc_system", heavy=True),
     Operation("POST", "/calc/compare", "calc_compare", heavy=True),

@@ -67,6 +67,14 @@ evidence list
 plan create MP --requirement M --units 3 --failures 2 --peck 0.7:3:30:85:60:85 --details
 plan show MP --at 3000
 campaign start MC --plan MP
+judge new.csv --product JUDGED --life 100cycles --shape 2 --reliability R90 --confidence C50 --protocol TP-1
+calc limits values.csv --lower 15 --reliability 0.9 --confidence 0.9
+product add PEN
+requirement add FORCE --product PEN --lower 15N --reliability 0.9 --confidence 0.9
+plan create-all --product PEN --units 5
+campaign start-all --product PEN --build A
+result import-all values.csv --product PEN
+verdict decide-all --product PEN
 result add MC --serial A --time 1 --status failed
 verdict decide MC --requirement M
 product add SYS --unit h --structure "series(ECU, parallel(PUMP, PUMP))"
@@ -141,6 +149,7 @@ def _database(kwon, location, monkeypatch):
 
 
 def write_files():
+    write("values.csv", "requirement,value\n" + "".join(f"FORCE,{each}\n" for each in (19.5, 20.3, 21, 21.7, 22.5)))
     write("old.csv", "time,status\n5,failed\n")
     write("lives.csv", "time,status\n5,failed\n7,failed\n12,failed\n")
     write("products.csv", "key,unit,shape\nBELT,km,3\n")
@@ -222,7 +231,7 @@ def test_check_gives_the_outcome_as_the_exit_code(rdt, line, code, answer):
         ("product add pump --unit hours --shape 2", "already exists"),
         ("product add 'A B' --unit hours --shape 2", "no spaces"),
         ("product add X --unit hours --shape inf", "shape"),
-        ("product add X --unit hours", "--shape"),
+        ("product add X --unit hours --model weibull", "--shape"),
         ("product add X --shape 2", "--unit"),
         ("product add X --unit hours --shape 2 --name 'a\0b'", "NUL"),
         ("product add X --unit hours --shape 2 --user ' '", "user is blank"),

@@ -62,7 +62,7 @@ def test_a_repaired_unit_gives_a_life_for_each_run(db):
     file = write("r.csv", "serial,time,status\nA,100,failed\nA,350,failed\nA,1000,running\nB,1000,survived\n")
     s.add_evidence(db, "E", product="ECU", file=file, source="made up")
     runs = write("runs.csv", "time,status\n100,failed\n250,failed\n650,survived\n1000,survived\n")
-    assert figures(s.bound_product(db, "ECU", life=10)) == figures(s.calc_bound(runs, life=10, shape=1))
+    assert figures(s.bound_product(db, "ECU", life=10)) == figures(s.calc_bound(runs, life=10, shape=1, unit="h"))
     assert said(s.fit_product(db, "ECU"), "as good as new")
 
 

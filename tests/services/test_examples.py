@@ -16,6 +16,8 @@ FILES = {
     "lives.csv": "hours,status\n410,failed\n640,failed\n820,failed\n1000,survived\n1000,survived\n",
     "pair.toml": 'structure = "series(a, b)"\n[components]\n'
     "a = {trials = 30, failures = 1}\nb = {trials = 20, failures = 0}",
+    "workbook.csv": "requirement,serial,hours,status\nREQ-1,E,940,survived\n",
+    "forces.csv": "value\n19.5\n20.3\n21.0\n21.7\n22.5\n",
     "products.csv": "key,unit,shape\nSEAL,cycles,2\n",
     "requirements.csv": "key,product,life,reliability,confidence\nREQ-2,PUMP,500,99%,90%\n",
 }

@@ -178,10 +178,8 @@ def test_sheets_of_products_and_requirements_are_all_or_nothing(db, location):
     )
     assert (s.get_requirement(db, "R1").life, s.get_requirement(db, "R1").reliability) == (48, 0.95)
     before = everything(location)
-    bad = write("p.csv", "key,unit,shape,structure\nNEW,h,1\nPUMP,h,2\nX,h,\nS,h,,series(NOPE)\nFAN,cycles,2\n")
-    with pytest.raises(
-        RefusedError, match=r"(?s)3 bad rows.*line 3: PUMP .* 1.5 -> 2.*line 4: .*--shape.*line 5: .*NOPE"
-    ):
+    bad = write("p.csv", "key,unit,shape,structure\nNEW,h,1\nPUMP,h,2\nX,h,-1\nS,h,,series(NOPE)\nFAN,cycles,2\n")
+    with pytest.raises(RefusedError, match=r"(?s)3 bad rows.*line 3: PUMP .* 1.5 -> 2.*line 4: shape.*line 5: .*NOPE"):
         s.import_products(db, bad)
     with pytest.raises(RefusedError, match="'Shape min', which would be left out"):
         s.import_products(db, write("p.csv", "key,unit,shape,Shape min\nNEW,h,2,1\n"))
@@ -213,9 +211,17 @@ def test_a_column_that_may_not_number_the_rows_and_a_blank_count_are_told_of(kwo
     assert (change.read.kept_columns, change.warnings) == (("no",), ("A blank count was taken as 1: line 2.",))
 
 
-def test_a_time_in_thousands_is_not_taken_for_a_unit(kwon):
-    with pytest.raises(RefusedError, match="Write the number in full, in hours"):
-        week(kwon, "A,112k,survived\n")
+@pytest.mark.parametrize(
+    ("heading", "cell", "hours"), [("time", "112k", 112_000), ("minutes", "1.2k", 20), ("days", "1 thousand", 24_000)]
+)
+def test_a_time_in_thousands_is_in_its_columns_unit(kwon, heading, cell, hours):
+    s.import_results(kwon, "DV-1", write("k.csv", f"{heading},status\n{cell},survived\n"))
+    assert s.list_results(kwon, "DV-1").items[0].time == pytest.approx(hours)
+
+
+def test_an_m_after_a_time_is_not_taken_for_a_million(kwon):
+    with pytest.raises(RefusedError, match="Write million, minutes, months or miles"):
+        week(kwon, "A,30M,survived\n")
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])

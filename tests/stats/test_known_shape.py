@@ -130,7 +130,7 @@ def test_a_claim_to_have_stopped_at_a_failure_is_questioned():
         ([1], {"rank": 1}, "--method order"),
         ([1], {"method": "best"}, "sufficient, order and binomial"),
         ([1], {"shape": None}, "--shape"),
-        ([1], {"life": None}, "--life"),
+        ([1], {"life": None, "method": "binomial"}, "--life"),
     ],
 )
 def test_refusals(failed, options, cause):

@@ -55,7 +55,7 @@ def test_every_link_leads_somewhere_and_markup_stays_text(full, browser):
 
 def test_a_form_keeps_what_was_typed_and_names_its_own_fields(kwon, browser, location):
     before = everything(location)
-    page = browser.send_form("/new/product", key="FAN", name=MARKUP, unit="hours", rates="2 km/h")
+    page = browser.send_form("/new/product", key="FAN", name=MARKUP, unit="hours", model="weibull", rates="2 km/h")
     assert page.status_code == 422
     assert "Give the Weibull \u201cShape\u201d" in text(page)
     assert everything(location) == before

@@ -44,6 +44,9 @@ STORED_DATA = bundle(
     Input("campaigns", "Campaigns", "KEY", "Only this campaign. Repeat it.", flag="--campaign", repeats=True),
     Input("evidence", "Evidence", "KEY", "Only this evidence. Repeat it.", repeats=True),
     CAMPAIGN["build"].worded("TEXT", "Only the data of this build."),
+    Input(
+        "requirement", "Requirement", "KEY", "Take this requirement's data, model and modes, and not the product's own."
+    ),
     Input("keep", "Keep this analysis on record", "", "Store it with its inputs, so that it can be replayed."),
 )
 

@@ -83,7 +83,10 @@ RESULT = bundle(
         "When a failed unit was last seen working.",
         hint="For a failure that was found late",
     ),
-    Input("note", "Note", "TEXT", "A remark, such as the failure mode."),
+    Input("value", "Measured value", "X", "What was measured, where the requirement has limits. It needs no status."),
+    Input("mode", "Failure mode", "NAME", "How it failed, such as bearing.", hint="Such as bearing"),
+    Input("lot", "Lot", "NAME", "The lot or batch that it came from."),
+    Input("note", "Note", "TEXT", "A remark."),
     Input(
         "unrelated_removal",
         "Why it came off early",

@@ -35,6 +35,15 @@ EVIDENCE = bundle(
         choices=get_args(Stopped),
     ),
     CAMPAIGN["build"],
+    Input(
+        "requirements",
+        "Requirements that it speaks to",
+        "KEY",
+        "A requirement that it speaks to. Repeat it. With none, it serves those on the product's own model.",
+        hint="One on each line; if blank, those on the product's own model",
+        flag="--requirement",
+        repeats=True,
+    ),
 )
 
 EVIDENCE_FROM = bundle(

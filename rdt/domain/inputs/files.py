@@ -63,6 +63,11 @@ FILE = bundle(
     ),
     Input("date_column", "Date column", "NAME", "The column of the date.", hint="Its heading or its number"),
     Input(
+        "value_column", "Value column", "NAME", "The column of the measured value.", hint="Its heading or its number"
+    ),
+    Input("mode_column", "Mode column", "NAME", "The column of the failure mode.", hint="Its heading or its number"),
+    Input("lot_column", "Lot column", "NAME", "The column of the lot.", hint="Its heading or its number"),
+    Input(
         "last_good_column",
         "Last-good column",
         "NAME",
@@ -173,9 +178,15 @@ FILE = bundle(
     *SHEET.values(),
 )
 
+FILE_OF_VALUES = bundle(
+    *(FILE[f"{role}_column"] for role in ("value", "lot", "serial", "count", "status")),
+    *(FILE[name] for name in ("ignore_columns", "failed_codes", "survived_codes")),
+    *SHEET.values(),
+)
 REQUIREMENT_SHEET = bundle(
     SINGLE["product"].worded("KEY", "The product of every row that names none."),
     GOAL["life"].worded("TIME", "The life of every row that has a reliability and no life."),
+    Input("add_product", "Add the product if it is new", "", "Add any product that is new, with no model of its own."),
     Input(
         "map_columns",
         "Columns of the fields",
@@ -200,6 +211,25 @@ SAVED_LAYOUT = bundle(
     ),
 )
 
+SHARED_OUT = bundle(
+    Input(
+        "requirement_column",
+        "Requirement column",
+        "NAME",
+        "The column that names each row's requirement, where the sheet's name does not.",
+        hint="Its heading or its number",
+    ),
+    Input(
+        "skip_sheets",
+        "Sheets that hold no results",
+        "NAME",
+        "A sheet that holds no results. Repeat it.",
+        hint="One on each line",
+        flag="--skip-sheet",
+        repeats=True,
+    ),
+    *(each for each in FILE.values() if each.name not in ("sheet", "where")),
+)
 DRY_RUN = bundle(
     Input("dry_run", "Dry run", "", "Show what it would do, and store nothing."),
 )

@@ -44,12 +44,19 @@ ACCELERATION = bundle(
     ),
 )
 
+PROFILE = Input(
+    "profile",
+    "Mission profile",
+    "FILE",
+    "A table of the use: time, with temperature, humidity, swing or stress. See --arrhenius 0.7:profile:125C.",
+    entry="file",
+)
 AT = bundle(
     Input(
         "at",
         "True levels",
         "LEVEL",
-        "Give the chance of passing at this true level, in the requirement's terms.",
+        "Give the chance of passing, and when failures come, at this true level in the requirement's terms.",
         repeats=True,
     ),
 )
@@ -73,6 +80,14 @@ DESIGN = bundle(
         parser=TIME,
     ),
     Input("failures", "Failures", "N", "The failures allowed; 0 by default.", parser=COUNT_OR_ZERO),
+    Input("most_failures", "Allow the most failures", "", "Allow as many failures as a test of this size can."),
+    Input(
+        "expected",
+        "Expected mean and standard deviation",
+        "MEAN:SD",
+        "For measured values: those of a good product, which ought to pass. They give the units.",
+        hint="Such as 21:2",
+    ),
     Input(
         "good_reliability",
         "A good product's reliability",
@@ -85,7 +100,7 @@ DESIGN = bundle(
         "producer_risk",
         "Producer's risk",
         "P",
-        "The most often that a good product may be rejected. It decides the failures allowed.",
+        "The most often that a good product may be rejected. It decides the size.",
         hint="Such as 10%",
         parser=plain(numbers.risk),
     ),
@@ -129,13 +144,30 @@ DESIGN = bundle(
     Input(
         "rig_cost", "Cost of the rig's hour", "COST", "What the rig costs for each, however full it is.", parser=_COST
     ),
-    Input("stations", "Stations", "N", "How many units can run at once.", parser=COUNT),
-    Input("deadline", "Deadline", "TIME", "The longest that the whole test may take.", parser=TIME),
+    Input("stations", "Stations", "N", "How many units can run at once. Alone, it fills them once.", parser=COUNT),
+    Input(
+        "deadline",
+        "Deadline",
+        "TIME",
+        "The longest that the test may take. With no costs, it gives the fewest units.",
+        parser=TIME,
+    ),
     *ACCELERATION.values(),
+    PROFILE,
     Input("table", "Units in the table", "FIRST:LAST:STEP", "The units in the table of units against time."),
     *AT.values(),
 )
 
+SIZES = bundle(
+    Input(
+        "sizes",
+        "Sheet of sizes",
+        "FILE",
+        "A sheet with each requirement's key and its sample size, test time or failures allowed.",
+        entry="file",
+    ),
+    DESIGN["units"].worded("N", "The sample for each life test and measured value that the sheet gives no size."),
+)
 USE_PRIOR = bundle(
     Input(
         "use_prior",

@@ -8,7 +8,7 @@ LIFE_MODEL = bundle(
         "unit",
         "Unit of life",
         "WORD",
-        "What life is measured in: hours, cycles, km or your own.",
+        "What life is measured in: hours, cycles, km or your own. Or that of a measured value, such as N.",
         hint="Such as hours, cycles or km",
     ),
     Input(
@@ -88,12 +88,18 @@ PRODUCT_CHANGES = bundle(
 )
 
 GOAL = bundle(
-    Input("life", "Design life", "TIME", "The design life, such as 1000 or 1000h.", hint="Such as 1000 or 1000h"),
+    Input(
+        "life",
+        "Design life",
+        "TIME",
+        "The design life, such as 1000, 1000h or 1.5 million.",
+        hint="Such as 1000 or 1000h",
+    ),
     Input(
         "reliability",
         "Reliability",
         "P",
-        "The share that must survive the design life, or pass: 0.95 or 95%.",
+        "The share that must survive the design life, or pass: 0.95, 95% or R95.",
         hint="Such as 95%",
     ),
     Input(
@@ -106,8 +112,29 @@ GOAL = bundle(
     Input("mtbf", "Or an MTBF", "TIME", "In their place, the mean time between failures."),
     Input("mttf", "Or a mean life", "TIME", "In their place, the mean life."),
     Input("scale", "Or a characteristic life", "TIME", "In their place, the characteristic life."),
+    Input(
+        "failure_rate",
+        "Or a failure rate",
+        "RATE",
+        "In their place, a constant failure rate, such as '10 FIT' or '0.5%/1000h'.",
+        hint="Such as 10 FIT or 0.5%/1000h",
+    ),
+    Input("lot_size", "Size of the lot", "N", "For pass/fail: claim it only of one lot of this size."),
+    Input("lower", "Lower limit", "X", "For a measured value: the least that is allowed."),
+    Input("upper", "Upper limit", "X", "And the most."),
+    Input(
+        "distribution",
+        "Distribution of the values",
+        "normal|lognormal",
+        "That of the values; normal by default.",
+        choices=("normal", "lognormal"),
+    ),
 )
 
+LIMITS = bundle(
+    *(GOAL[name] for name in ("lower", "upper", "distribution")),
+    LIFE_MODEL["unit"].worded("WORD", "That of the values, such as N; the file's by default."),
+)
 REQUIREMENT = bundle(
     Input(
         "method",
@@ -117,4 +144,15 @@ REQUIREMENT = bundle(
         hint="Leave it blank for the best that applies",
     ),
     Input("description", "Description", "TEXT", "Its wording, or where it comes from.", entry="area"),
+    Input(
+        "modes",
+        "Failure modes that count",
+        "NAME",
+        "Count only failures of this mode, and those with none. Repeat it.",
+        hint="One on each line; all, if blank",
+        flag="--mode",
+        repeats=True,
+    ),
 )
+OWN_MODEL = bundle(*(each for each in LIFE_MODEL.values() if each.name != "rates"))
+"""What a requirement can have in place of its product's."""

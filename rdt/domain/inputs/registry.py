@@ -6,12 +6,12 @@ from rdt.mends import Option
 
 _BUNDLES = (
     *(products.LIFE_MODEL, products.PRODUCT, products.PRODUCT_CHANGES, products.GOAL, products.REQUIREMENT),
-    *(plans.DESIGN, plans.USE_PRIOR),
+    *(plans.DESIGN, plans.SIZES, plans.USE_PRIOR),
     *(campaigns.CAMPAIGN, campaigns.RESULT, campaigns.CORRECTION, campaigns.MORE_UNITS),
     *(evidence.EVIDENCE, evidence.EVIDENCE_FROM, evidence.PRIOR, evidence.PRIOR_TESTS),
     records.SINGLE,
     *(analyses.BOUND, analyses.FIT, analyses.STORED_DATA, analyses.STUDY),
-    *(files.FILE, files.REQUIREMENT_SHEET, files.SAVED_LAYOUT, files.DRY_RUN),
+    *(files.FILE, files.REQUIREMENT_SHEET, files.SAVED_LAYOUT, files.SHARED_OUT, files.DRY_RUN),
 )
 
 INPUTS: dict[str, Input] = {name: each for bundle in reversed(_BUNDLES) for name, each in bundle.items()}

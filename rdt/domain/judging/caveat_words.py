@@ -1,14 +1,18 @@
 """An accept's caveats in words: a few for its headline, and a sentence on what it leans on. They are stored with it."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 from rdt.domain.display import listed, number, percent, plural, stated_percent
 from rdt.domain.kinds.registry import size_in_words
+from rdt.domain.measured import wording as values
 from rdt.domain.model import Stamp
 from rdt.domain.monitoring import FIELDS, in_words
-from rdt.domain.rules.v2 import caveats, otherwise
+from rdt.domain.rules.v2 import otherwise
 from rdt.domain.rules.v2.case import Case
-from rdt.domain.rules.v2.confidence import confidence_with
+from rdt.domain.rules.v3 import caveats, measured
+from rdt.domain.rules.v3.counted import counted_test
+from rdt.domain.rules.v3.outcome import is_measured
 from rdt.domain.verdict_inputs import Amendment, Circumstances
 from rdt.domain.verdicts import Caveat, Decision
 
@@ -20,6 +24,9 @@ HEADLINES: dict[Caveat, str] = {
     "changed_after_start": "on terms changed after the start",
     "evidence_left_out": "with failures in the evidence left out",
     "no_plan_on_record": "with no plan on record before the test",
+    "unit_outside_limit": "with a unit outside the limits",
+    "distribution_in_doubt": "with the distribution in doubt",
+    "lots_differ": "with lots that differ",
     "prior_only": "on prior evidence alone",
     "under_contract": "under contract",
     "confidence_not_guaranteed": "confidence not guaranteed",
@@ -57,7 +64,10 @@ def marked_in_a_file(case: Case, told: Circumstances) -> list[str]:
 def _retest(case: Case, _: Decision, __: Circumstances) -> str:
     tries = []
     for sister in caveats.earlier_tries(case):
-        failures = plural(otherwise.as_first_entered(sister).failures, "failure")
+        entered = otherwise.as_first_entered(sister)
+        failures = plural(counted_test(entered).failures, "failure")
+        if is_measured(entered):
+            failures = plural(len(measured.values_of(entered)), "value")
         fate = "was rejected" if sister.campaign.rejected_at or sister.past.lifted_reject else "did not pass"
         tries.append(f"{sister.campaign.key} {fate}, with {failures}")
     return (
@@ -85,12 +95,16 @@ def _failures_set_aside(case: Case, _: Decision, told: Circumstances) -> str:
         for sister in case.sisters
         if otherwise.as_first_entered(sister) is not sister
     ]
+    if any("number" not in each for each in case.own.past.first_entered):
+        changes += [each.removesuffix(".") for each in told.left_out_of_files]
     stood = f" {case.own.campaign.key} stood rejected until then." if case.own.past.lifted_reject else ""
+    if is_measured(case.own):
+        return f"The accept is lost, or qualified, if the values stand as first entered: {listed(changes)}.{stood}"
     return f"The accept is lost if the failures stand as they were first entered: {listed(changes)}.{stood}"
 
 
 def _unexplained_removal(case: Case, _: Decision, __: Circumstances) -> str:
-    removed = otherwise.unexplained_removals(case.own)
+    removed = caveats.unexplained_removals(case.own)
     named = listed([f"{each.label} ({each.describe()})" for each in removed])
     voided = " A unit that was voided must be entered again for that." if case.own.past.withdrawn else ""
     return (
@@ -113,6 +127,8 @@ def _terms_at_the_start(case: Case) -> list[str]:
         )
     if start and (start.units or 0) > (own.campaign.units or 0):
         terms.append(f"{plural(start.units or 0, 'unit')} were started")
+    if start and start.values_planned:
+        terms.append(f"{plural(start.values_planned, 'unit')} were to be measured, and more came once some were known")
     if start and any(getattr(start, name) != getattr(own.campaign, name) for name in FIELDS):
         terms.append(
             f"failures were said to be found {in_words(dict(start), unit) or 'with the units not side by side'}"
@@ -136,20 +152,25 @@ def _evidence_left_out(case: Case, accept: Decision, _: Circumstances) -> str:
     evidence, required = case.evidence, case.own.plan.basis.goal.confidence
     failures = {each.key: each.failures for each in evidence.whole}
     named = listed([f"{key}, with {plural(failures[key], 'failure')}" for key in evidence.left_out])
-    confidence = percent(confidence_with(case.own, accept, evidence.whole), required)
+    confidence = percent(caveats.confidence_with(case.own, accept, evidence.whole), required)
     return (
         f"The plan does not count in full the evidence {named}. With all of the evidence at full weight, the "
-        f"confidence is {confidence}. Evidence on another design is exempt, if it and the campaign each have a --build."
+        f"confidence is {confidence}. Evidence on another design is exempt, "
+        "if it and the campaign each have a --build. "
+        "So is evidence that names only other requirements."
     )
 
 
 def before_the_plan(case: Case) -> str:
     """That the test is older than its plan, and the mend."""
-    assert case.start is not None
+    why = "The test is judged as it was run, so it could have been stopped when the results looked good"
+    if case.start and not case.own.plan.request.as_run:
+        why = (
+            f"The test is dated from {case.start.tested_before_plan}, and its plan was settled on "
+            f"{case.start.plan_day}, so the plan could have been chosen to suit the results"
+        )
     return (
-        f"The test is dated from {case.start.tested_before_plan}, and its plan "
-        f"was settled on {case.start.plan_day}, so the "
-        "plan could have been chosen to suit the results. If a protocol fixed the test's size beforehand, name it "
+        f"{why}. If a protocol fixed the test's size beforehand, name it "
         f"with `rdt campaign revise {case.own.campaign.key} --protocol TEXT --reason TEXT`."
     )
 
@@ -163,6 +184,11 @@ def short_of_the_confidence(case: Case) -> str:
     )
 
 
+def _of_the_values(code: Caveat, case: Case, accept: Decision, _: Circumstances) -> str:
+    basis = case.own.plan.basis
+    return values.caveat(code, accept, basis.goal.limits, basis.unit)
+
+
 _REASONS: dict[Caveat, Callable[[Case, Decision, Circumstances], str]] = {
     "retest": _retest,
     "later_failures": _later_failures,
@@ -171,6 +197,9 @@ _REASONS: dict[Caveat, Callable[[Case, Decision, Circumstances], str]] = {
     "changed_after_start": _changed_after_start,
     "evidence_left_out": _evidence_left_out,
     "no_plan_on_record": lambda case, *_: before_the_plan(case),
+    "unit_outside_limit": partial(_of_the_values, "unit_outside_limit"),
+    "distribution_in_doubt": partial(_of_the_values, "distribution_in_doubt"),
+    "lots_differ": partial(_of_the_values, "lots_differ"),
     "prior_only": lambda *_: "THE PLAN TESTS NOTHING: the prior evidence alone met the requirement when it was made.",
     "under_contract": lambda case, *_: short_of_the_confidence(case),
 }

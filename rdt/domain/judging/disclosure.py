@@ -5,14 +5,17 @@ Nothing is said twice, and nothing that cannot bear on the outcome. The verdict'
 
 from collections.abc import Iterator
 
+from rdt.domain import modes
 from rdt.domain.display import listed, number, percent, plural
 from rdt.domain.judging import caveat_words
 from rdt.domain.judging.caveat_words import change_in_words, signed
 from rdt.domain.judging.shape_check import contradictions
+from rdt.domain.judging.tallies import by_mode
 from rdt.domain.kinds.registry import kind_of
 from rdt.domain.rules.v1.timeline import timeline
-from rdt.domain.rules.v2 import caveats, otherwise
 from rdt.domain.rules.v2.case import Case, Tested
+from rdt.domain.rules.v3 import caveats
+from rdt.domain.rules.v3.counted import counted_test
 from rdt.domain.text import latest_day
 from rdt.domain.verdict_inputs import Amendment, Circumstances
 from rdt.domain.verdicts import Decision
@@ -32,7 +35,7 @@ def _were_few(test: Tested, decision: Decision) -> bool:
 
 
 def _about_failures(case: Case, decision: Decision) -> Iterator[str]:
-    own, is_accept = case.own, decision.outcome == "accept"
+    own, is_accept = counted_test(case.own), decision.outcome == "accept"
     if decision.failures_at_final_inspection and not is_accept:
         yield (
             f"Taken as found at the final inspection, and so as within the planned time: "
@@ -45,7 +48,8 @@ def _about_failures(case: Case, decision: Decision) -> Iterator[str]:
             "first. If you know, correct the dates, with the time of day where they share a day."
         )
     required, overall = own.plan.basis.goal.confidence, decision.all_data.confidence_achieved
-    if not is_accept and overall >= required and not decision.open_points and not decision.contradiction:
+    is_settled = decision.open_points or decision.contradiction or decision.decided_by == "unit_failed"
+    if not is_accept and overall >= required and not is_settled:
         yield (
             f"All the data tell another story: together they give {percent(overall, required)} confidence. "
             "That is no pass, because the confidence holds only for the test that was planned."
@@ -59,6 +63,20 @@ def _about_failures(case: Case, decision: Decision) -> Iterator[str]:
                 "Check that it applies to this design."
             )
     yield from contradictions(own.plan.basis.life_model, own.plan.schedule.af, own.readings)
+
+
+def _about_modes(test: Tested) -> Iterator[str]:
+    wanted, found = test.plan.basis.goal.modes, by_mode(test) if test.plan.basis.goal.modes else []
+    if others := [f"{each.mode} ({each.failures})" for each in found if not each.counted]:
+        yield f"Failures of other modes are not counted here, and need a requirement of their own: {listed(others)}."
+    for each in found:
+        if not each.counted or any(modes.is_same(each.mode or "", name) for name in wanted):
+            continue
+        counted = f"{plural(each.failures, 'failure')} {'was' if each.failures == 1 else 'were'} counted"
+        if modes.is_known(each.mode):
+            yield f"{counted} whose mode, {each.mode!r}, may be {listed(wanted)}. If it is another, correct its --mode."
+        else:
+            yield f"{counted} because no mode is known for it. If you know, correct its --mode."
 
 
 def _about_the_plan(case: Case, decision: Decision, told: Circumstances) -> Iterator[str]:
@@ -89,7 +107,7 @@ def _departures(case: Case, decision: Decision, told: Circumstances) -> Iterator
     tested = max(own.campaign.units or 0, decision.units_on_record)
     if plan.units and kind_of(plan.kind).has_fixed_size and tested > plan.units:
         yield f"Departure from the plan: {plural(tested, 'unit')} went on test, where it has {plan.units}."
-    if "unexplained_removal" not in decision.caveats and (removed := otherwise.unexplained_removals(own)):
+    if "unexplained_removal" not in decision.caveats and (removed := caveats.unexplained_removals(own)):
         yield (
             f"Departure from the plan: {plural(sum(each.units for each in removed), 'unit')} left the test "
             "unfailed before the planned time."
@@ -112,8 +130,11 @@ def _departures(case: Case, decision: Decision, told: Circumstances) -> Iterator
 
 
 def amendment_in_words(each: Amendment) -> str:
-    """A correction or void that concerns a failure."""
-    return f"The record of a failure was changed: {change_in_words(each)}."
+    """A correction or void that concerns a failure or a measured value."""
+    return (
+        f"The record of a {'value' if each.before.startswith('measured') else 'failure'} "
+        f"was changed: {change_in_words(each)}."
+    )
 
 
 def _amendments(case: Case, decision: Decision, told: Circumstances) -> Iterator[str]:
@@ -159,7 +180,7 @@ def _history(case: Case, decision: Decision, told: Circumstances) -> Iterator[st
 
 def disclose(case: Case, decision: Decision, told: Circumstances) -> list[str]:
     """The cautions that a reader of this verdict needs, after its caveats."""
-    found = list(_about_failures(case, decision))
+    found = [*_about_failures(case, decision), *_about_modes(case.own)]
     if decision.outcome != "reject":  # these could only have favoured an accept
         found += [*_about_the_plan(case, decision, told), *_departures(case, decision, told)]
     return [*found, *_amendments(case, decision, told), *_history(case, decision, told)]

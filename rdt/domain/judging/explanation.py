@@ -3,36 +3,58 @@
 from collections.abc import Iterable, Sequence
 
 from rdt.domain.basis import EvidenceSet
-from rdt.domain.display import bound_percent, duration, listed, number, percent, plural, round_down, round_up, rounded
+from rdt.domain.display import (
+    bound_percent,
+    duration,
+    listed,
+    number,
+    percent,
+    plural,
+    round_down,
+    round_up,
+    rounded,
+    shortened,
+    unit_as_typed,
+)
+from rdt.domain.failure_rates import in_fit, rate_in_words
+from rdt.domain.kinds.kind import time_in_words
 from rdt.domain.kinds.registry import kind_of, size_in_words
+from rdt.domain.measured import wording as values
 from rdt.domain.readings import Reading
 from rdt.domain.rules.v2.case import Tested
+from rdt.domain.rules.v3 import measured
+from rdt.domain.rules.v3.counted import counted_test
 from rdt.domain.verdicts import Decision, PlanInput
 
 
 def _progress(plan: PlanInput, amount: float | None) -> str:
     if plan.basis.is_pass_fail:
         return plural(round(amount or 0), "trial")
-    return duration(float(f"{amount or 0:.10g}"), plan.basis.unit)
+    unit, size = unit_as_typed([amount or 0], plan.basis.unit)
+    return duration(float(f"{(amount or 0) * size:.10g}"), unit)
 
 
 def _what_happened(plan: PlanInput, decision: Decision, readings: Sequence[Reading]) -> str:
     unit, parts = plan.basis.unit, []
+    asked = f" ({plan.key} asked for {size_in_words(plan.schedule, unit)})." if not plan.request.as_run else "."
+    if plan.basis.life_model.family.takes_values:
+        return values.sample(decision, plan.basis.goal.limits, unit) + asked
     if decision.total is not None and readings:
         ran = "" if plan.basis.is_pass_fail else f"{plural(decision.units_on_record, 'unit')} ran "
         parts.append(f"{ran}{_progress(plan, decision.total)} in all, with {plural(decision.failures, 'failure')}")
     if decision.shortest_time is not None and decision.longest_time is not None:
         span = duration(decision.longest_time, unit)
         if decision.shortest_time != decision.longest_time:
-            span = f"{number(decision.shortest_time)} to {span}"
+            shown_in, size = unit_as_typed([decision.shortest_time, decision.longest_time], unit)
+            low, high = (shortened(each * size) for each in (decision.shortest_time, decision.longest_time))
+            span = f"{number(low)} to {duration(high, shown_in)}"
         parts.append(f"{plural(decision.units_on_record - decision.failures, 'unit')} ran {span} with no failure")
     if decision.failures and decision.total is None:
         first = min((each for each in readings if each.is_failure), key=lambda each: each.good_until)
         taken = "" if first.last_good is None else f" (taken at its last-good time, {number(first.last_good)})"
         when = " at" if decision.failures == 1 else ", the first at"
         parts.append(f"{plural(decision.failures, 'unit')} failed{when} {duration(first.time or 0, unit)}{taken}")
-    asked = size_in_words(plan.schedule, unit)
-    return f"{listed(parts) or 'No result is on record'} ({plan.key} asked for {asked})."
+    return (listed(parts) or "No result is on record") + asked
 
 
 def _figures(plan: PlanInput, decision: Decision) -> str:
@@ -41,7 +63,8 @@ def _figures(plan: PlanInput, decision: Decision) -> str:
     if goal.life_name and decision.life_bound is not None:
         bound = f"the {goal.life_name}", duration(round_down(decision.life_bound), plan.basis.unit)
     else:
-        bound = "reliability", bound_percent(decision.reliability_bound, goal.reliability)
+        name = "the share within the limits" if goal.distribution else "reliability"
+        bound = name, bound_percent(decision.reliability_bound, goal.reliability)
     at_shape = f" at the worst shape, {number(decision.worst_shape)}" if decision.worst_shape else ""
     if decision.figures_are == "decision":
         return f"Confidence reached{at_shape}: {confidence}. Lower bound on {bound[0]}: {bound[1]}."
@@ -91,11 +114,12 @@ def _ground(test: Tested, decision: Decision) -> str:
         else "",
     ]
     incomplete = f"test is incomplete, with {listed(list(filter(None, gaps)))}."
+    times_each_unit = kind_of(plan.schedule.kind).times_each_unit
     too_many = f"more than the {allowed} allowed" if allowed else "a unit"
     return {
         "failure_within_test": f"Rule line 1 decided: {too_many} failed within the planned time"
         + ("." if allowed else ", and the plan allows none."),
-        "test_incomplete": f"Rule line 2 decided: the {incomplete}" if decision.total is None else f"The {incomplete}",
+        "test_incomplete": f"Rule line 2 decided: the {incomplete}" if times_each_unit else f"The {incomplete}",
         "exposure_reached": f"Rule line 3 decided: the credited exposure, {credited} design lives, reaches the "
         f"{required} required.",
         "plan_completed": "Rule line 4 decided: the planned number of units each reached the planned time or failed, "
@@ -116,9 +140,23 @@ def _ground(test: Tested, decision: Decision) -> str:
         f"{'still meet' if decision.outcome == 'accept' else 'no longer meet'} the requirement.",
         "standing_reject": "The results rejected this campaign at ledger entry "
         f"{test.campaign.rejected_at}. It stays "
-        "rejected, whatever is added, until a failure is corrected or voided with a reason.",
-        "results_contradict": "The plan's own rule was met, but the results show that the product falls short. "
-        + _contradiction(decision),
+        f"rejected, whatever is added, until a {'value' if plan.basis.goal.distribution else 'failure'} "
+        "is corrected or voided with a reason.",
+        "results_contradict": ("The" if plan.request.as_run else "The plan's own rule was met, but the")
+        + f" results show that the product falls short. {_contradiction(decision)}",
+        "limits_met": "The margin is enough.",
+        "limits_missed": "The margin is too small."
+        + (
+            ""
+            if decision.units_outside
+            else " Every value is within the limits, but their spread leaves too much of the product outside."
+        ),
+        "unit_failed": "A unit failed in a way that its value does not show, and "
+        "the units are too few to pass by count.",
+        "values_unusable": measured.unusable(test) or "" if decision.decided_by == "values_unusable" else "",
+        "bound_meets": "The bound from all of the data meets the requirement.",
+        "bound_falls_short": "The bound from all of the data falls short of the requirement, though they do not show "
+        "that the product does. A larger test may show it.",
         "needs_information": "The outcome hangs on something that is not on record. " + _contradiction(decision),
     }[decision.decided_by].strip()
 
@@ -183,6 +221,8 @@ def _how_failures_are_taken(test: Tested, decision: Decision) -> list[str]:
 
 def _ways_to_finish(test: Tested, decision: Decision) -> list[str]:
     plan = test.plan
+    if decision.outcome == "not_shown" and plan.request.as_run:
+        return []
     if decision.outcome == "not_shown" and test.campaign.closed:
         closed = "The campaign was closed before the requirement was shown."
         return [f"{closed} It can still be answered." if decision.open_points else closed]
@@ -191,7 +231,9 @@ def _ways_to_finish(test: Tested, decision: Decision) -> list[str]:
     finish, schedule, unit = decision.to_finish, plan.schedule, plan.basis.unit
     if finish is None:
         return []
-    planned = duration(schedule.displayed_time or 0, unit)
+    planned = time_in_words(schedule, unit)
+    if plan.basis.life_model.family.takes_values:
+        return [f"To finish, measure {plural(finish.extra_units, 'more unit')}."] if finish.extra_units else []
     if plan.basis.is_pass_fail:
         ways = [f"record {plural(finish.extra_units or 0, 'more trial')}"]
     elif finish.extra_total_time == 0:
@@ -214,11 +256,38 @@ def _ways_to_finish(test: Tested, decision: Decision) -> list[str]:
     return [f"To finish, {', or '.join(ways)}, with {limit}."] if ways else []
 
 
+def mtbf_figures(plan: PlanInput, decision: Decision) -> dict[str, float | None]:
+    """The fields of a verdict on a constant failure rate."""
+    basis, goal = plan.basis, plan.basis.goal
+    if not basis.life_model.family.repairable or decision.total is None:
+        return {}
+    bound = decision.life_bound and decision.life_bound / goal.hazard(basis.life_model.life(1.0))
+    seen = decision.total * plan.schedule.af / decision.failures if decision.failures else None
+    return {"mtbf": seen, "mtbf_bound": bound, "fit_bound": in_fit(bound, basis.unit)}
+
+
+def _what_it_shows(plan: PlanInput, decision: Decision) -> list[str]:
+    basis = plan.basis
+    if basis.life_model.family.takes_values and decision.k_factor is None:
+        return []
+    lines = [_figures(plan, decision)]
+    if decision.k_factor is not None:
+        lines.append(values.comparison(decision, basis.goal.limits, basis.unit))
+    if decision.total and (rate := mtbf_figures(plan, decision)):
+        lines.append(
+            rate_in_words(
+                rate["mtbf"], rate["mtbf_bound"], basis.unit, is_bound_said=basis.goal.form in ("mtbf", "mttf")
+            )
+        )
+    return lines
+
+
 def explain(test: Tested, decision: Decision) -> list[str]:
     """What was run, what it shows, what contributed, which line decided, and how to finish."""
+    test = counted_test(test)
     return [
         _what_happened(test.plan, decision, test.readings),
-        _figures(test.plan, decision),
+        *_what_it_shows(test.plan, decision),
         *_contributions(test.plan, decision, test.readings),
         *_how_failures_are_taken(test, decision),
         _ground(test, decision),

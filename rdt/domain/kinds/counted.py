@@ -14,7 +14,7 @@ from rdt.stats.demonstration import Shown
 class Counted(Kind):
     """It does not matter which unit adds to the total."""
 
-    rule = ("fixed-total", 2)
+    rule = ("fixed-total", 3)
 
     def narrowest_pass(self, basis: Basis, plan: Schedule) -> tuple[Shown, float]:
         failures = 0 if plan.prior_only else plan.allowed_failures

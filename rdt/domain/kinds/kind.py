@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from rdt.domain.basis import Basis, Shapes
 from rdt.domain.display import duration, plural, rounded
-from rdt.domain.planning.design import PlanDesign, Schedule, SolvedFor
+from rdt.domain.goal import Level
+from rdt.domain.planning.design import ExpectedFailure, PlanDesign, Schedule, SolvedFor
 from rdt.domain.planning.request import PlanRequest
 from rdt.domain.readings import Reading
 from rdt.stats import risks
@@ -36,6 +37,12 @@ class Kind(ABC):
     """Whether every unit must run for the planned time. If not, only a total of time or of trials counts."""
     trades_units_for_time = False
     """Whether more units could each run for less. Such a kind has `time_for`."""
+    stops_when_clear = False
+    """Whether it can end at any result, so that their order decides."""
+    is_planned = True
+    """Whether it is designed before it is run, and so has a chance of passing at each level."""
+    rejects_only_on_failures = True
+    """Whether results with no more failures than the plan allows are sure not to reject."""
 
     @property
     @abstractmethod
@@ -106,6 +113,32 @@ class Kind(ABC):
         """Each unit's time with so many units, at one shape or at the worst; None if there is no such test."""
         return None
 
+    def expected_failures(self, basis: Basis, plan: Schedule, level: Level, shape: float) -> list[ExpectedFailure]:
+        """When the first failures come from a product at this level, where each unit's own time matters."""
+        return []
+
+    def chance_as_expected(self, basis: Basis, plan: Schedule, request: PlanRequest) -> float | None:
+        """The chance of passing for the product that the request expects, if it describes one other than by a level."""
+        return None
+
+    def expected_in_words(self, design: PlanDesign) -> str:
+        """The good product, whose risk the producer's is."""
+        return design.request.good.describe(design.basis.unit) if design.request.good else ""
+
+    def without_assumptions(self, basis: Basis) -> Schedule | None:
+        """The plan that would do without this kind's distribution, to show beside it."""
+        return None
+
+    def assumption(self, design: PlanDesign) -> str:
+        """What the plan takes on trust, for its rationale."""
+        basis = design.basis
+        if basis.is_pass_fail:
+            return "The trials are taken as independent, each with the same chance of passing."
+        return (
+            f"The life is taken as {basis.life_model.describe(basis.unit)}, and "
+            "the units as a random sample of the product."
+        )
+
     def effort(self, plan: Schedule) -> float:
         """The figure by which two plans of this kind are compared."""
         return plan.length
@@ -120,12 +153,22 @@ class Kind(ABC):
         yield from ()
 
 
+def time_in_words(plan: Schedule, unit: str | None) -> str:
+    """Each unit's time, as it was given or else as it is displayed."""
+    return plan.time_as_given or duration(plan.displayed_time or 0, unit)
+
+
+def total_in_words(plan: Schedule, unit: str | None) -> str:
+    """The same for the total time."""
+    return plan.total_as_given or duration(plan.displayed_total_time or 0, unit)
+
+
 def length_in_words(plan: Schedule, unit: str | None) -> str:
     """Such as `30 x 932.3 hours`, `2303 hours in all` or `59 trials`."""
     if plan.displayed_total_time is not None:
-        return f"{duration(plan.displayed_total_time, unit)} in all"
+        return f"{total_in_words(plan, unit)} in all"
     if plan.displayed_time is not None:
-        return f"{plan.units} x {duration(plan.displayed_time, unit)}"
+        return f"{plan.units} x {time_in_words(plan, unit)}"
     return plural(plan.units or 0, "trial")
 
 

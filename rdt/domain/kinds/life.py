@@ -3,25 +3,30 @@
 from collections.abc import Iterator, Sequence
 
 from rdt.domain.basis import Basis, Shapes
-from rdt.domain.display import duration, plural, round_up, rounded
+from rdt.domain.display import plural, round_up, rounded
+from rdt.domain.goal import Level
 from rdt.domain.kinds.kind import (
     Kind,
     Passing,
     RuleInWords,
     factor_in_words,
     limit_in_words,
+    time_in_words,
     too_many_in_words,
 )
 from rdt.domain.kinds.sizing import TOO_CLOSE, cheapest, countable, good_hazard, in_limits
 from rdt.domain.numbers import MAX_UNITS
-from rdt.domain.planning.design import PlanDesign, Schedule, SolvedFor
+from rdt.domain.planning.design import ExpectedFailure, PlanDesign, Schedule, SolvedFor
 from rdt.domain.planning.request import MAX_FAILURES, PlanRequest
 from rdt.domain.readings import Reading
 from rdt.errors import RefusedError
 from rdt.stats import risks
+from rdt.stats.beta import Beta
 from rdt.stats.demonstration import Demonstration, Shown, Trials
 from rdt.stats.gamma import complement
 from rdt.stats.search import reaches, smallest_count
+
+_MOST_EXPECTED = 30
 
 
 def _two_risk_life(basis: Basis, request: PlanRequest, producer_risk: float) -> tuple[int, int]:
@@ -50,7 +55,7 @@ class LifeTest(Kind):
     """It serves any model of a life that wears out."""
 
     name = "life"
-    rule = ("fixed-length", 2)
+    rule = ("fixed-length", 3)
     method = "the binomial chance that a unit survives the test time"
     times_each_unit = trades_units_for_time = True
 
@@ -70,7 +75,7 @@ class LifeTest(Kind):
 
         if (units is None or time is None) and reaches(shapes.least(lambda test: test.coverage(0, failures)), 1):
             return Schedule(kind=self.name, units=0, allowed_failures=failures, af=request.af, prior_only=True)
-        if request.costs is not None:
+        if request.costs is not None and units is None and time is None:
             units = cheapest(request.costs, time_for, failures + 1, basis.unit)
         if units is None:
             units = countable(smallest_count(enough, MAX_UNITS, failures + 1), "Give a longer --time, or give --units.")
@@ -115,16 +120,41 @@ class LifeTest(Kind):
             return tests.most(lambda test: test.time_for(units, failures))
         return tests.at(shape).time_for(units, failures)
 
+    def expected_failures(self, basis: Basis, plan: Schedule, level: Level, shape: float) -> list[ExpectedFailure]:
+        life, design_life, units = basis.life_model.life(shape), basis.goal.life or 0, plan.units or 0
+        hazard, found = level.hazard_at(design_life, life), []
+        by_the_end = life.hazard_at(plan.af * (plan.test_time or 0), design_life, hazard)
+        for number in range(1, min(units, max(plan.allowed_failures + 1, 10), _MOST_EXPECTED) + 1):
+            # The share that survives past that failure is Beta(n - k + 1, k).
+            survivors = Beta(units - number + 1, number)
+            earliest, median, latest = (
+                life.time_at(survivors.hazard_bound(chance), design_life, hazard) / plan.af
+                for chance in (0.05, 0.5, 0.95)
+            )
+            found.append(
+                ExpectedFailure(
+                    form=level.form,
+                    life=level.life,
+                    reliability=level.reliability,
+                    number=number,
+                    median=median,
+                    earliest=earliest,
+                    latest=latest,
+                    chance_within_test=1 - risks.binomial_at_most(number - 1, units, by_the_end),
+                )
+            )
+        return found
+
     def effort(self, plan: Schedule) -> float:
         return plan.length * (plan.test_time or 0)
 
     def instruction(self, design: PlanDesign) -> str:
-        units, time = plural(design.units or 0, "unit"), duration(design.displayed_time or 0, design.basis.unit)
+        units, time = plural(design.units or 0, "unit"), time_in_words(design, design.basis.unit)
         words = f"Test {units} for {time}{factor_in_words(design)} {limit_in_words(design)}"
         return f"{words}, not replaced" if design.allowed_failures else words
 
     def rule_in_words(self, design: PlanDesign) -> RuleInWords:
-        time, units = duration(design.displayed_time or 0, design.basis.unit), plural(design.units or 0, "unit")
+        time, units = time_in_words(design, design.basis.unit), plural(design.units or 0, "unit")
         failures = too_many_in_words(design)
         lines = [  # in the order in which a verdict's explanation numbers them
             (f"The test has {failures} within {time}", "reject"),

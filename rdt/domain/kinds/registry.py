@@ -1,8 +1,11 @@
 """Every kind of test. A new one is a `Kind`, and a line here."""
 
 from rdt.domain.basis import Basis
+from rdt.domain.kinds.as_run import AsRun
 from rdt.domain.kinds.kind import Kind
 from rdt.domain.kinds.life import LifeTest
+from rdt.domain.kinds.lot import LotTest
+from rdt.domain.kinds.measured import MeasuredTest
 from rdt.domain.kinds.sequential import SequentialTest
 from rdt.domain.kinds.total_time import TotalTimeTest
 from rdt.domain.kinds.trials import TrialsTest
@@ -10,6 +13,9 @@ from rdt.domain.planning.design import PlanDesign, Schedule
 from rdt.domain.planning.request import PlanRequest
 
 KINDS: list[Kind] = [
+    MeasuredTest(),
+    AsRun(),
+    LotTest(),
     SequentialTest(),
     TotalTimeTest(),
     TrialsTest(),

@@ -17,9 +17,10 @@ class SequentialTest(Counted):
     """Its boundaries are imported when they are first needed, because they load NumPy."""
 
     name = "sequential"
-    rule = ("sequential", 2)
+    rule = ("sequential", 3)
     method = "Wald's sequential probability ratio test, cut off, with its risks computed exactly"
     has_fixed_size = False
+    stops_when_clear = True
 
     def applies(self, basis: Basis, request: PlanRequest) -> bool:
         return request.sequential

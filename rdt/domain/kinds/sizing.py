@@ -38,14 +38,22 @@ def countable(units: int | None, mend: str) -> int:
 
 
 def cheapest(costs: Costs, time_for: Callable[[int], float], fewest: int, unit: str | None) -> int:
-    """The units of the cheapest test. It is priced at the time as it is displayed, since that is what is run."""
+    """The units of the cheapest test. It is priced at the time as it is displayed, since that is what is run.
+
+    With no prices, it is the fewest units that end by the deadline or, with no deadline, those that fill the stations.
+    """
+    if costs.deadline is None and not costs.is_priced:
+        stations = costs.stations or 1
+        return -(-fewest // stations) * stations
 
     def displayed(units: int) -> float:
         return round_up(min(max(time_for(units), SHORTEST), LONGEST))
 
     def cost(units: int, time: float) -> float:
         is_late = costs.deadline is not None and not reaches(costs.deadline, costs.duration(units, time))
-        return math.inf if is_late else costs.total(units, time)
+        if is_late:
+            return math.inf
+        return costs.total(units, time) if costs.is_priced else units
 
     units = cheapest_count(displayed, cost, fewest, MAX_UNITS)
     if units is None:

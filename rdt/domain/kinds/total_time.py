@@ -1,9 +1,9 @@
 """A total time on test, over any number of units, which are repaired or replaced."""
 
 from rdt.domain.basis import Basis, Shapes
-from rdt.domain.display import duration, round_up
+from rdt.domain.display import round_up
 from rdt.domain.kinds.counted import Counted
-from rdt.domain.kinds.kind import Passing, factor_in_words, limit_in_words
+from rdt.domain.kinds.kind import Passing, factor_in_words, limit_in_words, time_in_words, total_in_words
 from rdt.domain.kinds.sizing import allowed_failures, cheapest, countable, in_limits
 from rdt.domain.numbers import MAX_UNITS
 from rdt.domain.planning.design import PlanDesign, Schedule, SolvedFor
@@ -30,7 +30,7 @@ class TotalTimeTest(Counted):
         if fixed is None and test.is_met(0, failures):
             return Schedule(kind=self.name, units=0, allowed_failures=failures, af=request.af, prior_only=True)
         total = in_limits(fixed or test.time_at(test.exposure_needed(failures)))
-        if request.costs is not None:
+        if request.costs is not None and units is None and time is None:
             units = cheapest(request.costs, lambda count: total / count, 1, basis.unit)
         if units is None and time is not None:
             units = countable(
@@ -64,8 +64,8 @@ class TotalTimeTest(Counted):
 
     def instruction(self, design: PlanDesign) -> str:
         unit = design.basis.unit
-        words = f"Test for {duration(design.displayed_total_time or 0, unit)} in all"
+        words = f"Test for {total_in_words(design, unit)} in all"
         if design.units:
-            words += f" ({design.units} x {duration(design.displayed_time or 0, unit)})"
+            words += f" ({design.units} x {time_in_words(design, unit)})"
         words += f"{factor_in_words(design)} {limit_in_words(design)}"
         return f"{words}, repairing or replacing units that fail" if design.allowed_failures else words

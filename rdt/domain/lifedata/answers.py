@@ -76,13 +76,20 @@ class KnownShapeBound(Shown):
     rank: int | None
     shape: float | None
     shape_range: tuple[float, float] | None
-    life: float
+    life: float | None
     reliability: float | None
-    reliability_bound: float
+    reliability_bound: float | None
     confidence_achieved: float | None
     life_bound: float | None
     estimates: PughEstimates
     curve: tuple[CurvePoint, ...]
+    scale: float | None = None
+    """The characteristic life by maximum likelihood; None with no failure, or with no one shape."""
+    scale_bound: float | None = None
+    mtbf: float | None = None
+    """At shape 1 this is the scale, and `fit_bound` the upper bound on the rate, in failures in 1e9 hours."""
+    mtbf_bound: float | None = None
+    fit_bound: float | None = None
 
 
 class Estimates(Model):
@@ -133,6 +140,8 @@ class Selection(Model):
     campaigns: tuple[str, ...] = ()
     evidence: tuple[str, ...] = ()
     build: str | None = None
+    requirement: str | None = None
+    """The one whose data and terms it takes, in place of those of the product's own model."""
 
 
 class DataSource(Reference):

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from rdt.domain.display import number, plural, round_down
+from rdt.domain.failure_rates import in_fit
 from rdt.domain.lifedata.answers import BoundRequest, CurvePoint, KnownShapeBound, PughEstimates
 from rdt.domain.lifedata.common import counts, extrapolation, outlasts_its_failures
 from rdt.domain.readings import Stopped
@@ -59,7 +61,7 @@ class _Question:
 
         return longest * bounded_exp(-largest(log_shortfall, *(self.request.shapes or (1.0, 1.0)))[0])
 
-    def cautions(self, life: float) -> Iterator[str]:
+    def cautions(self, life: float | None) -> Iterator[str]:
         method, lives = self.request.method, self.lives
         if intervals := self.sample.intervals.units:
             yield f"Failures within an interval ({number(intervals)}) are taken at its start, the cautious reading."
@@ -70,7 +72,7 @@ class _Question:
             )
         if method == "order" and self.request.rank is None:
             yield "The last failure was used. The confidence holds only for a --rank that was chosen before the test."
-        until = life if method == "binomial" else lives.failure_time(self.rank or 0) if method == "order" else 0
+        until = life or 0 if method == "binomial" else lives.failure_time(self.rank or 0) if method == "order" else 0
         if removed := lives.removed_before(until):
             yield (
                 f"Units that left unfailed before {number(until)} ({number(removed)}) count for nothing in this "
@@ -95,9 +97,50 @@ def _estimates(question: _Question, life: float, shape: float) -> tuple[PughEsti
     return PughEstimates(**vars(question.lives.estimates(life, shape, question.rank))), notes
 
 
+def _scales(question: _Question) -> dict[str, Any]:
+    """The characteristic life, at which the cumulative hazard is 1, and at shape 1 the MTBF."""
+    shapes, lives = question.request.shapes, question.lives
+    if shapes is None or question.request.method == "binomial":
+        return {}
+    scale = None
+    if lives.failed.units and lives.longest and shapes[0] == shapes[1]:
+        log_ratio = lives.log_exposure(lives.longest, shapes[0]) - math.log(lives.failed.units)
+        scale = lives.longest * bounded_exp(log_ratio / shapes[0])
+    found = {"scale": scale, "scale_bound": question.life_bound(1.0)}
+    return found | {"mtbf": scale, "mtbf_bound": found["scale_bound"]} if shapes == (1, 1) else found
+
+
+def _of_the_scale_alone(question: _Question) -> KnownShapeBound:
+    request, scales = question.request, _scales(question)
+    assert request.shapes is not None
+    low, high = request.shapes
+    return KnownShapeBound(
+        **counts(question.sample),
+        **request.model_dump(include={"confidence", "reliability", "method", "life"}),
+        **scales,
+        stopped=question.stopped,
+        rank=question.rank,
+        shape=low if low == high else round(question.worst_shape(scales["scale_bound"] or 1.0), 3),
+        shape_range=request.shapes if low < high else None,
+        reliability_bound=None,
+        confidence_achieved=None,
+        life_bound=None,
+        estimates=PughEstimates(),
+        curve=(),
+        warnings=tuple(question.cautions(None if high == 1 else scales["scale_bound"])),
+    )
+
+
+def in_unit(shown: KnownShapeBound, unit: str | None) -> KnownShapeBound:
+    """The same, once the unit of its times is known."""
+    return shown.model_copy(update={"unit": unit, "fit_bound": in_fit(shown.mtbf_bound, unit)})
+
+
 def bound(sample: Sample, request: BoundRequest) -> KnownShapeBound:
-    """What the data show. With no life given, it is the one shown at the reliability."""
+    """What the data show. With no life given, it is the one shown at the reliability, if that is given."""
     question = _Question(sample, request)
+    if request.life is None and request.reliability is None:
+        return _of_the_scale_alone(question)
     hazard = None if request.reliability is None else cumulative_hazard(request.reliability)
     life_bound = None if hazard is None else question.life_bound(hazard)
     # The binomial relation holds until just before the failure that ends it.
@@ -120,6 +163,7 @@ def bound(sample: Sample, request: BoundRequest) -> KnownShapeBound:
         life_bound=life_bound,
         estimates=estimates,
         curve=tuple(CurvePoint(confidence=each, reliability_bound=_reliability(relation, each)) for each in _CURVE),
+        **_scales(question),
         notes=tuple(notes),
         warnings=tuple(question.cautions(life)),
     )

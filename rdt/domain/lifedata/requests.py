@@ -23,8 +23,9 @@ _B_LIVES = (1, 10, 50)
 
 
 class BoundOptions(TypedDict, total=False):
-    """What to show at a known `shape` or `shape_range`: a `life`, a `reliability` or both, at a `confidence` (0.9).
+    """What to show at a known `shape` or `shape_range`, and a `confidence` (0.9).
 
+    It gives the scale, and the figures for any `life` or `reliability`.
     `method` is "sufficient", "binomial", or "order" with the `rank` of a failure. `stopped` is "time" or "failure".
     """
 
@@ -61,7 +62,7 @@ def parse_bound(clock: Clock, assumed: LifeModel | None, **options: Unpack[Bound
     """A checked request. `assumed` gives the shape if the options do not."""
     (given,) = pick(options, BoundOptions)
     method = choice("method", given.get("method", "sufficient"), RELATIONS)
-    if "life" not in given and "reliability" not in given:
+    if "life" not in given and "reliability" not in given and method == "binomial":
         raise RefusedError("Give the --life at which to bound the reliability, the --reliability to show, or both.")
     if "shape" in given or "shape_range" in given:
         shape, span = given.get("shape"), given.get("shape_range")

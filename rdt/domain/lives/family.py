@@ -30,6 +30,8 @@ class Family(ABC):
 
     counts_trials = False
     """Whether a unit passes or fails a trial, and has no time."""
+    takes_values = False
+    """Whether that trial gives a measured value."""
     repairable = False
     """Whether a failed unit may run on as good as before, so that only the total time on test matters."""
     takes_priors = False
@@ -38,6 +40,8 @@ class Family(ABC):
     """Whether its times follow a Weibull, so that it has a characteristic life and its shape can be checked."""
     has_shape = False
     """Whether the user states that shape."""
+    is_stated = True
+    """Whether it is a model at all. If not, each requirement that is to be tested brings its own."""
     is_of_components = False
     """Whether it is a system's, which has only the models of its components."""
 
@@ -50,6 +54,13 @@ class Family(ABC):
     def wears_out(self) -> bool:
         """Whether each unit's own time matters, and not only a total of time or of trials."""
         return not (self.counts_trials or self.repairable)
+
+    @property
+    def results_are(self) -> str:
+        """What its tests record. Data serve another model only if this is the same."""
+        if self.counts_trials:
+            return "measured values" if self.takes_values else "pass/fail trials"
+        return "times with repairs" if self.repairable else "lives"
 
     @abstractmethod
     def parse(self, clock: Clock, given: Given) -> Parameters:

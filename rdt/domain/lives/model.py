@@ -1,12 +1,14 @@
 """A product's life model: a family, with its parameters."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rdt.domain.lives.family import Family, Given, Parameters
 from rdt.domain.lives.registry import WEIBULL, family_of, model_names
+from rdt.domain.measured.limits import measuring_unit
 from rdt.domain.numbers import Number, Parts
 from rdt.domain.options import choice
-from rdt.domain.units import Clock
+from rdt.domain.units import Clock, life_unit, parse_rates
 from rdt.stats.lives import Life
 
 
@@ -51,6 +53,15 @@ class LifeModel:
 def model_name(given: str) -> str:
     """A model's usual name."""
     return choice("model", "".join(filter(str.isalpha, given)) or given, model_names())
+
+
+def parse_clock(unit: str | None, rates: Sequence[str], model: str | None) -> Clock:
+    """The clock for a model. That of measured values has only their unit."""
+    if not unit:
+        return Clock(None, parse_rates(rates, None))
+    is_measured = model in model_names() and family_of(model).takes_values
+    name = measuring_unit(unit) if is_measured else life_unit(unit)
+    return Clock(name, parse_rates(rates, name))
 
 
 def parse_life_model(

@@ -2,10 +2,11 @@
 
 from rdt.domain.lives.family import Family
 from rdt.domain.lives.spreads import Loglogistic, Lognormal, Normal
-from rdt.domain.lives.timeless import OfComponents, PassFail
+from rdt.domain.lives.timeless import Measured, OfComponents, PassFail, Unstated
 from rdt.domain.lives.weibull import Exponential, WeibullFamily
 
 WEIBULL, EXPONENTIAL, PASS_FAIL, OF_COMPONENTS = WeibullFamily(), Exponential(), PassFail(), OfComponents()
+MEASURED, UNSTATED = Measured(), Unstated()
 
 FAMILIES: list[Family] = [
     WEIBULL,
@@ -14,6 +15,8 @@ FAMILIES: list[Family] = [
     Lognormal(),
     Normal(),
     Loglogistic(),
+    MEASURED,
+    UNSTATED,
     OF_COMPONENTS,
 ]
 
@@ -25,4 +28,4 @@ def family_of(model: str) -> Family:
 
 def model_names() -> list[str]:
     """Those that a user can choose."""
-    return [each.name for each in FAMILIES if not each.is_of_components]
+    return [each.name for each in FAMILIES if each.is_stated]

@@ -7,7 +7,9 @@ from rdt.domain.basis import Basis, EvidenceSet
 from rdt.domain.goal import Level
 from rdt.domain.planning.request import PlanRequest
 
-SolvedFor = Literal["units", "time", "total_time", "boundaries", "cost", "confidence", "reliability"]
+SolvedFor = Literal[
+    "units", "time", "total_time", "boundaries", "cost", "confidence", "reliability", "failures", "k_factor"
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +35,11 @@ class Schedule:
     af: float = 1.0
     boundaries: tuple[Boundary, ...] = ()
     prior_only: bool = False
+    k_factor: float | None = None
+    """For measured values, the standard deviations by which their mean must lie inside the limits."""
+    time_as_given: str | None = None
+    """Each unit's time in its own words, if it was given in another unit."""
+    total_as_given: str | None = None
 
     @property
     def length(self) -> float:
@@ -69,8 +76,22 @@ class Chance(Level):
 
 
 @dataclass(frozen=True, kw_only=True)
+class ExpectedFailure(Level):
+    """When failure `number` comes on test, from a product at this level.
+
+    Nine in ten come from `earliest` to `latest`.
+    """
+
+    number: int
+    median: float
+    earliest: float
+    latest: float
+    chance_within_test: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Price:
-    """What the cheapest plan costs, and how long it takes."""
+    """What a plan costs, which is 0 if no price was given, and how long it takes on the stations."""
 
     total: float
     duration: float
@@ -81,7 +102,7 @@ class PlanDesign(Schedule):
     """A plan's figures, with the inputs that they came from.
 
     The confidence and the bounds are those of the narrowest pass. `classical` is the plan without evidence,
-    and of fixed length.
+    and of fixed length. For measured values it is the pass/fail plan, which assumes no distribution.
     """
 
     confidence_achieved: float
@@ -102,6 +123,7 @@ class PlanDesign(Schedule):
     table_shapes: tuple[float, ...]
     operating_characteristic: tuple[Chance, ...]
     chances: tuple[Chance, ...]
+    expected_failures: tuple[ExpectedFailure, ...] = ()
     rationale: str = ""
     basis: Basis
     request: PlanRequest

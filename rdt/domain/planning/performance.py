@@ -9,7 +9,7 @@ from rdt.domain.display import round_down_probability, rounded
 from rdt.domain.goal import Level
 from rdt.domain.kinds.kind import Kind, Passing
 from rdt.domain.kinds.registry import kind_of
-from rdt.domain.planning.design import Chance, Schedule
+from rdt.domain.planning.design import Chance, ExpectedFailure, Schedule
 from rdt.stats.demonstration import Shown
 from rdt.stats.gamma import complement
 from rdt.stats.search import largest, reaches
@@ -56,7 +56,17 @@ class Performance:
 
     def chances(self, levels: Iterable[Level]) -> tuple[Chance, ...]:
         """The chance of passing at each of these levels, taken on the cautious side."""
+        if not self._kind.is_planned:
+            return ()
         return tuple(self.chance_at(level, highest=not is_better(self.basis, level)) for level in levels)
+
+    def expected_failures(self, levels: Iterable[Level], shape: float) -> tuple[ExpectedFailure, ...]:
+        """When the first failures come, from a product at each of these levels."""
+        if self.schedule.prior_only:
+            return ()
+        return tuple(
+            e for level in levels for e in self._kind.expected_failures(self.basis, self.schedule, level, shape)
+        )
 
     def consumer_risk(self) -> float:
         """The chance that a product just at the requirement passes."""
@@ -84,7 +94,7 @@ class Performance:
 
     def operating_characteristic(self, shape: float) -> tuple[Chance, ...]:
         """The chance of passing at round levels, from a little below the requirement to well above it."""
-        if self.schedule.prior_only:
+        if self.schedule.prior_only or not self._kind.is_planned:
             return ()
         goal, life = self.basis.goal, self.basis.life_model.life(shape)
         required = goal.hazard(life)

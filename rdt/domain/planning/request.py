@@ -1,5 +1,6 @@
 """What an engineer asks of a plan, and which of those wishes go together."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,29 +12,35 @@ from rdt.domain.goal import Level, check_level
 from rdt.domain.inputs.input import parsed
 from rdt.domain.inputs.plans import DESIGN
 from rdt.domain.lives.family import Family
+from rdt.domain.measured.limits import parse_value
 from rdt.domain.numbers import Number, Parts
 from rdt.domain.options import at_most_one, present, refuse_with
+from rdt.domain.profiles import ProfilePart, parse_profile, refuse_a_missing_profile
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 from rdt.stats.gamma import complement
 
 MAX_FAILURES = 10**7
 _TABLE_ROWS = 1000
+_USUAL_RISK = 0.1
 
 _SIZES = ("units", "time", "total_time")
-_COSTS = ("unit_cost", "hour_cost", "rig_cost", "stations", "deadline")
+_PRICES = ("unit_cost", "hour_cost", "rig_cost")
+_COSTS = (*_PRICES, "stations", "deadline")
 _BOUNDARIES = ("accept_at", "reject_at")
 _GOOD = ("good_reliability", "good_mtbf")
-_ACCELERATION = ("af", *STRESS_MODELS)
+_ACCELERATION = ("af", *STRESS_MODELS, "profile")
 
 
 class DesignOptions(AccelerationOptions, total=False):
     """How a plan is designed; docs/plans.md explains each.
 
-    Size: `units`, `time`, `total_time`, `failures` (allowed).
+    Size: `units`, `time`, `total_time`, `failures` (allowed), or `most_failures` to have those worked out.
+    Measured values: `units`, or the `expected` (mean, standard deviation) with a `producer_risk`.
+    Acceleration: the `AccelerationOptions`, with a mission `profile` as a file, or as a list for each of its columns.
     Two risks: `good_reliability` or `good_mtbf`, `producer_risk`, `sequential`.
     Dictated: `accept_at`, `reject_at`, `contract`.
-    Cheapest: `unit_cost`, `hour_cost`, `rig_cost`, `stations`, `deadline`.
+    Cheapest: `unit_cost`, `hour_cost`, `rig_cost`. Limits, with or without those: `stations`, `deadline`.
     Tables: `table` (first, last, step), and `at`, the true levels at which to give the chance of passing.
     """
 
@@ -41,6 +48,9 @@ class DesignOptions(AccelerationOptions, total=False):
     time: Number | None
     total_time: Number | None
     failures: Number | None
+    most_failures: bool | None
+    expected: Parts | None
+    profile: str | os.PathLike[str] | Mapping[str, Sequence[Number]] | None
     good_reliability: Number | None
     good_mtbf: Number | None
     producer_risk: Number | None
@@ -61,15 +71,24 @@ class DesignOptions(AccelerationOptions, total=False):
 class Costs:
     """Prices and limits. Units run in batches of `stations`, one after another."""
 
-    unit_cost: float
+    unit_cost: float = 0.0
     hour_cost: float = 0.0
     rig_cost: float = 0.0
     stations: int | None = None
     deadline: float | None = None
 
+    @property
+    def is_priced(self) -> bool:
+        """Whether it has more than limits."""
+        return self.unit_cost > 0
+
+    def batches(self, units: int) -> int:
+        """How often the stations are loaded."""
+        return -(-units // (self.stations or units))
+
     def duration(self, units: int, time: float) -> float:
         """From the first batch's start to the last one's end."""
-        return -(-units // (self.stations or units)) * time
+        return self.batches(units) * time
 
     def total(self, units: int, time: float) -> float:
         """The cost of the test."""
@@ -95,6 +114,13 @@ class PlanRequest:
     costs: Costs | None = None
     table: tuple[int, ...] | None = None
     at: tuple[Level, ...] = ()
+    most_failures: bool = False
+    expected: tuple[float, float] | None = None
+    profile: tuple[ProfilePart, ...] = ()
+    time_as_given: str | None = None
+    total_as_given: str | None = None
+    as_run: bool = False
+    """Whether the test had been run before this was recorded."""
 
     @property
     def holds_two_risks(self) -> bool:
@@ -110,12 +136,45 @@ def fixes_size(family: Family, given: Mapping[str, Any]) -> bool:
     )
 
 
+def _check_measured(given: Mapping[str, Any]) -> None:
+    fitting = ("units", "expected", "good_reliability", "producer_risk", "at", "as_run")
+    refuse_with(given, [name for name in given if name not in fitting], "Measured values have only a sample size")
+    good = at_most_one(given, ["expected", "good_reliability"])
+    if "units" in given:
+        refuse_with(given, ["producer_risk"], "That size fixes both risks, and --expected alone shows the producer's")
+    elif good is None:
+        raise RefusedError(
+            "Give the --units to measure or, to have them worked out, the --expected MEAN:SD of a good product."
+        )
+
+
+def _check_most_failures(family: Family, given: Mapping[str, Any]) -> None:
+    refuse_with(
+        given, ["failures", "producer_risk", "sequential", *_BOUNDARIES], "--most-failures decides the failures"
+    )
+    if not fixes_size(family, given):
+        size = "--units" if family.counts_trials else "--units with --time"
+        raise RefusedError(
+            "--most-failures needs the test's whole size. Give "
+            f"{size}{', or --total-time' if family.repairable else ''}."
+        )
+
+
 def _check_combination(basis: Basis, given: Mapping[str, Any]) -> None:
     family = basis.life_model.family
     is_life = family.wears_out
+    refuse_with(given, ["expected"], "Only measured values have an expected mean and spread")
+    if "most_failures" in given:
+        _check_most_failures(family, given)
+    if basis.goal.lot_size:
+        refuse_with(given, ["sequential", *_BOUNDARIES], "A finite lot has only a plan of fixed size")
     if family.counts_trials:
         refuse_with(given, ["time", "total_time", *_ACCELERATION], "A pass/fail plan counts trials, not time")
         refuse_with(given, [*_COSTS, "table"], "A pass/fail plan has one size, so there is nothing to trade")
+    if "as_run" in given:
+        others = [name for name in given if name not in ("as_run", *_ACCELERATION)]
+        refuse_with(given, others, "A test that is judged as it was run has no size to plan")
+        return
     if is_life:
         refuse_with(
             given, ["total_time", "sequential", *_BOUNDARIES], "Only exponential and pass-fail models have such a plan"
@@ -124,7 +183,7 @@ def _check_combination(basis: Basis, given: Mapping[str, Any]) -> None:
         refuse_with(
             given, [*_SIZES, "failures", *_COSTS, "table"], "The boundaries of a sequential plan decide its size"
         )
-    if present(given, _COSTS):
+    if present(given, _PRICES):
         refuse_with(given, ["units", "time"], "The cheapest plan chooses its own units and time")
     if len(present(given, _SIZES)) == len(_SIZES):
         raise RefusedError("Any two of --units, --time and --total-time fix the third. Drop one.")
@@ -136,20 +195,23 @@ def _check_combination(basis: Basis, given: Mapping[str, Any]) -> None:
             raise RefusedError("Say how good a product must pass: give --good-reliability or --good-mtbf.")
     if present(given, ["producer_risk"]):
         refuse_with(given, ["failures"], "The two risks decide the allowed failures")
-        if is_life:
+        if is_life and not present(given, ["units", "time"]):
             refuse_with(given, _COSTS, "A two-risk plan for this model needs --units or --time")
         if basis.life_model.shape_range:
             raise RefusedError("A two-risk plan needs one shape. Drop --producer-risk and try --failures values.")
     if is_life and not present(given, ["units", "time", *_COSTS]):
         raise RefusedError(
-            "Give either --units, to get the test time, or --time, to get the units, or --unit-cost for the cheapest."
+            "Give either --units, to get the test time, or --time, to get the "
+            "units. Or give the --stations, a --deadline "
+            "or, for the cheapest, a --unit-cost."
         )
 
 
 def _costs(given: Mapping[str, Any]) -> Costs | None:
     if not present(given, _COSTS):
         return None
-    if "unit_cost" not in given or not present(given, ["hour_cost", "rig_cost", "deadline"]):
+    is_whole = "unit_cost" in given and present(given, ["hour_cost", "rig_cost", "deadline"])
+    if present(given, _PRICES) and not is_whole:
         raise RefusedError("The cheapest plan needs --unit-cost, and one of --hour-cost, --rig-cost and --deadline.")
     return Costs(**{name: given[name] for name in _COSTS if name in given})
 
@@ -164,6 +226,13 @@ def _good(basis: Basis, given: Mapping[str, Any]) -> Level | None:
         level = Level(life=basis.goal.life, reliability=given[name])
     check_level(level, basis.life_model)
     return level
+
+
+def _expected(basis: Basis, given: Parts) -> tuple[float, float]:
+    mean, sd = (parse_value("expected", each, basis.unit) for each in numbers.parts("expected", given, "MEAN:SD"))
+    if sd <= 0 or (basis.goal.limits.is_lognormal and not (mean > 0 and sd > mean * 1e-12)):
+        raise RefusedError(f"expected {given} needs a standard deviation above 0 and, if lognormal, such a mean too.")
+    return mean, sd
 
 
 def parse_levels(basis: Basis, clock: Clock, given: Sequence[Number]) -> tuple[Level, ...]:
@@ -194,9 +263,18 @@ def _boundary(basis: Basis, name: str, given: Mapping[str, Any]) -> tuple[float,
 def parse_request(basis: Basis, clock: Clock, options: Mapping[str, Any]) -> PlanRequest:
     """A checked request."""
     given = {name: options[name] for name in present(options, options)}
-    _check_combination(basis, given)
+    if basis.life_model.family.takes_values:
+        _check_measured(given)
+        if "units" not in given:
+            given.setdefault("producer_risk", _USUAL_RISK)
+    else:
+        _check_combination(basis, given)
     given |= parsed(DESIGN, given, clock)
-    af, stresses = parse_acceleration(given)
+    if "profile" in given:
+        af, stresses, profile = parse_profile(given, clock)
+    else:
+        refuse_a_missing_profile(given)
+        (af, stresses), profile = parse_acceleration(given), ()
     producer_risk = given.get("producer_risk")
     if producer_risk is None and "sequential" in given and "accept_at" not in given:
         producer_risk = complement(basis.goal.confidence)
@@ -215,6 +293,12 @@ def parse_request(basis: Basis, clock: Clock, options: Mapping[str, Any]) -> Pla
         costs=_costs(given),
         table=_table(given["table"]) if "table" in given else None,
         at=parse_levels(basis, clock, given.get("at", ())),
+        most_failures="most_failures" in given,
+        expected=_expected(basis, given["expected"]) if "expected" in given else None,
+        profile=profile,
+        time_as_given=clock.as_given(options["time"]) if "time" in given else None,
+        total_as_given=clock.as_given(options["total_time"]) if "total_time" in given else None,
+        as_run="as_run" in given,
     )
     if request.failures > MAX_FAILURES:
         raise RefusedError(f"{request.failures} failures are too many to allow. Give at most {MAX_FAILURES}.")
@@ -233,13 +317,19 @@ def merged(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
     for triggers, replaced in [
         ((*_SIZES, "sequential", "accept_at"), (*_SIZES, "sequential", *_BOUNDARIES, *_COSTS, "contract")),
         (_COSTS, (*_SIZES, "contract")),
-        (("sequential", "accept_at"), ("failures", "table")),
-        (("producer_risk",), ("failures",)),
-        (("failures", "accept_at"), ("producer_risk",)),
-        (_GOOD, _GOOD),
+        (("sequential", "accept_at"), ("failures", "most_failures", "table")),
+        (("producer_risk", "most_failures", "failures"), ("producer_risk", "most_failures", "failures")),
+        (("accept_at",), ("producer_risk",)),
+        ((*_GOOD, "expected"), (*_GOOD, "expected")),
         (_ACCELERATION, _ACCELERATION),
     ]:
         if given & set(triggers):
             dropped |= set(replaced)
+    if any("profile" in str(new[name]).casefold() for name in given & set(STRESS_MODELS)):
+        dropped.discard("profile")  # another model over the same profile
+    elif given & set(_ACCELERATION) == {"profile"}:
+        dropped -= set(STRESS_MODELS)
+    if "expected" in old and "units" in given:
+        dropped.add("producer_risk")
     options = {**{name: value for name, value in old.items() if name not in dropped}, **new}
     return {name: options[name] for name in present(options, options)}

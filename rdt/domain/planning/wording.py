@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from rdt.domain import profiles
 from rdt.domain.display import listed, number, percent, rounded, stated_percent
 from rdt.domain.kinds.registry import kind_of
 from rdt.domain.planning.design import PlanDesign
@@ -13,12 +14,9 @@ def instruction(design: PlanDesign) -> str:
 
 
 def _assumptions(design: PlanDesign) -> Iterator[str]:
-    basis, model = design.basis, design.basis.life_model
-    if basis.is_pass_fail:
-        yield "The trials are taken as independent, each with the same chance of passing."
-    else:
-        yield f"The life is taken as {model.describe(basis.unit)}, and the units as a random sample of the product."
-    if design.worst_shape is not None:
+    basis = design.basis
+    yield kind_of(design.kind).assumption(design)
+    if design.worst_shape is not None and kind_of(design.kind).is_planned:
         yield f"The plan holds for every shape in that range; the worst is {number(design.worst_shape)}."
     if design.af != 1:
         origin = (
@@ -39,6 +37,11 @@ def rationale(design: PlanDesign) -> str:
     sentences = [f"The requirement is that {basis.claim()}.", *_assumptions(design)]
     if design.prior_only:
         return " ".join([*sentences, "That evidence alone meets the requirement, so no unit is tested."])
+    kind = kind_of(design.kind)
+    if not kind.is_planned:
+        return " ".join(
+            [*sentences, f"The test had been run before this was recorded, and is judged by {kind.method}."]
+        )
     origin = (
         "The plan was fixed beforehand, and is assessed" if design.solved_for == "confidence" else "The plan is sized"
     )
@@ -50,14 +53,14 @@ def rationale(design: PlanDesign) -> str:
         f"A product just at the requirement passes with a chance of {percent(design.consumer_risk)} (the "
         "consumer's risk).",
     ]
-    if request.good and design.producer_risk is not None:
+    if design.producer_risk is not None:
         sentences.append(
-            f"A product with {request.good.describe(basis.unit)} is rejected with a chance of "
+            f"A product with {kind.expected_in_words(design)} is rejected with a chance of "
             f"{percent(design.producer_risk)} (the producer's risk)."
         )
     if design.assurance is not None:
         sentences.append(f"Averaged over the prior evidence, the chance of passing is {percent(design.assurance)}.")
-    if design.cost:
+    if design.cost and design.cost.total:
         sentences.append(
             f"It is the cheapest such plan within the limits given, at a cost of {rounded(design.cost.total)}."
         )
@@ -79,11 +82,13 @@ def cautions(design: PlanDesign) -> Iterator[str]:
             f"where the requirement asks for {stated_percent(basis.goal.confidence)}."
         )
     yield from kind_of(design.kind).cautions(design)
-    if request.good and (design.producer_risk or 0) > 0.5:
+    yield from profiles.cautions(request.profile, basis.goal.life, basis.unit)
+    if (design.producer_risk or 0) > 0.5:
+        mend = f"Allow more --failures{'' if basis.life_model.shape_range else ', or give --producer-risk'}"
         yield (
-            f"A good product would probably fail this test: with {request.good.describe(basis.unit)} it passes only "
-            f"{percent(1 - (design.producer_risk or 0))} of the time. "
-            f"Allow more --failures{'' if basis.life_model.shape_range else ', or give --producer-risk'}."
+            f"A good product would probably fail this test: with {kind_of(design.kind).expected_in_words(design)} it "
+            f"passes only {percent(1 - (design.producer_risk or 0))} of the time. "
+            f"{'Measure more --units' if basis.life_model.family.takes_values else mend}."
         )
     if design.assurance is not None and design.assurance < 0.2:
         yield (

@@ -11,7 +11,7 @@ from rdt.domain.lifedata.bound import bound
 from rdt.domain.lifedata.fit import fit
 from rdt.stats.lifedata.sample import Sample
 
-_WORDING = {"id", "product", "unit", "data", "read", "notes", "warnings"}
+_WORDING = {"id", "product", "unit", "fit_bound", "data", "read", "notes", "warnings"}
 
 
 def _version_1(sample: Sample, request: BoundRequest | FitRequest, bound_command: str) -> KnownShapeBound | WeibullFit:

@@ -7,6 +7,7 @@ from rdt.domain.readings import Reading
 from rdt.domain.rules.v1 import counting, fixed_length
 from rdt.domain.rules.v2 import rule as version_2
 from rdt.domain.rules.v2.case import Case
+from rdt.domain.rules.v3 import rule as version_3
 from rdt.domain.verdicts import CampaignInput, Decision, PlanInput
 
 Rule = Callable[[Case], Decision]
@@ -24,7 +25,15 @@ RULES: dict[tuple[str, int], Rule] = {
     ("fixed-length", 2): version_2.decide,
     ("fixed-total", 2): version_2.decide,
     ("sequential", 2): version_2.decide,
+    **{
+        (name, 3): version_3.decide
+        for name in ("fixed-length", "fixed-total", "sequential", "lot", "measured", "as-run")
+    },
 }
+
+
+AGREES_SINCE = 2
+"""The current rules decide as this version did, on any record that it could judge."""
 
 
 def decide(case: Case) -> Decision:

@@ -1,5 +1,6 @@
 """Pooling each component's data at its own shape and duty, to give the mathematics a system."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from rdt.domain import numbers, text, units
@@ -9,7 +10,7 @@ from rdt.domain.systems.basis import Component, SystemBasis
 from rdt.domain.systems.layout import Layout, Use, stored_look_up, with_duty
 from rdt.errors import RefusedError
 from rdt.stats.lives import Weibull
-from rdt.stats.systems.structure import Unit
+from rdt.stats.systems.structure import Node, Unit, vote
 from rdt.stats.systems.system import Data, System
 
 
@@ -29,7 +30,7 @@ class Type:
         model = component.life_model
         if not model.takes_priors:
             raise uses[0].refusal(
-                f"{component.key} has a {model.model} life. Use a Weibull, exponential or pass/fail one."
+                f"{component.key} has the {model.model} model. Use a Weibull, exponential or pass/fail one."
             )
         for use in uses:
             if use.has_spares and (self.is_pass_fail or model.shapes[0] < 1):
@@ -103,14 +104,21 @@ class Assembly:
     def __init__(self, basis: SystemBasis) -> None:
         self.basis = basis
         layout = Layout(basis.key, basis.structure, stored_look_up(basis.subsystems))
-        by_key = {text.lookup(each.key): each for each in basis.components}
+        parts: defaultdict[str, list[Component]] = defaultdict(list)
+        for each in basis.components:
+            parts[text.lookup(each.product)].append(each)
         uses: dict[str, list[Use]] = {key: [] for key in layout.components}
         for use in layout.uses:
             uses[use.component].append(use)
-        self.types = [Type(by_key[key], own, basis) for key, own in uses.items()]
+        self.types = [Type(part, own, basis) for key, own in uses.items() for part in parts[key]]
         self.has_own_duties = any(use.duty for use in layout.uses)
-        number = {key: index for index, key in enumerate(uses)}
-        node = layout.node(lambda use: Unit(number[use.component], self.types[number[use.component]].weight(use)))
+        number = {each.component.key: index for index, each in enumerate(self.types)}
+
+        def in_series(use: Use) -> Node:
+            own = [Unit(number[part.key], self.types[number[part.key]].weight(use)) for part in parts[use.component]]
+            return own[0] if len(own) == 1 else vote(len(own), own)
+
+        node = layout.node(in_series)
         self.system = System(node, tuple(each.data() for each in self.types))
 
     def required_hazard(self, goal: Goal) -> float:

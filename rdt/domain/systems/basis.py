@@ -27,6 +27,14 @@ class Component:
     life_model: LifeModel
     sources: tuple[Source, ...] = ()
     duty: str | None = None
+    part_of: str | None = None
+    """The product, where this is only the part of it that one of its requirements tries."""
+    requirement: str | None = None
+
+    @property
+    def product(self) -> str:
+        """The key by which a structure names it."""
+        return self.part_of or self.key
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -57,7 +57,7 @@ class Layout:
         """Their keys in lookup form, in the order in which they first appear."""
         return list(dict.fromkeys(use.component for use in self.uses))
 
-    def node(self, unit_of: Callable[[Use], Unit]) -> Node:
+    def node(self, unit_of: Callable[[Use], Node]) -> Node:
         """The structure, with `unit_of` giving each unit its type and weight."""
 
         def build(term: Term, outer: Use, within: tuple[str, ...], depth: int) -> Node:

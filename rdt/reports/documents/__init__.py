@@ -29,7 +29,8 @@ def _of_campaign(db: Database, key: str) -> Document:
 
 def _of_requirement(db: Database, key: str) -> Document:
     asked = services.get_requirement(db, key)
-    if (product := services.get_product(db, asked.product)).structure:
+    product = services.get_product(db, asked.product)
+    if asked.by_components:
         return system_report(db, asked, product)
     if not (decided := services.list_verdicts(db, requirement=key, limit=1).items):
         raise RefusedError(f"{key} has no verdict to report yet. Name one of its plans, or its product {product.key}.")

@@ -7,6 +7,7 @@ from rdt import services
 from rdt.domain.display import percent, plural, rounded
 from rdt.domain.kinds.registry import in_brief
 from rdt.domain.systems.layout import Layout
+from rdt.domain.text import natural
 from rdt.reports import history, verdicts
 from rdt.reports.blocks import CAMPAIGN, EVIDENCE, PLAN, PRODUCT, REQUIREMENT, VERDICT, Label, Table
 from rdt.reports.documents import parts
@@ -42,7 +43,7 @@ def _records(db: Database, product: Product) -> list[str]:
     return [f"{kind}:{each.key}" for kind, found in listings.items() for each in found(db, product=product.key).items]
 
 
-def _planned(db: Database, asked: Requirement, is_system: bool) -> Iterator[tuple[object, ...]]:
+def _planned(db: Database, asked: Requirement) -> Iterator[tuple[object, ...]]:
     first = (asked.key, asked.product, asked.claim(), asked.description)
     plans = services.list_plans(db, requirement=asked.key).items
     for plan in plans:
@@ -50,7 +51,7 @@ def _planned(db: Database, asked: Requirement, is_system: bool) -> Iterator[tupl
         test = in_brief(design) + (f", at acceleration factor {rounded(design.af)}" if design.af != 1 else "")
         yield (*first, name, test, percent(design.consumer_risk), "stale" if plan.stale else "")
     if not plans:
-        yield (*first, None, "from its components' tests" if is_system else "not planned", None, None)
+        yield (*first, None, "from its components' tests" if asked.by_components else "not planned", None, None)
 
 
 def _decided(verdict: VerdictSummary | None, asked: Requirement, notes: Sequence[str]) -> tuple[object, ...]:
@@ -98,9 +99,9 @@ def dvpr(db: Database, key: str) -> Document:
     for part in _with_its_parts(db, product):
         records += _records(db, part)
         standings |= {each.requirement: each for each in services.status(db, product=part.key).items}
-        for asked in services.list_requirements(db, product=part.key).items:
+        for asked in sorted(services.list_requirements(db, product=part.key).items, key=lambda each: natural(each.key)):
             decided = services.list_verdicts(db, requirement=asked.key).items
-            planned += _planned(db, asked, bool(part.structure))
+            planned += _planned(db, asked)
             tested += _tested(db, asked, decided, standings[asked.key])
         for e in services.list_evidence(db, product=part.key).items:
             data = f"{plural(e.units, 'unit')} with {plural(e.failures, 'failure')}"

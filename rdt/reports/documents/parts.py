@@ -28,6 +28,7 @@ def requirement(asked: services.Requirement, product: services.Product) -> Secti
     rows: list[Fact] = [
         (f"{asked.key}, revision {asked.revision}", f"To show that {asked.claim()}."),
         ("Description", asked.description),
+        ("Its own model", asked.describe() if asked.has_own_model else None),
         (PRODUCT, f"{named(product)}, revision {product.revision}"),
         ("Structure", product.structure),
         *(("Leaves out", f"{each.component} build {each.build}: {each.reason}") for each in product.exclusions),
@@ -52,7 +53,11 @@ def decision_rule(design: PlanDesign, version: int = 2) -> Iterator[Block]:
             "none until that is answered. Results that show the product to fall short reject it in any case, taken "
             "together with those of other campaigns on the same build."
         )
-    yield ("A campaign that is closed before it decides has the outcome NOT SHOWN." if not design.prior_only else "")
+    yield (
+        "A campaign that is closed before it decides has the outcome NOT SHOWN."
+        if kind_of(design.kind).is_planned and not design.prior_only
+        else ""
+    )
     yield Facts(list(plans.figures(design)))
 
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from rdt import services
-from rdt.domain.display import listed, plural
+from rdt.domain.display import listed, plural, shortened, unit_as_typed
 from rdt.domain.kinds.registry import in_brief
 from rdt.domain.readings import Reading
 from rdt.domain.verdict_inputs import Circumstances
-from rdt.reports import plots, verdicts
+from rdt.reports import plans, plots, verdicts
 from rdt.reports.blocks import CAMPAIGN, PLAN, VERDICT, Facts, Table
 from rdt.reports.documents import parts, system
 from rdt.reports.documents.model import Block, Cautions, Document, Section, Tone
@@ -36,7 +36,8 @@ def _results(verdict: Verdict, readings: Sequence[Reading]) -> Iterator[Block]:
         fates: Counter[str] = Counter()
         for each in {each.number: each for each in reversed(readings)}.values():  # less any earlier readings
             fates[each.status] += each.units
-        readings = [each for each in readings if each.status == "failed"]
+        limits = verdict.inputs.plan.basis.goal.limits
+        readings = [e for e in readings if e.status == "failed" or (e.value is not None and not limits.hold(e.value))]
         shown = f"The first {_MOST_FAILURES} failures" if len(readings) > _MOST_FAILURES else "The failures"
         yield (
             f"The verdict holds its {plural(sealed.rows, 'row')} by their digest, which the rows on record match: "
@@ -46,15 +47,26 @@ def _results(verdict: Verdict, readings: Sequence[Reading]) -> Iterator[Block]:
         readings = readings[:_MOST_FAILURES]
     if len({each.number for each in readings}) < len(readings):
         yield "A number that comes again is an earlier reading of that unit, which tells the order of the results."
-    headings = ["No.", "Serial", "Status", f"Time ({unit})" if unit else "Time", "Units", "Last good", "Acceleration"]
+    time_unit, size = unit_as_typed([each.time for each in readings if each.time], unit)
+    headings = [
+        "No.",
+        "Serial",
+        "Status",
+        f"Time ({time_unit})" if unit else "Time",
+        f"Value ({unit})" if unit else "Value",
+    ]
+    headings += ["Units", "Last good", "Mode", "Lot", "Acceleration"]
     rows = [
         (
             r.number,
             r.serial,
-            r.status,
-            r.time,
+            r.status if r.value is None or r.status == "failed" else "measured",
+            r.time and shortened(r.time * size),
+            r.value,
             r.units,
-            r.last_good,
+            r.last_good and shortened(r.last_good * size),
+            r.mode,
+            r.lot,
             r.af,
             _when(r.date),
             r.not_relevant,
@@ -101,9 +113,10 @@ def _on_a_campaign(db: Database, verdict: Verdict) -> list[Section]:
             "Decision rule and risks",
             [f"The plan is {in_brief(design)}.", *parts.decision_rule(design, inputs.rule_version)],
         ),
+        Section("Mission profile", plans.profile(design)),
         Section("Prior evidence", [*parts.evidence(design)]),
         Section("Plots", [*of_verdict(verdict, readings)]),
-        Section("Results", [*_results(verdict, readings)]),
+        Section("Results", [*verdicts.tallies(verdict), *_results(verdict, readings)]),
         Section("Remarks on the failures", [_failures(db, verdict, readings)]),
         Section("Corrections and changes", _corrections(inputs.circumstances)),
     ]

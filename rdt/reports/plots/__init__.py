@@ -9,6 +9,7 @@ from rdt._resources import needs_extra
 from rdt.domain.display import listed
 from rdt.domain.file_reading import Written
 from rdt.domain.lifedata.answers import Analysis, KnownShapeBound, WeibullFit
+from rdt.domain.measured.answers import ToleranceLimits
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.readings import Reading
 from rdt.domain.records import Plan
@@ -27,7 +28,17 @@ if TYPE_CHECKING:
     from rdt.services import Database
 
 KINDS = ("png", "svg", "pdf")
-Plottable = Plan | PlanDesign | Verdict | SystemVerdict | SystemBound | WeibullFit | KnownShapeBound | Analysis
+Plottable = (
+    Plan
+    | PlanDesign
+    | Verdict
+    | SystemVerdict
+    | SystemBound
+    | WeibullFit
+    | KnownShapeBound
+    | Analysis
+    | ToleranceLimits
+)
 
 
 def results_of(verdict: Verdict, db: "Database | None") -> Sequence[Reading] | None:
@@ -45,6 +56,10 @@ def charts_of(answer: Plottable, db: "Database | None" = None, structure: System
         return list(plans.of_plan(answer.design if isinstance(answer, Plan) else answer))
     if isinstance(answer, Verdict):
         return list(plans.of_verdict(answer, results_of(answer, db)))
+    if isinstance(answer, ToleranceLimits):
+        from rdt.reports.plots.measured import of_values
+
+        return list(of_values(answer.data, answer, answer.goal.limits, answer.unit))
     if isinstance(answer, SystemVerdict | SystemBound):
         from rdt.reports.plots.systems import of_system
 
@@ -60,7 +75,7 @@ def charts_of(answer: Plottable, db: "Database | None" = None, structure: System
     shown, kept = (answer.result, answer) if isinstance(answer, Analysis) else (answer, None)
     if isinstance(shown, WeibullFit):
         return [of_fit(shown, kept)]
-    return [of_bound(shown)] if isinstance(shown, KnownShapeBound) else []
+    return [of_bound(shown)] if isinstance(shown, KnownShapeBound) and shown.curve else []
 
 
 def as_data_url(chart: Chart) -> str:
@@ -72,7 +87,9 @@ def write_charts(charts: Sequence[Chart], output: str | os.PathLike[str]) -> Wri
     """Write them as one picture."""
     kind = kind_to_write(output, KINDS)
     if not charts:
-        raise RefusedError("There is nothing to plot. Give a plan, a verdict, an analysis or a system's bound.")
+        raise RefusedError(
+            "There is nothing to plot. Give a plan, a verdict, a system's bound, or an analysis at a --life."
+        )
     content, missing = render(charts, kind, with_titles=True)
     write_file(output, content, replace=True)
     summary = listed([each.title if each.title.startswith("Weibull") else each.title.lower() for each in charts])

@@ -51,9 +51,11 @@ def of_bound(shown: KnownShapeBound) -> Chart:
 
     def draw(axes: Axes) -> None:
         line(axes, [(each.reliability_bound, each.confidence) for each in shown.curve], None)
-        mark(axes, shown.reliability_bound, shown.confidence, f"The bound at {stated_percent(shown.confidence)}")
+        mark(axes, shown.reliability_bound or 0.0, shown.confidence, f"The bound at {stated_percent(shown.confidence)}")
         canvas.in_percent(axes.xaxis)
         canvas.in_percent(axes.yaxis)
-        axes.set(xlabel=f"Lower bound on the reliability at {duration(shown.life, shown.unit)}", ylabel="Confidence")
+        axes.set(
+            xlabel=f"Lower bound on the reliability at {duration(shown.life or 0.0, shown.unit)}", ylabel="Confidence"
+        )
 
     return Chart("Confidence in each level", "The confidence that the reliability is at least each value.", draw)

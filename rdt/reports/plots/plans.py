@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from rdt.domain.basis import Basis
+from rdt.domain import modes
+from rdt.domain.basis import Basis, takes_evidence
 from rdt.domain.curves import beliefs
 from rdt.domain.curves.plans import Curve, chance_of_passing, time_by_shape, time_by_units, value_of
 from rdt.domain.display import number, percent, stated_percent
@@ -19,6 +20,7 @@ from rdt.reports.plots import canvas
 from rdt.reports.plots.canvas import AMBER, BLUE, GREEN, GREY, INK, RED, Chart, line, mark, titled
 
 SENSITIVITY = "Shape sensitivity"
+_MOST_PARTS = 12
 
 
 def _against_level(axes: Axes, basis: Basis, curve: Curve, x_words: str, y_words: str) -> None:
@@ -117,12 +119,37 @@ def _beliefs(basis: Basis, found: beliefs.Beliefs, after: str, shape: float, not
         yield Chart("Prior against posterior" if found.prior else "Confidence in each level", caption + note, draw)
 
 
+def _damage(design: PlanDesign) -> Chart:
+    parts = sorted(design.request.profile, key=lambda each: -each.share_of_damage)[:_MOST_PARTS]
+
+    def draw(axes: Axes) -> None:
+        for shift, shares, color, label in (
+            (-0.19, [each.share_of_use for each in parts], GREY, "Share of the use"),
+            (0.19, [each.share_of_damage for each in parts], BLUE, "Share of the damage"),
+        ):
+            bars = axes.barh([place + shift for place in range(len(parts))], shares, 0.36, color=color, label=label)
+            axes.bar_label(bars, [*map(percent, shares)], padding=3, size=7.5, color=INK)
+        axes.set_yticks([])
+        for place, each in enumerate(parts):  # not as tick labels, which would read a name as mathematics
+            name = "\n".join(filter(None, [each.name and each.name[:28], each.conditions()]))
+            axes.text(
+                -0.012, place, name, transform=axes.get_yaxis_transform(), ha="right", va="center", size=8, color=INK
+            )
+        axes.set(xlim=(0, 1.12), ylim=(len(parts) - 0.4, -0.6))
+        canvas.in_percent(axes.xaxis)
+
+    caption = "The parts of the mission profile, those that do the most damage first."
+    return Chart("What does the damage", caption, draw, 1.2 + 0.42 * len(parts), wide=True)
+
+
 def of_plan(design: PlanDesign) -> Iterator[Chart]:
     """The plots that apply to this kind of plan."""
     basis, shape = design.basis, design.worst_shape or design.basis.life_model.shapes[0]
     if design.boundaries:
         yield _sequential(basis, design, [])
-    if not design.prior_only:
+    if design.request.profile:
+        yield _damage(design)
+    if not design.prior_only and kind_of(design.kind).is_planned:
         if kind_of(design.kind).trades_units_for_time:
             yield from _trades(design)
         yield _operating_characteristic(basis, design, design.request.good)
@@ -136,9 +163,15 @@ def of_verdict(verdict: Verdict, readings: Sequence[Reading] | None) -> Iterator
     basis, schedule = plan.basis, plan.schedule
     if schedule.boundaries:
         yield _sequential(basis, schedule, beliefs.path(verdict, readings) if readings else [])
-    if basis.life_model.takes_priors and (readings is not None or verdict.total is not None):
+    if basis.life_model.family.takes_values and readings:
+        from rdt.reports.plots.measured import of_values  # loads SciPy
+
+        values = [each.value for each in readings if each.value is not None for _ in range(each.units)]
+        yield from of_values(values, verdict, basis.goal.limits, basis.unit)
+    readings = readings and [modes.as_counted(each, basis.goal) for each in readings]
+    if takes_evidence(basis.life_model, basis.goal) and (readings is not None or verdict.total is not None):
         shape = verdict.worst_shape or basis.life_model.shapes[0]
         found = beliefs.on_the_results(verdict, readings or (), shape)
         yield from _beliefs(basis, found, "The results", shape, " It describes all the data. The rule above decides.")
-    if not schedule.prior_only:
+    if not schedule.prior_only and kind_of(schedule.kind).is_planned:
         yield _operating_characteristic(basis, schedule, plan.request.good)

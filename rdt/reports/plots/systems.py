@@ -68,6 +68,13 @@ class _Pen:
 
 
 def _block_diagram(basis: SystemBasis, components: Sequence[ComponentShare]) -> Chart:
+    product_of, whole = {each.key: each.product for each in basis.components}, dict[str, ComponentShare]()
+    for each in components:  # the parts of one component share its box
+        key = product_of[each.key]
+        whole[key] = each.model_copy(
+            update={"key": key, "share": each.share + (whole[key].share if key in whole else 0)}
+        )
+    components = list(whole.values())
     rows, is_whole = diagram(basis, {each.key: each.share for each in components})
     height, width = sum(row.size[1] + 0.3 for row in rows), max(row.size[0] for row in rows)
 

@@ -8,7 +8,7 @@ import numpy as np
 from rdt.domain import units
 from rdt.domain.file_reading import FileOptions
 from rdt.domain.lifedata.answers import KnownShapeBound, WeibullFit
-from rdt.domain.lifedata.bound import bound
+from rdt.domain.lifedata.bound import bound, in_unit
 from rdt.domain.lifedata.fit import fit
 from rdt.domain.lifedata.requests import BoundOptions, FitOptions, parse_bound, parse_fit
 from rdt.domain.numbers import Number
@@ -52,7 +52,7 @@ def _read(
     """The data, their clock, and the fields of the answer that tell of the file."""
     assumed = None if life is None else units.split(life)[1]
     source = ResultsFile(
-        file, Clock(units.unit_name(unit)) if unit else None, options, to_calculate=True, assumed_unit=assumed
+        file, Clock(units.life_unit(unit)) if unit else None, options, to_calculate=True, assumed_unit=assumed
     )
     warnings = source.warnings + (
         ["Each time was multiplied by its acceleration factor."] if any(source.column("af")) else []
@@ -74,8 +74,7 @@ def calc_bound(file: File, *, unit: str | None = None, **options: Unpack[_BoundO
     """
     asked, reading = pick(options, BoundOptions, FileOptions)
     sample, clock, about = _read(file, unit, asked.get("life"), reading)
-    answer: KnownShapeBound = _told(bound(sample, parse_bound(clock, None, **asked)), about)
-    return answer
+    return in_unit(_told(bound(sample, parse_bound(clock, None, **asked)), about), clock.unit)
 
 
 def calc_fit(file: File, *, unit: str | None = None, **options: Unpack[_FitOfFile]) -> WeibullFit:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from sqlalchemy import Connection
 
 from rdt.db import evidence as evidence_store
-from rdt.db import results, revisions
+from rdt.db import results
 from rdt.db.evidence import Units
 from rdt.db.files import marks_of
 from rdt.db.rows import CampaignRow, EvidenceRow, ProductRow
@@ -16,12 +16,14 @@ from rdt.domain import text
 from rdt.domain.display import listed, number, plural, rounded
 from rdt.domain.judging.disclosure import amendment_in_words
 from rdt.domain.lifedata.answers import Selection
-from rdt.domain.lives.registry import family_of
 from rdt.domain.readings import Stopped
 from rdt.errors import RefusedError
-from rdt.services.analyses.sources import chosen
+from rdt.services.analyses.sources import chosen, terms_taken
 from rdt.services.catalog.evidence_data import as_units
+from rdt.services.catalog.evidence_scope import scope_of
+from rdt.services.catalog.relevance import Relevance, as_counted
 from rdt.services.planning.staleness import require_up_to_date
+from rdt.services.storage.conversions import Terms, product_of
 from rdt.services.verdicts.campaign_state import CampaignState
 from rdt.services.verdicts.circumstances import amendments
 from rdt.stats.lifedata.sample import Sample
@@ -45,6 +47,8 @@ def _lives(units: Sequence[Units], af: float, weight: float) -> Iterator[_Life]:
 class Pool:
     """The lives, with where they came from and what a reader must know of them."""
 
+    terms: Terms
+    modes: tuple[str, ...]
     lives: list[_Life] = field(default_factory=list)
     data: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -55,9 +59,16 @@ class Pool:
         """All of the lives."""
         return Sample.of(*zip(*self.lives, strict=True))
 
-    def add(self, label: str, units: Sequence[Units], af: float, weight: float, stopped: str | None) -> None:
+    def add(
+        self, label: str, units: Sequence[Units], recorded_in: Terms, af: float, weight: float, stopped: str | None
+    ) -> None:
         """Count one source. A serial that another source has keeps its failures, and brings no survivor."""
-        holders = self._holders
+        unit = recorded_in.clock.unit
+        if recorded_in.model.family.counts_trials or not self.terms.clock.converts(unit):
+            raise RefusedError(
+                f"{label} holds {recorded_in.describe()}, and not {self.terms.describe()}. Leave it out."
+            )
+        holders, units = self._holders, as_counted(units, self.modes, self.terms.scale_from(unit))
         twice = {u.serial for u in units if u.serial and holders.setdefault(text.lookup(u.serial), label) != label}
         if twice:
             self.warnings.append(
@@ -87,7 +98,9 @@ def _add_campaign(pool: Pool, connection: Connection, row: CampaignRow) -> None:
     all_failed = all(each.status != "survived" for each in units)
     unfinished = any(state.judge(p, readings, state.rejected_at(p)).outcome == "continue" for p in state.plans)
     awaited = (row["units"] or 0) - state.tally().units
-    pool.add(f"Campaign {key}", units, row["af"], 1.0, "failure" if all_failed and awaited <= 0 else "time")
+    pool.add(
+        f"Campaign {key}", units, state.terms, row["af"], 1.0, "failure" if all_failed and awaited <= 0 else "time"
+    )
     if unfinished:
         pool.warnings.append(f"{key} is not finished, and a bound holds its confidence only for a test that is.")
     if awaited > 0:
@@ -105,15 +118,26 @@ def _add_evidence(pool: Pool, connection: Connection, row: EvidenceRow, counted:
     else:
         require_up_to_date(connection, row)
         units = evidence_store.units(connection, row)
-        pool.add(f"Evidence {row['key']}", units, row["af"], row["weight"], row["stopped"])
+        pool.add(
+            f"Evidence {row['key']}",
+            units,
+            scope_of(connection, product_of(connection, row), row, None).terms,
+            row["af"],
+            row["weight"],
+            row["stopped"],
+        )
 
 
 def pooled(connection: Connection, product: ProductRow, selection: Selection) -> Pool:
     """The data that the selection names."""
-    key = product["key"]
-    if family_of(product["model"]).counts_trials:
-        raise RefusedError(f"{key} is tested by pass or fail, and has no lives to analyse. Use `rdt verdict decide`.")
-    pool = Pool()
+    key, terms = product["key"], terms_taken(connection, product, selection)
+    if terms.model.family.counts_trials:
+        raise RefusedError(
+            f"{selection.requirement or key} is tested by {terms.model.family.results_are}, "
+            "and has no lives to analyse. "
+            "Use `rdt verdict decide`, or name a --requirement that has."
+        )
+    pool = Pool(terms, Relevance(connection, selection.requirement).modes if selection.requirement else ())
     tests, others = (chosen(connection, table, key, selection) for table in (campaigns, evidence))
     for row in tests:
         _add_campaign(pool, connection, row)
@@ -126,9 +150,10 @@ def pooled(connection: Connection, product: ProductRow, selection: Selection) ->
     if len(builds := {text.lookup(row["build"]): row["build"] for row in tests + others if row["build"]}) > 1:
         pool.warnings.append(f"The builds {listed(sorted(builds.values()))} are pooled. Choose one with --build.")
     used = {(table.name, row["key"]) for table, rows in ((campaigns, tests), (evidence, others)) for row in rows}
+    everything = Selection(requirement=selection.requirement)
     on_record: list[tuple[str, CampaignRow | EvidenceRow]] = [
-        *((campaigns.name, row) for row in revisions.current(connection, campaigns, product=key)),
-        *((evidence.name, row) for row in revisions.current(connection, evidence, product=key)),
+        *((campaigns.name, row) for row in chosen(connection, campaigns, key, everything)),
+        *((evidence.name, row) for row in chosen(connection, evidence, key, everything)),
     ]
     left_out = [row["key"] for table, row in on_record if (table, row["key"]) not in used and row["state"] != "void"]
     if left_out:

@@ -6,16 +6,24 @@ from typing import Any
 from sqlalchemy import Connection
 
 from rdt.db import analyses, results, revisions
+from rdt.db import campaigns as campaign_store
 from rdt.db.rows import AnalysisRow, ProductRow, WholeAnalysisRow
-from rdt.db.tables import Record, Revised, campaigns, evidence
+from rdt.db.tables import Record, Revised, campaigns, evidence, products, requirements
 from rdt.domain import text
 from rdt.domain.lifedata.answers import AnalysisInputs, DataSource, Selection
 from rdt.errors import NotFoundError, RefusedError
+from rdt.services.catalog.relevance import Relevance, named_by
 from rdt.services.planning.staleness import lags_its_source
+from rdt.services.storage.conversions import Terms, is_on_products_model, own_life_model, products_terms, terms_for
 
 
 def select_data(
-    connection: Connection, product: ProductRow, tests: Sequence[str], others: Sequence[str], build: str | None
+    connection: Connection,
+    product: ProductRow,
+    tests: Sequence[str],
+    others: Sequence[str],
+    build: str | None,
+    requirement: str | None,
 ) -> Selection:
     """A checked selection, with the keys as they are stored."""
 
@@ -27,19 +35,54 @@ def select_data(
                 raise RefusedError(f"{row['key']} {cause}. Name a {revisions.noun(table)} of {product['key']}.")
         return tuple(sorted({row["key"] for row in rows}))
 
+    named = None if requirement is None else revisions.find(connection, requirements, requirement)
+    if named and named["product"] != product["key"]:
+        raise RefusedError(f"{named['key']} belongs to {named['product']}. Name a requirement of {product['key']}.")
     return Selection(
-        campaigns=keys(campaigns, tests), evidence=keys(evidence, others), build=text.optional("build", build)
+        requirement=named["key"] if named else None,
+        campaigns=keys(campaigns, tests),
+        evidence=keys(evidence, others),
+        build=text.optional("build", build),
     )
+
+
+def requirements_taken(connection: Connection, product: str, selection: Selection) -> set[str]:
+    """The one that it names, or else those on the product's own model."""
+    if selection.requirement:
+        return {selection.requirement}
+    owner, rows = (
+        revisions.find(connection, products, product),
+        revisions.current(connection, requirements, product=product),
+    )
+    return {row["key"] for row in rows if is_on_products_model(owner, row)}
+
+
+def terms_taken(connection: Connection, product: ProductRow, selection: Selection) -> Terms:
+    """Those in which the analysis is stated."""
+    if selection.requirement:
+        return terms_for(connection, selection.requirement)
+    if not product["structure"]:
+        own_life_model(product, "Name the --requirement whose data to take")
+    return products_terms(product)
 
 
 def chosen(connection: Connection, table: Revised[Record], product: str, selection: Selection) -> list[Record]:
     """The campaigns, or the evidence in force, that a selection takes."""
     named = selection.campaigns if table is campaigns else selection.evidence
+    fitting = requirements_taken(connection, product, selection)
+
+    def is_of_the_model(row: Any) -> bool:
+        if table is campaigns:
+            return any(plan["requirement"] in fitting for plan in campaign_store.plans_of(connection, row))
+        if selection.requirement:
+            return Relevance(connection, selection.requirement).is_served_by(row)
+        return not row["requirements"] or not fitting.isdisjoint(named_by(row))
+
     return [
         row
         for row in revisions.current(connection, table, product=product)
         if row.get("state") != "void"
-        and (row["key"] in named or not (selection.campaigns or selection.evidence))
+        and (row["key"] in named if selection.campaigns or selection.evidence else is_of_the_model(row))
         and (selection.build is None or text.lookup(str(row.get("build") or "")) == text.lookup(selection.build))
     ]
 

@@ -9,10 +9,10 @@ from sqlalchemy import Connection
 from rdt.db import analyses as store
 from rdt.db import revisions
 from rdt.db.ledger import Change, canonical
-from rdt.db.rows import AnalysisRow, ProductRow
+from rdt.db.rows import AnalysisRow
 from rdt.db.tables import analyses, products
 from rdt.domain import text
-from rdt.domain.display import bound_percent, duration, rounded, stated_percent
+from rdt.domain.display import bound_percent, duration, round_down, rounded, stated_percent
 from rdt.domain.lifedata.answers import (
     Analysis,
     AnalysisInputs,
@@ -23,6 +23,7 @@ from rdt.domain.lifedata.answers import (
     LifeData,
     WeibullFit,
 )
+from rdt.domain.lifedata.bound import in_unit
 from rdt.domain.lifedata.requests import BoundOptions, FitOptions, parse_bound, parse_fit
 from rdt.domain.model import Listing
 from rdt.domain.options import several
@@ -31,7 +32,7 @@ from rdt.domain.verdicts import Reference
 from rdt.errors import RefusedError
 from rdt.services.analyses.pooling import Pool, pooled
 from rdt.services.analyses.sources import find_analysis, select_data, sources, stale_reasons
-from rdt.services.storage.conversions import clock_of, life_model_of, software_versions
+from rdt.services.storage.conversions import software_versions
 from rdt.services.storage.database import Database, reading, writing
 from rdt.stats.lifedata.sample import Sample
 
@@ -41,6 +42,9 @@ Result = KnownShapeBound | WeibullFit
 def _in_brief(result: Result) -> str:
     if isinstance(result, WeibullFit):
         return f"shape {rounded(result.shape)}, scale {duration(float(rounded(result.scale)), result.unit)}"
+    if result.life is None or result.reliability_bound is None:
+        scale = duration(round_down(result.scale_bound or 0), result.unit)
+        return f"a scale of at least {scale}, at {stated_percent(result.confidence)} confidence"
     return (
         f"at least {bound_percent(result.reliability_bound)} survive {duration(result.life, result.unit)}, "
         f"at {stated_percent(result.confidence)} confidence"
@@ -65,8 +69,8 @@ def _keep(change: Change, inputs: AnalysisInputs, data: LifeData, result: Result
 def _analyse(
     db: Database,
     product: str,
-    chosen: tuple[Sequence[str], Sequence[str], str | None],
-    ask: Callable[[ProductRow, Pool], BoundRequest | FitRequest],
+    chosen: tuple[Sequence[str], Sequence[str], str | None, str | None],
+    ask: Callable[[Pool], BoundRequest | FitRequest],
     keep: bool,
     reason: str | None,
 ) -> Result:
@@ -75,18 +79,20 @@ def _analyse(
 
     def compute(connection: Connection) -> tuple[AnalysisInputs, Sample, Result]:
         row = revisions.find(connection, products, product)
-        selection = select_data(connection, row, several(chosen[0]), several(chosen[1]), chosen[2])
+        selection = select_data(connection, row, several(chosen[0]), several(chosen[1]), *chosen[2:])
         pool = pooled(connection, row, selection)
         inputs = AnalysisInputs(
             version=kept.VERSION,
             product=Reference.model_validate(dict(row)),
-            request=ask(row, pool),
+            request=ask(pool),
             selection=selection,
             sources=sources(connection, row["key"], selection),
         )
         sample = pool.sample()
         result = kept.analyse(sample, inputs.request, f"rdt analysis bound {row['key']}")
-        about = {"product": row["key"], "unit": row["unit"], "data": tuple(pool.data)}
+        if isinstance(result, KnownShapeBound):
+            result = in_unit(result, pool.terms.clock.unit)
+        about = {"product": row["key"], "unit": pool.terms.clock.unit, "data": tuple(pool.data)}
         return inputs, sample, result.model_copy(update={**about, "warnings": (*result.warnings, *pool.warnings)})
 
     if not keep:
@@ -105,6 +111,7 @@ def bound_product(
     campaigns: Sequence[str] = (),
     evidence: Sequence[str] = (),
     build: str | None = None,
+    requirement: str | None = None,
     keep: bool = False,
     reason: str | None = None,
     **options: Unpack[BoundOptions],
@@ -113,18 +120,19 @@ def bound_product(
 
     It takes all of the campaigns and the evidence in force, or those named, or those of one `build`. With `keep`
     it is stored with its inputs, and gets an `id`.
-    `campaigns` and `evidence` are lists of keys.
+    `campaigns` and `evidence` are lists of keys. By default the data are those of the product's own model; with a
+    `requirement` they are that one's, by its model and its modes.
 
     >>> round(bound_product(db, "PUMP", life=1000).reliability_bound, 3)
     0.894
     """
 
-    def ask(row: ProductRow, pool: Pool) -> BoundRequest:
-        model = life_model_of(row)
-        request = parse_bound(clock_of(row), model if model.family.is_weibull else None, **options)
+    def ask(pool: Pool) -> BoundRequest:
+        clock, model = pool.terms
+        request = parse_bound(clock, model if model.family.is_weibull else None, **options)
         return request.model_copy(update={"stopped": request.stopped or pool.stopped})
 
-    return cast(KnownShapeBound, _analyse(db, product, (campaigns, evidence, build), ask, keep, reason))
+    return cast(KnownShapeBound, _analyse(db, product, (campaigns, evidence, build, requirement), ask, keep, reason))
 
 
 def fit_product(
@@ -134,6 +142,7 @@ def fit_product(
     campaigns: Sequence[str] = (),
     evidence: Sequence[str] = (),
     build: str | None = None,
+    requirement: str | None = None,
     keep: bool = False,
     reason: str | None = None,
     **options: Unpack[FitOptions],
@@ -146,10 +155,10 @@ def fit_product(
     2.07
     """
 
-    def ask(row: ProductRow, _: Pool) -> FitRequest:
-        return parse_fit(clock_of(row), **options)
+    def ask(pool: Pool) -> FitRequest:
+        return parse_fit(pool.terms.clock, **options)
 
-    return cast(WeibullFit, _analyse(db, product, (campaigns, evidence, build), ask, keep, reason))
+    return cast(WeibullFit, _analyse(db, product, (campaigns, evidence, build, requirement), ask, keep, reason))
 
 
 def _summary(connection: Connection, row: AnalysisRow) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from rdt.domain.lifedata.answers import AnalysisInputs
 from rdt.domain.systems.answers import SystemInputs
 from rdt.errors import NotFoundError, RefusedError
 from rdt.services.analyses.sources import find_analysis
+from rdt.services.catalog.relevance import named_by
 from rdt.services.catalog.system_parts import parts_of
 from rdt.services.verdicts.rows import find_verdict
 
@@ -93,15 +94,17 @@ def _direct_inputs(connection: Connection, record: RecordName) -> Iterator[tuple
         row = find_verdict(connection, key)
         yield from ((name, row[name]) for name in ("product", "requirement", "plan", "campaign"))
         for part in () if row["campaign"] else SystemInputs.model_validate_json(row["inputs"]).basis.components:
-            yield from [("product", part.key), *((each.kind, each.key) for each in part.sources)]
+            yield from [("product", part.product), *((each.kind, each.key) for each in part.sources)]
     for row in revisions.every(connection, REVISED[kind], key) if kind in REVISED else ():
         yield from ((name, row.get(name)) for name in ("product", "requirement", "campaign"))
         if kind == "plan":
             yield from (("evidence", each["key"]) for each in evidence_store.of_plan(connection, row))
         elif kind == "campaign":
             yield from (("plan", each["key"]) for each in campaign_store.plans_of(connection, row))
-        elif kind == "evidence" and row["from_components"]:
-            yield from [("requirement", row["from_components"]), *data_of_a_system(connection, row["product"])]
+        elif kind == "evidence":
+            yield from (("requirement", each) for each in named_by(row))
+            if row["from_components"]:
+                yield from [("requirement", row["from_components"]), *data_of_a_system(connection, row["product"])]
         elif kind == "product":
             source = analyses.shape_source(connection, row)
             yield "analysis", f"A-{source}" if source else None

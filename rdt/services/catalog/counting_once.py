@@ -5,6 +5,7 @@ from itertools import islice
 
 from sqlalchemy import Connection
 
+from rdt.db import campaigns as campaign_store
 from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions
 from rdt.db.files import marks_of
@@ -15,7 +16,8 @@ from rdt.domain import text
 from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
 from rdt.services.catalog.evidence_data import EvidenceData
-from rdt.services.planning.staleness import evidence_in_force
+from rdt.services.catalog.evidence_scope import Scope
+from rdt.services.catalog.relevance import evidence_in_force
 
 
 def _batches(serials: Iterable[str | None]) -> Iterator[list[str]]:
@@ -60,9 +62,12 @@ def holders_of(connection: Connection, file: ResultsFile) -> dict[str, str]:
     return results.campaigns_with_file(connection, file.all_marks) | sources
 
 
-def refuse_recounted_evidence(connection: Connection, key: str, product: str, data: EvidenceData) -> None:
+def refuse_recounted_evidence(connection: Connection, key: str, scope: Scope, data: EvidenceData) -> None:
     """Refuse evidence whose data the product already has, as other evidence or as results."""
-    others = [row for row in evidence_in_force(connection, product) if row["key"] != key]
+    product = scope.product["key"]
+    others = [
+        row for row in evidence_in_force(connection, product) if row["key"] != key and scope.overlaps(connection, row)
+    ]
     serials = [each.serial for each in data.units]
     if data.stated and (twin := next((row for row in others if row["stated"]), None)):
         raise RefusedError(
@@ -82,7 +87,12 @@ def refuse_recounted_evidence(connection: Connection, key: str, product: str, da
     if data.file:
         holders, batches = holders_of(connection, data.file), list(_batches(serials))
         for row in revisions.current(connection, campaigns, product=product):
-            if row["key"] in holders or any(results.by_serial(connection, row["key"], each) for each in batches):
+            tested = {plan["requirement"] for plan in campaign_store.plans_of(connection, row)}
+            # The same units can go through another trial, and count for that too.
+            shares_units = scope.includes(connection, tested) and any(
+                results.by_serial(connection, row["key"], each) for each in batches
+            )
+            if row["key"] in holders or shares_units:
                 raise RefusedError(
                     f"This file, or a serial in it, is already among the results of {row['key']}, and cannot "
                     f"count twice. To use those results as evidence, give --from-campaign {row['key']}."

@@ -11,12 +11,11 @@ from rdt.db import files, revisions
 from rdt.db.evidence import Units
 from rdt.db.ledger import Change
 from rdt.db.rows import EvidenceRow, ProductRow
-from rdt.db.tables import evidence, products
+from rdt.db.tables import evidence, products, requirements
 from rdt.domain import numbers, options, text
 from rdt.domain.acceleration import AccelerationOptions, Stress, parse_acceleration
 from rdt.domain.display import listed, number, plural, rounded
 from rdt.domain.file_reading import FileOptions
-from rdt.domain.lives.registry import family_of
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.options import choice
@@ -28,10 +27,20 @@ from rdt.files.source import File
 from rdt.services.catalog import evidence_data as sources
 from rdt.services.catalog.counting_once import refuse_recounted_evidence
 from rdt.services.catalog.evidence_data import EvidenceData
-from rdt.services.planning.staleness import evidence_in_force, lags_its_source, plans_made_stale
-from rdt.services.storage.conversions import clock_of, dumped, life_model_of, loaded, own_life_model, product_of
+from rdt.services.catalog.evidence_scope import Scope, scope_for, scope_of
+from rdt.services.catalog.relevance import (
+    Relevance,
+    evidence_in_force,
+    how_to_assign,
+    named_by,
+    own_requirements,
+    unit_of_evidence,
+)
+from rdt.services.planning.staleness import lags_its_source, plans_made_stale
+from rdt.services.storage.conversions import Terms, dumped, is_on_products_model, life_model_of, loaded, product_of
 from rdt.services.storage.database import Database, reading, writing
 from rdt.services.storage.revising import differences, record_revision, texts
+from rdt.services.verdicts.campaign_state import CampaignState
 
 
 class _Summary(TypedDict, total=False):
@@ -46,6 +55,7 @@ class _Settings(TypedDict, total=False):
     weight: Number | None
     stopped: str | None
     build: str | None
+    requirements: Sequence[str] | None
 
 
 class EvidenceOptions(_Summary, _Settings, FileOptions, PriorOptions, AccelerationOptions, total=False):
@@ -54,13 +64,16 @@ class EvidenceOptions(_Summary, _Settings, FileOptions, PriorOptions, Accelerati
     The data are `units` in all, which reached `time` unless named in `failed_at`, with `failures` in all; or a
     results `file` (`FileOptions`); or a stated prior (`PriorOptions`). `weight` is the share that counts.
     `stopped` ("time" or "failure"), `build` and the `AccelerationOptions` describe that test.
+    `requirements` are those that it speaks to. With none it serves those on the product's own model, unless the
+    product is pass/fail and has several.
     """
 
 
 def _evidence(connection: Connection, row: EvidenceRow, **more: Any) -> Evidence:
     groups, file = store.grouped(store.units(connection, row)), store.file_of(connection, row)
     derived = {
-        "unit": product_of(connection, row)["unit"],
+        "unit": unit_of_evidence(product_of(connection, row), row),
+        "requirements": named_by(row),
         "groups": groups,
         "units": sum(group.count for group in groups if not group.repaired),
         "failures": sum(group.count for group in groups if group.failed),
@@ -71,12 +84,24 @@ def _evidence(connection: Connection, row: EvidenceRow, **more: Any) -> Evidence
     return Evidence.model_validate({**row, **derived, **more})
 
 
+def _who_counts_it(connection: Connection, row: EvidenceRow) -> list[str]:
+    """A caution if no plan would, or not all that the user may think."""
+    if named := named_by(row):
+        classical = [key for key in named if not Relevance(connection, key).takes_evidence]
+        return [f"Plans for {listed(classical)} are classical, and will not count this."] if classical else []
+    model = life_model_of(product_of(connection, row))
+    if not model.takes_priors:
+        return [f"Plans for the life model of {row['product']} are classical, and will not count this."]
+    if model.family.counts_trials and row["state"] != "void" and len(own_requirements(connection, row["product"])) > 1:
+        return [how_to_assign(row)]
+    return []
+
+
 def _in_full(connection: Connection, key: str, revision: int | None, warnings: list[str], **more: Any) -> Evidence:
     row = revisions.find(connection, evidence, key, revision)
     if row["state"] != "void" and lags_its_source(connection, row):
         warnings = [*warnings, f"{row['campaign'] or 'The system'} has changed since this was taken from it."]
-    if not life_model_of(product_of(connection, row)).takes_priors:
-        warnings = [*warnings, f"Plans for the life model of {row['product']} are classical, and will not count this."]
+    warnings = [*warnings, *_who_counts_it(connection, row)]
     history = revisions.history(connection, evidence, row["key"])
     return _evidence(connection, row, history=history, warnings=warnings, **more)
 
@@ -84,15 +109,15 @@ def _in_full(connection: Connection, key: str, revision: int | None, warnings: l
 class _Given:
     """The options of one call, sorted by what they are for."""
 
-    def __init__(self, product: ProductRow, given: Mapping[str, Any], from_campaign: str | None) -> None:
+    def __init__(self, terms: Terms, given: Mapping[str, Any], from_campaign: str | None) -> None:
         kinds = (_Summary, _Settings, PriorOptions, AccelerationOptions, FileOptions)
         summary, self._settings, prior, self._acceleration, self.reading = options.pick(given, *kinds)
         self.summary = {name: summary[name] for name in options.present(summary, summary)}
         self.file = self._settings.get("file")
         if self.file is None:
             options.refuse_with(self.reading, self.reading, "No --file is given")
-        self.stated = parse_prior(clock_of(product), own_life_model(product), prior)
-        self._product = product
+        self.stated = parse_prior(terms.clock, terms.model, prior)
+        self._family = terms.model.family
         if sum(each is not None for each in (self.summary or None, self.file, from_campaign, self.stated)) > 1:
             raise RefusedError(
                 "Give the evidence one way only: --units with --time, --file, --from-campaign or a --prior."
@@ -101,7 +126,7 @@ class _Given:
     def columns(self, data: EvidenceData) -> dict[str, Any]:
         """The columns that the options set outright."""
         settings, values = self._settings, dict[str, Any](texts(build=self._settings.get("build")))
-        if data.campaign or data.stated or family_of(self._product["model"]).counts_trials:
+        if data.campaign or data.stated or self._family.counts_trials:
             what = "A campaign brings its own" if data.campaign else "Such evidence has no"
             options.refuse_with(self._acceleration, self._acceleration, f"{what} acceleration factor")
         if self._acceleration:
@@ -116,9 +141,9 @@ class _Given:
         return values
 
 
-def _origin(change: Change, key: str, product: str, data: EvidenceData) -> dict[str, Any]:
+def _origin(change: Change, key: str, scope: Scope, data: EvidenceData) -> dict[str, Any]:
     """Check that new data count once, and return the columns that say where they came from."""
-    refuse_recounted_evidence(change.connection, key, product, data)
+    refuse_recounted_evidence(change.connection, key, scope, data)
     file = data.file
     return {
         "file": file and files.keep(change, file.name, file.table.source.content, file.read, file.marks),
@@ -155,6 +180,19 @@ def _from_components(connection: Connection, product: ProductRow, requirement: s
     return prior_from_components(connection, product, requirement)
 
 
+def _refuse_another_models_test(connection: Connection, scope: Scope, campaign: str) -> None:
+    """A test of a requirement with its own model is no evidence on the product as such."""
+    state = CampaignState(connection, campaign)
+    if scope.keys or state.row["product"] != scope.product["key"]:
+        return
+    tested = [revisions.find(connection, requirements, plan["requirement"]) for plan in state.plans]
+    if not any(is_on_products_model(scope.product, row) for row in tested):
+        raise RefusedError(
+            f"{state.key} tested {listed([row['key'] for row in tested])}, by another model than "
+            f"{scope.product['key']}'s. Name the --requirement that its results speak to."
+        )
+
+
 def add_evidence(
     db: Database,
     key: str,
@@ -186,15 +224,18 @@ def add_evidence(
         options.at_most_one(
             {"from_campaign": from_campaign, "from_components": from_components}, ["from_campaign", "from_components"]
         )
-        given = _Given(owner, details, from_campaign or from_components)
+        scope = scope_for(connection, owner, details.get("requirements") or ())
+        terms = scope.terms
+        given = _Given(terms, details, from_campaign or from_components)
         if from_components is not None:
             data = _from_components(connection, owner, from_components)
         elif from_campaign is not None:
-            data = sources.from_campaign(connection, owner, from_campaign)
+            _refuse_another_models_test(connection, scope, from_campaign)
+            data = sources.from_campaign(connection, terms, from_campaign)
         elif given.file is not None:
-            data = sources.from_file(owner, given.file, given.reading)
+            data = sources.from_file(terms, given.file, given.reading)
         else:
-            data = EvidenceData(stated=given.stated) if given.stated else sources.from_summary(owner, given.summary)
+            data = EvidenceData(stated=given.stated) if given.stated else sources.from_summary(terms, given.summary)
         values = given.columns(data)
         if data.campaign and data.campaign["product"] != owner["key"] and not ("weight" in values and reason):
             raise RefusedError(
@@ -202,14 +243,15 @@ def add_evidence(
                 "Say how far it applies with --weight, and why with --reason."
             )
         defaults = {"state": "in_force", "weight": 1.0, "af": 1.0, "build": data.campaign and data.campaign["build"]}
-        values |= {"source": text.required("source", source), **revisions.reference("product", owner)}
-        row = revisions.add(change, evidence, key, defaults | _origin(change, key, owner["key"], data) | values)
+        values |= {"source": text.required("source", source), **revisions.reference("product", owner), **scope.columns}
+        row = revisions.add(change, evidence, key, defaults | _origin(change, key, scope, data) | values)
         store.write_units(change, row, data.units)
-        change.record("evidence.add", key, f"Added evidence {key}: {_in_brief(data, owner['unit'])}", reason)
+        change.record("evidence.add", key, f"Added evidence {key}: {_in_brief(data, terms.clock.unit)}", reason)
         twins = [
             other["key"]
             for other in evidence_in_force(connection, owner["key"])
             if other["key"] != key and data.units and store.units(connection, other) == data.units
+            if scope.overlaps(connection, other)
         ]
         caution = f"Its data are just those of {listed(twins)}. If they are the same test, void one: both count."
         warnings = data.warnings + ([caution] if twins else [])
@@ -224,21 +266,21 @@ def _in_force(connection: Connection, key: str) -> EvidenceRow:
 
 
 def _revised_data(
-    connection: Connection, owner: ProductRow, old: EvidenceRow, before: EvidenceData, given: _Given
+    connection: Connection, scope: Scope, old: EvidenceRow, before: EvidenceData, given: _Given
 ) -> EvidenceData:
     if origin := old["campaign"] or old["from_components"]:
         if given.summary or given.file or given.stated:
             raise RefusedError(f"{old['key']} was taken from {origin}. Correct the results there.")
         if old["from_components"]:
-            return _from_components(connection, owner, origin)
-        return sources.from_campaign(connection, owner, origin)
+            return _from_components(connection, scope.product, origin)
+        return sources.from_campaign(connection, scope.terms, origin)
     if given.summary and (old["file"] or old["stated"]):
         raise RefusedError(f"{old['key']} was not given by its --units. Give its whole --file or --prior again.")
     if given.file is not None:
-        return sources.from_file(owner, given.file, given.reading)
+        return sources.from_file(scope.terms, given.file, given.reading)
     if given.stated:
         return EvidenceData(stated=given.stated)
-    return sources.revised_summary(owner, before.units, given.summary) if given.summary else before
+    return sources.revised_summary(scope.terms, before.units, given.summary) if given.summary else before
 
 
 def revise_evidence(
@@ -255,16 +297,21 @@ def revise_evidence(
         connection = change.connection
         old = _in_force(connection, key)
         owner = product_of(connection, old)
-        given = _Given(owner, details, None)
+        scope = scope_of(connection, owner, old, details.get("requirements"))
+        given, unit = _Given(scope.terms, details, None), scope.terms.clock.unit
         before = EvidenceData(store.units(connection, old), stated=loaded(StatedPrior, old["stated"]))
-        after = _revised_data(connection, owner, old, before, given)
+        after = _revised_data(connection, scope, old, before, given)
         values = given.columns(after) | ({} if source is None else {"source": text.required("source", source)})
         changes = differences(old, values)
+        if list(scope.keys) != named_by(old):
+            refuse_recounted_evidence(connection, old["key"], scope, after)
+            changes.append(f"requirements {listed(named_by(old)) or 'none'} -> {listed(scope.keys) or 'none'}")
+            values |= scope.columns
         if (Counter(after.units), after.stated) != (Counter(before.units), before.stated) or lags_its_source(
             connection, old
         ):
-            values = _origin(change, old["key"], owner["key"], after) | values
-            changes.append(f"data ({_in_brief(before, owner['unit'])}) -> ({_in_brief(after, owner['unit'])})")
+            values = _origin(change, old["key"], scope, after) | values
+            changes.append(f"data ({_in_brief(before, unit)}) -> ({_in_brief(after, unit)})")
         row = revisions.revise(change, evidence, old, values | revisions.reference("product", owner))
         store.write_units(change, row, after.units)
         record_revision(change, evidence, old, changes, reason)
@@ -283,7 +330,7 @@ def void_evidence(db: Database, key: str, *, reason: str) -> Evidence:
         old = _in_force(connection, key)
         data = EvidenceData(store.units(connection, old), stated=loaded(StatedPrior, old["stated"]))
         store.write_units(change, revisions.revise(change, evidence, old, {"state": "void"}), data.units)
-        summary = f"Voided evidence {old['key']}: {_in_brief(data, product_of(connection, old)['unit'])}"
+        summary = f"Voided evidence {old['key']}: {_in_brief(data, unit_of_evidence(product_of(connection, old), old))}"
         change.record("evidence.void", old["key"], summary, text.required("reason", reason))
         return _in_full(connection, key, None, plans_made_stale(connection, product=old["product"]))
 

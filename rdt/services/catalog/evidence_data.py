@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from rdt.db.evidence import Units, failures
-from rdt.db.rows import CampaignRow, ProductRow
+from rdt.db.rows import CampaignRow
 from rdt.domain import numbers, text
 from rdt.domain.display import number, plural
 from rdt.domain.kinds.registry import kind_of
@@ -19,7 +19,7 @@ from rdt.domain.rules.v2.case import Tested
 from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
 from rdt.files.source import File
-from rdt.services.storage.conversions import clock_of
+from rdt.services.storage.conversions import Terms
 from rdt.services.verdicts.campaign_state import CampaignState, missions
 from rdt.stats.search import reaches
 
@@ -36,13 +36,13 @@ class EvidenceData:
     from_components: str | None = None
 
 
-def from_summary(product: ProductRow, given: Mapping[str, Any]) -> EvidenceData:
+def from_summary(terms: Terms, given: Mapping[str, Any]) -> EvidenceData:
     """`units` in all; those not named by `failed_at` reached `time`."""
     if "units" not in given:
         raise RefusedError("Give the evidence as --units with --time, as --file, as --from-campaign or as a --prior.")
-    clock, model = clock_of(product), product["model"]
+    clock, model = terms.clock, terms.model.model
     total = numbers.count("units", given["units"])
-    named = [Units(clock.time("failed-at", each, may_be_zero=True), "failed") for each in given.get("failed_at", ())]
+    named = [Units(clock.observed("failed-at", each), "failed") for each in given.get("failed_at", ())]
     failed = numbers.count("failures", given.get("failures", len(named)), 0)
     untimed, repaired = failed - len(named), family_of(model).repairable
     if untimed < 0:
@@ -52,7 +52,7 @@ def from_summary(product: ProductRow, given: Mapping[str, Any]) -> EvidenceData:
         raise RefusedError(f"{failed} failures are more than --units {total}, which counts the failed too.")
     if "time" not in given and total > len(named) and not family_of(model).counts_trials:
         raise RefusedError("Give the --time that the units not named by --failed-at reached.")
-    reached = clock.time("time", given["time"]) if "time" in given else None
+    reached = clock.observed("time", given["time"], may_be_zero=False) if "time" in given else None
     warnings = []
     if untimed and family_of(model).wears_out:
         warnings.append(
@@ -68,7 +68,7 @@ def from_summary(product: ProductRow, given: Mapping[str, Any]) -> EvidenceData:
     return EvidenceData(named + [each for each in rest if each.units], warnings)
 
 
-def revised_summary(product: ProductRow, old: Sequence[Units], given: Mapping[str, Any]) -> EvidenceData:
+def revised_summary(terms: Terms, old: Sequence[Units], given: Mapping[str, Any]) -> EvidenceData:
     """The summary that gave `old`, with the parts given replaced. Only `failures` lowers their number."""
     timed = [each for each in old if each.status != "repaired"]
     reached = next((each.time for each in timed if each.status != "failed"), None)
@@ -80,7 +80,7 @@ def revised_summary(product: ProductRow, old: Sequence[Units], given: Mapping[st
     }
     if "failures" in given and numbers.count("failures", given["failures"], 0) == 0:
         before["failed_at"] = []
-    return from_summary(product, {name: value for name, value in {**before, **given}.items() if value is not None})
+    return from_summary(terms, {name: value for name, value in {**before, **given}.items() if value is not None})
 
 
 def as_units(readings: Sequence[Reading], model: str) -> list[Units]:
@@ -94,18 +94,20 @@ def as_units(readings: Sequence[Reading], model: str) -> list[Units]:
         time = None if each.time is None else each.good_until
         if each.is_failure:
             found_at = None if reaches(time or 0, each.time or 0) else each.time
-            found.append(Units(time, "failed" if is_last else "repaired", each.units, each.af, each.serial, found_at))
+            found.append(
+                Units(time, "failed" if is_last else "repaired", each.units, each.af, each.serial, found_at, each.mode)
+            )
         elif is_last and (not family_of(model).counts_trials or each.status == "survived"):
             found.append(Units(time, "survived", each.units, each.af, each.serial))
     return found
 
 
-def from_file(product: ProductRow, path: File, options: Mapping[str, Any]) -> EvidenceData:
+def from_file(terms: Terms, path: File, options: Mapping[str, Any]) -> EvidenceData:
     """A file of results."""
-    model = product["model"]
+    model = terms.model.model
     file = ResultsFile(
         path,
-        clock_of(product),
+        terms.clock,
         options,
         needs_time=not family_of(model).counts_trials,
         repairable=family_of(model).repairable,
@@ -147,18 +149,17 @@ def campaign_units(state: CampaignState, readings: Sequence[Reading], scale: flo
     return as_units(taken, state.family.name)
 
 
-def from_campaign(connection: Connection, product: ProductRow, key: str) -> EvidenceData:
+def from_campaign(connection: Connection, terms: Terms, key: str) -> EvidenceData:
     """A finished campaign's results."""
     state = CampaignState(connection, key)
     readings, key = state.readings(), state.key
     if any(state.judge(plan, readings, state.rejected_at(plan)).outcome == "continue" for plan in state.plans):
         raise RefusedError(f"{key} is not finished. Finish it, or use `rdt campaign close {key} --reason TEXT`.")
-    own = family_of(product["model"])
-    if state.family is not own and not (state.family.wears_out and own.wears_out):
+    if state.family.results_are != terms.model.family.results_are:
         raise RefusedError(
-            f"{key} ran under the {state.family.name} model, not {product['model']}. Give its data by --file."
+            f"{key} ran under the {state.family.name} model, not {terms.model.model}. Give its data by --file."
         )
-    scale = float(clock_of(product).size_of(f"The campaign {key}", state.clock.unit)) if state.clock.unit else 1.0
+    scale = float(terms.clock.size_of(f"The campaign {key}", state.clock.unit)) if state.clock.unit else 1.0
     if not (units := campaign_units(state, readings, scale)):
         raise RefusedError(f"{key} has no results, so it is no evidence. Name another campaign.")
     return EvidenceData(units, campaign=state.row)

@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from typing import Any, Unpack, cast
 
-from sqlalchemy import Connection
-
 from rdt.db import files, revisions
+from rdt.db.ledger import Change
 from rdt.db.rows import RequirementRow
 from rdt.db.tables import Revised, products, requirements
 from rdt.domain import text
@@ -20,7 +19,7 @@ from rdt.services.storage.conversions import goal_of
 from rdt.services.storage.database import Database, writing
 from rdt.services.storage.revising import differences
 
-Prepare = Callable[[Connection, str, dict[str, Any]], tuple[dict[str, Any], list[str]]]
+Prepare = Callable[[Change, str, dict[str, Any]], tuple[dict[str, Any], list[str]]]
 
 
 def _import(
@@ -34,9 +33,11 @@ def _import(
 
         def take(given: dict[str, Any]) -> None:
             key = text.new_key(kind, given.get("key", ""))
-            values, cautions = prepare(connection, key, {name: cell for name, cell in given.items() if name != "key"})
+            values, cautions = prepare(change, key, {name: cell for name, cell in given.items() if name != "key"})
             if old := revisions.latest(connection, table, key):
-                if found := differences(old, {n: v for n, v in values.items() if n != "product_revision"}):
+                if found := differences(
+                    old, {n: v for n, v in values.items() if n not in ("product_revision", "life_as_given")}
+                ):
                     raise RefusedError(
                         f"{old['key']} is on record with other values: {'; '.join(found)}. Use `rdt {kind} revise`."
                     )
@@ -79,7 +80,7 @@ def import_products(
     """
     sheet = RecordsFile(file, "product", options)
     return _import(
-        db, products, sheet, lambda connection, key, given: new_product(connection, key, **given), dry_run, reason
+        db, products, sheet, lambda change, key, given: new_product(change.connection, key, **given), dry_run, reason
     )
 
 
@@ -99,10 +100,15 @@ def import_requirements(
     ('REQ-2',)
     """
 
-    def prepare(connection: Connection, _: str, given: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    def prepare(change: Change, _: str, given: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
         if missing := [name for name in ("product", "confidence") if name not in given]:
             raise RefusedError(f"The {listed(missing)} is blank. Fill it in.")
-        values = new_requirement(connection, **given)
-        return values, goal_of(cast(RequirementRow, values)).cautions()
+        connection, added = change.connection, []
+        if options.get("add_product") and not revisions.latest(connection, products, given["product"]):
+            key = text.new_key("product", given["product"])
+            revisions.add(change, products, key, new_product(connection, key)[0])
+            added.append(f"The product {key} was added for it.")
+        values, cautions = new_requirement(connection, **given)
+        return values, added + cautions + goal_of(cast(RequirementRow, values)).cautions()
 
     return _import(db, requirements, RecordsFile(file, "requirement", options), prepare, dry_run, reason)

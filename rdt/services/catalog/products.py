@@ -9,9 +9,9 @@ from rdt.db import analyses, revisions
 from rdt.db.rows import CampaignRow, EvidenceRow, ProductRow
 from rdt.db.tables import campaigns, evidence, products, requirements
 from rdt.domain import text, units
-from rdt.domain.goal import check_level
-from rdt.domain.lives.model import LifeModel, model_name, parse_life_model
-from rdt.domain.lives.registry import OF_COMPONENTS, WEIBULL, family_of
+from rdt.domain.goal import check_goal
+from rdt.domain.lives.model import LifeModel, model_name, parse_clock, parse_life_model
+from rdt.domain.lives.registry import OF_COMPONENTS, UNSTATED, WEIBULL, family_of
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number, Parts
 from rdt.domain.options import refuse_with, several
@@ -29,8 +29,8 @@ _LONGEST_STRUCTURE = 1_000_000
 
 
 def _life_model(clock: Clock, is_system: bool, **given: Any) -> LifeModel:
-    if is_system and not any(given.values()):
-        return LifeModel(model=OF_COMPONENTS.name)
+    if not any(each not in (None, "") for each in given.values()):
+        return LifeModel(model=OF_COMPONENTS.name if is_system else UNSTATED.name)
     return parse_life_model(clock, **given)
 
 
@@ -46,21 +46,15 @@ def _in_full(connection: Connection, key: str, revision: int | None, warnings: l
     return _product(connection, row, history=revisions.history(connection, products, row["key"]), warnings=warnings)
 
 
-def _clock(unit: str | None, rates: Sequence[str]) -> Clock:
-    name = units.unit_name(unit) if unit else None
-    return Clock(name, units.parse_rates(rates, name))
-
-
 def _unit_cautions(clock: Clock, model: LifeModel) -> list[str]:
-    if clock.unit is None and not (model.family.counts_trials or model.family.is_of_components):
+    if clock.unit is None and model.family.is_stated and not model.family.counts_trials:
         raise RefusedError("Give the --unit in which its life is measured, such as hours, cycles or km.")
-    is_unknown = clock.unit is not None and not units.is_known(clock.unit)
-    return [f"rdt does not know the unit {clock.unit!r}, and converts to it only by a --rate."] if is_unknown else []
+    return [] if model.family.takes_values else units.unit_caution(clock.unit)
 
 
 def new_product(connection: Connection, key: str, **given: Any) -> tuple[dict[str, Any], list[str]]:
     """The columns of a new product, from the options of `add_product`, and any cautions."""
-    clock = _clock(given.get("unit"), given.get("rates", ()))
+    clock = parse_clock(given.get("unit"), given.get("rates", ()), given.get("model") and model_name(given["model"]))
     structure = text.optional("structure", given.get("structure"), _LONGEST_STRUCTURE)
     life = {name: given.get(name) for name in ("model", "shape", "shape_range", "spread")}
     life_model = _life_model(clock, structure is not None, **life)
@@ -84,7 +78,7 @@ def add_product(
     name: str | None = None,
     reason: str | None = None,
 ) -> Product:
-    """Record a product and its life model, which is a Weibull unless `model` names another.
+    """Record a product. Its `model`, a Weibull if it has a shape, is the default of its requirements. It may have none.
 
     `rates`, such as "120 cycles/hour", convert other kinds of unit to `unit`. A `structure`, such as
     "series(PUMP, parallel(VALVE, VALVE))", makes it a system of other products, which needs no life model of its own.
@@ -109,26 +103,32 @@ def _check_records_still_fit(connection: Connection, old: ProductRow, clock: Clo
     key = old["key"]
     goals = revisions.current(connection, requirements, product=key)
     has_data = any(revisions.current(connection, table, product=key) for table in (evidence, campaigns))
+    has_records = bool(goals or has_data)
+    goals = [row for row in goals if not row["model"]]  # the others have their own model and unit
+    if not goals and all(row["requirements"] for row in revisions.current(connection, evidence, product=key)):
+        has_data = False
     if old["unit"] not in (None, clock.unit) and (goals or has_data):
         raise RefusedError(
             f"The unit of {key} cannot change, because times are on record in {old['unit']}. "
             "Give each time with its own unit, such as `2 days`, or add another product."
         )
-    if set(clock_of(old).rates) - set(clock.rates) and (goals or has_data):
+    if set(clock_of(old).rates) - set(clock.rates) and has_records:
         raise RefusedError(
             f"A rate of {key} cannot change, because times on record may have been converted by it. Give its rates "
             "again beside any new one, or add another product."
         )
     was, now = family_of(old["model"]), model.family
     changes_the_data = was.repairable != now.repairable and has_data
-    changes_the_goals = was.counts_trials != now.counts_trials and (goals or has_data)
-    if not was.is_of_components and (changes_the_data or changes_the_goals):
+    changes_the_goals = (was.counts_trials, was.takes_values) != (now.counts_trials, now.takes_values) and (
+        goals or has_data
+    )
+    if was.is_stated and (changes_the_data or changes_the_goals):
         raise RefusedError(
             f"{key} has records that were made for the {old['model']} model, and {model.model} would read them "
             "differently. Add another product."
         )
     for row in goals:
-        check_level(goal_of(row), model)
+        check_goal(goal_of(row), model)
 
 
 def _revised_exclusions(
@@ -207,13 +207,20 @@ def revise_product(
             refuse_with({"shape_range": shape_range}, ["shape_range"], "--shape-from gives the range")
             fit, fitted, shape_range = shape_source.shapes_of(connection, shape_from)
             source, shape, model = fit["id"], fitted if shape is None else shape, model or WEIBULL.name
-        clock = _clock(old["unit"] if unit is None else unit, [*map(str, before.rates)] if rates is None else rates)
-        kept = life_model_of(old) if model is None or model_name(model) == old["model"] else LifeModel(model=model)
+        kept = (
+            life_model_of(old)
+            if model is None or model_name(model) == old["model"]
+            else LifeModel(model=model_name(model))
+        )
+        clock = before
+        if unit is not None or rates is not None:
+            own_rates = [*map(str, before.rates)] if rates is None else rates
+            clock = parse_clock(old["unit"] if unit is None else unit, own_rates, kept.model)
         given = {"shape": shape, "shape_range": shape_range, "spread": spread}
         parts: dict[str, Any] = {n: getattr(kept, n) if v is None else None if v == "" else v for n, v in given.items()}
         layout = old["structure"] if structure is None else text.required("structure", structure, _LONGEST_STRUCTURE)
         life_model = _life_model(
-            clock, layout is not None, model=None if kept.family.is_of_components else kept.model, **parts
+            clock, layout is not None, model=kept.model if kept.family.is_stated else None, **parts
         )
         components = parts_of(connection, old["key"], layout).components if layout else []
         exclusions = _revised_exclusions(connection, old, components, exclude_builds, include_builds, reason)

@@ -8,6 +8,7 @@ from rdt.db import revisions, systems
 from rdt.db.rows import ProductRow
 from rdt.db.tables import products
 from rdt.domain import text
+from rdt.domain.lives.registry import family_of
 from rdt.domain.systems.layout import Layout
 
 
@@ -37,5 +38,8 @@ def last_change(connection: Connection, key: str) -> int:
     system = revisions.find(connection, products, key)
     parts = parts_of(connection, key, system["structure"] or "")
     return systems.last_change(
-        connection, [key, *(row["key"] for row in parts.subsystems)], [row["key"] for row in parts.components]
+        connection,
+        [key, *(row["key"] for row in parts.subsystems)],
+        [row["key"] for row in parts.components],
+        [row["key"] for row in parts.components if family_of(row["model"]).counts_trials],
     )

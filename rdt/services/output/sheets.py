@@ -2,15 +2,17 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from rdt.domain.display import duration, plural, rounded
+from rdt.domain.display import plural, rounded
 from rdt.domain.file_reading import Written
+from rdt.domain.kinds.kind import time_in_words
 from rdt.domain.lives.registry import family_of
 from rdt.domain.model import Listing, Model
 from rdt.domain.records import Plan, Product, Requirement, Result
+from rdt.domain.units import split
 from rdt.files.export import Cell, Sheet, write_sheet
 from rdt.services.planning.plans import get_plan
 from rdt.services.storage.database import Database
@@ -26,7 +28,7 @@ def _stamp(item: Product | Requirement | Result) -> dict[str, Cell]:
 def _product(item: Product) -> dict[str, Cell]:
     return {
         **item.model_dump(include={"key", "name", "unit"}),
-        "model": None if family_of(item.model).is_of_components else item.model,
+        "model": item.model if family_of(item.model).is_stated else None,
         "shape": item.shape,
         "shape range": item.shape_range and ":".join(map(repr, item.shape_range)),
         "spread": item.spread,
@@ -37,14 +39,24 @@ def _product(item: Product) -> dict[str, Cell]:
 
 def _requirement(item: Requirement) -> dict[str, Cell]:
     goal: dict[str, Cell] = dict.fromkeys(("life", "reliability", "b life", "mtbf", "mttf", "scale"))
-    if item.form == "b_life":
+    if item.failure_rate:
+        goal["failure rate"] = item.failure_rate
+    elif item.form == "b_life":
         goal["b life"] = f"{((1 - Decimal(repr(item.reliability))) * 100).normalize():f}:{item.life!r}"
     elif item.form == "reliability":
         goal |= {"life": item.life, "reliability": item.reliability}
     else:
         goal[item.form] = item.life
     rest = item.model_dump(include={"confidence", "method", "description"})
-    return {"key": item.key, "product": item.product, **goal, "unit": item.unit, **rest}
+    own: dict[str, Cell] = {"lower": item.lower, "upper": item.upper, "distribution": item.distribution}
+    own |= {"lot size": item.lot_size, "modes": "; ".join(item.modes) or None}
+    if item.has_own_model:
+        span = item.shape_range and ":".join(map(repr, item.shape_range))
+        own |= {"model": item.model, "shape": item.shape, "shape range": span, "spread": item.spread}
+    elif item.has_own_unit:
+        own["own unit"] = item.unit
+    filled = {name: value for name, value in own.items() if value is not None}
+    return {"key": item.key, "product": item.product, **goal, "unit": item.unit, **rest, **filled}
 
 
 def _result(item: Result, *, is_history: bool) -> dict[str, Cell]:
@@ -64,7 +76,12 @@ def _result(item: Result, *, is_history: bool) -> dict[str, Cell]:
         "note": item.note,
         "exported from campaign": item.campaign,
     }
-    return own | {f"{name} (kept)" if name in own else name: cell for name, cell in item.other_columns.items()}
+    if item.value is not None:
+        timed = (f"time{unit}", f"last good{unit}", "af", "unrelated removal")
+        own = {name: cell for name, cell in own.items() if name not in timed} | {f"value{unit}": item.value}
+    labels = {name: label for name in ("mode", "lot") if (label := getattr(item, name))}
+    kept = {name: cell for name, cell in item.other_columns.items() if name.casefold() not in labels}
+    return own | labels | {f"{name} (kept)" if name in own else name: cell for name, cell in kept.items()}
 
 
 def _flat(fields: Mapping[str, Any]) -> dict[str, Cell]:
@@ -112,19 +129,30 @@ def export_list(listing: Listing[Any], output: str | os.PathLike[str]) -> Writte
     return Written(path=os.fspath(output), summary=plural(len(rows), "row"), warnings=listing.warnings)
 
 
+def _blank_rows(size: int, headings: Sequence[str]) -> list[list[Cell]]:
+    return [[place + 1, *[None] * (len(headings) - 1)] for place in range(size)]
+
+
 def blank_sheet(plan: Plan) -> Sheet:
     """The sheet for a plan."""
-    design, unit = plan.design, plan.design.basis.unit
+    design = plan.design
+    unit = split(design.time_as_given)[1] if design.time_as_given else design.basis.unit
+    size = min(design.units or 20, _LONGEST_BLANK)
+    title = f"Results for {plan.key} (revision {plan.revision}): {plan.product}, {plan.requirement}"
+    if design.basis.life_model.family.takes_values:
+        headings = ["no", "serial", f"value ({unit})" if unit else "value", "lot", "date", "note"]
+        task = f"Measure {plural(design.units or 0, 'unit')}, and enter every value."
+        return Sheet("Results", headings, _blank_rows(size, headings), [title, task])
     timed = (
         [] if design.basis.is_pass_fail and not design.basis.goal.life else [f"time ({unit})", f"last good ({unit})"]
     )
-    headings = ["no", "serial", *timed[:1], "status", "count", *timed[1:], "date", "note"]
+    headings = ["no", "serial", *timed[:1], "status", "count", *timed[1:], "mode", "lot", "date", "note"]
     if design.displayed_time and design.units:
-        task = f"Run {plural(design.units, 'unit')} for {duration(design.displayed_time, unit)} each."
+        task = f"Run {plural(design.units, 'unit')} for {time_in_words(design, unit)} each."
     else:
         task = f"Run the test as `rdt plan show {plan.key}` gives it."
     titles = [
-        f"Results for {plan.key} (revision {plan.revision}): {plan.product}, {plan.requirement}",
+        title,
         f"{task} "
         + (
             f"Enter the time on test, before the acceleration factor of {rounded(design.af)}." if design.af != 1 else ""
@@ -133,9 +161,9 @@ def blank_sheet(plan: Plan) -> Sheet:
         "A unit that is running needs its serial."
         + (" For a failure that was found late, give when it was last good." if timed else ""),
     ]
-    size = min(design.units or 20, _LONGEST_BLANK)
-    rows = [[place + 1, *[None] * (len(headings) - 1)] for place in range(size)]
-    return Sheet("Results", headings, rows, titles, {"status": ("failed", "survived", "running")})
+    return Sheet(
+        "Results", headings, _blank_rows(size, headings), titles, {"status": ("failed", "survived", "running")}
+    )
 
 
 def plan_sheet(db: Database, key: str, *, output: str | os.PathLike[str]) -> Written:

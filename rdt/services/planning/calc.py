@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from rdt.domain import display, numbers, options, units
-from rdt.domain.basis import Basis, EvidenceGroup, EvidenceSet, completes
-from rdt.domain.goal import OTHER_FORMS, GoalOptions, parse_goal
-from rdt.domain.lives.model import parse_life_model
+from rdt.domain.basis import Basis, EvidenceGroup, EvidenceSet, completes, takes_evidence
+from rdt.domain.goal import LIMITS, OTHER_FORMS, GoalOptions, implied_model, parse_goal, unit_implied
+from rdt.domain.lives.model import model_name, parse_clock, parse_life_model
 from rdt.domain.lives.registry import EXPONENTIAL
 from rdt.domain.numbers import Number, Parts
 from rdt.domain.planning.design import PlanDesign
@@ -16,6 +16,7 @@ from rdt.domain.planning.request import DesignOptions, fixes_size, parse_request
 from rdt.domain.priors import PriorOptions, parse_prior
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
+from rdt.services.planning.profiles import with_profile_read
 
 _TIMES = ("time", "total_time", "deadline", "good_mtbf")
 
@@ -27,10 +28,11 @@ class CalcOptions(GoalOptions, PriorOptions, DesignOptions, total=False):
 def _unit(unit: str | None, goal: Mapping[str, Any], others: Sequence[Number | None]) -> tuple[str | None, list[str]]:
     """The unit of the answer, and a caution if it had to be assumed."""
     if unit is not None:
-        return units.unit_name(unit), []
+        return unit, []
+    if own := unit_implied(goal):
+        is_odd = not (units.is_known(own) or options.present(goal, LIMITS))
+        return own, [f"{own!r} was taken as the unit of life, though rdt does not know it."] if is_odd else []
     life = next((numbers.parts(name, goal[name])[-1] for name in options.present(goal, ["life", *OTHER_FORMS])), None)
-    if life is not None and (own := units.split(life)[1]):
-        return own, []
     # Beside `2 days` a bare life is probably in hours, so only a unit that life is counted in is assumed.
     named = {units.split(each)[1] for each in others if each is not None} - {None}
     if len(named) == 1 and ((only := named.pop()) in ("hours", "cycles", "km", "miles") or life is None):
@@ -39,14 +41,12 @@ def _unit(unit: str | None, goal: Mapping[str, Any], others: Sequence[Number | N
 
 
 def _prior_test(basis: Basis, clock: Clock, given: Parts) -> EvidenceSet:
-    if not basis.life_model.takes_priors:
-        raise RefusedError(f"Plans for a {basis.life_model.model} life are classical. Drop --prior-test.")
     parts = numbers.parts("prior-test", given)
     if len(parts) != 2 and not basis.is_pass_fail:
         raise RefusedError(
             f"prior-test {given!r} must have the form UNITS:TIME. For a test with failures, use `rdt evidence add`."
         )
-    time = clock.time("prior-test time", parts[1]) if len(parts) == 2 else None
+    time = clock.observed("prior-test time", parts[1], may_be_zero=False) if len(parts) == 2 else None
     if basis.is_pass_fail and len(parts) > 1 and not (time and basis.goal.life and completes(time, basis.goal.life)):
         raise RefusedError(
             f"prior-test {given} is not a number of passes. For pass/fail give the passes alone, or for a test with "
@@ -64,7 +64,7 @@ def _solved(design: PlanDesign, unknown: str) -> PlanDesign:
     elif goal.reliability is not None:
         goal = replace(goal, reliability=display.round_down_probability(design.reliability_bound))
     elif life := display.round_down(design.life_bound or 0):
-        goal = replace(goal, life=life)
+        goal = replace(goal, life=life, life_as_given=None)
     again = design_plan(
         replace(design.basis, goal=goal, evidence=design.basis.evidence or design.assurance_evidence), design.request
     )
@@ -94,18 +94,28 @@ def calc_plan(
     1308.3
     """
     goal, prior, design = options.pick(given, GoalOptions, PriorOptions, DesignOptions)
-    if model is None and "mtbf" in goal and shape is None and shape_range is None:
-        model = EXPONENTIAL.name
+    design = with_profile_read(design)
+    if model is not None:
+        model = model_name(model)
+    elif shape is None and shape_range is None:
+        model = EXPONENTIAL.name if "mtbf" in goal else implied_model(goal)
     prior_tests = options.several(prior_tests)
     prior_times = [numbers.parts("prior-test", each)[-1] for each in prior_tests]
     unit, cautions = _unit(unit, goal, [*map(design.get, _TIMES), *prior_times])
-    clock = Clock(unit, units.parse_rates(rates, unit))
+    clock = parse_clock(unit, rates, model)
+    unit = clock.unit
     life_model = parse_life_model(clock, model=model, shape=shape, shape_range=shape_range, spread=spread)
 
     unknown = "confidence" if confidence is None else None
-    is_fixed = fixes_size(life_model.family, design)
+    is_fixed = fixes_size(life_model.family, design) and not (
+        life_model.family.takes_values or design.get("most_failures")
+    )
     if unknown and not is_fixed:
-        raise RefusedError("Give the --confidence. To have it worked out instead, give both --units and --time.")
+        raise RefusedError(
+            "Give the --confidence."
+            if life_model.family.takes_values or design.get("most_failures")
+            else "Give the --confidence. To have it worked out instead, give both --units and --time."
+        )
     if (
         is_fixed
         and not unknown
@@ -126,6 +136,10 @@ def calc_plan(
         life_model=life_model,
         goal=parse_goal(clock, life_model, 0.5 if confidence is None else confidence, **goal),
     )
+    if not takes_evidence(life_model, basis.goal):
+        what = "a finite lot" if basis.goal.lot_size else f"the {life_model.model} model"
+        given_priors = {"prior_tests": prior_tests, **prior}
+        options.refuse_with(given_priors, given_priors, f"Plans for {what} are classical")
     evidence = [_prior_test(basis, clock, each) for each in prior_tests]
     if stated := parse_prior(clock, life_model, prior, basis.goal.life):
         evidence.insert(0, EvidenceSet(key=stated.describe(unit), stated=stated))

@@ -8,7 +8,6 @@ from typing import Any, Unpack
 from sqlalchemy import Connection
 
 from rdt.db import campaigns as campaign_store
-from rdt.db import evidence as evidence_store
 from rdt.db import revisions
 from rdt.db.ledger import Change
 from rdt.db.revisions import Row
@@ -24,11 +23,12 @@ from rdt.domain.planning import planner
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.planning.performance import Performance
 from rdt.domain.planning.request import DesignOptions, merged, parse_levels, parse_request
-from rdt.domain.priors import StatedPrior
 from rdt.domain.records import Plan
 from rdt.errors import RefusedError
-from rdt.services.planning.staleness import evidence_in_force, require_up_to_date, staleness, unused_evidence
-from rdt.services.storage.conversions import clock_of, design_of, dumped, goal_of, loaded, own_life_model, product_of
+from rdt.services.catalog.relevance import Relevance, how_to_assign
+from rdt.services.planning.profiles import with_profile_read
+from rdt.services.planning.staleness import require_up_to_date, staleness, unused_evidence
+from rdt.services.storage.conversions import clock_of, design_of, dumped, goal_of, own_terms, product_of
 from rdt.services.storage.database import Database, reading, writing
 from rdt.services.storage.revising import differences, record_revision
 from rdt.services.verdicts.campaign_state import CampaignState
@@ -46,40 +46,32 @@ def _plan(connection: Connection, row: PlanRow, design: PlanDesign, cautions: Se
 
 
 def _in_full(connection: Connection, row: PlanRow, design: PlanDesign, warnings: Sequence[str] = ()) -> Plan:
+    relevance = Relevance(connection, row["requirement"])
     named = {each.key for each in design.assurance_evidence}
+    named |= {each["key"] for each in relevance.in_force() if relevance.awaits_assignment(each)}
     left_out = [
         f"Evidence {each.key}, with {plural(each.failures, 'failure')}, is not part of this plan."
         for each in unused_evidence(connection, row)
         if each.key not in named
     ]
     history = revisions.history(connection, plans, row["key"])
-    return _plan(connection, row, design, [*left_out, *warnings], history=history)
+    return _plan(connection, row, design, [*left_out, *_unassigned(relevance), *warnings], history=history)
 
 
-def _evidence(connection: Connection, product: str, own_campaigns: Collection[str]) -> tuple[EvidenceSet, ...]:
-    """All that is in force, except what was made from the plan's own campaigns."""
-    found = []
-    for row in evidence_in_force(connection, product):
-        if row["campaign"] in own_campaigns:
-            continue
+def _evidence(connection: Connection, relevance: Relevance, own_campaigns: Collection[str]) -> tuple[EvidenceSet, ...]:
+    """All in force that serves the requirement, except what was made from the plan's own campaigns."""
+    rows = [row for row in relevance.in_force() if relevance.is_served_by(row) and row["campaign"] not in own_campaigns]
+    for row in rows:
         require_up_to_date(connection, row)
-        groups = evidence_store.grouped(evidence_store.units(connection, row))
-        stated = loaded(StatedPrior, row["stated"])
-        found.append(
-            EvidenceSet(
-                key=row["key"],
-                revision=row["revision"],
-                source=row["source"],
-                weight=row["weight"],
-                af=row["af"],
-                groups=groups,
-                stated=stated,
-            )
-        )
-    return tuple(found)
+    return tuple(map(relevance.as_set, rows))
 
 
-def _design(
+def _unassigned(relevance: Relevance) -> list[str]:
+    """A caution for each piece of evidence that might have served."""
+    return [how_to_assign(row) for row in relevance.in_force() if relevance.awaits_assignment(row)]
+
+
+def design_for(
     connection: Connection,
     goal: RequirementRow,
     given: Mapping[str, Any],
@@ -87,11 +79,13 @@ def _design(
     own_campaigns: Collection[str] = (),
 ) -> tuple[PlanDesign, dict[str, Any]]:
     """The plan from today's inputs, and its columns."""
-    product = product_of(connection, goal)
-    model = own_life_model(product)
-    evidence = _evidence(connection, product["key"], own_campaigns) if use_prior and model.takes_priors else ()
-    basis = Basis(unit=product["unit"], life_model=model, goal=goal_of(goal), evidence=evidence)
-    design = planner.design_plan(basis, parse_request(basis, clock_of(product), given))
+    relevance = Relevance(connection, goal)
+    product, (clock, model) = relevance.product, own_terms(relevance.product, goal)
+    given = with_profile_read(given)
+    counts_evidence = use_prior and relevance.takes_evidence and "as_run" not in given
+    evidence = _evidence(connection, relevance, own_campaigns) if counts_evidence else ()
+    basis = Basis(unit=clock.unit, life_model=model, goal=goal_of(goal), evidence=evidence)
+    design = planner.design_plan(basis, parse_request(basis, clock, given))
     if not design.meets_confidence and design.request.contract is None:
         required = basis.goal.confidence
         raise RefusedError(
@@ -129,7 +123,7 @@ def store_plan(
 ) -> tuple[Row, PlanDesign]:
     """Design a new plan for a requirement, and write its rows."""
     key = revisions.unused_key(change.connection, plans, key)
-    made, columns = _design(change.connection, goal, given, use_prior)
+    made, columns = design_for(change.connection, goal, given, use_prior)
     _link_evidence(change, row := revisions.add(change, plans, key, columns), made)
     return row, made
 
@@ -146,7 +140,8 @@ def preview_plan(
     """
     with reading(db) as connection:
         goal = revisions.find(connection, requirements, requirement)
-        return _design(connection, goal, merged({}, options.pick(design, DesignOptions)[0]), use_prior)[0]
+        made = design_for(connection, goal, merged({}, options.pick(design, DesignOptions)[0]), use_prior)[0]
+        return replace(made, warnings=(*made.warnings, *_unassigned(Relevance(connection, goal))))
 
 
 def create_plan(
@@ -199,7 +194,7 @@ def revise_plan(
         ]
         given = merged(json.loads(old["options"]), options.pick(design, DesignOptions)[0])
         goal = revisions.find(connection, requirements, old["requirement"])
-        made, columns = _design(
+        made, columns = design_for(
             connection, goal, given, old["prior"] == "evidence" if use_prior is None else use_prior, own
         )
         _link_evidence(change, revisions.revise(change, plans, old, columns), made)
@@ -222,8 +217,16 @@ def get_plan(db: Database, key: str, *, revision: int | None = None, at: Sequenc
     with reading(db) as connection:
         row = revisions.find(connection, plans, key, revision)
         design = design_of(row)
-        levels = parse_levels(design.basis, clock_of(product_of(connection, row)), options.several(at))
-        design = replace(design, chances=design.chances + Performance(design.basis, design).chances(levels))
+        levels = parse_levels(
+            design.basis, clock_of(product_of(connection, row)).in_unit(design.basis.unit), options.several(at)
+        )
+        performance = Performance(design.basis, design)
+        shape = design.worst_shape or design.basis.life_model.shapes[0]
+        design = replace(
+            design,
+            chances=design.chances + performance.chances(levels),
+            expected_failures=design.expected_failures + performance.expected_failures(levels, shape),
+        )
         return _in_full(connection, row, design)
 
 

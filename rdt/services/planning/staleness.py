@@ -12,6 +12,7 @@ from rdt.db.tables import campaigns, evidence, plans, products, requirements
 from rdt.domain.display import listed
 from rdt.domain.verdict_inputs import UnusedEvidence
 from rdt.errors import RefusedError
+from rdt.services.catalog.relevance import Relevance
 from rdt.services.catalog.system_parts import last_change
 from rdt.services.storage.conversions import life_model_of
 
@@ -51,18 +52,24 @@ def require_up_to_date(connection: Connection, row: Row) -> None:
         )
 
 
-def evidence_in_force(connection: Connection, product: str) -> list[EvidenceRow]:
-    """The latest revision of each piece of a product's evidence that is not void."""
-    return revisions.current(connection, evidence, product=product, state="in_force")
+def _only_serves_others_too(connection: Connection, used: EvidenceRow, latest: EvidenceRow, requirement: str) -> bool:
+    """Whether the revisions since changed only which requirements it names, and it still serves this one."""
+    stored = set(evidence.c.keys()) - {"id", "entry", "revision", "product_revision", "requirements", "unit"}
+    return (
+        all(used.get(name) == latest.get(name) for name in stored)
+        and evidence_store.units(connection, used) == evidence_store.units(connection, latest)
+        and Relevance(connection, requirement).is_served_by(latest)
+    )
 
 
 def staleness(connection: Connection, plan: PlanRow) -> Staleness:
     """Compare a plan's frozen inputs with today's."""
     blocking, harmless = [], []
-    if revisions.find(connection, requirements, plan["requirement"])["revision"] != plan["requirement_revision"]:
+    requirement = revisions.find(connection, requirements, plan["requirement"])
+    if requirement["revision"] != plan["requirement_revision"]:
         blocking.append(f"requirement {plan['requirement']} was revised")
     product = revisions.find(connection, products, plan["product"])
-    if product["revision"] != plan["product_revision"]:
+    if product["revision"] != plan["product_revision"] and not requirement["model"]:
         frozen = revisions.find(connection, products, plan["product"], plan["product_revision"])
         if life_model_of(product) != life_model_of(frozen):
             blocking.append(f"the life model of {plan['product']} was revised")
@@ -70,7 +77,9 @@ def staleness(connection: Connection, plan: PlanRow) -> Staleness:
             harmless.append(f"product {plan['product']} was revised, though not its life model")
     for used in evidence_store.of_plan(connection, plan):
         latest = revisions.find(connection, evidence, used["key"])
-        if latest["revision"] != used["revision"]:
+        if latest["revision"] != used["revision"] and not _only_serves_others_too(
+            connection, used, latest, plan["requirement"]
+        ):
             blocking.append(f"evidence {used['key']} was {'voided' if latest['state'] == 'void' else 'revised'}")
         elif lags_its_source(connection, used):
             blocking.append(f"{used['campaign'] or 'the system'} changed after it became the evidence {used['key']}")
@@ -89,16 +98,18 @@ def require_fresh(connection: Connection, plan: PlanRow) -> None:
 
 
 def unused_evidence(connection: Connection, plan: PlanRow, campaign: str | None = None) -> list[UnusedEvidence]:
-    """Evidence in force that the plan leaves out, other than what was made from `campaign`."""
+    """Evidence in force on its requirement that the plan leaves out, other than what was made from `campaign`."""
     used = {row["key"] for row in evidence_store.of_plan(connection, plan)}
+    relevance = Relevance(connection, plan["requirement"])
     return [
         UnusedEvidence(
             key=row["key"],
             revision=row["revision"],
-            failures=evidence_store.failures(evidence_store.units(connection, row)),
+            failures=evidence_store.failures(relevance.units(row)),
         )
-        for row in evidence_in_force(connection, plan["product"])
+        for row in relevance.in_force()
         if row["key"] not in used and (campaign is None or row["campaign"] != campaign)
+        if relevance.is_served_by(row) or relevance.awaits_assignment(row)
     ]
 
 

@@ -1,35 +1,51 @@
 """Campaigns: the physical tests that run plans."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict, Unpack
 
 from sqlalchemy import Connection
 
 from rdt.db import campaigns as store
 from rdt.db import results, revisions, verdicts
-from rdt.db.rows import PlanRow, ProductRow
+from rdt.db.rows import PlanRow
 from rdt.db.tables import campaigns, plans, products, requirements
 from rdt.domain import monitoring as monitoring_options
 from rdt.domain import numbers, text
 from rdt.domain.display import listed, plural, rounded
 from rdt.domain.kinds.registry import in_brief, kind_of
-from rdt.domain.lives.registry import family_of
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
-from rdt.domain.options import flag, several
+from rdt.domain.options import flag, pick, several
 from rdt.domain.records import Campaign, ServedPlan
 from rdt.errors import RefusedError
 from rdt.services.catalog.counting_once import refuse_overlap
 from rdt.services.planning.staleness import require_fresh, staleness
 from rdt.services.results.questions import has_open_question
 from rdt.services.results.rejections import update_rejections
-from rdt.services.storage.conversions import clock_of, design_of, product_of
+from rdt.services.storage.conversions import Terms, design_of, terms_for
 from rdt.services.storage.database import Database, reading, writing
 from rdt.services.storage.revising import differences, record_revision, texts
 from rdt.services.verdicts.campaign_state import CampaignState, missions
 
 Keys = str | Sequence[str]
+
+_TEXTS = ("build", "conditions", "failure_definition", "protocol", "design_change")
+
+
+class CampaignOptions(TypedDict, total=False):
+    """What a campaign says of itself. `start_campaign` explains each."""
+
+    units: Number | None
+    build: str | None
+    conditions: str | None
+    failure_definition: str | None
+    monitoring: str | None
+    inspected_every: Number | None
+    side_by_side: bool | None
+    protocol: str | None
+    design_change: str | None
+    started_on: text.When | None
 
 
 def _campaign(state: CampaignState, **more: Any) -> Campaign:
@@ -54,7 +70,12 @@ def _in_full(connection: Connection, key: str, revision: int | None, warnings: l
     started = state.row["units"]
     for plan in state.plans:
         planned = 0 if not kind_of(plan["kind"]).has_fixed_size else plan["units"] or 0
-        if started and started != planned and (started > planned or kind_of(plan["kind"]).times_each_unit):
+        if (
+            started
+            and kind_of(plan["kind"]).is_planned
+            and started != planned
+            and (started > planned or kind_of(plan["kind"]).times_each_unit)
+        ):
             warnings = [
                 *warnings,
                 f"With {plural(started, 'unit')} started, {plan['key']} gives no accept before {max(started, planned)} "
@@ -71,7 +92,7 @@ def _find_plans(connection: Connection, keys: Keys | None) -> list[PlanRow]:
     return [revisions.find(connection, plans, key) for key in several(keys) or ()]
 
 
-def _shared_columns(served: Sequence[PlanRow]) -> dict[str, Any]:
+def _shared_columns(connection: Connection, served: Sequence[PlanRow]) -> dict[str, Any]:
     """Check that one physical test can serve these plans, and return what it takes from them."""
     names = listed([plan["key"] for plan in served])
     if not served:
@@ -80,9 +101,21 @@ def _shared_columns(served: Sequence[PlanRow]) -> dict[str, Any]:
         raise RefusedError(f"{names} are plans for different products. Start a campaign for each.")
     if len({plan["requirement"] for plan in served}) < len(served):
         raise RefusedError(f"Of {names}, two are for one requirement, which would give it two chances. Choose one.")
+    if len(kinds := dict.fromkeys(terms_for(connection, plan["requirement"]).describe() for plan in served)) > 1:
+        raise RefusedError(f"{names} need {listed(list(kinds))}, and one test records one. Start a campaign for each.")
     if len({plan["af"] for plan in served}) > 1:
         raise RefusedError(f"{names} have different acceleration factors, and one test has one. Revise them to agree.")
     return {name: served[0][name] for name in ("product", "product_revision", "af")}
+
+
+def _refuse_a_test_already_run(connection: Connection, plan: PlanRow, campaign: str) -> None:
+    """Such a plan has no size, so a second campaign on it could stop whenever its results looked good."""
+    others = [key for key in store.serving(connection, plan["requirement"], plan["key"]) if key != campaign]
+    if others and design_of(plan).request.as_run:
+        raise RefusedError(
+            f"{plan['key']} only records how {others[0]} was judged, and plans no test. Make a plan with "
+            "`rdt plan create`, or judge another finished test with `rdt judge`."
+        )
 
 
 def _planned_units(served: Sequence[PlanRow]) -> int | None:
@@ -90,23 +123,12 @@ def _planned_units(served: Sequence[PlanRow]) -> int | None:
     return max(sizes, default=None)
 
 
-def _how_it_is_run(
-    product: ProductRow,
-    monitoring: str | None,
-    inspected_every: Number | None,
-    side_by_side: bool | None,
-    started_on: text.When | None,
-) -> dict[str, Any]:
-    """The columns that these options set."""
-    values = monitoring_options.parse_monitoring(
-        clock_of(product),
-        is_pass_fail=family_of(product["model"]).counts_trials,
-        monitoring=monitoring,
-        inspected_every=inspected_every,
-        side_by_side=side_by_side,
-    )
-    if started_on is not None:
-        values["started_on"] = text.period_start("started-on", started_on)[:10] if started_on else None
+def _how_it_is_run(terms: Terms, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The columns that the options set."""
+    stated = {name: given.get(name) for name in monitoring_options.FIELDS}
+    values = monitoring_options.parse_monitoring(terms.clock, is_pass_fail=terms.model.family.counts_trials, **stated)
+    if (day := given.get("started_on")) is not None:
+        values["started_on"] = text.period_start("started-on", day)[:10] if day else None
     return values
 
 
@@ -115,17 +137,8 @@ def start_campaign(
     key: str,
     *,
     plan: Keys,
-    units: Number | None = None,
-    build: str | None = None,
-    conditions: str | None = None,
-    failure_definition: str | None = None,
-    monitoring: str | None = None,
-    inspected_every: Number | None = None,
-    side_by_side: bool | None = None,
-    protocol: str | None = None,
-    design_change: str | None = None,
-    started_on: text.When | None = None,
     reason: str | None = None,
+    **campaign: Unpack[CampaignOptions],
 ) -> Campaign:
     """Start a test of a plan, or of one plan for each of several requirements, and say what is tested.
 
@@ -140,23 +153,20 @@ def start_campaign(
     >>> start_campaign(db, "DV-2", plan="PLAN-1", build="Rev B", monitoring="continuous").units
     30
     """
-    tested = texts(
-        build=build,
-        conditions=conditions,
-        failure_definition=failure_definition,
-        protocol=protocol,
-        design_change=design_change,
-    )
+    (given,) = pick(campaign, CampaignOptions)
+    units = given.get("units")
+    tested = texts(**{name: given.get(name) for name in _TEXTS})
     with writing(db) as change:
         connection = change.connection
         served = _find_plans(connection, plan)
         key = revisions.unused_key(connection, campaigns, key)
         for each in served:
             require_fresh(connection, each)
+            _refuse_a_test_already_run(connection, each, key)
         started = _planned_units(served) if units is None else numbers.count("units", units)
-        values = {**tested, **_shared_columns(served), "state": "open", "units": started}
-        product = product_of(connection, served[0])
-        values |= _how_it_is_run(product, monitoring, inspected_every, side_by_side, started_on)
+        values = {**tested, **_shared_columns(connection, served), "state": "open", "units": started}
+        terms = terms_for(connection, served[0]["requirement"])
+        values |= _how_it_is_run(terms, given)
         store.serve(change, revisions.add(change, campaigns, key, values), served)
         summary = f"Started campaign {key} on {listed([each['key'] for each in served])}"
         if started:
@@ -194,6 +204,7 @@ def _new_plans(
     for new in plans_after:
         if all(new["id"] != old["id"] for old in state.plans):
             require_fresh(state.connection, new)
+            _refuse_a_test_already_run(state.connection, new, state.key)
             refuse_overlap(state.connection, new, state.key)
     return plans_after, changes + [f"added plan {_named(each)}" for each in added]
 
@@ -215,39 +226,24 @@ def revise_campaign(
     reason: str,
     plan: Keys | None = None,
     add_plan: Keys | None = None,
-    units: Number | None = None,
-    build: str | None = None,
-    conditions: str | None = None,
-    failure_definition: str | None = None,
-    monitoring: str | None = None,
-    inspected_every: Number | None = None,
-    side_by_side: bool | None = None,
-    protocol: str | None = None,
-    design_change: str | None = None,
-    started_on: text.When | None = None,
+    **campaign: Unpack[CampaignOptions],
 ) -> Campaign:
-    """Write a new revision with the values given, which are those of `start_campaign`. A closed one takes them too.
+    """Write a new revision with the `CampaignOptions` given. A closed one takes them too.
 
     `plan` moves it to that plan's latest revision, on a requirement that it tests; `add_plan` adds a requirement.
-    They are `units`, `build`, `conditions`, `failure_definition`, `monitoring`, `inspected_every`, `side_by_side`,
-    `protocol`, `design_change` and `started_on`.
 
     >>> revise_campaign(db, "DV-1", monitoring="continuous", reason="The rig logs failures").revision
     2
     """
-    values: dict[str, Any] = texts(
-        build=build,
-        conditions=conditions,
-        failure_definition=failure_definition,
-        protocol=protocol,
-        design_change=design_change,
-    )
+    (given,) = pick(campaign, CampaignOptions)
+    units = given.get("units")
+    values: dict[str, Any] = texts(**{name: given.get(name) for name in _TEXTS})
     with writing(db) as change:
         connection = change.connection
         state = CampaignState(connection, key)
         old, key = state.row, state.key
         served, changes = _new_plans(state, _find_plans(connection, plan), _find_plans(connection, add_plan))
-        shared = _shared_columns(served)
+        shared = _shared_columns(connection, served)
         if shared["af"] > old["af"] and state.tally().at_plan_af:
             raise RefusedError(
                 f"An acceleration factor of {rounded(shared['af'])} would add credit to results recorded at "
@@ -267,7 +263,7 @@ def revise_campaign(
             values["units"] = numbers.count("units", units)
             if values["units"] > (old["units"] or 0) and not are_units_stated:
                 _refuse_more_units(state, values["units"], len(served), change.entry)
-        values |= _how_it_is_run(product_of(connection, old), monitoring, inspected_every, side_by_side, started_on)
+        values |= _how_it_is_run(state.terms, given)
         values["af"] = shared["af"]
         store.serve(change, row := revisions.revise(change, campaigns, old, shared | values), served)
         is_stated = any(old.get(name) != row.get(name) for name in monitoring_options.FIELDS)

@@ -25,23 +25,31 @@ from rdt.domain.readings import (
     parse_reading,
 )
 from rdt.domain.records import Result, ResultsChanged
+from rdt.domain.units import Clock, split
 from rdt.errors import NotFoundError, RefusedError
 from rdt.services.catalog.counting_once import refuse_shared_serials
-from rdt.services.results.changing import record, refuse_further_units, refuse_pass_fail_factor
+from rdt.services.results.changing import record, refuse_a_misfit, refuse_further_units, refuse_the_wrong_unit
 from rdt.services.results.intake import Intake, confirmation
 from rdt.services.results.rejections import update_rejections
-from rdt.services.storage.conversions import product_of
 from rdt.services.storage.database import Database, reading, writing
 from rdt.services.verdicts.campaign_state import CampaignState
 
 _NUMBERS = re.compile(r"(\d{1,12})(?:-(\d{1,12}))?", re.ASCII)
 
 
+def _as_entered(reading: Reading, clock: Clock, time: Number | None) -> str:
+    """A result in words, with its time in the unit in which it was given."""
+    words = reading.describe(clock.unit)
+    if time is None or (as_given := clock.as_given(time)) is None:
+        return words
+    return re.sub(r" at [^(]*?(?= \(|$)", lambda _: f" at {as_given}", words, count=1)
+
+
 def add_result(
     db: Database,
     campaign: str,
     *,
-    status: str,
+    status: str | None = None,
     time: Number | None = None,
     serial: str | None = None,
     count: Number | None = None,
@@ -50,6 +58,9 @@ def add_result(
     last_good: Number | None = None,
     note: str | None = None,
     unrelated_removal: str | None = None,
+    mode: str | None = None,
+    lot: str | None = None,
+    value: Number | None = None,
     more_units: bool = False,
     reason: str | None = None,
 ) -> ResultsChanged:
@@ -60,6 +71,7 @@ def add_result(
     `unrelated_removal` says why a survivor came off early, if the cause had nothing to do with its condition.
     `status` is "failed", "survived" or "running". `date` is when that happened, `af` the unit's own acceleration
     factor, `last_good` when a failed unit was last seen working, and `note` any remark.
+    `mode` is how it failed, and `lot` where it came from. A measured `value` needs no status.
 
     >>> add_result(db, "DV-1", serial="C", time=940, status="survived").added
     1
@@ -67,11 +79,13 @@ def add_result(
     with writing(db) as change:
         intake = Intake(change, campaign)
         state = intake.state
+        if status is None and not state.family.takes_values:
+            raise RefusedError("Give the --status: failed, survived or running.")
         given = parse_reading(
             state.clock,
             needs_time=intake.needs_time,
             time=time,
-            status=status,
+            status="survived" if status is None else status,
             count=count,
             serial=serial,
             date=date,
@@ -79,11 +93,17 @@ def add_result(
             last_good=last_good,
             note=note,
             unrelated_removal=unrelated_removal,
+            mode=mode,
+            lot=lot,
+            value=value,
         )
+        if time is not None and split(time)[1] is None:
+            refuse_the_wrong_unit(state, lambda: given.time or 0.0, "Write the --time with its unit")
         reading = intake.take(given)
         warnings = intake.finish(more_units)
         assert reading is not None
-        summary = f"Recorded {reading.label} in {state.key}: {reading.describe()}{confirmation(more_units)}"
+        words = _as_entered(reading, state.clock, time)
+        summary = f"Recorded {reading.label} in {state.key}: {words}{confirmation(more_units)}"
         counts = {"numbers": [reading.number], "added": intake.added, "replaced": intake.replaced}
         return record(change, state, "add", summary, text.optional("reason", reason), warnings, **counts)
 
@@ -154,15 +174,18 @@ def correct_result(
     last_good: Number | None = None,
     note: str | None = None,
     unrelated_removal: str | None = None,
+    mode: str | None = None,
+    lot: str | None = None,
+    value: Number | None = None,
     new_serial: str | None = None,
     relevant: bool | None = None,
 ) -> ResultsChanged:
     """Correct the result with this `serial`, or this `number` or range of numbers, such as "1-30".
 
-    A blank date, af, last_good, note or unrelated_removal clears it. `relevant=False` marks a failure as not the
+    A blank clears what is optional. `relevant=False` marks a failure as not the
     product's, so that its time counts as a survivor's. The old values stay on record, and verdicts show them.
-    `new_serial` is the serial that it should have had. `time`, `status`, `count`, `date`, `af`, `last_good`, `note` and
-    `unrelated_removal` are those of `add_result`.
+    `new_serial` is the serial that it should have had. `time`, `status`, `count`, `date`, `af`, `last_good`, `note`,
+    `unrelated_removal`, `mode`, `lot` and `value` are those of `add_result`.
 
     >>> correct_result(db, "DV-1", serial="A", time=945, reason="Misread").failures
     0
@@ -170,9 +193,9 @@ def correct_result(
     reason = text.required("reason", reason)
     given: dict[str, Any] = {"time": time, "status": status, "count": count, "date": date, "af": af}
     given |= {"last_good": last_good, "note": note, "serial": new_serial, "unrelated_removal": unrelated_removal}
+    given |= {"mode": mode, "lot": lot, "value": value}
     with writing(db) as change:
         state = CampaignState(change.connection, campaign)
-        refuse_pass_fail_factor(state, af)
         rows = _in_force(state, serial, number)
         edits = [
             (row, old := results.reading_of(row), corrected(old, state.clock, given, relevant, reason)) for row in rows
@@ -181,13 +204,18 @@ def correct_result(
         if not edits:
             raise RefusedError("That changes nothing. Give the new value; see `rdt result correct --help`.")
         changed, _, after = zip(*edits, strict=True)
+        for each in after:
+            refuse_a_misfit(state, each)
         if new_serial is not None:
             _check_new_serial(state, after)
         tally = state.tally()
         _write(change, state.row, "corrected", changed, after)
         refuse_further_units(change, state, tally, state.tally())
         dates_count = not state.family.wears_out
-        amended = any(changes_the_failure(old, new, dates_count=dates_count) for _, old, new in edits)
+        amended = any(
+            changes_the_failure(old, new, dates_count=dates_count, modes_count=state.modes_count)
+            for _, old, new in edits
+        )
         warnings = update_rejections(change, state, failure_amended=amended)
         words = listed([f"{old.label} ({old.describe()} -> {describe_correction(old, new)})" for _, old, new in edits])
         return record(
@@ -217,13 +245,15 @@ def void_result(
         rows = _in_force(state, serial, number)
         voided = [results.reading_of(row) for row in rows]
         _write(change, state.row, "voided", rows, voided)
-        warnings = update_rejections(change, state, failure_amended=any(each.is_failure for each in voided))
+        warnings = update_rejections(
+            change, state, failure_amended=any(each.is_failure or each.value is not None for each in voided)
+        )
         summary = f"Voided in {state.key}: {listed([f'{each.label} ({each.describe()})' for each in voided])}"
         return record(change, state, "void", summary, reason, warnings, numbers=[each.number for each in voided])
 
 
 def _listing(connection: Connection, campaign: CampaignRow, rows: Sequence[ResultRow]) -> Listing[Result]:
-    unit = product_of(connection, campaign)["unit"]
+    unit = CampaignState(connection, campaign).clock.unit
     return Listing[Result](
         items=tuple(
             Result.model_validate(

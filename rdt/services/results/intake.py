@@ -13,9 +13,10 @@ from rdt.domain.readings import Block, Reading, as_block, merge, repeats, rows_o
 from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
 from rdt.services.catalog.counting_once import refuse_shared_serials
-from rdt.services.results.changing import refuse_further_units, refuse_pass_fail_factor
+from rdt.services.results.changing import refuse_a_misfit, refuse_further_units, refuse_the_wrong_unit
 from rdt.services.results.questions import is_asked_for_hours
 from rdt.services.results.rejections import update_rejections
+from rdt.services.storage.revising import NothingChangedError
 from rdt.services.verdicts.campaign_state import CampaignState, missions
 
 
@@ -57,6 +58,7 @@ class Intake:
 
     def take(self, given: Reading) -> Reading | None:
         """Store one result, and return it with its number; None if it says nothing new."""
+        refuse_a_misfit(self.state, given)
         refuse_shared_serials(self.state.connection, self.state.evidence, [given.serial])
         watched = {text.lookup(given.serial)} if given.serial else set()
         block = self._take_block({**as_block([given]), "line": [None], "other_columns": [None]}, watched, None)
@@ -64,6 +66,7 @@ class Intake:
 
     def take_file(self, file: ResultsFile, file_id: int, progress: Callable[[int, int], None] | None) -> None:
         """Store a file's rows, or refuse it with every one that conflicts."""
+        refuse_the_wrong_unit(self.state, lambda: file.longest_bare_time, "Give the file's --time-unit")
         refuse_shared_serials(self.state.connection, self.state.evidence, file.columns.get("serial", ()))
         known = results.serials(self.state.connection, self.state.key)
         _refuse_lost_zeros(file, known)
@@ -82,7 +85,7 @@ class Intake:
 
     def _merged(self, given: Reading, own: list[Reading], past: Sequence[tuple[Reading, str]]) -> Reading | None:
         """A row that an earlier file brought is no news, even if its result has been replaced or corrected since."""
-        refuse_pass_fail_factor(self.state, given.af)
+        refuse_a_misfit(self.state, given)
         since = (
             None if any(repeats(each, given) for each in own) else next((c for r, c in past if repeats(r, given)), None)
         )
@@ -149,7 +152,7 @@ class Intake:
         """Apply the rules that concern the campaign as a whole, and return its cautions."""
         state, key = self.state, self.state.key
         if not self.added + self.replaced:
-            raise RefusedError(f"That is already on record in {key}, so there is nothing to add.")
+            raise NothingChangedError(f"That is already on record in {key}, so there is nothing to add.")
         before, after = self._before, state.tally()
         refuse_further_units(self._change, state, before, after)
         if state.row["state"] == "closed" and after.units > max(before.units, state.row["units"] or 0):
@@ -171,7 +174,7 @@ class Intake:
             )
         if self._latest_date[:10] > text.latest_day():
             warnings.append(f"A result is dated {self._latest_date[:10]}, which is in the future.")
-        is_sequential = any(not kind_of(plan["kind"]).has_fixed_size for plan in state.plans)
+        is_sequential = any(kind_of(plan["kind"]).stops_when_clear for plan in state.plans)
         if self._has_undated and is_sequential and state.row["side_by_side"] != "yes":
             warnings.append(
                 "A sequential test is judged in date order. Without a date, failures are taken first of all."

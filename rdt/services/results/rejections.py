@@ -50,9 +50,13 @@ def _reject(state: CampaignState, plan: PlanRow, everything: Callable[[], list[R
     """The reject that the results give, if any. A large campaign is read whole only if it must be."""
     design, tally = design_of(plan), state.tally()
     allowed = 0 if not kind_of(design.kind).has_fixed_size or design.prior_only else design.allowed_failures
-    if tally.failures <= allowed:
+    if tally.failures <= allowed and kind_of(design.kind).rejects_only_on_failures:
         return None
-    if tally.units > BLOCK and kind_of(design.kind).has_fixed_size:
+    if (
+        tally.units > BLOCK
+        and kind_of(design.kind).has_fixed_size
+        and not (state.modes_count or state.family.takes_values)
+    ):
         if found := _rejected_by_its_first_failures(state, plan, allowed):
             return found
         if _failed_only_after_the_test(state, design):
@@ -68,7 +72,8 @@ def _caution(state: CampaignState, plan: PlanRow, reject: Decision | None) -> st
     subject = f"{state.key} on {plan['requirement']}"
     if reject is None:
         return f"The results no longer reject {subject}. Its verdicts will show that they did."
-    words = f"The results now reject {subject}. That stands until a failure is corrected or voided."
+    what = "value" if state.family.takes_values else "failure"
+    words = f"The results now reject {subject}. That stands until a {what} is corrected or voided."
     if reject.failures_at_final_inspection:
         words += (
             " A failure that was logged no more than 5% after the planned time is taken as found at the final "

@@ -108,6 +108,15 @@ def one_transaction(db: Database) -> Iterator[Database]:
         yield replace(db, _resources=ExitStack(), _joined=connection)
 
 
+@contextmanager
+def all_or_nothing(db: Database, *, dry_run: bool) -> Iterator[Database]:
+    """The same for several changes, which a dry run takes back at its end."""
+    with one_transaction(db) as inner, reading(inner) as connection, connection.begin_nested() as savepoint:
+        yield inner
+        if dry_run:
+            savepoint.rollback()
+
+
 def acting_as(db: Database, caller: Caller) -> Database:
     """A handle on the same connections, whose changes are recorded as an authenticated caller's."""
     return replace(db, _resources=ExitStack(), _user=caller.key, _authenticated_by=caller.authenticated_by)

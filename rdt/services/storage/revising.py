@@ -12,6 +12,10 @@ from rdt.domain import display, text
 from rdt.errors import RefusedError
 
 
+class NothingChangedError(RefusedError):
+    """It is on record already. A use case that only wanted it so can go on."""
+
+
 def _shown(value: Any) -> str:
     if value is None:
         return "none"
@@ -36,6 +40,6 @@ def record_revision(change: Change, table: Table, old: Row, changes: list[str], 
     """Append the ledger entry of a revision, which must have a reason and change something."""
     kind = revisions.noun(table)
     if not changes:
-        raise RefusedError(f"That changes nothing in {old['key']}. See `rdt {kind} revise --help`.")
+        raise NothingChangedError(f"That changes nothing in {old['key']}. See `rdt {kind} revise --help`.")
     summary = f"Revised {kind} {old['key']}: {'; '.join(changes)}"
     change.record(f"{kind}.revise", old["key"], summary, text.required("reason", reason))

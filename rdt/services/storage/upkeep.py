@@ -1,7 +1,8 @@
 """Creating, upgrading, backing up, restoring and copying a database."""
 
 import os
-from contextlib import ExitStack, closing, nullcontext
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,7 +10,7 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from rdt.db import campaigns, copying, formats, verdicts
+from rdt.db import campaigns, copying, formats, past, verdicts
 from rdt.db.engine import Store
 from rdt.db.ledger import Change
 from rdt.db.location import Location, locate
@@ -105,6 +106,27 @@ def create_if_absent(location: Where, user: str | None) -> str | None:
     """Create a SQLite file that is not there, and return its name."""
     path = locate(location).path
     return init_database(location, user=user).location if path and not os.path.exists(path) else None  # noqa: PTH110
+
+
+@contextmanager
+def made_if_missing(location: Where, user: str | None) -> Iterator[ExitStack]:
+    """Create a SQLite file if there is none, and remove it again if nothing is then stored in it.
+
+    What is put on the stack is closed first, since Windows does not delete a file that is open.
+    """
+    path = locate(location).path
+    is_new = path is not None and not path.exists()
+    if is_new:
+        init_database(location, user=user)
+    try:
+        with ExitStack() as stack:
+            yield stack
+    finally:
+        if is_new and path:
+            with open_database(location) as db, reading(db) as connection:
+                is_unused = past.last_entry(connection) == 1
+            if is_unused:
+                path.unlink()
 
 
 def upgrade_database(location: Where = None, *, user: str | None = None) -> DatabaseState:

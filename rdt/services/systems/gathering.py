@@ -1,7 +1,7 @@
 """Gathering a stored system's data: each component's evidence and campaigns, each counted once."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy import Connection
 
@@ -11,7 +11,7 @@ from rdt.db import results, revisions, systems, verdicts
 from rdt.db.evidence import Units
 from rdt.db.files import marks_of
 from rdt.db.revisions import Row
-from rdt.db.rows import CampaignRow, ProductRow, RequirementRow
+from rdt.db.rows import CampaignRow, EvidenceRow, ProductRow, RequirementRow
 from rdt.db.tables import campaigns, evidence, requirements
 from rdt.domain import text
 from rdt.domain.display import listed, plural
@@ -20,6 +20,7 @@ from rdt.domain.judging.disclosure import amendment_in_words
 from rdt.domain.judging.explanation import acceleration_in_words
 from rdt.domain.judging.shape_check import contradictions
 from rdt.domain.priors import StatedPrior, parse_prior
+from rdt.domain.readings import Reading
 from rdt.domain.rules import systems as verdict
 from rdt.domain.systems import analysis
 from rdt.domain.systems.answers import Feeding, SystemInputs, unfinished
@@ -29,17 +30,22 @@ from rdt.domain.systems.further import as_statements
 from rdt.domain.verdicts import Reference
 from rdt.errors import RefusedError
 from rdt.services.catalog.evidence_data import EvidenceData, campaign_units
+from rdt.services.catalog.relevance import as_counted, evidence_in_force, how_to_assign, unit_of_evidence
 from rdt.services.catalog.system_parts import parts_of
-from rdt.services.planning.staleness import evidence_in_force, require_up_to_date
+from rdt.services.planning.staleness import require_up_to_date
 from rdt.services.storage.conversions import (
+    Terms,
     clock_of,
     exclusions_of,
     goal_of,
-    life_model_of,
+    is_judged_by_components,
     loaded,
     own_life_model,
     product_of,
+    products_terms,
+    terms_of,
 )
+from rdt.services.systems.parts_in_series import UNASSIGNED, Part, parts_of_component
 from rdt.services.verdicts.campaign_state import CampaignState
 from rdt.services.verdicts.circumstances import amendments, evidence_changes
 
@@ -88,12 +94,19 @@ class _Gathering:
             if each.serial not in twice or each.status != "survived"
         ]
 
-    def _campaign(self, row: CampaignRow, seen: dict[str, str]) -> Source | None:
-        connection, key, state = self._connection, row["key"], CampaignState(self._connection, row)
+    def _campaign(self, row: CampaignRow, terms: Terms, part: Part, seen: dict[str, str]) -> Source | None:
+        key, state = row["key"], CampaignState(self._connection, row)
         readings = state.readings()
-        units = campaign_units(state, readings)
+        units = as_counted(campaign_units(state, readings), part.modes, terms.scale_from(state.clock.unit))
         if self._is_excluded(row, units):
             return None
+        if all(each.key != key for each in self.feeding):
+            self._note_campaign(state, readings)
+        groups = evidence_store.grouped(self._once(key, units, seen))
+        return Source(key=key, revision=row["revision"], kind="campaign", groups=groups)
+
+    def _note_campaign(self, state: CampaignState, readings: Sequence[Reading]) -> None:
+        connection, key, row = self._connection, state.key, state.row
         outcomes = {plan["key"]: state.judge(plan, readings, state.rejected_at(plan)).outcome for plan in state.plans}
         # A campaign that was moved off an allocated plan still answers for it.
         allocated = bool(self._allocated & campaign_store.plans_ever_run(connection, key))
@@ -105,15 +118,13 @@ class _Gathering:
         self.notes += [
             f"In {key}: {amendment_in_words(each)}" for each in amendments(connection, key) if each.touches_failure
         ]
-        model = life_model_of(product_of(connection, row))
+        model = state.terms.model
         self.notes += [f"In {key}: {each}" for each in contradictions(model, row["af"], readings)]
         self._campaign_starts[key] = revisions.find(connection, campaigns, key, 1)["entry"]
         if (tally := state.tally()).failures:
             self._failure_entries += filter(None, [systems.first_failure(connection, key)])
             if tally.units > (state.planned_size(tally) or tally.units):
                 self._enlarged.append(key)
-        groups = evidence_store.grouped(self._once(key, units, seen))
-        return Source(key=key, revision=row["revision"], kind="campaign", groups=groups)
 
     def _is_counted_already(self, row: Row, files: set[str]) -> bool:
         campaign, file = row["campaign"], evidence_store.file_of(self._connection, row)
@@ -128,9 +139,15 @@ class _Gathering:
             )
         return False
 
-    def _evidence(self, row: Row, seen: dict[str, str], files: set[str]) -> Source | None:
+    def _evidence(
+        self, row: EvidenceRow, product: ProductRow, part: Part, seen: dict[str, str], files: set[str]
+    ) -> Source | None:
         connection, key = self._connection, row["key"]
-        units = evidence_store.units(connection, row)
+        scale, stated = (
+            products_terms(product).scale_from(unit_of_evidence(product, row)),
+            loaded(StatedPrior, row["stated"]),
+        )
+        units = as_counted(evidence_store.units(connection, row), part.modes, scale)
         if self._is_excluded(row, units):
             return None
         if self._is_counted_already(row, files):
@@ -141,19 +158,23 @@ class _Gathering:
         if evidence_store.failures(units):
             self._failure_entries.append(self._evidence_starts[key])
         return Source(
-            **{name: row[name] for name in ("key", "revision", "source", "weight", "af")},
+            key=key,
+            revision=row["revision"],
+            source=row["source"],
+            weight=row["weight"],
+            af=row["af"],
             groups=evidence_store.grouped(self._once(key, units, seen)),
-            stated=loaded(StatedPrior, row["stated"]),
-            stopped=row["stopped"] or "time",
+            stated=stated and stated.scaled(scale),
+            stopped="failure" if row["stopped"] == "failure" else "time",
         )
 
-    def component(self, product: ProductRow) -> Component:
-        """One component, with its campaigns and then its evidence."""
-        connection, key, seen = self._connection, product["key"], dict[str, str]()
-        found = [self._campaign(row, seen) for row in sorted(self._campaigns_of(product), key=lambda row: row["id"])]
-        files = {mark for each in filter(None, found) for mark in results.fingerprints(connection, each.key)}
+    def _part(self, product: ProductRow, part: Part) -> Component:
+        """With its campaigns and then its evidence."""
+        key, terms, seen = product["key"], products_terms(product), dict[str, str]()
+        found = [self._campaign(row, terms, part, seen) for row in part.campaigns]
+        files = {mark for each in filter(None, found) for mark in results.fingerprints(self._connection, each.key)}
         sources = tuple(
-            filter(None, found + [self._evidence(row, seen, files) for row in evidence_in_force(connection, key)])
+            filter(None, found + [self._evidence(row, product, part, seen, files) for row in part.evidence])
         )
         for source in sources:
             if words := acceleration_in_words(source):
@@ -162,17 +183,44 @@ class _Gathering:
                 self.notes.append(
                     f"{key} rests on {source.stated.describe(product['unit'])} ({source.key}: {source.source})."
                 )
+        return Component(
+            key=f"{key} ({part.name})" if part.name else key,
+            revision=product["revision"],
+            clock=terms.clock,
+            life_model=terms.model,
+            sources=sources,
+            part_of=key if part.name else None,
+            requirement=None if part.name == UNASSIGNED else part.name,
+        )
+
+    def _note_left_out(self, product: str, row: Row) -> None:
+        connection, key = self._connection, row["key"]
+        if "source" not in row:
+            failures = results.tally(connection, key).failures
+            is_rejected = bool(CampaignState(connection, key).rejected_on())
+        elif not row["requirements"]:
+            self.notes.append(how_to_assign(cast(EvidenceRow, row)))
+            return
+        else:
+            failures, is_rejected = evidence_store.failures(evidence_store.units(connection, row)), False
+        if failures or is_rejected:
+            fate = "is rejected" if is_rejected else f"has {plural(failures, 'failure')}"
+            self.notes.append(f"{key} {fate}, but is not by the model of {product}, so the bound does not count it.")
+
+    def component(self, product: ProductRow) -> list[Component]:
+        """One component or, if it is pass/fail with several requirements, a part for each."""
+        key, (parts, left_out) = product["key"], parts_of_component(self._connection, product)
+        found = [self._part(product, part) for part in parts]
+        if len(parts) > 1:
+            self.notes.append(f"{key} must pass each of its requirements, so they count as parts in series.")
+        for row in left_out:
+            self._note_left_out(key, row)
+        others = {row["key"] for row in left_out if "source" in row}
         self.notes += [
             f"Failures count for less than they did. {e.summary} {signed(e)}."
-            for e in evidence_changes(connection, key)
+            for e in evidence_changes(self._connection, key, lambda row: row["key"] not in others)
         ]
-        return Component(
-            key=key,
-            revision=product["revision"],
-            clock=clock_of(product),
-            life_model=life_model_of(product),
-            sources=sources,
-        )
+        return found
 
     def note_tests_of_wholes(self, system: ProductRow) -> None:
         """A test of a whole system is no part of its bound, but its failures must not be hidden."""
@@ -208,8 +256,13 @@ def system_inputs(connection: Connection, requirement: str) -> SystemInputs:
             f"{row['key']} is a requirement on {system['key']}, which is not a system. Give that a --structure, "
             "or use `rdt plan create`."
         )
+    if not is_judged_by_components(system, row):
+        raise RefusedError(
+            f"{row['key']} has a model, failure modes or a lot of its own, which the components' data do not show. "
+            "Test the whole, with `rdt plan create`."
+        )
     gathering = _Gathering(connection, row, system)
-    components = tuple(map(gathering.component, gathering.parts.components))
+    components = tuple(part for each in gathering.parts.components for part in gathering.component(each))
     gathering.note_tests_of_wholes(system)
     revised = [
         f"{each.summary} {signed(each)}." for each in revisions.history(connection, requirements, row["key"])[1:]
@@ -227,10 +280,10 @@ def system_inputs(connection: Connection, requirement: str) -> SystemInputs:
         requirement=Reference.model_validate(dict(row)),
         goal=goal_of(row),
         method=row["method"] or "auto",
-        basis=SystemBasis(**layout, unit=system["unit"], mission=row["life"], components=components),
+        basis=SystemBasis(**layout, unit=terms_of(system, row).clock.unit, mission=row["life"], components=components),
         campaigns=tuple(gathering.feeding),
         added_after_failure=gathering.added_after_failure(row["key"]),
-        notes=(*gathering.notes, *revised),
+        notes=tuple(dict.fromkeys([*gathering.notes, *revised])),
     )
 
 
@@ -246,7 +299,8 @@ def prior_from_components(connection: Connection, product: ProductRow, requireme
     assembly = Assembly(inputs.basis)
     assembly.required_hazard(inputs.goal)
     given = {"prior_quantiles": as_statements(assembly, inputs.goal, inputs.method)}
-    stated = parse_prior(clock_of(product), own_life_model(product), given, inputs.goal.life)
+    life = inputs.goal.life and inputs.goal.life * products_terms(product).scale_from(inputs.basis.unit)
+    stated = parse_prior(clock_of(product), own_life_model(product), given, life)
     return EvidenceData(
         warnings=[*analysis.cautions(assembly), *inputs.notes], stated=stated, from_components=inputs.requirement.key
     )

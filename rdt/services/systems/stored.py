@@ -137,8 +137,14 @@ def _store_plans(change: Change, inputs: SystemInputs, tests: Sequence[FurtherTe
     """For each test, a requirement on the component that says what that test shows, and its plan."""
     connection, goal, stored = change.connection, inputs.goal, []
     for test in tests:
-        key = revisions.unused_key(connection, requirements, f"{prefix}-{test.component}")
-        product = revisions.find(connection, products, test.component)
+        part = next(each for each in inputs.basis.components if each.key == test.component)
+        if part.part_of and not part.requirement:
+            raise RefusedError(
+                f"First assign the evidence on {part.product} to its requirements, with `rdt evidence revise`."
+            )
+        name = "-".join(filter(None, [prefix, part.product, part.requirement]))
+        key = revisions.unused_key(connection, requirements, name)
+        product = revisions.find(connection, products, part.product)
         values = {
             "form": "reliability",
             "life": test.test_time,
@@ -158,7 +164,11 @@ def _store_plans(change: Change, inputs: SystemInputs, tests: Sequence[FurtherTe
         )
         change.insert(
             allocations,
-            {**revisions.reference("requirement", vars(inputs.requirement)), **revisions.reference("plan", plan)},
+            {
+                **revisions.reference("requirement", vars(inputs.requirement)),
+                **revisions.reference("plan", plan),
+                "stands_for": part.requirement,
+            },
         )
         stored.append(test.model_copy(update={"plan": key}))
     return stored

@@ -13,13 +13,12 @@ from rdt.db.results import Tally
 from rdt.db.rows import CampaignRow, EvidenceRow, PlanRow
 from rdt.db.tables import campaigns
 from rdt.domain.lives.family import Family
-from rdt.domain.lives.registry import family_of
 from rdt.domain.planning.design import Schedule
 from rdt.domain.readings import Reading
 from rdt.domain.rules import campaigns as rules
 from rdt.domain.rules.v2.case import Case, Tested
 from rdt.domain.verdicts import CampaignInput, Decision, PlanInput
-from rdt.services.storage.conversions import clock_of, design_of, product_of
+from rdt.services.storage.conversions import design_of, terms_for
 
 
 def plan_input(plan: PlanRow) -> PlanInput:
@@ -50,15 +49,19 @@ class CampaignState:
         self.row = revisions.find(connection, campaigns, campaign) if isinstance(campaign, str) else campaign
         self.key: str = self.row["key"]
         self.plans = store.plans_of(connection, self.row)
-        product = product_of(connection, self.row)
-        self.clock = clock_of(product)
-        self.family = family_of(product["model"])
+        self.terms = terms_for(connection, self.plans[0]["requirement"])
+        self.clock, self.family = self.terms.clock, self.terms.model.family
         self._tallied: tuple[int, Tally] | None = None
 
     @cached_property
     def evidence(self) -> list[EvidenceRow]:
         """The evidence that its plans rest on."""
         return [row for plan in self.plans for row in evidence_store.of_plan(self.connection, plan)]
+
+    @cached_property
+    def modes_count(self) -> bool:
+        """Whether any of its requirements counts only some failure modes."""
+        return any(design_of(plan).basis.goal.modes for plan in self.plans)
 
     def tally(self) -> Tally:
         """Counts of the units in force."""

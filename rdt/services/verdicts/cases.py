@@ -38,7 +38,12 @@ def sisters_of(state: CampaignState, plan: PlanRow) -> list[Tested]:
 def case_for(state: CampaignState, plan: PlanRow, readings: Sequence[Reading]) -> Case:
     """The campaign with these results, on one of its plans."""
     own = _tested(state, plan, readings)
-    return Case(own, sisters_of(state, plan), start_of(state, plan), evidence_on_record(state, own.plan.basis.evidence))
+    return Case(
+        own,
+        sisters_of(state, plan),
+        start_of(state, plan),
+        evidence_on_record(state, plan["requirement"], own.plan.basis.evidence),
+    )
 
 
 def judged_in_full(state: CampaignState, plan: PlanRow, readings: Sequence[Reading]) -> Decision:

@@ -1,7 +1,7 @@
 """Gathering what a verdict must disclose beside its results."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from sqlalchemy import Connection
@@ -9,12 +9,14 @@ from sqlalchemy import Connection
 from rdt.db import campaigns as campaign_store
 from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions
-from rdt.db.rows import PlanRow
-from rdt.db.tables import campaigns, evidence
+from rdt.db.rows import EvidenceRow, PlanRow
+from rdt.db.tables import campaigns, evidence, requirements
 from rdt.domain.model import Event
 from rdt.domain.readings import describe_correction, only_fills_blanks
 from rdt.domain.verdict_inputs import Amendment, Circumstances, OtherCampaign
+from rdt.services.catalog.relevance import Relevance, are_related
 from rdt.services.planning.staleness import staleness, unused_evidence
+from rdt.services.storage.conversions import product_of
 from rdt.services.verdicts.campaign_state import CampaignState
 
 _OF_ANY_REVISION = {"id", "entry", "revision", "product_revision"}
@@ -24,7 +26,7 @@ def amendments(connection: Connection, campaign: str, in_evidence: str | None = 
     """A campaign's corrections and voids; for one that became evidence, those that concern a failure."""
     for earlier, row in pairwise(results.amended(connection, campaign)):
         old, new = results.reading_of(earlier), results.reading_of(row)
-        touches_failure = "failed" in (old.status, new.status)
+        touches_failure = old.can_tell_against or new.can_tell_against
         if row["change"] in ("corrected", "voided") and (touches_failure or not in_evidence):
             after = describe_correction(old, new) if row["change"] == "corrected" else None
             change = {"result": old.label, "before": old.describe(), "after": after, "in_evidence": in_evidence}
@@ -33,10 +35,10 @@ def amendments(connection: Connection, campaign: str, in_evidence: str | None = 
             yield Amendment.model_validate({**row, **change, **kind})
 
 
-def evidence_changes(connection: Connection, product: str) -> Iterator[Event]:
-    """The revisions and voids after which a product's evidence counted fewer failures."""
+def evidence_changes(connection: Connection, product: str, bears: Callable[[EvidenceRow], bool]) -> Iterator[Event]:
+    """The revisions and voids after which the evidence that `bears` on the matter counted fewer failures."""
     for latest in revisions.current(connection, evidence, product=product):
-        if latest["revision"] > 1:
+        if latest["revision"] > 1 and bears(latest):
             rows = revisions.every(connection, evidence, latest["key"])
             failures = evidence_store.failures_by_revision(connection, latest["key"])
             counted = [
@@ -49,13 +51,20 @@ def evidence_changes(connection: Connection, product: str) -> Iterator[Event]:
 
 
 def _other_campaigns(state: CampaignState, requirement: str) -> Iterator[OtherCampaign]:
-    """Those on the requirement that came earlier or have results, and any on the product that failed."""
+    """Those on the requirement that came earlier or have results, and any on a related one that failed."""
     connection = state.connection
     started = revisions.find(connection, campaigns, state.key, 1)["entry"]
+    product, own = product_of(connection, state.row), revisions.find(connection, requirements, requirement)
     for row in campaign_store.rivals(connection, state.row["product"], requirement):
         tally = results.tally(connection, row["key"])
         if row["key"] != state.key and (tally.units or row["entry"] < started):
-            standing = campaign_store.standing(connection, row["key"]) or {requirement: 0}
+            standing = {
+                name: entry
+                for name, entry in campaign_store.standing(connection, row["key"]).items()
+                if are_related(product, own, revisions.find(connection, requirements, name))
+            }
+            if not standing and row["key"] in campaign_store.serving(connection, requirement):
+                standing = {requirement: 0}
             for name, entry in standing.items():
                 counts = {"units": tally.units, "failures": tally.failures}
                 yield OtherCampaign(
@@ -94,7 +103,9 @@ def circumstances(state: CampaignState, plan: PlanRow) -> Circumstances:
         entries_without_serials=results.entries_without_serials(connection, key) if state.family.repairable else 0,
         unused_columns=tuple(dict.fromkeys(unused)),
         left_out_of_files=tuple(left_out),
-        evidence_changes=tuple(evidence_changes(connection, plan["product"])),
+        evidence_changes=tuple(
+            evidence_changes(connection, plan["product"], Relevance(connection, requirement).is_concerned_by)
+        ),
         amendments=tuple(amended),
         campaign_changes=tuple(revisions.history(connection, campaigns, key)[1:]),
         routine_changes=tuple(_routine_changes(connection, key)),

@@ -12,7 +12,7 @@ from rdt.db.tables import campaigns, products, requirements
 from rdt.db.tables import evidence as evidence_table
 from rdt.domain import numbers, text
 from rdt.domain.display import listed
-from rdt.domain.judging import caveat_words
+from rdt.domain.judging import caveat_words, replay, tallies
 from rdt.domain.judging.disclosure import disclose
 from rdt.domain.judging.explanation import explain
 from rdt.domain.judging.questions import questions
@@ -21,6 +21,8 @@ from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.options import choice
 from rdt.domain.rules import campaigns as rules
+from rdt.domain.rules.v2.case import Case
+from rdt.domain.rules.v3 import measured
 from rdt.domain.systems.answers import SystemVerdict
 from rdt.domain.verdict_inputs import VerdictInputs
 from rdt.domain.verdict_records import STATES, Verdict, VerdictSummary
@@ -49,6 +51,15 @@ def _plan_to_judge(state: CampaignState, requirement: str | None) -> PlanRow:
         served = listed([plan["requirement"] for plan in state.plans], len(state.plans))
         raise RefusedError(f"{state.key} tests {served}. Name the one to judge with --requirement.")
     return matching[0]
+
+
+def _is_unchanged(then: VerdictInputs, now: VerdictInputs, case: Case) -> bool:
+    """An upgrade alone does not supersede a verdict, and its signatures, that the current rule would give too."""
+    if then.rule_version == now.rule_version or then.rule_version < rules.AGREES_SINCE:
+        return then == now
+    seal = {"results": {"sha256", "digest_version"}}
+    versioned: Any = {"rule_version": True, **seal, "context": {"sisters": {"__all__": seal}}}
+    return then.model_dump(exclude=versioned) == now.model_dump(exclude=versioned) and replay.matches(then, case)
 
 
 def decide_verdict(db: Database, campaign: str, *, requirement: str | None = None) -> Verdict:
@@ -87,13 +98,17 @@ def decide_verdict(db: Database, campaign: str, *, requirement: str | None = Non
             )
         earlier = store.last_number(connection, campaign=key, requirement=plan["requirement"])
         last = find_verdict(connection, f"V-{earlier}") if earlier else None
-        if last and VerdictInputs.model_validate_json(last["inputs"]) == inputs:
+        if decision.decided_by == "values_unusable" and not case.own.campaign.closed:
+            raise RefusedError(f"{key} cannot be judged as measured values. {measured.unusable(case.own)}")
+        if last and _is_unchanged(VerdictInputs.model_validate_json(last["inputs"]), inputs, case):
             return as_verdict(connection, last)
         reasons = caveat_words.reasons(case, decision, told)
         wording = {
             "explanation": explain(case.own, decision),
             "caveat_reasons": reasons,
             "questions": questions(case, decision),
+            "failures_by_mode": [dict(each) for each in tallies.by_mode(case.own)],
+            "failures_by_lot": [dict(each) for each in tallies.by_lot(case.own)],
             "warnings": [*reasons, *disclose(case, decision, told)],
         }
         return as_verdict(connection, store_verdict(change, inputs, decision, wording, decision.caveats, earlier, key))

@@ -1,17 +1,19 @@
-"""Comparing the evidence that a plan counts with all that is on record for its product."""
+"""Comparing the evidence that a plan counts with all that is on record for its requirement."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from sqlalchemy import Connection
 
-from rdt.db import evidence as evidence_store
 from rdt.db import revisions
 from rdt.db.revisions import Row
+from rdt.db.rows import EvidenceRow
 from rdt.db.tables import campaigns, evidence
+from rdt.domain import modes
 from rdt.domain.basis import EvidenceSet
 from rdt.domain.rules.v2.case import builds_differ
 from rdt.domain.verdict_inputs import EvidenceOnRecord
+from rdt.services.catalog.relevance import Relevance
 from rdt.services.verdicts.campaign_state import CampaignState
 from rdt.services.verdicts.past import builds_of, failures_set_aside
 
@@ -22,35 +24,42 @@ def _is_of_another_build(history: Sequence[Row], builds: set[str]) -> bool:
     return bool(own and builds) and all(builds_differ(one, other) for one in own for other in builds)
 
 
-def _at_full_weight(connection: Connection, row: Row) -> EvidenceSet:
-    groups = evidence_store.grouped(evidence_store.units(connection, row))
-    return EvidenceSet(key=row["key"], revision=row["revision"], source=row["source"], af=row["af"], groups=groups)
-
-
-def _set_aside_in(connection: Connection, campaign: str, counted: int) -> int:
+def _set_aside_in(connection: Connection, campaign: str, counted: int, wanted: tuple[str, ...]) -> int:
     """How many more failures a campaign had as first entered than the evidence that was taken from it counts."""
     source = CampaignState(connection, campaign)
     readings = source.readings()
     restored, displaced = failures_set_aside(source, readings)
     entered = [*(each for each in readings if each.number not in displaced), *restored]
-    return max(0, sum(each.units for each in entered if each.status == "failed") - counted)
+    return max(
+        0, sum(each.units for each in entered if each.status == "failed" and modes.counts(each.mode, wanted)) - counted
+    )
 
 
-def evidence_on_record(state: CampaignState, used: Sequence[EvidenceSet]) -> EvidenceOnRecord:
-    """`used` is the evidence of one of the campaign's plans."""
+def evidence_on_record(state: CampaignState, requirement: str, used: Sequence[EvidenceSet]) -> EvidenceOnRecord:
+    """`used` is the evidence of the campaign's plan for that requirement."""
+    relevance = Relevance(state.connection, requirement)
+    if relevance.row["lot_size"]:
+        return EvidenceOnRecord()
     connection, counted = state.connection, {each.key: each for each in used}
     as_counted: list[EvidenceSet] = []
-    in_full: list[tuple[Row, bool]] = []
+    in_full: list[tuple[EvidenceRow, bool]] = []
     left_out, set_aside = [], []
     started = revisions.find(connection, campaigns, state.key, 1)["entry"]
     for latest in revisions.current(connection, evidence, product=state.row["product"]):
         key, own = latest["key"], counted.get(latest["key"])
-        if own and latest["campaign"] and (more := _set_aside_in(connection, latest["campaign"], own.failures)):
+        if own is None and not relevance.is_concerned_by(latest):
+            continue
+        if (
+            own
+            and latest["campaign"]
+            and (more := _set_aside_in(connection, latest["campaign"], own.failures, relevance.modes))
+        ):
             set_aside.append((key, more))
         history = revisions.every(connection, evidence, key) if latest["revision"] > 1 else [latest]
-        failures = evidence_store.failures_by_revision(connection, key)
+        failures = relevance.failures_by_revision(history)
         is_void = latest["state"] == "void"
-        if latest["campaign"] == state.key or (is_void and not failures):
+        has_nothing_to_say = not failures and (is_void or not (own or relevance.is_served_by(latest)))
+        if latest["campaign"] == state.key or has_nothing_to_say:
             continue
         if (latest["stated"] and not failures) or _is_of_another_build(history, builds_of(state)):
             as_counted += filter(None, [own])
@@ -64,7 +73,7 @@ def evidence_on_record(state: CampaignState, used: Sequence[EvidenceSet]) -> Evi
             left_out.append(key)
     if not left_out:
         return EvidenceOnRecord(set_aside=tuple(set_aside))
-    sets = [(_at_full_weight(connection, row), is_void) for row, is_void in in_full]
+    sets = [(replace(relevance.as_set(row), weight=1.0, stated=None), is_void) for row, is_void in in_full]
     # What was voided because it had been entered twice counts once.
     in_force = [replace(each, key="", revision=None, source=None) for each, is_void in sets if not is_void]
     whole = [e for e, is_void in sets if not is_void or replace(e, key="", revision=None, source=None) not in in_force]

@@ -7,8 +7,8 @@ from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions, verdicts
 from rdt.db.rows import PlanRow, WholeVerdictRow
 from rdt.db.tables import campaigns
-from rdt.domain.kinds.registry import kind_of
 from rdt.domain.model import Model
+from rdt.domain.rules.campaigns import AGREES_SINCE
 from rdt.domain.verdicts import Caveat, Outcome
 from rdt.services.planning.staleness import staleness
 from rdt.services.verdicts.campaign_state import CampaignState
@@ -25,11 +25,11 @@ class Outlook(Model):
 
 
 def current_verdict(state: CampaignState, plan: PlanRow) -> WholeVerdictRow | None:
-    """The campaign's latest verdict, if the current rule gave it and nothing that the rule reads has changed since."""
+    """The campaign's latest verdict, if the current rule would give it and nothing that it reads has changed."""
     connection = state.connection
     number = verdicts.last_number(connection, campaign=state.key, requirement=plan["requirement"])
     row = verdicts.get(connection, number) if number else None
-    if row is None or row["rule_version"] != kind_of(plan["kind"]).rule[1]:
+    if row is None or (row["rule_version"] or 1) < AGREES_SINCE:
         return None
     if evidence_store.last_change(connection, plan["product"]) > row["entry"]:
         return None

@@ -1,5 +1,6 @@
 """What a campaign's record said before it was changed: its failures as first entered, and its terms at the start."""
 
+import json
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import groupby, pairwise
@@ -12,10 +13,12 @@ from rdt.db.revisions import Row
 from rdt.db.rows import CampaignRow, PlanRow, ResultRow
 from rdt.db.tables import campaigns, plans
 from rdt.domain import text
+from rdt.domain.file_reading import SkippedResult
 from rdt.domain.readings import Reading, changes_the_failure, with_blanks_filled
 from rdt.domain.rules import campaigns as rules
 from rdt.domain.rules.v2.case import Case, Tested
 from rdt.domain.verdict_inputs import Past, Start, by_value
+from rdt.services.storage.conversions import design_of
 from rdt.services.verdicts.campaign_state import CampaignState, plan_input, readings_for
 
 
@@ -25,10 +28,10 @@ def _histories(state: CampaignState) -> list[list[ResultRow]]:
     return [list(history) for _, history in groupby(rows, key=lambda row: row["number"])]
 
 
-def _first_entered(histories: Sequence[list[ResultRow]]) -> Iterator[tuple[Reading, ResultRow]]:
-    """Each failure that was voided or changed, as it was first entered, with its latest row."""
+def _first_entered(histories: Sequence[list[ResultRow]], *, modes_count: bool) -> Iterator[tuple[Reading, ResultRow]]:
+    """Each failure or value that was voided or changed, as it was first entered, with its latest row."""
     for rows in histories:
-        failed = [results.reading_of(row) for row in rows if row["status"] == "failed"]
+        failed = [each for each in map(results.reading_of, rows) if each.can_tell_against]
         if not failed:
             continue
         first, now = failed[0], results.reading_of(rows[-1])
@@ -36,22 +39,46 @@ def _first_entered(histories: Sequence[list[ResultRow]]) -> Iterator[tuple[Readi
             first = with_blanks_filled(first, later)
         # Whether it is relevant shows on the result in force, and the rule looks there.
         first = first._replace(not_relevant=None, serial=now.serial)
-        is_changed = changes_the_failure(first, now._replace(not_relevant=None), dates_count=True)
+        is_changed = changes_the_failure(
+            first, now._replace(not_relevant=None), dates_count=True, modes_count=modes_count
+        )
         if is_changed or rows[-1]["change"] == "voided":
             yield first, rows[-1]
+
+
+def _is_the_same(one: Reading, other: Reading, *, modes_count: bool) -> bool:
+    names = ["status", "time", "units", "value", *(["mode"] if modes_count and other.mode else [])]
+    return all(getattr(one, name) == getattr(other, name) for name in names)
+
+
+def _skipped_at_import(state: CampaignState, readings: Sequence[Reading]) -> Iterator[Reading]:
+    """The failures and values on lines that an import skipped, and that have not come in since, here or elsewhere."""
+    for file in results.files_of(state.connection, state.key):
+        skipped = [SkippedResult(**each) for each in json.loads(file["reading"] or "{}").get("skipped_results", ())]
+        if not skipped:
+            continue
+        taken = results.lines_taken(state.connection, file["sha256"])
+        entered = {text.lookup(each.serial) for each in readings if each.serial and each.can_tell_against}
+        for each in skipped:
+            if each.line in taken or text.lookup(each.serial or "") in entered:
+                continue
+            if each.value is not None:
+                yield Reading(None, "survived", value=each.value)
+            else:  # its time may be why it could not be read, so it is taken at the worst
+                yield Reading(None, "failed") if state.family.counts_trials else Reading(0.0, "failed", last_good=0.0)
 
 
 def failures_set_aside(state: CampaignState, readings: Sequence[Reading]) -> tuple[list[Reading], list[int]]:
     """Those failures, and the numbers of the results in force that stand in their place."""
     restored, displaced, entered_again = [], [], set[int | None]()
-    for first, row in _first_entered(_histories(state)):
+    for first, row in _first_entered(_histories(state), modes_count=state.modes_count):
         if row["change"] != "voided":
             restored.append(first)
             displaced.append(row["number"])
             continue
         last_then = results.last_number(state.connection, state.key, row["entry"])
         since = [each for each in readings if (each.number or 0) > last_then and each.number not in entered_again]
-        twin = next((r for r in since if r.status == "failed" and (r.time, r.units) == (first.time, first.units)), None)
+        twin = next((r for r in since if _is_the_same(r, first, modes_count=state.modes_count)), None)
         if twin:  # such as a whole file that was voided, mended and imported again
             entered_again.add(twin.number)
             continue
@@ -73,7 +100,10 @@ def _withdrawn(state: CampaignState, readings: Sequence[Reading]) -> Iterator[Re
     first_in_force = min((each.number or 0 for each in readings), default=0)
     last_number = cache(lambda entry: results.last_number(state.connection, state.key, entry))
     for rows in voided:
-        is_back, has_failed = rows[-1]["serial_lookup"] in serials, any(row["status"] == "failed" for row in rows)
+        is_back, has_failed = (
+            rows[-1]["serial_lookup"] in serials,
+            any(results.reading_of(row).can_tell_against for row in rows),
+        )
         was_pulled = rows[-1]["status"] == "survived" and all(row["file"] is None for row in rows)
         if not is_back and not has_failed and (was_pulled or first_in_force <= last_number(rows[-1]["entry"])):
             yield results.reading_of(rows[-1])
@@ -100,7 +130,7 @@ def past_of(state: CampaignState, plan: PlanRow, readings: Sequence[Reading]) ->
     rejects = campaign_store.rejects(state.connection, state.key, plan["requirement"])
     standing = state.rejected_at(plan) if rejects else None
     return Past(
-        first_entered=tuple(map(by_value, restored)),
+        first_entered=tuple(map(by_value, [*restored, *_skipped_at_import(state, readings)])),
         displaced=tuple(displaced),
         withdrawn=tuple(map(by_value, _withdrawn(state, readings))),
         lifted_reject=any(is_proved(state, each) for each in rejects if each["entry"] != standing),
@@ -113,6 +143,14 @@ def builds_of(state: CampaignState) -> set[str]:
     return {row["build"] for row in _revisions(state) if row["build"]}
 
 
+def _values_planned(state: CampaignState, planned: int) -> int | None:
+    """The same, if the first entry of measured values fell short of so many, and later ones went past."""
+    if not state.family.takes_values or state.tally().units <= planned:
+        return None
+    first = results.first_entry(state.connection, state.key)
+    return planned if results.units_before(state.connection, state.key, first + 1) < planned else None
+
+
 def start_of(state: CampaignState, plan: PlanRow) -> Start:
     """What was in force when the campaign started on a plan's requirement."""
     connection, key, rows = state.connection, state.key, _revisions(state)
@@ -121,6 +159,7 @@ def start_of(state: CampaignState, plan: PlanRow) -> Start:
         link = campaign_store.first_served(connection, key, plan["requirement"])
         first = revisions.find(connection, plans, link["plan"], link["plan_revision"])
         is_added_later = link["campaign_revision"] > 1 and results.units_before(connection, key, link["entry"]) > 0
+        is_added_later = is_added_later and not design_of(first).request.as_run  # which has a caveat of its own
     # To lower the units before there is any result is no more than to start afresh.
     lowered_from = [
         old["units"] or 0
@@ -149,6 +188,7 @@ def start_of(state: CampaignState, plan: PlanRow) -> Start:
         monitoring=monitoring,
         inspected_every=intervals[0] if intervals else None,
         side_by_side=next((row["side_by_side"] == "yes" for row in rows if row["side_by_side"]), None),
+        values_planned=_values_planned(state, max(first["units"] or 0, rows[0]["units"] or 0)),
         plan_day=plan_day,
         tested_before_plan=min((day for day in days if day and day < plan_day), default=None),
     )

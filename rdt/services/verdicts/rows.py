@@ -13,6 +13,7 @@ from rdt.db.rows import WholeVerdictRow
 from rdt.db.tables import verdicts
 from rdt.domain import text
 from rdt.domain.judging.caveat_words import headline
+from rdt.domain.judging.explanation import mtbf_figures
 from rdt.domain.model import Model
 from rdt.domain.systems.answers import SystemInputs, SystemVerdict
 from rdt.domain.verdict_inputs import VerdictInputs
@@ -40,7 +41,8 @@ def _fields(connection: Connection, row: WholeVerdictRow) -> dict[str, Any]:
 
 def as_verdict(connection: Connection, row: WholeVerdictRow) -> Verdict:
     """A verdict on a campaign."""
-    return Verdict.model_validate(_fields(connection, row))
+    verdict = Verdict.model_validate(_fields(connection, row))
+    return verdict.model_copy(update=mtbf_figures(verdict.inputs.plan, verdict))
 
 
 def as_system_verdict(connection: Connection, row: WholeVerdictRow) -> SystemVerdict:

@@ -8,14 +8,14 @@ from sqlalchemy import Connection
 from rdt.db import campaigns as campaign_store
 from rdt.db import revisions, verdicts
 from rdt.db.revisions import Row
-from rdt.db.rows import PlanRow, ProductRow, RequirementRow
+from rdt.db.rows import PlanRow, RequirementRow
 from rdt.db.tables import plans
 from rdt.domain.auditing import Standing, State
 from rdt.domain.kinds.registry import in_brief, kind_of
 from rdt.domain.model import Model
 from rdt.domain.verdict_records import VerdictSummary
 from rdt.services.planning.staleness import staleness
-from rdt.services.storage.conversions import design_of, goal_of, product_of
+from rdt.services.storage.conversions import design_of, goal_of, is_judged_by_components, product_of, terms_of
 from rdt.services.verdicts.campaign_state import CampaignState
 from rdt.services.verdicts.outlooks import Outlook, current_verdict, outlook_of
 from rdt.services.verdicts.staleness import summaries
@@ -145,13 +145,13 @@ def _state_of_accept(verdict: VerdictSummary) -> State:
 
 
 def _before_any_campaign(
-    connection: Connection, made: Sequence[PlanRow], product: ProductRow, verdict: VerdictSummary | None
+    connection: Connection, made: Sequence[PlanRow], by_components: bool, verdict: VerdictSummary | None
 ) -> dict[str, Any]:
     if made:
         plan = max(made, key=lambda each: each["entry"])
         step = "Revise {}, which is stale" if staleness(connection, plan).blocking else "Start a campaign on {}"
         return {"plan": plan["key"], "test": in_brief(design_of(plan)), "next_step": step.format(plan["key"])}
-    if not product["structure"]:
+    if not by_components:
         return {"next_step": "Create a plan"}
     if verdict is None or verdict.stale:
         return {"test": "from its components", "next_step": "Decide the system"}
@@ -169,8 +169,8 @@ def work_out(connection: Connection, row: RequirementRow) -> WorkedOut:
         found |= requirement.under_way(list(requirement.campaigns.values())[-1])
     else:
         made = revisions.current(connection, plans, requirement=row["key"])
-        found |= _before_any_campaign(connection, made, product, found["verdict"])
-    claim = goal_of(row).claim(product["unit"])
+        found |= _before_any_campaign(connection, made, is_judged_by_components(product, row), found["verdict"])
+    claim = goal_of(row).claim(terms_of(product, row).clock.unit)
     return WorkedOut(
         standing=Standing(product=row["product"], requirement=row["key"], claim=claim, **found),
         outlooks=requirement.outlooks,

@@ -76,7 +76,8 @@ def request_model(operation: Operation) -> type[BaseModel]:
     in_path, fields = set(re.findall(r"{(\w+)}", operation.path)), dict[str, Any]()
     is_json = operation.method != "GET" and not operation.upload
     for name, hint, is_required in arguments_of(operation):
-        is_path = os.PathLike in ways_of(hint) and Mapping not in ways_of(hint)
+        # A path would name a file on the server. Where a mapping may stand in its place, JSON can carry that.
+        is_path = os.PathLike in ways_of(hint) and not (is_json and Mapping in ways_of(hint))
         if name == operation.upload:
             fields[name] = UploadFile, ...
         elif not (name in _WITHHELD | in_path or is_path or (name == "serial" and "number" in in_path)):

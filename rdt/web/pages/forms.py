@@ -5,8 +5,8 @@ from functools import partial
 from rdt import services
 from rdt.domain.acceleration import STRESS_MODELS
 from rdt.domain.inputs.evidence import PRIOR
-from rdt.domain.inputs.files import FILE, SHEET
-from rdt.reports import accounts, audit, files, lifedata, plans, records, systems
+from rdt.domain.inputs.files import FILE, SHARED_OUT, SHEET
+from rdt.reports import accounts, audit, files, lifedata, plans, records, systems, workflows
 from rdt.reports.blocks import Part
 from rdt.web.pages import prefilling
 from rdt.web.pages.form import Form, Values
@@ -20,10 +20,13 @@ def _of_kind(path: Values) -> Values:
     return {"record": f"{path['kind']}:{path['key']}"}
 
 
-_GOAL, _OTHER_GOALS = "life reliability confidence", "b_life mtbf mttf scale"
+_GOAL = "life reliability confidence"
+_OTHER_GOALS = "b_life mtbf mttf scale failure_rate lot_size lower upper distribution"
+_OWN_MODEL = "model shape shape_range spread unit modes"
 _STRESSES = " ".join(STRESS_MODELS)
 _DESIGN = (
-    f"{_STRESSES} total_time good_reliability good_mtbf producer_risk sequential unit_cost hour_cost rig_cost stations "
+    f"{_STRESSES} total_time most_failures expected good_reliability good_mtbf producer_risk "
+    "sequential unit_cost hour_cost rig_cost stations "
     "deadline contract accept_at reject_at"
 )
 _SHEET, _FILE, _PRIOR = " ".join(SHEET), " ".join(FILE), " ".join(PRIOR)
@@ -68,7 +71,7 @@ FORMS = {
             "Fit the shape of {product}",
             "fit_product",
             "life confidence keep",
-            "bounds build",
+            "bounds build requirement",
             "Fit",
             words=lifedata.fit,
         ),
@@ -77,7 +80,7 @@ FORMS = {
             "What the data on {product} show",
             "bound_product",
             "life reliability confidence keep",
-            "shape shape_range stopped build",
+            "shape shape_range stopped build requirement",
             "Work it out",
             words=lifedata.bound,
         ),
@@ -86,7 +89,7 @@ FORMS = {
             "New requirement",
             "add_requirement",
             f"key product {_GOAL} description",
-            f"{_OTHER_GOALS} method reason",
+            f"{_OTHER_GOALS} {_OWN_MODEL} method reason",
             then="/requirements/{key}",
         ),
         Form(
@@ -94,7 +97,7 @@ FORMS = {
             "Import requirements",
             "import_requirements",
             "file",
-            f"product life map_columns ignore_columns {_SHEET} reason",
+            f"product add_product life map_columns ignore_columns {_SHEET} reason",
             "Import",
             "/",
             files.imported,
@@ -105,7 +108,7 @@ FORMS = {
             "Revise {key}",
             "revise_requirement",
             f"{_GOAL} description reason",
-            f"{_OTHER_GOALS} method",
+            f"{_OTHER_GOALS} {_OWN_MODEL} method",
             then="/requirements/{key}",
             initial=partial(prefilling.current, services.get_requirement),
         ),
@@ -113,7 +116,7 @@ FORMS = {
             "/new/evidence",
             "New evidence",
             "add_evidence",
-            "key product source units time failed_at from_campaign",
+            "key product requirements source units time failed_at from_campaign",
             f"failures weight af {_STRESSES} stopped build {_PRIOR} reason",
             then="/evidence/{key}",
         ),
@@ -121,7 +124,7 @@ FORMS = {
             "/new/evidence-file",
             "Evidence from a file",
             "add_evidence",
-            "key product source file",
+            "key product requirements source file",
             f"weight af build {_FILE} reason",
             "Import",
             "/evidence/{key}",
@@ -133,7 +136,7 @@ FORMS = {
             "/evidence/{key}/revise",
             "Revise {key}",
             "revise_evidence",
-            "source weight af build reason",
+            "source requirements weight af build reason",
             "units time failed_at failures stopped",
             then="/evidence/{key}",
             initial=partial(prefilling.current, services.get_evidence),
@@ -162,7 +165,7 @@ FORMS = {
             _design,
             prefilling.first_design,
             "preview_plan",
-            omit=prefilling.without_times,
+            omit=prefilling.fields_that_do_not_apply,
             labels={**_ALLOWED, "key": "Key, to store it"},
         ),
         Form(
@@ -207,12 +210,12 @@ FORMS = {
             f"{_CAMPAIGN}/add",
             "Enter a result for {campaign}",
             "add_result",
-            "serial time status count",
-            "date last_good unrelated_removal af note more_units reason",
+            "serial time value status count",
+            "mode lot date last_good unrelated_removal af note more_units reason",
             "Add the result",
             _CAMPAIGN,
             records.results_changed,
-            omit=prefilling.without_times,
+            omit=prefilling.fields_that_do_not_apply,
         ),
         Form(
             f"{_CAMPAIGN}/import",
@@ -230,11 +233,12 @@ FORMS = {
             f"{_RESULT}/correct",
             "Correct result {number} of {campaign}",
             "correct_result",
-            "new_serial time status count last_good relevant reason",
-            "date unrelated_removal af note",
+            "new_serial time value status count last_good relevant reason",
+            "mode lot date unrelated_removal af note",
             then=_CAMPAIGN,
             words=records.results_changed,
             initial=prefilling.latest_result,
+            omit=prefilling.fields_that_do_not_apply,
         ),
         Form(
             f"{_RESULT}/void",
@@ -254,6 +258,54 @@ FORMS = {
             "",
             button="Decide on {requirement}",
             then="/verdicts/{id}",
+        ),
+        Form(
+            "/products/{product}/judge",
+            "Judge a finished test of {product}",
+            "judge",
+            f"file requirement {_GOAL} shape protocol monitoring",
+            f"{_OTHER_GOALS} model shape_range spread unit modes description build inspected_every design_change af "
+            f"{_STRESSES} more_units {_FILE} reason",
+            "Judge it",
+            "/verdicts/{id}",
+            workflows.judged,
+            preview="judge",
+            says_what_was_stored=False,
+            labels={"status": "Status of every row", "requirement": "Requirement, if it is on record"},
+        ),
+        Form(
+            "/products/{product}/start-all",
+            "Plan and start every test of {product}",
+            "start_campaigns",
+            "sizes units build monitoring",
+            "conditions failure_definition inspected_every side_by_side protocol started_on reason",
+            "Start them",
+            "/products/{product}",
+            workflows.campaigns,
+            preview="start_campaigns",
+        ),
+        Form(
+            "/products/{product}/import-all",
+            "Upload one workbook of results for {product}",
+            "import_workbook",
+            "file",
+            f"{' '.join(SHARED_OUT)} reason",
+            "Import",
+            "/products/{product}",
+            workflows.results,
+            preview="import_workbook",
+            labels={"status": "Status of every row"},
+        ),
+        Form(
+            "/products/{product}/decide-all",
+            "Decide every requirement of {product}",
+            "decide_verdicts",
+            "",
+            "",
+            "Decide them",
+            "/products/{product}",
+            workflows.decided,
+            preview="decide_verdicts",
         ),
         Form(
             "/systems/{requirement}/decide",

@@ -23,15 +23,18 @@ def current(get: Callable[..., Any], db: services.Database, path: Values) -> Val
     """A record's latest revision, as the fields that revise it."""
     record = get(db, path["key"])
     values = {**dict(record), "version": record.revision}
-    if isinstance(record, services.Product):
+    if isinstance(record, services.Product | services.Requirement):
         span = record.shape_range and ":".join(map(number, record.shape_range))
-        values |= {"model": None if family_of(record.model).is_of_components else record.model, "shape_range": span}
-    elif isinstance(record, services.Requirement):
+        values |= {"model": record.model if family_of(record.model).is_stated else None, "shape_range": span}
+    if isinstance(record, services.Requirement):
         values |= {
             "confidence": stated_percent(record.confidence),
             "reliability": record.reliability and stated_percent(record.reliability),
         }
-        values |= {} if record.reliability else {"life": None, record.form: record.life}
+        life = record.life_as_given or record.life
+        values |= (
+            {"life": life} if record.reliability else {"life": None, record.form: None if record.failure_rate else life}
+        )
     elif isinstance(record, services.Evidence):
         values |= {"units": None, "failures": None, "file": None}
     elif isinstance(record, services.User):
@@ -48,8 +51,8 @@ def latest_result(db: services.Database, path: Values) -> Values:
 
 def first_design(db: services.Database, path: Values) -> Values:
     """Something for the planner to show before anything is typed."""
-    model = services.get_product(db, services.get_requirement(db, path["requirement"]).product).model
-    return {"use_prior": True, "units": 30 if family_of(model).wears_out else None}
+    family = family_of(services.get_requirement(db, path["requirement"]).model)
+    return {"use_prior": True, "units": 30 if family.wears_out or family.takes_values else None}
 
 
 def signing(db: services.Database, path: Values) -> Values:
@@ -91,13 +94,19 @@ def plan_now(db: services.Database, path: Values) -> Values:
     return {**typed, "use_prior": plan.use_prior, "version": plan.revision}
 
 
-def without_times(db: services.Database, path: Values) -> Collection[str]:
-    """Trials that need last no time have none."""
+def fields_that_do_not_apply(db: services.Database, path: Values) -> Collection[str]:
+    """Only measured values have a value, and trials that need last no time have none."""
     served = (
         [each.requirement for each in services.get_campaign(db, path["campaign"]).plans] if "campaign" in path else []
     )
     asked = [services.get_requirement(db, key) for key in served or [path["requirement"]]]
-    if not family_of(services.get_product(db, asked[0].product).model).counts_trials:
-        return ()
+    family, of_values = family_of(asked[0].model), ("value", "expected")
+    if not family.counts_trials:
+        return of_values
     timed = ("time", "last_good") if not served or not any(each.life for each in asked) else ()
-    return {*timed, "af", *STRESS_MODELS, "total_time", "good_mtbf", "hour_cost", "rig_cost", "deadline"}
+    unused = {*timed, "af", *STRESS_MODELS, "total_time", "good_mtbf", "unit_cost", "hour_cost", "rig_cost"}
+    unused |= {"stations", "deadline"}
+    if not family.takes_values:
+        return {*unused, *of_values}
+    unused |= {"failures", "most_failures", "use_prior", "sequential", "contract", "accept_at", "reject_at"}
+    return {*unused, "unrelated_removal", "mode"}

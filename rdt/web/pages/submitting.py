@@ -143,7 +143,7 @@ def _shown(db: services.Database, form_path: str, service: str, arguments: Value
     form, answer = FORMS[form_path], BY_SERVICE[service].call(db, arguments)
     assert form.words is not None
     lines = [each for each in form.words(answer) if each != DRY_RUN]
-    is_drawn = isinstance(answer, services.PlanDesign | services.WeibullFit | services.KnownShapeBound)
+    is_drawn = isinstance(answer, plots.Plottable)
     charts = plots.charts_of(answer) if is_drawn else []
     blocks = [*from_parts(lines[1:], answer.warnings)]
     if form.is_live:  # two plots are quick enough to follow the typing, and stand above the table of sizes

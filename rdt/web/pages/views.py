@@ -138,10 +138,14 @@ def _product(db: s.Database, _: Query, key: str) -> Content:
     ]
     actions = [
         _change("New requirement", "/new/requirement", own),
+        _change("Judge a finished test", "/products/{key}/judge", key=key),
+        _change("Start every test", "/products/{key}/start-all", key=key),
+        _change("Upload a workbook", "/products/{key}/import-all", key=key),
+        _change("Decide all", "/products/{key}/decide-all", key=key),
         _change("New evidence", "/new/evidence", own),
         _change("Evidence from a file", "/new/evidence-file", own),
         _change("Revise", "/products/{key}/revise", key=key),
-        *([] if family.is_of_components or family.counts_trials else analyses),
+        *([] if not family.is_stated or family.counts_trials else analyses),
         *_reports(f"product:{key}", "DVP&R", "pdf", "xlsx"),
         *_of_any("product", key),
     ]
@@ -155,16 +159,16 @@ def _requirement(db: s.Database, _: Query, key: str) -> Content:
     asked = s.get_requirement(db, key)
     key, product = asked.key, s.get_product(db, asked.product)
     sections = [
-        listed("Plans", plans.plans(s.list_plans(db, requirement=key)), "None yet." if not product.structure else ""),
+        listed("Plans", plans.plans(s.list_plans(db, requirement=key)), "" if asked.by_components else "None yet."),
         listed("Campaigns", records.campaigns(s.list_campaigns(db, requirement=key)), ""),
         _latest_verdicts(db, requirement=key),
         _files(db, "requirement", key),
     ]
     actions = [
-        *([Link("The system as it stands", url("/systems/{key}", key=key))] if product.structure else []),
+        *([Link("The system as it stands", url("/systems/{key}", key=key))] if asked.by_components else []),
         *(
             [Link("Plan a test", url("/requirements/{key}/planner", key=key))]
-            if not family_of(product.model).is_of_components
+            if family_of(asked.model).is_stated
             else []
         ),
         Link(f"Product {product.key}", url("/products/{key}", key=product.key)),

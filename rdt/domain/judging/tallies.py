@@ -1,0 +1,42 @@
+"""A verdict's failures by mode and by lot."""
+
+from collections import Counter
+
+from rdt.domain import modes, text
+from rdt.domain.rules.v2.case import Tested
+from rdt.domain.rules.v3 import measured
+from rdt.domain.rules.v3.outcome import is_measured
+from rdt.domain.verdict_records import LotCount, ModeCount
+
+
+def by_mode(test: Tested) -> list[ModeCount]:
+    """The commonest first. There are none unless a failure has a mode, or the requirement names its own."""
+    wanted, names, failures = test.plan.basis.goal.modes, dict[str, str | None](), Counter[str]()
+    for each in test.readings:
+        if each.is_failure:
+            names.setdefault(lookup := text.lookup(each.mode or ""), each.mode)
+            failures[lookup] += each.units
+    if not wanted and not any(names):
+        return []
+    return [
+        ModeCount(mode=names[lookup], failures=count, counted=modes.counts(names[lookup], wanted))
+        for lookup, count in failures.most_common()
+    ]
+
+
+def by_lot(test: Tested) -> list[LotCount]:
+    """In the order in which the lots were entered. Only the failures that the requirement counts are counted."""
+    if not any(each.lot for each in test.readings):
+        return []
+    wanted, readings = test.plan.basis.goal.modes, (measured.as_trials(test) if is_measured(test) else test).readings
+    lot_of = {each.serial: each.lot for each in readings if each.serial and each.lot}
+    names, units, failures, seen = dict[str, str | None](), Counter[str](), Counter[str](), set[str | None]()
+    for each in readings:
+        lot = each.lot or lot_of.get(each.serial or "")
+        names.setdefault(lookup := text.lookup(lot or ""), lot)
+        if not each.serial or each.serial not in seen:
+            units[lookup] += each.units
+        if each.is_failure and modes.counts(each.mode, wanted):
+            failures[lookup] += each.units
+        seen.add(each.serial)
+    return [LotCount(lot=lot, units=units[lookup], failures=failures[lookup]) for lookup, lot in names.items()]

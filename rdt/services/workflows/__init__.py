@@ -1,0 +1,1 @@
+"""Use cases that string several others together, in one transaction."""
