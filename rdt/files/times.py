@@ -45,7 +45,9 @@ def own_unit(columns: Columns) -> str | None:
         return units.split(columns.checkpoints[-1][1])[1]
     if end_dates(columns, None):
         return "hours"
-    column = columns.roles.get("time") or columns.roles["to"]
+    column = columns.roles.get("time") or columns.roles.get("to")
+    if column is None:
+        return None
     if found := unit_in(columns, column):
         return found
     if "unit" in columns.roles:

@@ -79,16 +79,16 @@ def _take_value(columns: Columns, given: Mapping[str, Any], unit: str | None) ->
     columns.take("value", found, is_guess=not named)
 
 
+def _names_the_unit(column: Column) -> bool:
+    """Under `Unit` may also stand the serials, or counts."""
+    is_so_headed = words_of(column.heading) in ("unit", "units", "uom")
+    return is_so_headed and len(set(column)) < 3 and not any(cell[:1].isdigit() for cell in set(column))
+
+
 def _unit_in(columns: Columns, unit: str | None) -> str | None:
     """The unit that the file gives its values, which must be the requirement's."""
     column = columns.roles["value"]
-    beside = [
-        each for each in columns.others if words_of(each.heading) in ("unit", "units", "uom") and not _has_numbers(each)
-    ]
-    stated = {_name_and_unit(column.heading)[1], *(c for each in beside if len(set(each)) < 3 for c in each)} - {
-        None,
-        "",
-    }
+    stated = {_name_and_unit(column.heading)[1], *columns.roles.get("unit", ())} - {None, ""}
     for each in map(str, stated):
         unit = unit or each
         if not _are_one_unit(each, unit):
@@ -135,6 +135,7 @@ class ValuesFile(ResultsFile):
             columns.take("value", self.table.columns)
         else:
             _take_value(columns, given, unit)
+        columns.take("unit", [each for each in columns.free() if _names_the_unit(each)])
         columns.take("status", columns.free(*STATUSES))
         columns.take("count", columns.free("count"))
         proposing.take_details(columns)

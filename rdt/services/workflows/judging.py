@@ -59,7 +59,8 @@ def _with_the_files_unit(
     is_bare = options.present(terms, ["life", *OTHER_FORMS]) and not (terms.get("unit") or unit_implied(terms))
     if not is_bare or (owner and owner["unit"]):
         return terms
-    unit = ResultsFile(original, None, how, needs_time=False, repairable=True).clock.unit
+    has_times = "pass" not in str(terms.get("model")).casefold()
+    unit = ResultsFile(original, None, how, needs_time=has_times, repairable=True).clock.unit
     return {**terms, "unit": unit} if unit else terms
 
 

@@ -1,0 +1,155 @@
+"""From a finished test's file to a stored verdict, in one step."""
+
+import math
+from pathlib import Path
+
+import pytest
+from scipy import stats
+
+from rdt import services as s
+from rdt.errors import RefusedError
+from tests.helpers import everything, said, write
+
+WIPER = {"product": "WIPER", "life": "1.5M", "reliability": "R97", "confidence": "C50", "shape": 2}
+CLEAN = "cycles,status,count\n2100000,survived,12\n"
+on_sqlite = pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
+
+
+def judge(db, content, name="test.csv", **options):
+    return s.judge(db, write(name, content), **{**WIPER, "protocol": "TP-104", **options})
+
+
+def test_it_makes_every_record_and_takes_the_unit_from_the_file(db):
+    verdict = judge(db, CLEAN)
+    assert (verdict.outcome, verdict.caveats) == ("accept", ())
+    assert verdict.reliability_bound == pytest.approx(math.exp(-math.log(2) / (12 * 1.4**2)))
+    assert verdict.created == ("product WIPER", "requirement WIPER-R1", "plan WIPER-R1-P1", "campaign WIPER-R1-T1")
+    assert s.get_product(db, "WIPER").unit == "cycles"
+    assert s.status(db).items[0].state == "accepted"
+    assert s.audit_verify(db).faults == ()
+    assert s.audit_replay(db).faults == ()
+
+
+@on_sqlite
+def test_with_no_protocol_it_is_qualified_and_the_same_file_again_can_name_one(db):
+    assert judge(db, CLEAN, protocol=None).caveats == ("no_plan_on_record",)
+    again = judge(db, CLEAN)
+    assert (again.caveats, again.created, again.units_on_record) == ((), (), 12)
+    assert judge(db, CLEAN).id == again.id
+
+
+@on_sqlite
+def test_a_failure_counts_in_the_bound(db):
+    verdict = judge(db, "cycles,status,count\n3500000,survived,11\n3000000,failed,1\n", monitoring="continuous")
+    exposure = 11 * (3.5 / 1.5) ** 2 + 2**2
+    assert verdict.outcome == "accept"
+    assert verdict.reliability_bound == pytest.approx(math.exp(-stats.gamma.ppf(0.5, 2) / exposure))
+
+
+@on_sqlite
+def test_it_asks_when_a_failure_happened_and_takes_the_answer_with_the_same_file(db):
+    file = "cycles,status,count\n3300000,survived,11\n3000000,failed,1\n"
+    assert judge(db, file).decided_by == "needs_information"
+    assert judge(db, file, monitoring="continuous").outcome == "accept"
+
+
+@on_sqlite
+@pytest.mark.parametrize(
+    ("rows", "outcome"), [("1000000,survived,12\n", "not_shown"), ("2100000,survived,9\n900000,failed,3\n", "reject")]
+)
+def test_a_test_that_falls_short(db, rows, outcome):
+    assert judge(db, f"cycles,status,count\n{rows}").outcome == outcome
+
+
+def test_a_second_try_on_the_same_terms_is_a_retest(db):
+    judge(db, "cycles,status,count\n2100000,survived,11\n900000,failed,1\n")
+    second = judge(db, "cycles,status,count\n2600000,survived,12\n", life="1500 kilocycles", shape=None)
+    assert (second.requirement, second.caveats) == ("WIPER-R1", ("retest",))
+
+
+@on_sqlite
+def test_a_planned_retest_knows_of_the_test_that_was_judged_as_run(db):
+    judge(db, "cycles,status,count\n2100000,survived,11\n900000,failed,1\n")
+    s.create_plan(db, "P", requirement="WIPER-R1", units=12)
+    verdict = judge(db, "cycles,status,count\n2600000,survived,12\n")
+    assert (verdict.plan, verdict.caveats) == ("P", ("retest",))
+    assert said(verdict, "It is judged by P")
+
+
+@on_sqlite
+def test_the_same_results_under_a_lower_requirement_count_once_and_say_so(db):
+    file = "cycles,status,count\n2100000,survived,9\n900000,failed,3\n"
+    judge(db, file, monitoring="continuous")
+    lower = judge(db, file, reliability=0.7)
+    assert lower.campaign == "WIPER-R1-T1"
+    assert said(lower, "also serve WIPER-R1 (which they reject)")
+
+
+@on_sqlite
+def test_a_unit_pulled_well_before_the_others_is_a_caveat(db):
+    assert judge(db, "cycles,status,count\n2200000,survived,11\n900000,survived,1\n").caveats == (
+        "unexplained_removal",
+    )
+
+
+@on_sqlite
+def test_evidence_with_failures_is_not_left_out_in_silence(db):
+    s.add_product(db, "WIPER", unit="cycles", shape=2)
+    s.add_evidence(db, "OLD", product="WIPER", units=5, time="1M", failed_at=["0.5M", "0.7M"], source="made up")
+    assert judge(db, CLEAN).caveats == ("evidence_left_out",)
+
+
+@on_sqlite
+def test_trials_a_rate_and_values_are_judged_too(db):
+    common = {"product": "PEN", "protocol": "TP-1", "confidence": 0.9}
+    trials = s.judge(db, write("a.csv", "result,qty\npass,45\nfail,1\n"), reliability=0.9, **common)
+    assert trials.reliability_bound == pytest.approx(stats.beta.ppf(0.1, 45, 2))
+    repaired = "serial,hours,status\nA,300,failed\nA,5000,survived\nB,5000,survived\n"
+    rate = s.judge(db, write("b.csv", repaired), mtbf="2000h", **common)
+    assert (rate.mtbf, rate.life_bound) == pytest.approx((10_000, 10_000 / stats.gamma.ppf(0.9, 2)))
+    values = s.judge(db, write("c.csv", "Force (N)\n19.5\n20.3\n21\n21.7\n22.5\n"), reliability=0.9, lower=15, **common)
+    assert [each.outcome for each in (trials, rate, values)] == ["accept"] * 3
+    assert s.audit_replay(db).faults == ()
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        ("cycles,status\n2100000,maybe\n", {}, "maybe"),
+        (CLEAN, {"confidence": None}, "--confidence"),
+        (CLEAN, {"shape": None}, "--shape"),
+        ("time,status\n1000,survived\n", {"life": "10 years"}, "--time-unit"),
+        ("value\n5\n5\n5\n", {"life": None, "shape": None, "lower": 1}, "too coarse"),
+    ],
+)
+def test_a_refusal_stores_nothing(db, location, content, options, cause):
+    before = everything(location)
+    with pytest.raises(RefusedError, match=cause):
+        judge(db, content, **options)
+    assert everything(location) == before
+
+
+def test_a_dry_run_stores_nothing(db, location):
+    before = everything(location)
+    assert judge(db, CLEAN, dry_run=True).outcome == "accept"
+    assert everything(location) == before
+
+
+@on_sqlite
+def test_what_is_on_record_is_not_changed_by_the_way(db):
+    judge(db, CLEAN)
+    with pytest.raises(RefusedError, match="on record with other terms"):
+        judge(db, CLEAN, requirement="WIPER-R1", reliability=0.9)
+    with pytest.raises(RefusedError, match="at an acceleration factor of 1"):
+        judge(db, CLEAN, af=3)
+    with pytest.raises(RefusedError, match="plans no test"):
+        s.start_campaign(db, "OPEN-ENDED", plan="WIPER-R1-P1")
+
+
+def test_the_command_makes_the_database_only_if_it_stores_something(rdt):
+    line = f"judge {write('t.csv', CLEAN)} --product WIPER --life 1.5M --reliability R97 --confidence C50"
+    assert rdt(line).code == 2
+    assert rdt(f"{line} --shape 2 --dry-run").code == 0
+    assert not Path("rdt.db").exists()
+    assert rdt(f"{line} --shape 2 --strict").code == 6
+    assert rdt("report V-1 --output V-1.html").code == 0
