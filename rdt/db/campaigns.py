@@ -89,6 +89,14 @@ def rejects(connection: Connection, campaign: str, requirement: str) -> list[Row
     return list(connection.execute(query.order_by(c.id)).mappings())
 
 
+def rejects_elsewhere(connection: Connection, product: str, requirement: str, before_entry: int) -> list[Row]:
+    """The rejects that stood on the product's other requirements, before a ledger entry."""
+    c, on_product = rejections.c, select(campaigns.c.key).where(campaigns.c.product == product)
+    query = select(rejections).where(c.campaign.in_(on_product), c.requirement != requirement, c.entry < before_entry)
+    latest = {(row["campaign"], row["requirement"]): row for row in connection.execute(query.order_by(c.id)).mappings()}
+    return [row for row in latest.values() if row["state"] == "rejected"]
+
+
 def set_rejected(change: Change, campaign: Row, plan: Row, is_rejected: bool) -> None:
     """Record that the results reject a plan, or no longer do."""
     change.insert(rejections, {**_link(campaign, plan), "state": "rejected" if is_rejected else "lifted"})

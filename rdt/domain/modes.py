@@ -12,7 +12,8 @@ from rdt.domain.readings import Reading
 from rdt.errors import RefusedError
 
 _NOT_KNOWN = re.compile(
-    r"|n a|na|none|no|x|nff|ntf|fail|failed|failure|other|misc|pending|see .*|(.* )?(tb[acd]|unknown|unclear"
+    r"|n a|na|none|no|x|nff|ntf|fail|failed|failure|other|misc|open|see .*"
+    r"|(.* )?(tb[acd]|unknown|unclear|pending|awaiting|to be|in progress|ongoing|cannot|could not|no (fault|trouble)"
     r"|undetermined|unidentified|unconfirmed|not (yet )?(known|found|analy[sz]ed)|under (analysis|investigation))( .*)?"
 )
 _SHORTEST_TO_MISTYPE, _ALIKE = 4, 0.8
@@ -30,7 +31,8 @@ def is_known(mode: str | None) -> bool:
 def _is_the_word(one: str, other: str) -> bool:
     if min(len(one), len(other)) < _SHORTEST_TO_MISTYPE or one.isdigit():
         return one == other
-    return one[0] == other[0] and SequenceMatcher(None, one, other).ratio() >= _ALIKE
+    is_swapped = sorted(one) == sorted(other)
+    return one[0] == other[0] and (is_swapped or SequenceMatcher(None, one, other).ratio() >= _ALIKE)
 
 
 def _has_all(words: Sequence[str], wanted: Sequence[str]) -> bool:

@@ -230,7 +230,8 @@ def _refuse(earlier: Reading, later: Reading, why: str | None) -> None:
     if why:
         raise RefusedError(
             f"serial {earlier.serial!r} is on record as {earlier.describe()}, which contradicts "
-            f"{later.describe()}: {why}. If the record is wrong, use `rdt result correct`."
+            f"{later.describe()}: {why}. Mend the one that is wrong: in its file or, if it is stored, with "
+            "`rdt result correct`."
         )
 
 

@@ -127,6 +127,14 @@ class Past(Model):
     first_build: str | None = None
 
 
+class EarlierReject(Model):
+    """A reject of the same claim, under another requirement's key."""
+
+    campaign: str
+    requirement: str
+    build: str | None
+
+
 class Start(Model):
     """What was in force when a campaign started. Its monitoring is the first that was stated."""
 
@@ -140,6 +148,9 @@ class Start(Model):
     side_by_side: bool | None = None
     values_planned: int | None = None
     """The measured units first planned or started, if the sample grew past those once some of its values were known."""
+    carried_on_after: str | None = None
+    """The verdict that did not accept the test as it was run, if it then ran on."""
+    earlier_rejects: tuple[EarlierReject, ...] = ()
     plan_day: str = ""
     tested_before_plan: str | None = None
     """The first day of testing on record, if that is before `plan_day`."""

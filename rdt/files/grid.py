@@ -46,6 +46,7 @@ class Grid:
     sheet: str | None = None
     warnings: list[str] = field(default_factory=list)
     is_transposed: bool = False
+    is_hidden: bool = False
     comments: Mapping[int, str] = field(default_factory=dict)
     """The notes that are attached to a workbook's cells, by line."""
 

@@ -113,6 +113,8 @@ def find_header(grid: Grid, meaning: Meaning) -> Header | None:
     filled = sum(len(each) == width for each in body) / len(body)
     # Spaces stand within headings too, so they count as the delimiter only if the rows agree and nothing else does.
     weight = known if grid.delimiter not in (ALIGNED, SPACES) else min(known, 1.5 if filled >= 0.5 else 0.5)
+    if grid.delimiter in (ALIGNED, SPACES) and filled < 0.5 and not numbers:
+        weight = 0
     # Without a header, `410,5` is one number as well as two, and the narrower reading is the one that can be checked.
     has_numbers = (
         numbers > 0.5 and (fits > 0.5 or known > 0) and not any(map(_JOINS_A_BLANK.search, map("\0".join, body)))

@@ -14,7 +14,7 @@ from rdt.files.statuses import fate_of
 from rdt.files.times import unit_in
 
 _SUMMARY = re.compile(
-    r"((?:sub|grand )?totals?|sum|summary|overall|all units|mean|average|median|std\.? ?dev\w*|minimum|maximum"
+    r"((?:sub|grand )?totals?|sum|summary|overall|all units|mean|average|avg|median|std\.? ?dev\w*|minimum|maximum"
     r"|summe|gesamt|mittelwert|합계|평균|合計|合计|小計|总计|平均|somme|moyenne|suma|promedio):?",
     re.IGNORECASE,
 )

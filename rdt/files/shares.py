@@ -38,7 +38,8 @@ def _naming_column(table: Table, keys: Sequence[str], named: str | None) -> Colu
     if named is not None:
         return table.named("--requirement-column", named)
     fitting = [each for each in table.columns if _meaning(each.heading) == "requirement"]
-    return next((each for each in fitting if any(_key_in(cell, keys) for cell in set(each))), None)
+    naming = [each for each in fitting if any(_key_in(cell, keys) for cell in set(each))]
+    return next(iter(naming or [each for each in fitting if words_of(each.heading).startswith("req")]), None)
 
 
 def _by_column(table: Table, column: Column, keys: Sequence[str]) -> dict[str, set[str]]:
@@ -64,6 +65,11 @@ def _sheets(source: Source, skipped: Collection[str]) -> dict[str | None, bool]:
     if unknown := [each for each in skipped if text.lookup(each) not in map(text.lookup, titles)]:
         raise RefusedError(f"{source.name} has no sheet {unknown[0]!r}. It has {listed([*map(repr, titles)], 30)}.")
     wanted = [each for each in headers if text.lookup(each.grid.sheet or "") not in map(text.lookup, skipped)]
+    if hidden := [each.grid.sheet for each in wanted if each.grid.is_hidden and surroundings.may_hold_data(each)]:
+        raise RefusedError(
+            f"The sheet {hidden[0]!r} of {source.name} is hidden, and may hold results. If they count, unhide it. If "
+            f"not, give --skip-sheet {hidden[0]!r}."
+        )
     return {each.grid.sheet: surroundings.may_hold_data(each) for each in wanted}
 
 

@@ -2,6 +2,10 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
+from decimal import Decimal
+from itertools import pairwise
+from statistics import fmean
 from typing import Any
 
 from rdt.domain.display import listed
@@ -18,6 +22,7 @@ from rdt.files.fields import Fields
 from rdt.files.grid import Column
 from rdt.files.headings import heading, words_of
 from rdt.files.numerals import Numerals, is_missing
+from rdt.files.odd_rows import names_a_summary
 from rdt.files.results import ResultsFile
 from rdt.files.topics import HARMLESS, topic
 
@@ -27,6 +32,13 @@ _NAMES = re.compile(
 _BRACKETS = re.compile(r"(.*?)\s*[(\[](.+)[)\]]")
 _NUMBER = re.compile(r"[<>\u2264\u2265]? ?[+\u2212-]?[\d.,]*\d.{0,12}")
 _A_LIMIT = re.compile(r"\b(lsl|usl|min|max|lower|upper|tolerance|nominal|limit|spec)\b")
+_A_STATISTIC = re.compile(
+    r"((sample|overall|grand|upper|lower) )?(mean|average|avg|ave|x ?bar|median|min(imum)?|max(imum)?|range|n|count"
+    r"|sum|total|s|sd|sigma|std|st ?d? ?dev\w*|standard deviation|variance|cv|[cp]pk?|spec\w*|[lu][sct]l|limit|nominal"
+    r"|target|tolerance|k( factor)?)( (value|limit|force|reading))?"
+)
+_A_CONDITION = re.compile(r"\b(temp\w*|humidity|rh|ambient|chamber|room|setpoint|setting)\b")
+_SIDES = {"lsl": "lower", "lower limit": "lower", "usl": "upper", "upper limit": "upper"}
 _LONGEST_UNIT = 8
 _OF_LIVES = (
     "time_column last_good_column from_column to_column failure_time_column failed_count_column left_codes fraction "
@@ -71,12 +83,51 @@ def _take_value(columns: Columns, given: Mapping[str, Any], unit: str | None) ->
         raise columns.refusal(
             f"has no column of measured values: it has {columns.table.columns_in_words()}. Name it with --value-column."
         )
+    if not named and not in_its_unit and all(_A_CONDITION.search(words_of(each.heading)) for each in found):
+        raise columns.refusal(
+            f"has numbers only under {listed([each.label for each in found])}, which may be a condition of the test. "
+            "If it is what was measured, name it with --value-column."
+        )
     if len(found) > 1:
         raise columns.refusal(
             f"has numbers under {listed([each.label for each in found])}. Name the one to judge with --value-column. "
             "If they are all values of different units, put them in one column."
         )
     columns.take("value", found, is_guess=not named)
+
+
+def _refuse_statistics(columns: Columns) -> None:
+    """A sheet of values often ends in their mean and the like, and one more value at the mean narrows the spread."""
+    table, values = columns.table, columns.roles["value"]
+    labels = [each for each in table.columns if each not in (values, columns.roles.get("unit"))]
+    for column in labels:
+        found = {cell for cell in set(column) if _A_STATISTIC.fullmatch(_name_and_unit(cell)[0])}
+        if (
+            all(len(cell) == 1 and cell.isalpha() for cell in set(column)) or len(set(column)) == 1
+        ):  # such as the lots M and N
+            continue
+        for line, cell in zip(table.lines, column, strict=True) if found else ():
+            is_a_letter = len(cell) == 1 and column.place > values.place  # such as N for no
+            if cell in found and not is_a_letter and not (column.place == 0 and names_a_summary(cell)):
+                table.refuse(line, f"{cell!r} looks like a summary of the other rows, and no unit.")
+    gaps = [line for before, line in pairwise(table.lines) if line > before + 1]
+    if len(gaps) == 1 and 2 * sum(line >= gaps[0] for line in table.lines) < len(table.lines):
+        is_named = bool(labels) and all(next(zip(*labels, strict=True))[:1])
+        for line, *cells in zip(table.lines, *labels, strict=True):
+            if line >= gaps[0] and not any(cells) and (is_named or _is_their_mean(columns, line)):
+                table.refuse(
+                    line, "it stands apart with no name, and may be a summary. If not, close the gap above it."
+                )
+
+
+def _is_their_mean(columns: Columns, line: int) -> bool:
+    cells = dict(zip(columns.table.lines, columns.roles["value"], strict=True))
+    try:
+        above = [float(cell.replace(",", ".")) for place, cell in cells.items() if place < line]
+        own = Decimal(cells[line].replace(",", "."))
+        return abs(float(own) - fmean(above)) <= 0.51 * 10.0 ** int(own.as_tuple().exponent) + 1e-9 * abs(float(own))
+    except (ValueError, ArithmeticError):
+        return False
 
 
 def _names_the_unit(column: Column) -> bool:
@@ -144,6 +195,7 @@ class ValuesFile(ResultsFile):
 
     def _read(self, layout: Layout, clock: Clock | None) -> Fields:
         columns, table = self._columns, self.table
+        _refuse_statistics(columns)
         numeric = [columns.roles[role] for role in ("value", "count") if role in columns.roles]
         self._numerals = Numerals(table, numeric, layout.decimal)
         self.clock = Clock(_unit_in(columns, clock.unit if clock else None))
@@ -160,6 +212,16 @@ class ValuesFile(ResultsFile):
         fields.reconcile(columns, found, needs_time=False)
         return found
 
+    def limits_stated(self) -> dict[str, float]:
+        """The `lower` and `upper` limit that columns such as LSL give every row."""
+        found = {}
+        for column in self._columns.free():
+            side = _SIDES.get(_name_and_unit(column.heading)[0])
+            if side and len(cells := set(column) - {""}) == 1:
+                with suppress(RefusedError):
+                    found[side] = parse_value("limit", self._numerals.plain(cells.pop()), self.clock.unit)
+        return found
+
     def _value(self, cell: str) -> float | None:
         return None if is_missing(cell) else parse_value("value", cell, self.clock.unit)
 
@@ -167,6 +229,12 @@ class ValuesFile(ResultsFile):
         """They have none."""
 
     def _skipped_result(self, line: int, cells: Mapping[str, str]) -> SkippedResult | None:
+        if any(
+            _A_STATISTIC.fullmatch(_name_and_unit(cell)[0])
+            for cell in dict(self.table.skipped_as_asked)[line]
+            if len(cell) > 1
+        ):
+            return None
         try:
             value = self._value(self._numerals.plain(cells.get("value", "")))
         except RefusedError:

@@ -123,18 +123,26 @@ def _chunks(
 
 def grids(source: Source) -> list[Grid]:
     """Each worksheet."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _in_words(source.name):
         sheets = _surveyed(source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
     titles = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+    hidden = {each.name for each in book.sheets_metadata if each.visible != SheetVisibleEnum.Visible}
     found = []
     for title in titles:
         warnings: list[str] = []
         own = sheets.get(title) or Survey(extent.Extent(title))
         chunks = partial(_chunks, source.name, book, title, own.valueless, warnings)
         found.append(
-            Grid(f"a workbook, sheet {title!r}", chunks, sheet=title, warnings=warnings, comments=own.comments)
+            Grid(
+                f"a workbook, sheet {title!r}",
+                chunks,
+                sheet=title,
+                warnings=warnings,
+                is_hidden=title in hidden,
+                comments=own.comments,
+            )
         )
     return found

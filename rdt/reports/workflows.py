@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from typing import TYPE_CHECKING
 
@@ -23,11 +24,15 @@ def judged(found: Judged) -> list[Part]:
     return [*dry_run(found.dry_run), *verdicts.verdict(found), *how_read(found.read), "", f"{made}{report}".strip()]
 
 
+def _of_each(why: str, keys: list[str]) -> str:
+    return why if len(keys) == 1 else re.sub(r"^it\b", "each", why).replace("its rows", "their rows")
+
+
 def _batch(batch: Batch, answer: str, headings: list[Label], rows: list[tuple[object, ...]]) -> list[Part]:
     by_cause: dict[str, list[str]] = {}
     for key, why in batch.passed_over.items():
         by_cause.setdefault(why, []).append(key)
-    passed_over = [f"Passed over {listed(keys, 20)}: {why}." for why, keys in by_cause.items()]
+    passed_over = [f"Passed over {listed(keys, 20)}: {_of_each(why, keys)}." for why, keys in by_cause.items()]
     return [
         *dry_run(batch.dry_run),
         answer,

@@ -24,6 +24,10 @@ FILES = {
     "log.csv": "serial,time,status,date\n" + "".join(f"U{u},{24 * d},running,2099-02-{d:02}\n" for u, d in READINGS),
     "meters.csv": "time,status,count\n1310,failed,20\n1310,survived,9\n1310.1,survived,1\n",
     "worn.csv": "time,status\n" + "".join(f"{3000 + 500 * unit},failed\n" for unit in range(30)),
+    "forces.csv": "Force (N)\n" + "".join(f"{19 + 0.2 * unit:.1f}\n" for unit in range(12)),
+    "lots.csv": "value,lot\n" + "".join(f"{18 + 0.3 * (u % 6) + (u > 5):.1f},{'AB'[u > 5]}\n" for u in range(18)),
+    "low.csv": "value\n16.9\n" + "".join(f"{20 + 0.02 * unit:.2f}\n" for unit in range(29)),
+    "modes.csv": "hours,status,mode,count\n2000,survived,,10\n1500,failed,seal,1\n",
     "intervals.csv": "time,status,last_good,count\n200,failed,100,2\n300,failed,200,4\n300,survived,,9\n",
 }
 

@@ -4,6 +4,7 @@ import re
 import shlex
 import shutil
 
+import openpyxl
 import pytest
 
 from rdt import services as s
@@ -114,3 +115,32 @@ def test_the_example_takes_15_requirements_to_their_dvpr_in_six_commands(rdt):
     assert rdt("status").out.startswith("14 of 15 requirements accepted. Rejected: 1.")
     for verdict in range(1, 16):
         assert rdt(f"report V-{verdict} --output report.html").code == 0
+
+
+@on_sqlite
+def test_a_sheet_of_counts_that_has_grown_is_not_counted_twice(pen):
+    s.start_campaigns(pen, product="PEN", units=5)
+    first = "requirement,status,count\nDI-1,passed,10\n"
+    s.import_workbook(pen, write("week1.csv", first), product="PEN")
+    grown = write("week2.csv", f"{first}DI-1,passed,2\n")
+    with pytest.raises(RefusedError, match="--more-units"):
+        s.import_workbook(pen, grown, product="PEN")
+    assert s.import_workbook(pen, grown, product="PEN", more_units=True).items[0].summary.startswith("22 units")
+
+
+@on_sqlite
+def test_a_hidden_sheet_is_asked_about(pen):
+    s.start_campaigns(pen, product="PEN", units=5)
+    book = openpyxl.load_workbook(workbook())
+    book["DI-2"].sheet_state = "hidden"
+    book.save("hidden.xlsx")
+    with pytest.raises(RefusedError, match="--skip-sheet 'DI-2'"):
+        s.import_workbook(pen, "hidden.xlsx", product="PEN")
+    assert len(s.import_workbook(pen, "hidden.xlsx", product="PEN", skip_sheets=["DI-2"]).items) == 3
+
+
+@on_sqlite
+def test_a_new_build_is_tested_afresh(pen):
+    s.start_campaigns(pen, product="PEN", units=5, build="A")
+    assert s.start_campaigns(pen, product="PEN", build="a").items == ()
+    assert len(s.start_campaigns(pen, product="PEN", build="B").items) == 4

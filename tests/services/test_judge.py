@@ -153,3 +153,69 @@ def test_the_command_makes_the_database_only_if_it_stores_something(rdt):
     assert not Path("rdt.db").exists()
     assert rdt(f"{line} --shape 2 --strict").code == 6
     assert rdt("report V-1 --output V-1.html").code == 0
+
+
+def sheet(*rows):
+    return "serial,cycles,status\n" + "".join(f"A{n},{row}\n" for n, row in enumerate(rows, 1))
+
+
+@on_sqlite
+def test_a_campaign_that_is_under_way_is_judged_by_its_plan(db):
+    s.add_product(db, "WIPER", unit="cycles", shape=2)
+    s.add_requirement(db, "R", product="WIPER", life=1000, reliability=0.9, confidence=0.9)
+    s.create_plan(db, "P", requirement="R", units=10)
+    s.start_campaign(db, "C", plan="P", monitoring="continuous")
+    s.add_result(db, "C", serial="A1", time=500, status="running")
+    with pytest.raises(RefusedError, match="C is under way"):
+        s.judge(db, write("bare.csv", "cycles,status,count\n2500,survived,9\n"), product="WIPER", requirement="R")
+    file = write("all.csv", sheet("1200,failed", *["2500,survived"] * 9))
+    verdict = s.judge(db, file, product="WIPER", requirement="R", protocol="TP")
+    assert (verdict.outcome, verdict.campaign) == ("reject", "C")
+
+
+def test_units_that_ran_on_after_a_verdict_count_once_and_the_accept_says_so(db):
+    assert judge(db, sheet(*["1000000,survived"] * 12)).outcome == "not_shown"
+    verdict = judge(db, sheet(*["2100000,survived"] * 12))
+    assert (verdict.outcome, verdict.caveats, verdict.created) == ("accept", ("changed_after_start",), ())
+    assert said(verdict, "ran on only after V-1")
+    assert s.audit_verify(db).faults == s.audit_replay(db).faults == ()
+
+
+@on_sqlite
+def test_other_units_under_the_same_names_are_a_retest(db):
+    assert judge(db, sheet(*["100000,failed"] * 4), build="A", monitoring="continuous").outcome == "reject"
+    verdict = judge(db, sheet(*["9000000,survived"] * 40))
+    assert verdict.campaign == "WIPER-R1-T2"
+
+
+@on_sqlite
+@pytest.mark.parametrize(
+    ("change", "caveats"),
+    [
+        ({"shape": 2.1}, ("retest",)),
+        ({"confidence": 0.45}, ("retest",)),
+        ({"requirement": "NEW"}, ("retest",)),
+        ({"requirement": "NEW", "description": "In the cold"}, ()),
+        ({"reliability": 0.9}, ()),
+        ({"shape": 2.1, "build": "B", "design_change": "A stiffer blade"}, ()),
+    ],
+)
+def test_a_rejected_claim_cannot_be_tried_again_under_another_name(db, change, caveats):
+    assert judge(db, sheet(*["100000,failed"] * 4), monitoring="continuous").outcome == "reject"
+    assert judge(db, CLEAN, **change).caveats == caveats
+
+
+@on_sqlite
+def test_another_distribution_for_rejected_values_is_a_caveat(db):
+    file = write("n.csv", "Force (N)\n15.9\n17.1\n18.2\n19.0\n19.8\n20.6\n21.5\n22.6\n24.0\n26.1\n")
+    terms = {"product": "CLIP", "lower": 12.5, "reliability": 0.95, "confidence": 0.95, "protocol": "TP"}
+    assert s.judge(db, file, **terms).outcome == "reject"
+    assert s.get_requirement(db, "CLIP-R1").unit == "N"
+    assert s.judge(db, file, **terms, distribution="lognormal").caveats == ("changed_after_start",)
+
+
+@on_sqlite
+def test_the_same_file_does_not_change_its_build(db):
+    judge(db, CLEAN, build="A")
+    with pytest.raises(RefusedError, match="as the build 'A'"):
+        judge(db, CLEAN, build="B")

@@ -112,7 +112,7 @@ def test_a_rejected_life_test_is_disclosed_on_another_life_of_the_same_model(mot
 @on_sqlite
 def test_the_same_units_are_evidence_for_two_different_trials(seal):
     for key in ("LABEL", "LEAK"):
-        file = write(f"{key}.csv", f"serial,status,check\nA,pass,{key}\nB,pass,{key}\n")
+        file = write(f"{key}.csv", f"serial,status,operator\nA,pass,{key[:2]}\nB,pass,{key[:2]}\n")
         s.add_evidence(seal, key, product="SEAL", requirements=[key], file=file, source="made up")
     assert s.preview_plan(seal, "LEAK").units == 27
 

@@ -199,6 +199,15 @@ def test_a_labs_sheet_of_values_is_read(name):
         ("serial,value\nA,20.1\nB,\nC,22\n", {}, "line 3: it has no value"),
         ("serial,value\nA,20.1\nB,<5\n", {}, "is a bound"),
         ("serial,value\nA,20.1\nB,22\nMean,21.05\n", {}, "summary"),
+        *(
+            (f"serial,value\n1,20.1\n2,22\n{name},21\n", {}, "summary")
+            for name in ("Avg", "Cpk", "n", "X-bar", "Mean (N)")
+        ),
+        ("value,note\n20.1,\n22,\n21.05,Mean\n", {}, "summary"),
+        ("serial,value\nA,20.1\nB,22\nC,22\n\n,21\n", {}, "summary"),
+        ("value\n20.1\n22\n22\n\n21.37\n", {}, "summary"),
+        ("Sample,Result,Test temp\n1,PASS,23.1\n2,PASS,23.4\n", {}, "a condition of the test"),
+        ("Lot A,Lot B\n20.35,20.91\n20.82,20.45\n", {}, "--value-column"),
         ("serial,value\nA,20.1\nA,22.5\n", {}, "one value"),
         ("serial,value,remark\nA,20.1,\nB,22.5,cracked\n", {}, "may be a failure"),
         ("value,result\n20.1,pass\n9.5,fail\n", {"where": ["result=pass"]}, "how they fared"),
@@ -231,3 +240,10 @@ def test_the_blank_sheet_and_the_list_of_values_read_back(db):
     values = iter(GOOD)
     filled = [line.replace(",,", f",,{next(values)}", 1) if line[:1].isdigit() else line for line in lines]
     assert s.calc_limits(write("filled.csv", "\n".join(filled)), **GOAL, lower=15).values == 15
+
+
+@on_sqlite
+def test_a_sheet_with_other_limits_is_pointed_out(db):
+    start(db)
+    taken = s.import_results(db, "C", write("v.csv", "Force,LSL\n20.1,18\n21.5,18\n"))
+    assert any("gives the lower limit as 18" in each for each in taken.warnings)

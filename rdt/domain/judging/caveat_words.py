@@ -70,6 +70,11 @@ def _retest(case: Case, _: Decision, __: Circumstances) -> str:
             failures = plural(len(measured.values_of(entered)), "value")
         fate = "was rejected" if sister.campaign.rejected_at or sister.past.lifted_reject else "did not pass"
         tries.append(f"{sister.campaign.key} {fate}, with {failures}")
+    tries += [
+        f"{each.campaign} was rejected on the same claim, as {each.requirement}"
+        for each in caveats.rejects_of_the_same_claim(case)
+        if each.campaign != case.own.campaign.key
+    ]
     return (
         f"This is not the only try at the requirement: {listed(tries)}. A product that falls short passes one of "
         "several tries more often than the confidence allows. If the design has changed, record each campaign's "
@@ -119,6 +124,13 @@ def _terms_at_the_start(case: Case) -> list[str]:
     unit = own.plan.basis.unit
     if start and start.plan_added_later:
         terms.append("the campaign did not test this requirement, and took it on when it had results")
+    if start and start.carried_on_after:
+        terms.append(f"the test had ended, and ran on only after {start.carried_on_after} did not accept it")
+    terms += [
+        f"the same claim was made as {each.requirement}, and these results rejected it"
+        for each in caveats.rejects_of_the_same_claim(case)
+        if each.campaign == own.campaign.key
+    ]
     if start and (plan := start.plan):
         terms.append(
             f"the plan was {plan.key} revision {plan.revision}, {size_in_words(plan.schedule, unit)} at acceleration "

@@ -76,11 +76,13 @@ def _hours_at_failure(test: Tested, point: OpenPoint) -> str:
 
 
 def _started_units(test: Tested, point: OpenPoint) -> str:
-    key = test.campaign.key
+    key, why = test.campaign.key, "Without them the results reject the product, and if they ran as planned they do not."
+    if test.plan.request.as_run:
+        why = "A test that is judged as it was run must count every unit."
     return (
         f"What became of the {plural(point.units, 'unit')} that {key} started and that "
-        f"{'has' if point.units == 1 else 'have'} no result? Without them the results reject the product, and if they "
-        f"ran as planned they do not. Enter their results with `rdt result add {key}` or, if fewer than "
+        f"{'has' if point.units == 1 else 'have'} no result? {why} "
+        f"Enter their results with `rdt result add {key}` or, if fewer than "
         f"{number(test.campaign.units or 0)} were started, say so: `rdt campaign revise {key} --units N --reason TEXT`."
     )
 

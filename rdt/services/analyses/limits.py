@@ -3,6 +3,7 @@
 from typing import Unpack
 
 from rdt.domain import options
+from rdt.domain.display import plural
 from rdt.domain.file_reading import FileOptions
 from rdt.domain.goal import parse_goal, unit_implied
 from rdt.domain.kinds.measured import MOST_VALUES
@@ -50,9 +51,9 @@ def calc_limits(
         each for each in readings if each.is_failure and (each.value is None or goal.limits.hold(each.value))
     ]:
         raise RefusedError(
-            f"{source.name} marks as failed {len(broken)} whose values do not "
-            "show it, and a tolerance limit says nothing "
-            "of those. Judge the units as pass/fail or, to see the values alone, give --ignore-column for the status."
+            f"{source.name} has {plural(len(broken), 'failed unit')} with no value outside the limits, and a "
+            "tolerance limit says nothing of such a failure. Judge the units as pass/fail or, to "
+            "see the values alone, give --ignore-column for the status."
         )
     values = [Value(each.value, each.lot) for each in readings if each.value is not None for _ in range(each.units)]
     if why := why_unusable([each.value for each in values], goal.limits):

@@ -11,7 +11,7 @@ from rdt.db import files, results, revisions
 from rdt.db.ledger import Change
 from rdt.db.tables import requirements
 from rdt.domain import text
-from rdt.domain.display import listed, plural
+from rdt.domain.display import listed, number, plural
 from rdt.domain.file_reading import FileOptions
 from rdt.domain.layout import Layout
 from rdt.domain.records import ResultsChanged
@@ -27,7 +27,7 @@ from rdt.services.results.intake import Intake, confirmation
 from rdt.services.storage.conversions import Terms, product_of
 from rdt.services.storage.database import Database, writing
 from rdt.services.storage.revising import NothingChangedError
-from rdt.services.verdicts.campaign_state import CampaignState
+from rdt.services.verdicts.campaign_state import CampaignState, plan_input
 
 
 def _saved_layout(connection: Connection, name: str) -> Layout:
@@ -90,13 +90,23 @@ def _check_growth_has_serials(state: CampaignState, file: ResultsFile, more_unit
             cause = (
                 f"{file.name} has, without serials, every row that came from {name} ({plural(rows.total(), 'row')})."
             )
-            if name == file.name or len(rows) > 1:
+            if name == file.name or len(rows) > 1 or any(units > 1 for _, _, units, _, _ in rows):
                 raise RefusedError(
                     f"{cause} If it is that file grown, keep only its new rows, or use serials. If these are other "
                     "units, give --more-units."
                 )
             return [f"{cause} They count as other units."]
     return []
+
+
+def _other_limits(state: CampaignState, file: ValuesFile) -> list[str]:
+    goals = [plan_input(plan).basis.goal for plan in state.plans]
+    return [
+        f"{file.name} gives the {side} limit as {number(limit)}, which is not the requirement's. Check that it is the "
+        "right file."
+        for side, limit in file.limits_stated().items()
+        if all(getattr(goal, side) != limit for goal in goals)
+    ]
 
 
 class Import(NamedTuple):
@@ -135,6 +145,8 @@ def take_file(
     read = source.read
     warnings = _check_file_is_new(state, source, how.more_units, is_for_it=how.is_for_its_requirement)
     warnings += _check_growth_has_serials(state, source, how.more_units)
+    if isinstance(source, ValuesFile):
+        warnings += _other_limits(state, source)
     kept = files.keep(change, read.name, original.content, read, source.marks, how.save_layout_as)
     intake.take_file(source, kept, how.progress)
     warnings += source.warnings

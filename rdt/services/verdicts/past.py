@@ -11,7 +11,7 @@ from rdt.db import campaigns as campaign_store
 from rdt.db import results, revisions
 from rdt.db.revisions import Row
 from rdt.db.rows import CampaignRow, PlanRow, ResultRow
-from rdt.db.tables import campaigns, plans
+from rdt.db.tables import campaigns, plans, verdicts
 from rdt.domain import text
 from rdt.domain.file_reading import SkippedResult
 from rdt.domain.readings import Reading, changes_the_failure, with_blanks_filled
@@ -20,6 +20,7 @@ from rdt.domain.rules.v2.case import Case, Tested
 from rdt.domain.verdict_inputs import Past, Start, by_value
 from rdt.services.storage.conversions import design_of
 from rdt.services.verdicts.campaign_state import CampaignState, plan_input, readings_for
+from rdt.services.verdicts.earlier_rejects import earlier_rejects
 
 
 def _histories(state: CampaignState) -> list[list[ResultRow]]:
@@ -151,12 +152,24 @@ def _values_planned(state: CampaignState, planned: int) -> int | None:
     return planned if results.units_before(state.connection, state.key, first + 1) < planned else None
 
 
+def _carried_on_after(state: CampaignState, plan: PlanRow, rows: Sequence[CampaignRow]) -> str | None:
+    """Only `judge` opens a campaign again, and it stores a verdict each time that it closes one."""
+    reopened = [new["entry"] for old, new in pairwise(rows) if (old["state"], new["state"]) == ("closed", "open")]
+    if not reopened:
+        return None
+    c = verdicts.c
+    query = select(c.id, c.outcome).where(c.campaign == state.key, c.requirement == plan["requirement"])
+    before = state.connection.execute(query.where(c.entry < reopened[0]).order_by(c.id.desc())).first()
+    return f"V-{before.id}" if before and before.outcome != "accept" else None
+
+
 def start_of(state: CampaignState, plan: PlanRow) -> Start:
     """What was in force when the campaign started on a plan's requirement."""
     connection, key, rows = state.connection, state.key, _revisions(state)
-    first, is_added_later = plan, False
+    first, is_added_later, since = plan, False, rows[0]["entry"]
     if len(rows) > 1:
         link = campaign_store.first_served(connection, key, plan["requirement"])
+        since = link["entry"]
         first = revisions.find(connection, plans, link["plan"], link["plan_revision"])
         is_added_later = link["campaign_revision"] > 1 and results.units_before(connection, key, link["entry"]) > 0
         is_added_later = is_added_later and not design_of(first).request.as_run  # which has a caveat of its own
@@ -189,6 +202,8 @@ def start_of(state: CampaignState, plan: PlanRow) -> Start:
         inspected_every=intervals[0] if intervals else None,
         side_by_side=next((row["side_by_side"] == "yes" for row in rows if row["side_by_side"]), None),
         values_planned=_values_planned(state, max(first["units"] or 0, rows[0]["units"] or 0)),
+        carried_on_after=_carried_on_after(state, plan, rows),
+        earlier_rejects=tuple(earlier_rejects(state, first, since)),
         plan_day=plan_day,
         tested_before_plan=min((day for day in days if day and day < plan_day), default=None),
     )

@@ -120,6 +120,8 @@ class _Requirement:
             return f"Enter results for {key}"
         if verdict and verdict.stale and verdict.outcome == "accept" and not verdict.overturned:
             return f"Decide {key} again, since its record has changed"
+        if is_stale and verdict and current_verdict(state, plan):  # deciding again would only repeat its reject
+            return f"Test again or, if the requirement was wrong, revise {plan['key']} and move {key} to it"
         return f"Decide {key}" if verdict is None or verdict.stale else None
 
     def under_way(self, state: CampaignState) -> dict[str, Any]:

@@ -16,9 +16,9 @@ from rdt.domain.file_reading import FileOptions
 from rdt.domain.judging.caveat_words import headline
 from rdt.domain.kinds.registry import in_brief
 from rdt.domain.numbers import Number
+from rdt.domain.rules.v2.case import builds_differ
 from rdt.domain.workflows import Batch, Step
 from rdt.errors import RefusedError
-from rdt.files.opening import Share
 from rdt.files.shares import shares_of
 from rdt.files.sizes import read_sizes
 from rdt.files.source import File, Source, read_source
@@ -190,15 +190,16 @@ def start_campaigns(
     """Start a campaign (`CampaignOptions`) for each of a product's requirements that has none, all or none.
 
     One that has no plan gets one, from `sizes` and `units` as in `create_plans`. The monitoring is for the timed tests.
+    A campaign on another `build` does not count, so a new build is tested afresh.
 
-    >>> start_campaigns(db, product="PUMP", build="Rev B").passed_over
+    >>> start_campaigns(db, product="PUMP").passed_over
     {'REQ-1': 'it has the campaign DV-1'}
     """
     (told,) = options.pick(campaign, CampaignOptions)
     with _working(db, product, reason, dry_run) as work:
         given = _sizes(work, sizes)
         for row in work.requirements:
-            if started := work.campaigns_of(row):
+            if started := [c for c in work.campaigns_of(row) if not builds_differ(c.row["build"], told.get("build"))]:
                 work.passed_over[row["key"]] = f"it has the campaign {started[-1].key}"
             elif not work.is_tested_whole(row):
                 work.passed_over[row["key"]] = "it is shown by the components"
@@ -226,13 +227,10 @@ def _open_campaign(work: _Work, row: RequirementRow, name: str) -> CampaignState
 
 
 def _import(
-    work: _Work, row: RequirementRow, name: str, original: Source, how: Mapping[str, Any], share: Share
+    work: _Work, row: RequirementRow, name: str, original: Source, how: Mapping[str, Any], taking: Import
 ) -> None:
     """A workbook grows from week to week, so a part that has not changed is passed over."""
-    campaign, taking = (
-        _open_campaign(work, row, name).key,
-        Import(share=share, is_for_its_requirement=True, reason=work.reason),
-    )
+    campaign = _open_campaign(work, row, name).key
     try:
         with work.connection.begin_nested(), writing(work.db) as change:
             taken = take_file(change, campaign, original, how, taking)
@@ -240,6 +238,8 @@ def _import(
         work.passed_over[row["key"]] = "its rows are on record already"
         return
     summary = f"{plural(taken.units_on_record, 'unit')} on record, with {plural(taken.failures, 'failure')}"
+    if taking.share and taking.share.sheet:
+        summary += f", after the sheet {taking.share.sheet!r}"
     work.did(Step(requirement=row["key"], record=campaign, summary=summary, read=taken.read), taken.warnings)
 
 
@@ -250,6 +250,7 @@ def import_workbook(
     product: str,
     requirement_column: str | None = None,
     skip_sheets: Sequence[str] = (),
+    more_units: bool = False,
     dry_run: bool = False,
     reason: str | None = None,
     **reading_options: Unpack[FileOptions],
@@ -258,6 +259,7 @@ def import_workbook(
 
     Each sheet is named after a requirement or a campaign, or has a column that names one in each row: that headed
     requirement, or the `requirement_column`. Any other sheet that may hold results must be among the `skip_sheets`.
+    `more_units` is as for `add_result`.
 
     >>> import_workbook(db, "workbook.csv", product="PUMP").items[0].record
     'DV-1'
@@ -271,10 +273,11 @@ def import_workbook(
         shares = shares_of(original, list(owners), how, requirement_column, options.several(skip_sheets))
         for name, share in sorted(shares, key=lambda pair: text.natural(owners[pair[0]]["key"])):
             with work.attempt(owners[name]["key"]):
-                _import(work, owners[name], name, original, how, share)
+                taking = Import(more_units, share=share, is_for_its_requirement=True, reason=work.reason)
+                _import(work, owners[name], name, original, how, taking)
         named = {owners[name]["key"] for name, _ in shares}
         work.passed_over |= {
-            row["key"]: "the file has nothing for it" for row in work.requirements if row["key"] not in named
+            row["key"]: "it has no rows in the file" for row in work.requirements if row["key"] not in named
         }
         return work.answer(dry_run=dry_run)
 

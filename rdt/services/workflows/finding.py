@@ -26,7 +26,8 @@ from rdt.services.workflows.keys import new_key
 
 def _has_these_terms(product: ProductRow, row: RequirementRow, wanted: RequirementRow) -> bool:
     own, other, goal, its_goal = terms_of(product, row), terms_of(product, wanted), goal_of(row), goal_of(wanted)
-    if own.model != other.model or not own.can_read(other):
+    lacks_a_unit = own.model.family.takes_values and not (own.clock.unit and other.clock.unit)
+    if own.model != other.model or not (lacks_a_unit or own.can_read(other)):
         return False
     life = its_goal.life and its_goal.life * own.scale_from(other.clock.unit)
     if goal.reliability is not None and its_goal.reliability is not None:  # a B10 life is a reliability of 90%

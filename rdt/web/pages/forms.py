@@ -289,7 +289,7 @@ FORMS = {
             "Upload one workbook of results for {product}",
             "import_workbook",
             "file",
-            f"{' '.join(SHARED_OUT)} reason",
+            f"{' '.join(SHARED_OUT)} more_units reason",
             "Import",
             "/products/{product}",
             workflows.results,

@@ -39,7 +39,8 @@ def test_the_expected_product_passes_as_often_as_its_producers_risk_allows():
 
 
 @pytest.mark.parametrize(
-    "mode", [None, "Bearing", "bearings", "front bearing wear", "beraing", "unknown", "TBD", "seal?", "n/a", "-"]
+    "mode",
+    [None, "Bearing", "bearings", "front bearing wear", "beraing", "unknown", "TBD", "pending FA", "seal?", "n/a", "-"],
 )
 def test_a_failure_that_may_be_of_the_mode_counts(mode):
     assert modes.counts(mode, ("bearing",))

@@ -13,6 +13,7 @@ from rdt.domain.rules.v2.case import Case, Tested, builds_differ
 from rdt.domain.rules.v3 import as_run, measured, outcome
 from rdt.domain.rules.v3.counted import counted_test
 from rdt.domain.rules.v3.outcome import is_as_run, is_measured
+from rdt.domain.verdict_inputs import EarlierReject
 from rdt.domain.verdicts import Caveat, Decision
 from rdt.stats.search import reaches
 
@@ -72,6 +73,16 @@ def earlier_tries(case: Case) -> list[Tested]:
         sister
         for sister in case.sisters
         if not (own.design_change and builds_differ(own.build, sister.campaign.build)) and _was_a_try(sister)
+    ]
+
+
+def rejects_of_the_same_claim(case: Case) -> list[EarlierReject]:
+    """Those under another requirement's key, unless the design has changed since."""
+    own = case.own.campaign
+    return [
+        each
+        for each in (case.start.earlier_rejects if case.start else ())
+        if not (own.design_change and each.campaign != own.key and builds_differ(own.build, each.build or "?"))
     ]
 
 
@@ -135,11 +146,13 @@ def caveats_of(case: Case, accept: Decision) -> tuple[Caveat, ...]:
         found.add("retest")
     elif (first_builds := otherwise.with_first_builds(case)) and earlier_tries(first_builds):
         found.add("changed_after_start")
+    for each in rejects_of_the_same_claim(case):
+        found.add("changed_after_start" if each.campaign == own.campaign.key else "retest")
     applies: dict[Caveat, object] = {
         "later_failures": later_failures(own, accept),
         "failures_set_aside": own.past.lifted_reject
         or (evidence.set_aside and _falls_short_with(own, accept, confidence.with_failures_set_aside(case))),
-        "changed_after_start": start and start.plan_added_later,
+        "changed_after_start": start and (start.plan_added_later or start.carried_on_after),
         "evidence_left_out": evidence.left_out and _falls_short_with(own, accept, evidence.whole),
         "no_plan_on_record": has_no_plan_on_record(case),
         "prior_only": own.plan.schedule.prior_only,
