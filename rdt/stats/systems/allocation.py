@@ -11,7 +11,7 @@ from itertools import permutations
 import numpy as np
 
 from rdt.stats.search import smallest_count
-from rdt.stats.systems import buehler, methods, structure
+from rdt.stats.systems import methods, structure
 from rdt.stats.systems.circuit import Array
 from rdt.stats.systems.system import System
 
@@ -164,7 +164,7 @@ def cheapest(
     """How many more units of each type to test, where one adds its step of exposure; None if no number would do."""
     is_clean = methods.chosen(system.with_more(steps), method, confidence) == "buehler" and not system.has_failures
     counts = [0] * len(steps)
-    for block in buehler.separate_parts(system) if is_clean else [system.node]:  # each must then hold on its own
+    for block in structure.separate_parts(system.node) if is_clean else [system.node]:  # each must then hold on its own
         kinds = structure.types(block)
         found = _cheapest(system.part(block), method, confidence, hazard, np.take(steps, kinds), np.take(costs, kinds))
         if found is None:

@@ -21,16 +21,6 @@ _BOX_WORK = 20_000_000
 _GOOD_ENOUGH = 1e-4
 
 
-def separate_parts(system: System) -> list[Node]:
-    """The blocks of a series that share no type.
-
-    A coherent block's hazard grows at least in step with its budget (it is IFRA), so the worst case gives
-    the whole budget to one of them.
-    """
-    node = system.node
-    return structure.independent_groups(node) if isinstance(node, Vote) and node.is_series else [node]
-
-
 def _cut_sets(circuit: Circuit, most_hazard: Array) -> tuple[list[frozenset[int]], bool]:
     """The sets of types whose failure fails the block, the likeliest first, and whether that is all of them."""
     keep, is_complete = max(1, min(_MOST_CUTS, 20_000 // len(circuit.steps))), True
@@ -152,7 +142,9 @@ def _block(system: System, budget: float, at_least: float, *, prove: bool) -> tu
 def bound(system: System, confidence: float, *, prove: bool = True) -> Bound:
     """The bound. Without `prove` it is quicker, and its error leaves out what is unproved."""
     budget, worst, ceiling = -math.log(complement(confidence)), 0.0, 0.0
-    for part in dict.fromkeys(map(system.part, separate_parts(system))):
+    # A coherent block's hazard grows at least in step with its budget (it is IFRA), so the worst case gives the whole
+    # budget to one of the blocks in series.
+    for part in dict.fromkeys(map(system.part, structure.separate_parts(system.node))):
         found, at_most = _block(part, budget, worst, prove=prove)
         worst, ceiling = max(worst, found), max(ceiling, at_most)
     return Bound.from_unreliability(worst, min(1.0, ceiling) - min(1.0, worst))

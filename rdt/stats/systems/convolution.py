@@ -24,14 +24,15 @@ _DAMPING = 8.0
 _LANDMARKS = np.array([_TAIL, 0.16, 0.5, 0.84, 1 - _TAIL])
 
 
-class _Table(NamedTuple):
+class Table(NamedTuple):
     """A distribution function, linear between its points."""
 
     x: Array
     below: Array
 
-    def mirrored(self) -> "_Table":
-        return _Table(-self.x[::-1], 1 - self.below[::-1])
+    def mirrored(self) -> "Table":
+        """That of the variable's negative."""
+        return Table(-self.x[::-1], 1 - self.below[::-1])
 
     def integral(self, at: Array) -> Array:
         """The integral of the distribution function from the first point, which is 0."""
@@ -66,13 +67,13 @@ def _logit_of_hazard(hazard: Array) -> Array:
     return hazard + np.log(-np.expm1(-hazard))
 
 
-def _tidy(y: Array, below: Array) -> _Table:
+def _tidy(y: Array, below: Array) -> Table:
     below = np.maximum.accumulate(np.clip(below, 0, 1))
     below[0], below[-1] = 0.0, 1.0
-    return _Table(np.maximum.accumulate(y), below)
+    return Table(np.maximum.accumulate(y), below)
 
 
-def _one_type(node: Node, posterior: Posterior, points: int) -> list[_Table]:
+def _one_type(node: Node, posterior: Posterior, points: int) -> list[Table]:
     """The block's table at twice `points`, and at every other point of that."""
     landmarks = np.log(np.maximum(posterior.hazard_at(_LANDMARKS, _LANDMARKS[::-1]), 1e-300))
     hazards = np.exp(_spread_out(landmarks.tolist(), 2 * points))
@@ -85,10 +86,10 @@ def _one_type(node: Node, posterior: Posterior, points: int) -> list[_Table]:
     return [_tidy(y[::2], below[::2]), _tidy(y, below)]
 
 
-def _add(tables: Sequence[_Table], points: int) -> _Table:
+def _add(given: Sequence[Table], points: int) -> Table:
     """The table of the block whose hazard is the sum of these blocks'."""
-    hazards = [np.logaddexp(0, table.x) for table in tables]
-    parts = [_Table(each - each[0], table.below) for each, table in zip(hazards, tables, strict=True)]
+    hazards = [np.logaddexp(0, table.x) for table in given]
+    parts = [Table(each - each[0], table.below) for each, table in zip(hazards, given, strict=True)]
     base, longest = sum(each[0] for each in hazards), max(sum(part.x[-1] for part in parts), 1e-300)
     shortest = max(*(np.interp(_TAIL * 100, part.below, part.x) for part in parts), longest * 1e-30)
     # The chance of a sum below x needs its parts only below x, so each range of sizes has a lattice of its own.
@@ -111,23 +112,24 @@ def _add(tables: Sequence[_Table], points: int) -> _Table:
     return _tidy(y, np.interp(np.logaddexp(0, y) - base, sums, below))
 
 
-def _tables(node: Node, posteriors: Sequence[Posterior], points: int) -> list[_Table]:
+def tables(node: Node, posteriors: Sequence[Posterior], points: int) -> list[Table]:
+    """A block's, of so many points and of twice as many."""
     kinds = structure.types(node)
     if len(kinds) == 1:
         return _one_type(node, posteriors[kinds[0]], points)
     assert isinstance(node, Vote)
-    both = zip(*(_tables(group, posteriors, points) for group in structure.independent_groups(node)), strict=True)
+    both = zip(*(tables(group, posteriors, points) for group in structure.independent_groups(node)), strict=True)
     merged = []
     for size, given in zip((points, 2 * points), both, strict=True):
-        tables = [table if node.is_series else table.mirrored() for table in given]
-        while len(tables) > 1:
-            groups = [tables[start : start + _AT_ONCE] for start in range(0, len(tables), _AT_ONCE)]
-            tables = [_add(group, size) if len(group) > 1 else group[0] for group in groups]
-        merged.append(tables[0] if node.is_series else tables[0].mirrored())
+        own = [table if node.is_series else table.mirrored() for table in given]
+        while len(own) > 1:
+            groups = [own[start : start + _AT_ONCE] for start in range(0, len(own), _AT_ONCE)]
+            own = [_add(group, size) if len(group) > 1 else group[0] for group in groups]
+        merged.append(own[0] if node.is_series else own[0].mirrored())
     return merged
 
 
-def _quantile(table: _Table, chance: float) -> float:
+def quantile_of(table: Table, chance: float) -> float:
     """By a cubic through the nearest points, so that reading the table adds no error of its own."""
     index = int(np.clip(np.searchsorted(table.below, chance), 2, len(table.x) - 2))
     x, below = table.x[index - 2 : index + 2], table.below[index - 2 : index + 2]
@@ -140,7 +142,7 @@ def _quantile(table: _Table, chance: float) -> float:
 
 def quantile(system: System, confidence: float, points: int) -> Bound:
     """The posterior bound, from tables of so many points and of twice as many."""
-    coarse, fine = (_quantile(table, confidence) for table in _tables(system.node, system.posteriors, points))
+    coarse, fine = (quantile_of(table, confidence) for table in tables(system.node, system.posteriors, points))
     y = fine + (fine - coarse) / 3
     slope = float(special.expit(y) * special.expit(-y))
     return Bound(

@@ -4,12 +4,18 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from rdt.stats.beta import Beta
-from rdt.stats.gamma import complement
 from rdt.stats.search import crossing
-from rdt.stats.systems import buehler, convolution, equivalent_beta, expansions, laplace, sampling, series, structure
+from rdt.stats.systems import (
+    buehler,
+    cut_set_bound,
+    equivalent_beta,
+    expansions,
+    posterior,
+    sampling,
+    series,
+    structure,
+)
 from rdt.stats.systems.circuit import Array
 from rdt.stats.systems.series import Runs
 from rdt.stats.systems.system import Bound, System
@@ -84,35 +90,6 @@ def _buehler(system: System, confidence: float, quick: bool) -> Bound:
     return buehler.bound(system, confidence, prove=not quick)
 
 
-def _by_inversion(system: System, confidence: float) -> Bound | None:
-    """The posterior of a series, or of a parallel of betas; None for others, or if the inversion fails."""
-    units = structure.flat_units(system.node, in_series=False)
-    if system.series_weights is not None:
-        total, error = series.posterior(Runs.of(system), confidence)
-        found = Bound(float(total[0]))
-    elif units and system.is_trials.all() and all(unit.weight == 1 for unit in units):
-        _, failures, passes = np.array(system.posteriors, float).T[:, None, :]
-        repeats = np.bincount([unit.type for unit in units]).astype(float)
-        total, error = laplace.sum_quantile(system.is_trials, passes, failures, repeats, complement(confidence))
-        found = Bound.from_unreliability(math.exp(-total[0]))
-    else:
-        return None
-    return found._replace(error=float(error[0] * np.exp(-total[0]))) if error[0] <= 1e-4 * total[0] else None
-
-
-def _bayes(system: System, confidence: float, quick: bool) -> Bound:
-    if len(system.data) == 1:
-        hazard = system.posteriors[0].hazard_at(np.array([confidence]), np.array([complement(confidence)]))
-        if system.series_weights is not None:
-            return Bound(float(hazard[0] * system.series_weights[0]))
-        return Bound.from_unreliability(float(system.circuit.unreliability(hazard[None, :])[0]))
-    if (inverted := _by_inversion(system, confidence)) is not None:
-        return inverted
-    if convolution.applies(system.node):
-        return convolution.quantile(system, confidence, 128 if quick else 1024 if len(system.data) <= 8 else 256)
-    return sampling.quasi_monte_carlo(system, confidence, quick=quick)
-
-
 def _in_size(quantile: Callable[[expansions.Moments, float], float]) -> Callable[[System, float], Bound]:
     return lambda system, level: Bound.from_unreliability(quantile(expansions.in_sample_size(system), level))
 
@@ -137,7 +114,10 @@ METHODS: dict[str, Method] = {
     "kraemer": _classical(_LIVES, "Very cautious", series.kraemer),
     "lindstrom-madden": _classical(_TRIALS, "Clopper-Pearson on the fewest trials", series.lindstrom_madden),
     "buehler": Method(_CLEAN, "Exact", _buehler, series.clean_series),
-    "bayes": Method(_ANY, "The posterior quantile", _bayes, lambda runs, level: series.posterior(runs, level)[0]),
+    "cut-set": Method(_ANY, "The posterior, with one cut set at a time charged a failure", cut_set_bound.bound),
+    "bayes": Method(
+        _ANY, "The posterior quantile", posterior.bound, lambda runs, level: series.posterior(runs, level)[0]
+    ),
     "monte-carlo": Method(
         _ANY,
         "The same by plain sampling",
@@ -157,8 +137,10 @@ METHODS: dict[str, Method] = {
 }
 
 AUTO = "auto"
-_PREFERENCE = ("buehler", "el-mawaziny", "lindstrom-madden", "mann-grubbs", "mann-grubbs-tail", "bayes")
-"""Stored verdicts replay by this order, and by the scopes and caveats of the methods in it."""
+_FIRST_CHOICES = ("buehler", "el-mawaziny", "lindstrom-madden", "mann-grubbs", "mann-grubbs-tail")
+PREFERENCES = {1: (*_FIRST_CHOICES, "bayes"), 2: (*_FIRST_CHOICES, "cut-set")}
+"""For each version of the rule. Stored verdicts replay by its order, and by the scopes and caveats of those methods."""
+_LATEST = max(PREFERENCES)
 
 
 def applicable(system: System) -> list[str]:
@@ -177,10 +159,10 @@ def caveat(system: System, name: str, confidence: float) -> str | None:
     return METHODS[name].caveat
 
 
-def chosen(system: System, name: str, confidence: float) -> str:
+def chosen(system: System, name: str, confidence: float, version: int = _LATEST) -> str:
     """The method if it fits and may decide; otherwise, and for `auto`, the best for such data, whatever its answer."""
     shown = system.shown() or system
-    candidates = (each for each in (name, *_PREFERENCE) if each != AUTO and METHODS[each].scope.holds(shown))
+    candidates = (each for each in (name, *PREFERENCES[version]) if each != AUTO and METHODS[each].scope.holds(shown))
     return next(each for each in candidates if not caveat(shown, each, confidence))
 
 
@@ -190,17 +172,17 @@ def bound_by(system: System, name: str, confidence: float, *, quick: bool = Fals
     return Bound(math.inf) if shown is None else METHODS[name].bound(shown, confidence, quick)
 
 
-def bound(system: System, name: str, confidence: float, *, quick: bool = False) -> Bound:
+def bound(system: System, name: str, confidence: float, version: int = _LATEST, *, quick: bool = False) -> Bound:
     """The bound that a verdict would use, on a requirement that names this method."""
-    return bound_by(system, chosen(system, name, confidence), confidence, quick=quick)
+    return bound_by(system, chosen(system, name, confidence, version), confidence, quick=quick)
 
 
-def confidence_in(system: System, name: str, hazard: float) -> float:
+def confidence_in(system: System, name: str, hazard: float, version: int = _LATEST) -> float:
     """The confidence at which the bound just reaches a hazard."""
     if system.shown() is None:
         return 0.0
     odds = crossing(
-        lambda odds: min(bound(system, name, odds / (1 + odds), quick=True).hazard / hazard, 1e3) ** 0.2 - 1,
+        lambda odds: min(bound(system, name, odds / (1 + odds), version, quick=True).hazard / hazard, 1e3) ** 0.2 - 1,
         1e-6,
         1e8,
         1e-9,

@@ -4,20 +4,21 @@ Random numbers come straight from PCG64, whose stream NumPy keeps stable, so tha
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
 
 from rdt.stats.systems.circuit import Array
-from rdt.stats.systems.system import Bound, System
+from rdt.stats.systems.system import Bound, Posterior, System
 
 SEED = 20140903
 
-_REPLICATES = 16
-_STANDARD_ERRORS = 4.0
+REPLICATES = 16
+STANDARD_ERRORS = 4.0
 _LOGITS = np.sinh(np.linspace(-3.6, 3.6, 801))
-_TABLE_ERROR = 2e-5  # relative, of interpolating each hazard between those points
+TABLE_ERROR = 2e-5  # relative, of interpolating each hazard between those points
 
 
 def _uniform(source: np.random.PCG64, count: int) -> Array:
@@ -38,28 +39,50 @@ def _halton(source: np.random.PCG64, base: int, count: int) -> Array:
     return np.clip(points[:count] + width * _uniform(source, count), 1e-16, 1 - 1e-16)
 
 
+@lru_cache(maxsize=2048)
+def _table(posterior: Posterior) -> Array:
+    """The hazard's logarithm at each of `_LOGITS`."""
+    return np.log(np.maximum(posterior.hazard_at(special.expit(_LOGITS), special.expit(-_LOGITS)), 1e-300))
+
+
+def _coordinates(system: System) -> list[tuple[int, int]]:
+    """Each type with its base. Those that move the answer most get the first, which are the most even."""
+    middle, upper = (np.exp([_table(each)[index] for each in system.posteriors]) for index in (400, 500))
+    influence = system.circuit.gradient(middle[:, None])[1][:, 0] * (upper - middle)
+    return list(zip(np.argsort(-influence.astype(np.float32), kind="stable").tolist(), _primes(), strict=False))
+
+
+def paired_hazards(
+    system: System, others: Sequence[Posterior | None], count: int, seed: int
+) -> Iterator[tuple[Array, Array]]:
+    """For each replicate, hazards as (type, point): from its posteriors, and at the same chances from the `others`."""
+    source, order = np.random.PCG64(seed), _coordinates(system)
+    for _ in range(REPLICATES):
+        own, paired = np.zeros((2, len(others), count))
+        for kind, base in order:
+            logits = special.logit(_halton(source, base, count))
+            own[kind] = np.exp(np.interp(logits, _LOGITS, _table(system.posteriors[kind])))
+            if other := others[kind]:
+                paired[kind] = np.exp(np.interp(logits, _LOGITS, _table(other)))
+        yield own, paired
+
+
 def _bound(system: System, confidence: float, draw: Callable[[np.random.PCG64, int, int], Array], quick: bool) -> Bound:
     size = len(system.data)
-    count = max(512, min(1024 if quick else 32768, 20_000_000 // _REPLICATES // (size + len(system.circuit.steps))))
-    below, above = special.expit(_LOGITS), special.expit(-_LOGITS)
-    known = {each: np.log(np.maximum(each.hazard_at(below, above), 1e-300)) for each in set(system.posteriors)}
-    tables = [known[each] for each in system.posteriors]
-    # The types that move the answer most get the first coordinates, which are the most even.
-    middle, upper = (np.exp([table[index] for table in tables]) for index in (400, 500))
-    influence = system.circuit.gradient(middle[:, None])[1][:, 0] * (upper - middle)
-    order = list(zip(np.argsort(-influence.astype(np.float32), kind="stable"), _primes(), strict=False))
+    count = max(512, min(1024 if quick else 32768, 20_000_000 // REPLICATES // (size + len(system.circuit.steps))))
+    tables, order = [*map(_table, system.posteriors)], _coordinates(system)
     source, hazards, samples = np.random.PCG64(SEED), np.empty((size, count)), []
-    for _ in range(_REPLICATES):
+    for _ in range(REPLICATES):
         for kind, base in order:
             hazards[kind] = np.exp(np.interp(special.logit(draw(source, base, count)), _LOGITS, tables[kind]))
         samples.append(system.circuit.unreliability(hazards))
     pooled = np.array(samples)
     unreliability = float(np.quantile(pooled, confidence))
     # The replicates show how well the share below that is known; the sample turns the share into a value.
-    spread = max(float((pooled <= unreliability).mean(axis=1).std(ddof=1)) / math.sqrt(_REPLICATES), 1 / pooled.size)
-    at_most = confidence + _STANDARD_ERRORS * spread
+    spread = max(float((pooled <= unreliability).mean(axis=1).std(ddof=1)) / math.sqrt(REPLICATES), 1 / pooled.size)
+    at_most = confidence + STANDARD_ERRORS * spread
     highest = float(np.quantile(pooled, at_most)) if at_most < 1 - 3 / pooled.size else 1.0
-    return Bound.from_unreliability(unreliability, highest - unreliability + _TABLE_ERROR * unreliability)
+    return Bound.from_unreliability(unreliability, highest - unreliability + TABLE_ERROR * unreliability)
 
 
 def quasi_monte_carlo(system: System, confidence: float, *, quick: bool) -> Bound:

@@ -111,6 +111,11 @@ def independent_groups(node: Vote) -> list[Node]:
     return [vote(len(members) if node.is_series else 1, members) for _, members in groups.values()]
 
 
+def separate_parts(node: Node) -> list[Node]:
+    """The blocks of a series that share no type; for any other structure, itself."""
+    return independent_groups(node) if isinstance(node, Vote) and node.is_series else [node]
+
+
 def renumbered(node: Node, numbers: Mapping[int, int]) -> Node:
     """The same structure with other type numbers."""
     if isinstance(node, Unit):
@@ -145,3 +150,19 @@ def without(node: Node, failed: Collection[int]) -> Node | None:
     if len(paths) <= 1:
         return vote(len(kept), kept) if paths else None
     return Network(tuple(frozenset(places[index] for index in path) for path in paths), kept)
+
+
+def with_perfect(node: Node, perfect: Collection[int]) -> Node | None:
+    """What is left when these types cannot fail; None if it cannot either."""
+    if isinstance(node, Unit):
+        return None if node.type in perfect else node
+    parts = [with_perfect(part, perfect) for part in node.parts]
+    left = [part for part in parts if part is not None]
+    if isinstance(node, Vote):
+        needed = node.needed - (len(parts) - len(left))
+        return vote(needed, left) if needed > 0 else None
+    if isinstance(node, Standby):
+        return None if node.unit.type in perfect else replace(node, parts=tuple(left))
+    places = {old: new for new, old in enumerate(old for old, part in enumerate(parts) if part is not None)}
+    paths = dict.fromkeys(frozenset(places[index] for index in path if index in places) for path in node.paths)
+    return None if frozenset() in paths else Network(tuple(paths), tuple(left))
