@@ -32,6 +32,21 @@ def last_change(
     return max(connection.scalar(query) or 0 for query in queries)
 
 
+def last_change_as_a_whole(connection: Connection, system: str) -> int:
+    """The latest that touched a system's own evidence, campaigns or results."""
+    return last_change(connection, (), [system], ())
+
+
+def first_data(connection: Connection, components: Collection[str]) -> dict[str, int]:
+    """For each that has any, the ledger entry of its first campaign or piece of evidence."""
+    found: dict[str, int] = {}
+    for table in (campaigns, evidence):
+        query = select(table.c.product, func.min(table.c.entry)).where(table.c.product.in_(components))
+        for key, entry in connection.execute(query.group_by(table.c.product)):
+            found[key] = min(entry, found.get(key, entry))
+    return found
+
+
 def first_failure(connection: Connection, campaign: str) -> int | None:
     """The ledger entry in which a failure first entered a campaign."""
     is_failure = and_(results.c.campaign == campaign, results.c.status == "failed")

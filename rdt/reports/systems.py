@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import duration, percent, plural, round_down, round_down_probability, rounded, stated_percent
+from rdt.domain.systems.wording import data_in_words, what_limits
 from rdt.reports.blocks import COMPONENT, PLAN, Fact, Label, Part
 from rdt.reports.layout import facts, table
 
 if TYPE_CHECKING:
     from rdt.domain.systems.answers import ComponentShare, Subject
-    from rdt.services import Allocation, Comparison, Coverage, SystemBound
+    from rdt.services import Allocation, Comparison, Coverage, SystemBound, SystemVerdict
 
 _MOST_COMPONENTS = 15
 
@@ -37,20 +39,9 @@ def _asked(subject: Subject) -> list[str]:
     return [f"{subject.requirement} asks that {subject.goal.claim(subject.unit)}."] if subject.goal else []
 
 
-def _data(each: ComponentShare) -> str:
-    if each.stated or not each.has_data:
-        return "a stated prior" if each.stated else "none"
-    amount = (
-        f"{rounded(each.amount)} trials"
-        if each.kind == "trials"
-        else f"the equal of {rounded(each.amount)} x {duration(each.mission or 0, each.unit)}"
-    )
-    return f"{rounded(each.failures)} failed in {amount}"
-
-
 def shares(found: Sequence[ComponentShare]) -> tuple[Sequence[Label], Sequence[Sequence[object]]]:
     """The table of components."""
-    rows = [(c.key, c.units, _data(c), _bound(c.reliability_bound), percent(c.share)) for c in found]
+    rows = [(c.key, c.units, data_in_words(c), _bound(c.reliability_bound), percent(c.share)) for c in found]
     return [COMPONENT, "Units", "Data", "Its own bound", "Share of the risk"], rows
 
 
@@ -61,11 +52,17 @@ def components(found: Sequence[ComponentShare]) -> list[Part]:
     return [*table(headings, rows), *cut]
 
 
+def method(found: SystemBound | SystemVerdict) -> list[Fact]:
+    """How a bound was found."""
+    return [("Method", found.method), ("Numerical error", _error(found.numerical_error))]
+
+
 def finding(bound: SystemBound) -> tuple[list[str], list[Fact]]:
     """A system's bound in sentences, and how it was found."""
     shown = f"a reliability of at least {_bound(bound.reliability_bound)}{_over(bound)}"
     if bound.life_bound is not None:
         shown = f"an MTBF of at least {duration(round_down(bound.life_bound), bound.unit)}"
+    is_short = bound.goal is not None and bound.reliability_bound < (bound.goal.reliability or math.exp(-1))
     estimate = (
         None
         if bound.point_estimate is None
@@ -74,13 +71,19 @@ def finding(bound: SystemBound) -> tuple[list[str], list[Fact]]:
     return [
         f"{_who(bound)} has {shown}, at {stated_percent(bound.confidence)} confidence.",
         *_asked(bound),
-    ], [("Method", bound.method), ("Numerical error", _error(bound.numerical_error)), ("Point estimate", estimate)]
+        *what_limits(bound.components),
+        *(
+            [f"`rdt system allocate {bound.requirement}` finds the testing that would close the gap."]
+            if is_short
+            else []
+        ),
+    ], [("Point estimate", estimate), *method(bound)]
 
 
 def bound(bound: SystemBound) -> list[Part]:
     """A system's bound, and what limits it."""
     sentences, how = finding(bound)
-    return [*sentences, *facts(how), *components(bound.components)]
+    return [*sentences, *components(bound.components), *facts(how)]
 
 
 def comparison(found: Comparison) -> list[Part]:
@@ -123,7 +126,7 @@ def allocation(found: Allocation) -> list[Part]:
     return [
         f"Test {plural(sum(each.units for each in found.items), 'more unit')} with no failure, at a cost of "
         f"{rounded(found.cost)}, to bring the bound on {found.product} to "
-        f"{_bound(found.reliability_bound)} by {found.method}.",
+        f"{_bound(found.reliability_bound)}.",
         *_asked(found),
         *table([COMPONENT, "Units", "Each for", "Cost", PLAN], rows),
     ]

@@ -22,7 +22,7 @@ from rdt.reports.blocks import (
 )
 from rdt.reports.layout import facts, listing, moment, signed, stale, table
 from rdt.reports.records import what_was_tested
-from rdt.reports.systems import components
+from rdt.reports.systems import components, method
 
 if TYPE_CHECKING:
     from rdt.services import Listing, SystemVerdict, Verdict, VerdictSummary
@@ -76,6 +76,7 @@ def _on_a_system(verdict: SystemVerdict) -> tuple[str, list[Fact]]:
     return f"{finding} {verdict.requirement}: {inputs.goal.claim(inputs.basis.unit)}", [
         (SYSTEM, f"{inputs.product.key} revision {inputs.product.revision}: {structure}"),
         ("Data from", listed(sources, 20) or None),
+        *method(verdict),
     ]
 
 

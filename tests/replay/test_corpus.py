@@ -53,7 +53,7 @@ def test_the_corpus_holds_every_method_that_may_decide_and_every_choice_of_auto(
     systems = [(i["method"], d["method"]) for i, d in stored("verdicts", "inputs", "decision") if "method" in i]
     deciding = {name for name, method in methods.METHODS.items() if not method.caveat}
     assert {used for asked, used in systems if asked == used} == deciding
-    assert {used for asked, used in systems if asked == "auto"} == set(methods._PREFERENCE)
+    assert {used for asked, used in systems if asked == "auto"} == set().union(*methods.PREFERENCES.values())
 
 
 def test_the_corpus_holds_every_ground_of_the_current_rules():
@@ -108,6 +108,6 @@ def test_a_released_verdict_reads_as_it_was_stored(number):
 
 
 def test_another_order_of_the_system_methods_does_not_go_unnoticed(monkeypatch):
-    monkeypatch.setattr(methods, "_PREFERENCE", methods._PREFERENCE[1:])
+    monkeypatch.setitem(methods.PREFERENCES, 1, methods.PREFERENCES[1][1:])
     with restored(3) as db:
         assert "method is stored as 'buehler'" in s.audit_replay(db).faults[0].message

@@ -206,4 +206,4 @@ def test_a_test_of_the_whole_takes_its_prior_from_the_components(skid):
         s.decide_verdict(skid, "W")
     assert s.revise_evidence(skid, "PARTS", reason="afresh").revision == 2
     s.add_result(skid, "W", time=5, status="failed", serial="X")
-    assert said(decide(skid), "as a whole, has 1 failure")
+    assert decide(skid).decided_by == "system_test_rejected"

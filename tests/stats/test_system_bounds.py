@@ -257,7 +257,9 @@ def test_every_posterior_method_against_sampling(structure):
     )
     low, exact, high = np.quantile(sample, [0.0988, 0.1, 0.1012])
     for each in calc_compare(system, confidence=0.9).items:
-        if each.caveat is None:
+        if each.method == "cut-set":  # it charges no more than the posterior does
+            assert each.reliability_bound >= low - each.numerical_error
+        elif each.caveat is None:
             assert low - each.numerical_error <= each.reliability_bound <= high + each.numerical_error, each
         else:
             assert 1 - each.reliability_bound == pytest.approx(1 - exact, rel=0.5 if "beta" in each.method else 0.15), (
@@ -317,12 +319,12 @@ def test_a_circuits_value_and_gradient_against_enumeration():
 @pytest.mark.parametrize(
     ("structure", "data", "method"),
     [
-        ("series", [clean(9), beta(9, 1)], "bayes"),
+        ("series", [clean(9), beta(9, 1)], "cut-set"),
         (BRIDGE, [clean(9)] * 5, "buehler"),
         ("series", [stopped(9, 1), stopped(9, 2)], "el-mawaziny"),
         ("series", [clean(9), {"trials": 9, "failures": 1}], "lindstrom-madden"),
         ("series", [stopped(9, 1), {"time": 9, "failures": 0}], "mann-grubbs"),
-        ("parallel", [stopped(9, 1), clean(9)], "bayes"),
+        ("parallel", [stopped(9, 1), clean(9)], "cut-set"),
     ],
 )
 def test_auto_chooses_by_the_kind_of_data(structure, data, method):
@@ -330,7 +332,7 @@ def test_auto_chooses_by_the_kind_of_data(structure, data, method):
 
 
 def test_a_method_that_does_not_fit_names_those_that_do():
-    with pytest.raises(RefusedError, match=r"is for a series of lives.*These fit: buehler, bayes"):
+    with pytest.raises(RefusedError, match=r"is for a series of lives.*These fit: buehler, cut-set, bayes"):
         bound("grubbs", "parallel", clean(9), clean(9))
 
 

@@ -16,11 +16,14 @@ from rdt.domain.systems.answers import (
     ComponentShare,
     MethodBound,
     SystemBound,
+    SystemDecision,
 )
 from rdt.domain.systems.assembly import Assembly
 from rdt.errors import RefusedError
 from rdt.stats.gamma import complement
 from rdt.stats.systems import methods
+from rdt.stats.systems.circuit import Array
+from rdt.stats.systems.cut_sets import MOST_CUTS, charged_whole
 from rdt.stats.systems.methods import AUTO, METHODS
 from rdt.stats.systems.system import CERTAIN_FAILURE, Bound, System
 
@@ -60,17 +63,17 @@ def system_bound(assembly: Assembly, name: str, subject: Mapping[str, Any]) -> S
     """The bound, with the components that limit it. `subject` has the fields of `Subject`."""
     found, bound = bound_by(assembly.system, name, subject["confidence"])
     return SystemBound(
-        **{**subject, "warnings": [*subject["warnings"], *cautions(assembly, found)]},
+        **{**subject, "warnings": [*subject["warnings"], *cautions(assembly, name, found.caveat)]},
         **dict(found),
         life_bound=life_bound(subject.get("goal"), bound),
         point_estimate=estimate(assembly.system),
-        components=tuple(components(assembly, subject["confidence"])),
+        components=tuple(components(assembly, subject["confidence"], found)),
     )
 
 
 def compare(assembly: Assembly, subject: Mapping[str, Any]) -> Comparison:
     """Each method that fits."""
-    system, items, warnings = assembly.system, [], [*subject["warnings"], *cautions(assembly)]
+    system, items, warnings = assembly.system, [], [*subject["warnings"], *cautions(assembly, "cut-set")]
     for name in methods.applicable(system):
         try:
             items.append(bound_by(system, name, subject["confidence"])[0])
@@ -95,7 +98,21 @@ def estimate(system: System) -> float | None:
     return None if any(each.amount == 0 == each.failures for each in system.data) else system.estimate()
 
 
-def components(assembly: Assembly, confidence: float) -> list[ComponentShare]:
+def _with_one_charge(system: System, own_bounds: Array, unreliability: float) -> Array:
+    """Each type's part under the cut-set bound: that of its failures, and its part of the rest, for want of testing."""
+    observed = np.minimum(
+        [(each.failures + each.stated) / max(each.amount, 1e-300) for each in system.data], own_bounds
+    )
+    (from_failures,), slopes = system.circuit.gradient(observed[:, None])
+    for_failures = slopes[:, 0] * observed
+    for_the_rest = system.circuit.gradient(own_bounds[:, None])[1][:, 0] * (own_bounds - observed)
+    return np.asarray(
+        from_failures * for_failures / (for_failures.sum() or 1)
+        + max(0.0, unreliability - from_failures) * for_the_rest / (for_the_rest.sum() or 1)
+    )
+
+
+def components(assembly: Assembly, confidence: float, bound: MethodBound | SystemDecision) -> list[ComponentShare]:
     """Each type's data and own bound, those that limit the system first."""
     system, sides = assembly.system, (np.array([confidence]), np.array([complement(confidence)]))
     hazards = np.array(
@@ -106,6 +123,8 @@ def components(assembly: Assembly, confidence: float) -> list[ComponentShare]:
     )
     capped = np.minimum(hazards, 2.0)  # a certain failure has no slope, and would seem to limit nothing
     parts = system.circuit.gradient(capped[:, None])[1][:, 0] * capped
+    if bound.method == "cut-set" and 0 < bound.reliability_bound < 1:
+        parts = _with_one_charge(system, capped, 1 - bound.reliability_bound)
     found = [
         ComponentShare(
             key=each.component.key,
@@ -125,19 +144,27 @@ def components(assembly: Assembly, confidence: float) -> list[ComponentShare]:
     return sorted(found, key=lambda each: -round(each.share, 9))
 
 
-def cautions(assembly: Assembly, bound: MethodBound | None = None) -> list[str]:
+def cautions(assembly: Assembly, method: str | None = None, caveat: str | None = None) -> list[str]:
     """What a reader of any figure on this system must know."""
     blank = [
         each.component.key
         for each, data in zip(assembly.types, assembly.system.data, strict=True)
         if data.shows_nothing
     ]
-    found = [f"With no time on test, or no trial that passed, and so counted as failed: {listed(blank)}."] * bool(blank)
+    found = (
+        [f"With no time on test, or no trial that passed, and so counted as failed: {listed(blank)}."] if blank else []
+    )
     if long := {each.component.key: each.longest_share for each in assembly.types if each.longest_share > 10}:
         shares = listed([f"{key} ({number(share)} times the mission)" for key, share in long.items()])
         found.append(f"A duty is more than the whole mission: {shares}. For a share of it, write 0.5 or 50%.")
-    if bound and bound.caveat:
-        found.append(f"{bound.method} is for comparison, and cannot decide a verdict: {bound.caveat}.")
+    if method == "cut-set" and (kinds := charged_whole(assembly.system)):
+        found.append(
+            f"The block of {listed([assembly.types[kind].component.key for kind in kinds])} can fail in over "
+            f"{MOST_CUTS} ways, too many to take in turn. Each of its components is charged a failure, so the bound is "
+            "lower than it need be."
+        )
+    if caveat:
+        found.append(f"{method} is for comparison, and cannot decide a verdict: {caveat}.")
     return found
 
 

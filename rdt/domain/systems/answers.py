@@ -6,14 +6,14 @@ from rdt.domain.goal import Goal
 from rdt.domain.model import Answer, Model
 from rdt.domain.systems.basis import SystemBasis
 from rdt.domain.verdict_records import StoredVerdict
-from rdt.domain.verdicts import Figures, Outcome, Reference
+from rdt.domain.verdicts import Caveat, Figures, Outcome, Reference
 
 
 class ComponentShare(Model):
     """One type in a system. `amount` is its trials, or its exposure in units of `mission`.
 
     `reliability_bound` is for one unit on its own, and `share` is its part of the system's unreliability if
-    every type were at that bound.
+    every type were at that bound. Under `cut-set` it is its part of the unreliability at the system's bound.
     """
 
     key: str
@@ -114,6 +114,25 @@ class Feeding(Model):
     rejected: bool
     closed_early: bool
     allocated: bool
+    only_asks: bool = False
+    """Whether nothing but a question keeps it from an outcome."""
+    units_awaited: int = 0
+    times_in_doubt: bool = False
+
+
+View = Literal["kind", "failures_set_aside", "changed_after_start", "evidence_left_out"]
+"""The kind reading of when failures happened; or the record without the choice that a caveat is named for."""
+
+
+class Otherwise(Model):
+    """A system in some other views. `causes` say how they differ, and with `is_lost` those alone undo an accept."""
+
+    views: tuple[View, ...]
+    basis: SystemBasis
+    goal: Goal
+    method: str
+    causes: tuple[str, ...] = ()
+    is_lost: bool = False
 
 
 class SystemInputs(Model):
@@ -130,6 +149,9 @@ class SystemInputs(Model):
     campaigns: tuple[Feeding, ...]
     added_after_failure: tuple[str, ...]
     notes: tuple[str, ...]
+    rejected_as_a_whole: tuple[str, ...] = ()
+    """The campaigns on the system itself that reject the requirement."""
+    otherwise: tuple[Otherwise, ...] = ()
 
 
 def unfinished(inputs: SystemInputs) -> list[str]:
@@ -137,7 +159,15 @@ def unfinished(inputs: SystemInputs) -> list[str]:
     return [each.key for each in inputs.campaigns if each.pending]
 
 
-SystemGround = Literal["allocated_test_rejected", "campaign_pending", "estimate_below", "bound_reached", "bound_short"]
+SystemGround = Literal[
+    "system_test_rejected",
+    "allocated_test_rejected",
+    "campaign_pending",
+    "needs_information",
+    "estimate_below",
+    "bound_reached",
+    "bound_short",
+]
 
 
 class SystemDecision(Figures):
@@ -150,6 +180,7 @@ class SystemDecision(Figures):
     point_estimate: float | None
     failures: int
     is_guaranteed: bool
+    caveats: tuple[Caveat, ...] = ()
 
 
 class FurtherTesting(Model):

@@ -45,7 +45,10 @@ def _setting(
         raise RefusedError("--stop-one-early needs every test to have stopped at a failure. Drop it.")
     # The other methods take a run at a time, so they come only on request.
     usual = [name for name, each in METHODS.items() if each.on_series and system.series_weights is not None]
-    names = [method_name(each) for each in given.get("methods", ())] or [AUTO, *(usual or ["buehler", "bayes"])]
+    names = [method_name(each) for each in given.get("methods", ())] or [
+        AUTO,
+        *(usual or ["buehler", "cut-set", "bayes"]),
+    ]
     seed = numbers.count("seed", given.get("seed", 1), 0)
     return coverage.Study(system, hazards, confidence, tuple(dict.fromkeys(names)), seed, stop_one_early)
 

@@ -14,10 +14,14 @@ from rdt.reports.plots.systems import of_system
 from rdt.services.output.reporting import system_today
 
 _RULE = (
-    "Reject if a test that was allocated for the system was rejected. Otherwise continue while a campaign on a "
+    "Reject if {tests} was rejected. Otherwise continue while a campaign on a "
     "component is unfinished. Then reject if there are failures and the point estimate is below the requirement; "
     "accept if the lower bound, less its numerical error, meets it; and otherwise continue. Units are taken to fail "
     "independently, and those of one component to share one reliability."
+)
+_SINCE_VERSION_2 = (
+    "A failure counts from the earliest time that the record allows, and if that changes the outcome the verdict asks. "
+    "There is no reject on the estimate while a started unit has no result."
 )
 
 
@@ -26,12 +30,17 @@ def decision_rule(verdict: SystemVerdict) -> Section:
     goal = verdict.inputs.goal
     risk = f"{percent(1 - goal.confidence)}, as far as the method and the components' life models hold"
     rows = [
-        ("Method", verdict.method),
+        *systems.method(verdict),
         ("Confidence required", stated_percent(goal.confidence)),
         ("Risk of too high a bound", risk if verdict.is_guaranteed else f"not guaranteed; nominally {risk}"),
         ("Seed", verdict.inputs.seed),
     ]
-    return Section("Decision rule and risks", [_RULE, Facts(rows)])
+    rule = _RULE.format(tests="a test that was allocated for the system")
+    if verdict.inputs.rule_version > 1:
+        rule = (
+            f"{_RULE.format(tests='a test of the whole system, or one that was allocated for it,')} {_SINCE_VERSION_2}"
+        )
+    return Section("Decision rule and risks", [rule, Facts(rows)])
 
 
 def components(inputs: SystemInputs, shares: Sequence[ComponentShare]) -> list[Section]:

@@ -137,12 +137,19 @@ def campaign_units(state: CampaignState, readings: Sequence[Reading], scale: flo
     times = [each.good_until for each in readings]
     for plan in state.plans:
         times = list(map(min, times, _times_taken(state.tested(plan, readings, None))))
+    return units_at(state, readings, times, state.row["af"], scale)
+
+
+def units_at(
+    state: CampaignState, readings: Sequence[Reading], times: Sequence[float], af: float, scale: float = 1.0
+) -> list[Units]:
+    """A campaign's results, each taken at its time, and by default at this acceleration factor."""
     mission = scale * min(lives) if (lives := missions(state.plans)) else None  # what an untimed trial lasted
     taken = [
         each._replace(
             time=mission if each.time is None else each.time * scale,
             last_good=None if each.time is None else time * scale,
-            af=each.af or state.row["af"],
+            af=each.af or af,
         )
         for each, time in zip(readings, times, strict=True)
     ]

@@ -159,7 +159,7 @@ def _revised_exclusions(
         spelled = next((row["build"] for row in rows if row["build"] and text.lookup(row["build"]) == build), None)
         if owner is None or spelled is None:
             raise RefusedError(
-                f"No component of {old['key']} has evidence or a campaign of the build {given!r}. Write "
+                f"Neither {old['key']} nor a component of it has evidence or a campaign of the build {given!r}. Write "
                 "COMPONENT:BUILD, with the --build that is on record."
             )
         found[key, build] = Exclusion(component=owner, build=spelled, reason=text.required("reason", reason))
@@ -223,6 +223,7 @@ def revise_product(
             clock, layout is not None, model=kept.model if kept.family.is_stated else None, **parts
         )
         components = parts_of(connection, old["key"], layout).components if layout else []
+        components += [old] if layout else []  # for its tests as a whole
         exclusions = _revised_exclusions(connection, old, components, exclude_builds, include_builds, reason)
         warnings = _unit_cautions(clock, life_model)
         _check_records_still_fit(connection, old, clock, life_model)

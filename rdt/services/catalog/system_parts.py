@@ -1,5 +1,6 @@
 """The products that a stored system is made of."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from sqlalchemy import Connection
@@ -14,19 +15,21 @@ from rdt.domain.systems.layout import Layout
 
 @dataclass(frozen=True)
 class Parts:
-    """The latest revisions of its components, and of the systems within it."""
+    """Its components, and the systems within it."""
 
     layout: Layout
     components: list[ProductRow]
     subsystems: list[ProductRow]
 
 
-def parts_of(connection: Connection, key: str, structure: str) -> Parts:
-    """Look up a structure's products. An unknown one, a cycle or too great a size is refused."""
+def parts_of(
+    connection: Connection, key: str, structure: str, find: Callable[[str], ProductRow] | None = None
+) -> Parts:
+    """Look up a structure's products, by default the latest. An unknown one, a cycle or too great a size is refused."""
     found: dict[str, ProductRow] = {}
 
     def look_up(name: str) -> str | None:
-        found[text.lookup(name)] = row = revisions.find(connection, products, name)
+        found[text.lookup(name)] = row = find(name) if find else revisions.find(connection, products, name)
         return row["structure"]
 
     layout = Layout(key, structure, look_up)

@@ -25,7 +25,7 @@ from rdt.services.results.rejections import rests_on_a_guess
 from rdt.services.storage.database import Database, Where, open_database, person, reading, store_of
 from rdt.services.verdicts import kept_standings
 from rdt.services.verdicts.campaign_state import CampaignState
-from rdt.services.verdicts.staleness import decided_again, summaries
+from rdt.services.verdicts.staleness import decided_again, summaries, system_decided_again
 
 
 def _unused_name(path: Path, label: str) -> Path:
@@ -44,11 +44,19 @@ def _back_up_file(store: Store, path: Path) -> None:
 
 
 def _overturned_accepts(connection: Connection) -> tuple[VerdictSummary, ...]:
-    """The latest accepts on campaigns that the current rules would lose, or give with a further caveat."""
-    accepts = [*verdicts.matching({"outcome": "accept"}), ~verdicts.on_systems(), ~verdicts.superseded(None)]
+    """The latest accepts that the current rules would lose, or give with a further caveat."""
+    accepts = [*verdicts.matching({"outcome": "accept"}), ~verdicts.superseded(None)]
     rows = verdicts.search(connection, accepts, through=None, before=None, limit=None)
     outlook = kept_standings.kept_outlooks(connection)
-    worse = [row for row in rows if decided_again(row, outlook(row["campaign"] or "", row["requirement"]))]
+    worse = [
+        row
+        for row in rows
+        if (
+            decided_again(row, outlook(row["campaign"], row["requirement"]))
+            if row["campaign"]
+            else system_decided_again(connection, row)
+        )
+    ]
     return tuple(map(VerdictSummary.model_validate, summaries(connection, worse, outlook)))
 
 
@@ -57,7 +65,7 @@ def _what_now_differs(connection: Connection) -> dict[str, Any]:
     if accepts:
         warnings.append(
             f"The current rules would not give these accepts as they stand: {listed([v.id for v in accepts], 50)}. "
-            "They stay on record and replay, and show as stale. Decide each campaign again."
+            "They stay on record and replay, and show as stale. Decide each again."
         )
     rejected = [CampaignState(connection, key) for key in campaigns.ever_rejected(connection)]
     if guessed := [state.key for state in rejected if any(rests_on_a_guess(state, plan) for plan in state.plans)]:

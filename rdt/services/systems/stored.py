@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, Unpack
 
+from sqlalchemy import Connection
+
 from rdt.db import revisions, verdicts
 from rdt.db.ledger import Change
 from rdt.db.tables import allocations, products, requirements
@@ -33,6 +35,7 @@ from rdt.services.planning.plans import store_plan
 from rdt.services.storage.database import Database, reading, writing
 from rdt.services.systems.from_files import CoverageOptions
 from rdt.services.systems.gathering import system_inputs
+from rdt.services.verdicts.outlooks import Outlook
 from rdt.services.verdicts.rows import as_system_verdict, find_verdict, store_verdict
 from rdt.stats.systems.methods import chosen
 
@@ -102,10 +105,18 @@ def _documents(inputs: SystemInputs, earlier: Sequence[str]) -> tuple[SystemDeci
     found = allocate(assembly, inputs.goal, inputs.method, {}, {}) if decision.decided_by == "bound_short" else None
     tests = found[0] if found else []
     further = FurtherTesting(extra_units=sum(each.units for each in tests), tests=tuple(tests))
+    shares = analysis.components(assembly, inputs.goal.confidence, decision)
+    reasons = wording.caveat_reasons(inputs, decision)
     return decision, {
-        "explanation": wording.explain(inputs, decision, tests),
-        "warnings": [*analysis.cautions(assembly), *wording.disclose(inputs, decision, earlier)],
-        "components": [each.model_dump(mode="json") for each in analysis.components(assembly, inputs.goal.confidence)],
+        "explanation": wording.explain(inputs, decision, shares, tests),
+        "caveat_reasons": reasons,
+        "questions": wording.questions(inputs, decision),
+        "warnings": [
+            *reasons,
+            *analysis.cautions(assembly, decision.method),
+            *wording.disclose(inputs, decision, earlier),
+        ],
+        "components": [each.model_dump(mode="json") for each in shares],
         "to_finish": further.model_dump(mode="json") if tests else None,
     }
 
@@ -128,9 +139,20 @@ def decide_system(db: Database, requirement: str) -> SystemVerdict:
         earlier = [f"V-{number} ({outcome})" for number, outcome in verdicts.outcomes(connection, key)]
         decision, for_readers = _documents(inputs, earlier)
         row = store_verdict(
-            change, inputs, decision, for_readers, wording.caveats(decision), last, f"the system {inputs.product.key}"
+            change, inputs, decision, for_readers, decision.caveats, last, f"the system {inputs.product.key}"
         )
         return as_system_verdict(connection, row)
+
+
+def outlook_of_system(connection: Connection, requirement: str) -> Outlook:
+    """What deciding again would give."""
+    try:
+        inputs = system_inputs(connection, requirement)
+        decision = verdict.decide(inputs, Assembly(inputs.basis))
+    except RefusedError:
+        return Outlook(outcome="continue", asks=False, caveats=(), plan_is_stale=False)
+    asks = decision.decided_by == "needs_information"
+    return Outlook(outcome=decision.outcome, asks=asks, caveats=decision.caveats, plan_is_stale=False)
 
 
 def _store_plans(change: Change, inputs: SystemInputs, tests: Sequence[FurtherTest], prefix: str) -> list[FurtherTest]:

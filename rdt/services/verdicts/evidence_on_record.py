@@ -24,7 +24,7 @@ def _is_of_another_build(history: Sequence[Row], builds: set[str]) -> bool:
     return bool(own and builds) and all(builds_differ(one, other) for one in own for other in builds)
 
 
-def _set_aside_in(connection: Connection, campaign: str, counted: int, wanted: tuple[str, ...]) -> int:
+def set_aside_in(connection: Connection, campaign: str, counted: int, wanted: tuple[str, ...]) -> int:
     """How many more failures a campaign had as first entered than the evidence that was taken from it counts."""
     source = CampaignState(connection, campaign)
     readings = source.readings()
@@ -52,7 +52,7 @@ def evidence_on_record(state: CampaignState, requirement: str, used: Sequence[Ev
         if (
             own
             and latest["campaign"]
-            and (more := _set_aside_in(connection, latest["campaign"], own.failures, relevance.modes))
+            and (more := set_aside_in(connection, latest["campaign"], own.failures, relevance.modes))
         ):
             set_aside.append((key, more))
         history = revisions.every(connection, evidence, key) if latest["revision"] > 1 else [latest]

@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 from rdt.db import campaigns as campaign_store
 from rdt.db import results, revisions
 from rdt.db.rows import VerdictRow
+from rdt.db.systems import last_change_as_a_whole
 from rdt.db.tables import campaigns, plans, requirements
 from rdt.domain.display import listed
 from rdt.domain.judging.caveat_words import HEADLINES
@@ -51,11 +52,20 @@ def decided_again(row: VerdictRow, outlook: Outlook) -> str | None:
     return None
 
 
+def system_decided_again(connection: Connection, row: VerdictRow) -> str | None:
+    """The same for a system whose components are unchanged. An upgrade, or a test of the whole, can still undo it."""
+    if (row["rule_version"] or 1) > 1 and last_change_as_a_whole(connection, row["product"]) < row["entry"]:
+        return None
+    from rdt.services.systems.stored import outlook_of_system  # loads NumPy and SciPy
+
+    return decided_again(row, outlook_of_system(connection, row["requirement"]))
+
+
 class _Since:
     """The changes under some verdicts, each looked up once."""
 
     def __init__(self, connection: Connection, outlook: OutlookOf) -> None:
-        self._outlook = outlook
+        self._connection, self._outlook = connection, outlook
         self._rejected = cache(lambda requirement: campaign_store.rejected_on(connection, requirement))
         self._revised = cache(lambda table, key: revisions.find(connection, table, key)["entry"])
         self._results_changed = cache(lambda campaign: results.last_entry(connection, campaign))
@@ -79,6 +89,14 @@ class _Since:
             reasons.append(f"requirement {row['requirement']} was revised")
         if self._system_changed(row["product"]) > row["entry"]:
             reasons.append(f"{row['product']} or its components' data have changed")
+        if not reasons and row["outcome"] == "accept" and not row["superseded_by"]:
+            reasons += filter(None, [system_decided_again(self._connection, row)])
+        if (
+            not reasons
+            and row["outcome"] == "reject"
+            and last_change_as_a_whole(self._connection, row["product"]) > row["entry"]
+        ):
+            reasons.append(f"the tests of {row['product']} as a whole have changed")
         return reasons, bool(reasons) and row["outcome"] == "accept"
 
     def of_a_campaign(self, row: VerdictRow) -> tuple[list[str], bool]:

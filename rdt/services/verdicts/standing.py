@@ -1,5 +1,6 @@
 """Working out where one requirement stands."""
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -93,6 +94,10 @@ class _Requirement:
                 return state, conclusion
         return None
 
+    def _asks(self, verdict: VerdictSummary) -> bool:
+        row = verdicts.get(self._connection, int(verdict.id.removeprefix("V-")))
+        return row is not None and json.loads(row["decision"])["decided_by"] == "needs_information"
+
     def state(self) -> dict[str, Any]:
         """The state, with the campaign and the verdict behind it."""
         followed, on_system = self._followed(), self.verdicts.get(None)
@@ -104,6 +109,8 @@ class _Requirement:
             return {"state": conclusion, "verdict": self.verdicts.get(state.key), **behind}
         if on_system and on_system.outcome == "accept":
             return {"state": _state_of_accept(on_system), "verdict": on_system}
+        if on_system and not on_system.stale and self._asks(on_system):
+            return {"state": "needs_information", "verdict": on_system}
         asked = [self.verdicts.get(key) for key in (*reversed(self.campaigns), None)]
         return {"state": "open", "verdict": next(filter(None, asked), None)}
 
@@ -172,6 +179,8 @@ def work_out(connection: Connection, row: RequirementRow) -> WorkedOut:
     else:
         made = revisions.current(connection, plans, requirement=row["key"])
         found |= _before_any_campaign(connection, made, is_judged_by_components(product, row), found["verdict"])
+        if found["state"] == "needs_information":
+            found["next_step"] = f"Answer the question of {found['verdict'].id}"
     claim = goal_of(row).claim(terms_of(product, row).clock.unit)
     return WorkedOut(
         standing=Standing(product=row["product"], requirement=row["key"], claim=claim, **found),

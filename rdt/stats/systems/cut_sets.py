@@ -111,3 +111,13 @@ class CutSets:
         blocks = structure.separate_parts(self._system.node)
         candidates = set(self.without_lesser_units(blocks))
         return [(block, self.of(block) if block in candidates else []) for block in blocks]
+
+
+def charged_whole(system: System) -> list[int]:
+    """The types of the blocks that have too many cut sets, once those that show nothing are taken as failed."""
+    left = structure.without(system.node, {kind for kind, each in enumerate(system.data) if each.shows_nothing})
+    if left is None:
+        return []
+    cuts = CutSets(System(left, system.data))
+    cuts.by_block()
+    return sorted(Cut().union(*cuts.charged_whole))

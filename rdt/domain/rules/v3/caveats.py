@@ -57,7 +57,7 @@ _WITHOUT: dict[Caveat, Callable[[Case], Case | None]] = {
 }
 
 
-def _was_a_try(sister: Tested) -> bool:
+def was_a_try(sister: Tested) -> bool:
     """Whether it was rejected, or stopped or stands unfinished with a failure."""
     if sister.campaign.rejected_at is not None or sister.past.lifted_reject:
         return True
@@ -72,7 +72,7 @@ def earlier_tries(case: Case) -> list[Tested]:
     return [
         sister
         for sister in case.sisters
-        if not (own.design_change and builds_differ(own.build, sister.campaign.build)) and _was_a_try(sister)
+        if not (own.design_change and builds_differ(own.build, sister.campaign.build)) and was_a_try(sister)
     ]
 
 
