@@ -1,6 +1,6 @@
 """Attempts to break the cut-set bound, which has no proof. The systems are made up.
 
-Usage: python benchmarks/cut_sets.py [simulate | enumerate | wide | steady]
+Usage: python benchmarks/cut_sets.py [simulate | enumerate | wide | weak | steady]
 """
 
 import itertools
@@ -153,6 +153,22 @@ def wide() -> None:
             print(f"{job[0]} of {job[1]} at {job[2]:.0%}: {least:.2%}")
 
 
+def with_weak_parts(needed: int, parts: int, kind: str, hazard: float, method: str, runs: int = 1000) -> float:
+    """The coverage at 90% of k of n like types, each of which has about 8 failures."""
+    amount = 8 / hazard if kind == "life" else round(8 / -math.expm1(-hazard))
+    system = System(vote(needed, [*map(Unit, range(parts))]), (Data(kind, amount, 0),) * parts)
+    study = coverage.Study(system, (hazard,) * parts, 0.9, (method,), 1)
+    return float((coverage.run(study, runs, 1, None) >= study.true_hazard).mean())
+
+
+def weak() -> None:
+    designs = [(1, 2, "life"), (1, 3, "life"), (1, 8, "life"), (4, 5, "life"), (4, 5, "trials")]
+    with ProcessPoolExecutor() as pool:
+        for design, method in [*((each, "auto") for each in designs), (designs[2], "bayes")]:
+            jobs = [(*design, hazard, method) for hazard in (0.3, 0.6, 1.2, 2.5)]
+            print(*design, method, *(f"{each:.1%}" for each in pool.map(with_weak_parts, *zip(*jobs, strict=True))))
+
+
 def _doubled(node: Node, unit: Unit) -> Node:
     if isinstance(node, Unit):
         return vote(1, [node, node]) if node == unit else node
@@ -194,6 +210,6 @@ def steady(systems: int = 600) -> None:
 
 
 if __name__ == "__main__":
-    studies = {"simulate": simulate, "enumerate": enumerate_small, "wide": wide, "steady": steady}
+    studies = {"simulate": simulate, "enumerate": enumerate_small, "wide": wide, "weak": weak, "steady": steady}
     for name in sys.argv[1:] or studies:
         studies[name]()

@@ -66,10 +66,10 @@ def by_plain_sampling(system, confidence, size=200_000):
 
 SMALL = [
     seed
-    for seed in range(60)
+    for seed in range(90)
     if len(list(structure.units((system := observed(seed)[0]).node))) <= 9
     and len(system.data) <= 5
-    and not any(each.shows_nothing for each in system.data)
+    and all(each.failures < 0.1 * each.amount for each in system.data)
 ][:16]
 
 
@@ -157,6 +157,11 @@ def test_it_covers_when_enumerated_and_is_tighter_than_bayes():
 
 def test_a_wide_vote_covers_at_a_high_confidence():
     assert STUDIES["least_when_alike"](9, 10, 0.99, most_failures=2) >= 0.99 - 1e-4
+
+
+def test_a_parallel_of_weak_lives_covers_where_the_posterior_does_not():
+    coverages = [STUDIES["with_weak_parts"](1, 8, "life", 2.5, method, 100) for method in ("bayes", "auto")]
+    assert coverages[0] < 0.8 < 0.88 < coverages[1]
 
 
 @pytest.mark.parametrize("seed", range(5))

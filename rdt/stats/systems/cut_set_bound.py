@@ -6,6 +6,7 @@ its cut sets. They are put on one lattice, where every sum is a product of trans
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from itertools import accumulate, islice
 from operator import mul
@@ -27,6 +28,28 @@ _MOST_HAZARD = 60.0  # beyond it a reliability is 0 to any use
 _FEWEST_POINTS = 1024
 _FINALISTS = 32  # the cut sets that go on from the coarse lattice to the fine one
 _MOST_WORK = 100_000_000  # steps of a circuit, over all of the samples and cut sets
+
+
+def _with_weak_types_weaker(system: System) -> System:
+    """Redundancy among types that often fail looks better than it is, since a unit cannot be more than sure to fail.
+
+    A life needs about half of its hazard over the mission in further failures to make up for that. Each type gets all
+    of
+    its hazard beyond a threshold, which is lower where more types add their bias.
+    """
+    data = list(system.data)
+    for block in structure.separate_parts(system.node):
+        weights = {unit.type: unit.weight for unit in sorted(structure.units(block), key=lambda unit: unit.weight)}
+        for kind, weight in weights.items():
+            own = data[kind]
+            if own.stated or len(weights) == 1:
+                continue
+            if own.kind == "life":
+                more = min(weight * own.failures / own.amount, 10.0) - min(0.5, 1.6 / len(weights))
+            else:
+                more = min(-weight * math.log1p(-own.failures / own.amount) - 0.7, (own.amount - own.failures) / 2)
+            data[kind] = replace(own, failures=own.failures + max(0.0, more))
+    return System(system.node, tuple(data))
 
 
 def _uncharged(system: System) -> list[Data | None]:
@@ -248,7 +271,7 @@ def _ceiling(system: System) -> System | None:
 
 def bound(system: System, confidence: float, quick: bool) -> Bound:
     """The worst over the cut sets, and never better than Buehler's bound for the same tests with no failure."""
-    found = [_charged_in_turn(system, confidence, quick=quick)]
+    found = [_charged_in_turn(_with_weak_types_weaker(system), confidence, quick=quick)]
     if clean := _ceiling(system):
         found.append(_with_no_failure(clean, confidence, quick))
     worst = max(found, key=lambda each: each.hazard)
