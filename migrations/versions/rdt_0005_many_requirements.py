@@ -1,4 +1,4 @@
-"""A requirement's own model, limits and modes; what evidence speaks to; a result's mode, lot and value."""
+"""A requirement's own terms, what evidence speaks to, a result's mode, lot and value, and stress levels."""
 
 from typing import Any
 
@@ -25,8 +25,10 @@ NEW_COLUMNS: dict[str, dict[str, Any]] = {
         "distribution": sa.Text(),
         "modes": sa.Text(),
     },
-    "evidence": {"requirements": sa.Text(), "unit": sa.Text()},
-    "evidence_units": {"mode": sa.Text()},
+    "evidence": {"requirements": sa.Text(), "unit": sa.Text(), "stress_levels": sa.Text()},
+    "evidence_units": {"mode": sa.Text(), "labels": sa.Text()},
+    "campaigns": {"stress_levels": sa.Text()},
+    "plans": {"af_analysis": WHOLE},
     "allocations": {"stands_for": sa.Text()},
     "results": {"mode": sa.Text(), "lot": sa.Text(), "value": sa.Double()},
 }
@@ -36,6 +38,7 @@ def upgrade() -> None:
     for table, columns in NEW_COLUMNS.items():
         for name, kind in columns.items():
             op.add_column(table, sa.Column(name, kind))
+    op.create_index("ix_plans_af_analysis", "plans", ["af_analysis"])
 
 
 def downgrade() -> None:

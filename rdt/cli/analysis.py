@@ -1,15 +1,17 @@
 """`rdt analysis`."""
 
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from rdt import services
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import AS_OF, EXPORT, OfProduct, OptionalReason
+from rdt.cli.options import AS_OF, EXPORT, FitDetails, OfProduct, OptionalReason
 from rdt.cli.plotting import Plot, show_plotted
-from rdt.domain.inputs.analyses import BOUND, FIT, STORED_DATA
-from rdt.reports import lifedata as report
+from rdt.domain.inputs.analyses import BOUND, DEGRADATION, FIT, STORED_DATA, STORED_READINGS
+from rdt.reports import analyses as report
+from rdt.reports import fits, lifedata
 
 app = group("What a product's stored data show. An analysis is no verdict.")
 
@@ -22,16 +24,39 @@ def bound(run: Run, product: Product, reason: OptionalReason = None, plot: Plot 
 
     It pools the product's campaigns and evidence, at use conditions.
     """
-    show_plotted(run, lambda: services.bound_product(run.db, **run.given), report.bound, stores="keep" in run.given)
+    show_plotted(run, lambda: services.bound_product(run.db, **run.given), lifedata.bound, stores="keep" in run.given)
 
 
 @command(app, "fit", FIT, STORED_DATA)
-def fit(run: Run, product: Product, reason: OptionalReason = None, plot: Plot = None) -> None:
-    """Fit a Weibull to the product's campaigns and evidence.
+def fit(
+    run: Run, product: Product, reason: OptionalReason = None, details: FitDetails = False, plot: Plot = None
+) -> None:
+    """Fit a life to the product's campaigns and evidence: by model, mode, group or stress.
 
-    `rdt product revise --shape-from` makes a kept fit's interval the product's shape range.
+    A kept fit can give the product its shape range (`rdt product revise --shape-from`), and a plan its acceleration
+    factor (`rdt plan create --af-from`).
     """
-    show_plotted(run, lambda: services.fit_product(run.db, **run.given), report.fit, stores="keep" in run.given)
+    words = partial(fits.fit, details=details)
+    show_plotted(run, lambda: services.fit_product(run.db, **run.without("details")), words, stores="keep" in run.given)
+
+
+@command(app, "degradation", DEGRADATION, STORED_READINGS)
+def degradation(
+    run: Run,
+    product: Product,
+    file: Annotated[
+        str | None, typer.Option("--file", metavar="FILE", help="Take the readings from this file.")
+    ] = None,
+    reason: OptionalReason = None,
+    details: FitDetails = False,
+    plot: Plot = None,
+) -> None:
+    """Fit paths to a limit, and then a life.
+
+    The readings are in the --value-column of the product's results, or in a --file.
+    """
+    words, given = partial(fits.fit, details=details), run.without("details")
+    show_plotted(run, lambda: services.fit_degradation(run.db, **given), words, stores="keep" in given)
 
 
 @command(app, "show", AS_OF)

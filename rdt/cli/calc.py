@@ -7,10 +7,10 @@ import typer
 
 from rdt import services
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import CONFIDENCE, Details, InputFile, Method, option
+from rdt.cli.options import CONFIDENCE, Details, FitDetails, InputFile, Method, option
 from rdt.cli.plotting import Plot, show_plotted
 from rdt.cli.progress import progress_bar
-from rdt.domain.inputs.analyses import ANSWER_UNIT, BOUND, FIT, STUDY
+from rdt.domain.inputs.analyses import ANSWER_UNIT, BOUND, DEGRADATION, FIT, STUDY
 from rdt.domain.inputs.evidence import PRIOR, PRIOR_TESTS
 from rdt.domain.inputs.files import FILE, FILE_OF_VALUES
 from rdt.domain.inputs.plans import DESIGN
@@ -48,12 +48,25 @@ def bound(run: Run, file: InputFile, plot: Plot = None) -> None:
 
 
 @command(app, "fit", FIT, ANSWER_UNIT, FILE)
-def fit(run: Run, file: InputFile, plot: Plot = None) -> None:
-    """Fit a Weibull to a file of results, with bounds.
+def fit(run: Run, file: InputFile, details: FitDetails = False, plot: Plot = None) -> None:
+    """Fit a life to a file of results, with bounds: by model, mode, group or stress.
 
-    Example: rdt calc fit results.csv --life 500
+    Example: rdt calc fit results.csv --stress celsius:arrhenius --use 40 --life 5000
     """
-    show_plotted(run, lambda: services.calc_fit(**run.given), lifedata.fit)
+    from rdt.reports import fits
+
+    show_plotted(run, lambda: services.calc_fit(**run.without("details")), partial(fits.fit, details=details))
+
+
+@command(app, "degradation", DEGRADATION, ANSWER_UNIT)
+def degradation(run: Run, file: InputFile, details: FitDetails = False, plot: Plot = None) -> None:
+    """Fit each unit's readings to a limit, and a life to the times at which they cross it.
+
+    Example: rdt calc degradation wear.csv --limit 0.8 --life 5000
+    """
+    from rdt.reports import fits
+
+    show_plotted(run, lambda: services.calc_degradation(**run.without("details")), partial(fits.fit, details=details))
 
 
 @command(app, "limits", LIMITS, FILE_OF_VALUES)

@@ -53,6 +53,9 @@ By = Annotated[str | None, option("NAME", "Only this person's.")]
 Limit = Annotated[str | None, option("N", "Only the latest N.")]
 Build = Annotated[str | None, declared(CAMPAIGN["build"])]
 CONFIDENCE = declared(SINGLE["confidence"])
+FitDetails = Annotated[
+    bool, typer.Option("--details", help="Add the hazard rate, Bayesian estimates and log-likelihood.")
+]
 Details = Annotated[
     bool, typer.Option("--details", help="Also print the operating characteristic, and a rationale for a protocol.")
 ]

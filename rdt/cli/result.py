@@ -18,8 +18,9 @@ from rdt.cli.options import (
     option,
 )
 from rdt.cli.progress import progress_bar
-from rdt.domain.inputs.campaigns import CORRECTION, MORE_UNITS, RESULT
+from rdt.domain.inputs.campaigns import CAMPAIGN, CORRECTION, MORE_UNITS, RESULT
 from rdt.domain.inputs.files import DRY_RUN, FILE, SAVED_LAYOUT, SHARED_OUT
+from rdt.domain.inputs.input import bundle
 from rdt.domain.inputs.records import SINGLE
 from rdt.reports import records as report
 from rdt.reports import workflows
@@ -31,7 +32,7 @@ Serial = Annotated[str | None, declared(RESULT["serial"])]
 Numbers = Annotated[str | None, option("N|FIRST-LAST", "The result's number in `rdt result list`, or a range.")]
 
 
-@command(app, "add", RESULT, MORE_UNITS)
+@command(app, "add", RESULT, bundle(CAMPAIGN["stress_levels"]), MORE_UNITS)
 def add(
     run: Run, campaign: CampaignKey, status: Annotated[str | None, STATUS] = None, reason: OptionalReason = None
 ) -> None:

@@ -30,6 +30,8 @@ class Units(NamedTuple):
     found_at: float | None = None
     """When a failure was found, if that is later than the time that counts."""
     mode: str | None = None
+    labels: str | None = None
+    """What else is on record of them, such as their stress levels, as a JSON object."""
 
     def scaled(self, factor: float) -> "Units":
         """On another clock."""
@@ -40,7 +42,11 @@ def write_units(change: Change, row: Row, given: Sequence[Units]) -> None:
     """Store the units of one revision."""
     if given:
         columns = dict(
-            zip(("time", "status", "count", "af", "serial", "found_at", "mode"), zip(*given, strict=True), strict=True)
+            zip(
+                ("time", "status", "count", "af", "serial", "found_at", "mode", "labels"),
+                zip(*given, strict=True),
+                strict=True,
+            )
         )
         owner = {"evidence": [row["key"]] * len(given), "evidence_revision": [row["revision"]] * len(given)}
         lookups = text.lookups(columns["serial"])
@@ -50,7 +56,7 @@ def write_units(change: Change, row: Row, given: Sequence[Units]) -> None:
 def units(connection: Connection, row: Row) -> list[Units]:
     """The units of one revision."""
     c = evidence_units.c
-    query = select(c.time, c.status, c["count"], c.af, c.serial, c.found_at, c.mode)
+    query = select(c.time, c.status, c["count"], c.af, c.serial, c.found_at, c.mode, c.labels)
     query = query.where(c.evidence == row["key"], c.evidence_revision == row["revision"]).order_by(c.id)
     return list(map(Units._make, connection.execute(query)))
 

@@ -3,6 +3,7 @@
 A result keeps its number through later readings, corrections and a void; its latest row is in force.
 """
 
+import json
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -323,3 +324,23 @@ def files_of(connection: Connection, campaign: str) -> list[Row]:
         files.c.id.in_(select(own.c.file).where(own.c.campaign == campaign)), _counting_campaign().is_not(None)
     )
     return list(connection.execute(query.order_by(files.c.id)).mappings())
+
+
+def logged(connection: Connection, campaign: str) -> list[Row]:
+    """Every row that has other columns, oldest first, except those of results that are void."""
+    c = results.c
+    rows = connection.execute(select(results).where(c.campaign == campaign).order_by(c.id)).mappings().all()
+    latest = {row["number"]: row["change"] for row in rows}
+    return [row for row in rows if row["other_columns"] and latest[row["number"]] != "voided"]
+
+
+def labels(connection: Connection, campaign: str) -> dict[int | None, str]:
+    """Each result's lot and other columns, as a JSON object. A later reading that has none keeps the earlier's."""
+    c, found = results.c, dict[int | None, str]()
+    query = select(c.number, c.lot, c.other_columns).where(
+        c.campaign == campaign, or_(c.lot.is_not(None), c.other_columns.is_not(None))
+    )
+    for number, lot, others in connection.execute(query.order_by(c.id)):
+        own = json.loads(found.get(number, "{}")) | json.loads(others or "{}") | ({"lot": lot} if lot else {})
+        found[number] = json.dumps(own, sort_keys=True)
+    return found

@@ -80,6 +80,7 @@ class EvidenceRow(RevisionRow):
     stresses: str | None
     stated: str | None
     from_components: str | None
+    stress_levels: str | None
     stopped: str | None
     build: str | None
     file: int | None
@@ -105,6 +106,7 @@ class PlanRow(RevisionRow):
     af: float
     options: str
     design: str
+    af_analysis: int | None
 
 
 class CampaignRow(RevisionRow):
@@ -123,6 +125,7 @@ class CampaignRow(RevisionRow):
     side_by_side: str | None
     protocol: str | None
     design_change: str | None
+    stress_levels: str | None
     started_on: str | None
 
 

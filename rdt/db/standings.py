@@ -91,6 +91,8 @@ def affected(connection: Connection, entry: int, written: Collection[str]) -> se
     for column in (campaign_plans.c.campaign, results.c.campaign):  # each revision of a campaign writes its plans
         if column.table.name in written:
             queries += _resting_on_campaigns(select(column).where(column.table.c.entry == entry))
+    if {evidence.name, campaign_plans.name, results.name} & set(written):  # the fit behind a factor may have changed
+        queries.append(select(plans.c.requirement).where(plans.c.af_analysis > 0))
     if files.name in written:  # it may bring the lines that an earlier import of the same file skipped
         again = files.alias()
         earlier = select(files.c.entry).join(again, again.c.sha256 == files.c.sha256).where(again.c.entry == entry)

@@ -181,6 +181,7 @@ evidence: Revised[EvidenceRow] = _revised(
     *_refers("campaign", "campaigns", nullable=True),
     Column("requirements", Text),
     Column("unit", Text),
+    Column("stress_levels", Text),
     Index(None, "product"),
     Index(None, "campaign"),
 )
@@ -196,6 +197,7 @@ evidence_units = _table(
     Column("af", Double),
     Column("found_at", Double),
     Column("mode", Text),
+    Column("labels", Text),
     Index(None, "evidence", "evidence_revision"),
     _serial_index("evidence"),
 )
@@ -213,6 +215,8 @@ plans: Revised[PlanRow] = _revised(
     _required("af", Double),
     _required("options", Text),
     _required("design", Text),
+    Column("af_analysis", Whole),
+    Index(None, "af_analysis"),
     Index(None, "requirement"),
 )
 
@@ -247,6 +251,7 @@ campaigns: Revised[CampaignRow] = _revised(
     Column("protocol", Text),
     Column("design_change", Text),
     Column("started_on", Text),
+    Column("stress_levels", Text),
     Index(None, "product"),
 )
 

@@ -14,7 +14,7 @@ from rdt.errors import RefusedError
 from rdt.stats import acceleration
 
 _DEGREES = re.compile(r"(.*?)\s*°?([CKF]?)", re.IGNORECASE)
-_FREEZING = 273.15
+FREEZING = 273.15
 
 
 class AccelerationOptions(TypedDict, total=False):
@@ -37,12 +37,13 @@ def _degrees(name: str, value: Number) -> tuple[float, str]:
     return float(numbers.decimal(name, match[1])), match[2].upper()
 
 
-def _kelvin(name: str, value: Number) -> float:
+def kelvin(name: str, value: Number) -> float:
+    """A temperature, which is in Celsius unless it ends in K or F."""
     degrees, scale = _degrees(name, value)
-    kelvin = degrees if scale == "K" else ((degrees - 32) / 1.8 if scale == "F" else degrees) + _FREEZING
-    if not 1 <= kelvin <= 5000:
+    found = degrees if scale == "K" else ((degrees - 32) / 1.8 if scale == "F" else degrees) + FREEZING
+    if not 1 <= found <= 5000:
         raise RefusedError(f"{name} {value} is out of range. Give a temperature such as 55C or 328K.")
-    return kelvin
+    return found
 
 
 def _swing(name: str, value: Number) -> float:
@@ -62,7 +63,7 @@ _ENERGY, _EXPONENT, _STRESS = _between(0.01, 5), _between(0.01, 50), _between(1e
 
 # A model's function, and its inputs in the order in which they are typed, each with its reader.
 STRESS_MODELS: dict[str, tuple[Callable[..., float], dict[str, Callable[[str, Number], float]]]] = {
-    "arrhenius": (acceleration.arrhenius, {"energy_ev": _ENERGY, "use_kelvin": _kelvin, "test_kelvin": _kelvin}),
+    "arrhenius": (acceleration.arrhenius, {"energy_ev": _ENERGY, "use_kelvin": kelvin, "test_kelvin": kelvin}),
     "inverse_power": (acceleration.power_law, {"exponent": _EXPONENT, "use_stress": _STRESS, "test_stress": _STRESS}),
     "coffin_manson": (acceleration.power_law, {"exponent": _EXPONENT, "use_swing": _swing, "test_swing": _swing}),
     "peck": (
@@ -70,8 +71,8 @@ STRESS_MODELS: dict[str, tuple[Callable[..., float], dict[str, Callable[[str, Nu
         {
             "energy_ev": _ENERGY,
             "exponent": _EXPONENT,
-            "use_kelvin": _kelvin,
-            "test_kelvin": _kelvin,
+            "use_kelvin": kelvin,
+            "test_kelvin": kelvin,
             "use_humidity": _humidity,
             "test_humidity": _humidity,
         },
@@ -97,7 +98,7 @@ def input_name(model: str, name: str) -> str:
 def level_in_words(name: str, value: float) -> str:
     """Such as `use 55 C` or `0.7 eV`."""
     if name.endswith("_kelvin"):
-        return f"{name.removesuffix('_kelvin')} {number(round(value - _FREEZING, 6))} C"
+        return f"{name.removesuffix('_kelvin')} {number(round(value - FREEZING, 6))} C"
     return f"{number(value)} eV" if name == "energy_ev" else f"{name.replace('_', ' ')} {number(value)}"
 
 
@@ -110,9 +111,14 @@ class Stress:
     factor: float
     from_profile: bool = False
     """Whether a mission profile gives its use. The factors of several such models do not multiply."""
+    words: str | None = None
+    level: str | None = None
+    """For a factor from a fit: where it came from, and the stress at which the test must be run."""
 
     def describe(self) -> str:
         """Such as `Arrhenius 77.66 (0.7 eV, use 55 C, test 125 C)`."""
+        if self.words:
+            return self.words
         inputs = ", ".join(level_in_words(name, value) for name, value in self.inputs.items())
         title = "inverse power" if self.model == "inverse_power" else self.model.replace("_", "-").title()
         return f"{title} {'over the mission profile' if self.from_profile else rounded(self.factor)} ({inputs})"

@@ -69,6 +69,15 @@ class FileOptions(SheetOptions, total=False):
     date_order: str | None
 
 
+class PathFileOptions(SheetOptions, total=False):
+    """The `SheetOptions`, with the `serial_column`, `time_column`, `value_column` and `time_unit` of `FileOptions`."""
+
+    serial_column: str | None
+    time_column: str | None
+    value_column: str | None
+    time_unit: str | None
+
+
 class SkippedResult(Model):
     """A line that the user left out, though it reads as a failure or as a measured value."""
 

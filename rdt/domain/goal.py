@@ -185,6 +185,12 @@ def check_level(level: Level, model: LifeModel) -> None:
         raise RefusedError(
             f"The {model.model} model has no {level.life_name}. State a reliability, or use a life --model."
         )
+    if model.family.lacks_its_shape:
+        if level.form in ("mtbf", "mttf"):
+            raise RefusedError(
+                f"A Weibull's {level.life_name} depends on its shape. Give its --shape, or a reliability."
+            )
+        return
     if level.form == "scale" and not model.family.is_weibull and not model.family.is_of_components:
         raise RefusedError(f"A {model.model} life has no characteristic life. Give --mttf or --b-life.")
     if level.form in ("mtbf", "mttf") and not model.family.has_mean(model.parameters):

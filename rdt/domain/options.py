@@ -13,9 +13,10 @@ _GAP = re.compile(r"[\s_/-]")
 
 def flag(name: str) -> str:
     """An argument's name as the command line spells it."""
-    repeated = name.startswith("prior_") or name.endswith(
-        ("_codes", "_columns")
-    )  # prior_tests is --prior-test, given once for each
+    if "stress" in name:
+        return "--test-stress" if name == "test_stresses" else "--stress"
+    # prior_tests is --prior-test, given once for each
+    repeated = name.startswith("prior_") or name.endswith(("_codes", "_columns"))
     return f"--{(name.removesuffix('s') if repeated else name).replace('_', '-')}"
 
 

@@ -106,6 +106,7 @@ class Evidence(Record):
     stresses: tuple[Stress, ...]
     stated: StatedPrior | None
     stopped: Stopped | None
+    stress_levels: dict[str, str]
     build: str | None
     units: int
     failures: int
@@ -164,6 +165,7 @@ class Campaign(Record):
     unit: str | None
     protocol: str | None
     design_change: str | None
+    stress_levels: dict[str, str]
     started_on: str | None
     units_on_record: int
     failures: int

@@ -32,6 +32,7 @@ Ground = Literal[
     "values_unusable",
     "bound_meets",
     "bound_falls_short",
+    "bound_missed",
 ]
 Caveat = Literal[
     "retest",

@@ -73,7 +73,9 @@ def _overrule(columns: Columns, found: Fields) -> None:
                     found["last_good"][row] = 0.0
 
 
-def apply(columns: Columns, layout: Layout, numerals: Numerals, clock: Clock, *, needs_time: bool) -> Fields:
+def apply(
+    columns: Columns, layout: Layout, numerals: Numerals, clock: Clock, *, needs_time: bool, to_calculate: bool
+) -> Fields:
     """The fields of every result. A row that stands for failures and survivors becomes a row for each."""
     table, roles = columns.table, columns.roles
     found: Fields = times.read_times(columns, numerals, clock, layout.date_order)
@@ -99,5 +101,9 @@ def apply(columns: Columns, layout: Layout, numerals: Numerals, clock: Clock, *,
             table.keep(wanted := list(map(bool, sizes)))
             found = {name: list(compress(cells, wanted)) for name, cells in found.items()}
     _overrule(columns, found)
+    if to_calculate and "running" in found["status"]:  # no later reading will come, so it needs no serial
+        serials = found.get("serial") or [None] * len(found["status"])
+        pairs = zip(found["status"], serials, strict=True)
+        found["status"] = ["survived" if fate == "running" and not serial else fate for fate, serial in pairs]
     fields.reconcile(columns, found, needs_time=needs_time)
     return found

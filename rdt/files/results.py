@@ -24,7 +24,7 @@ from rdt.files.fields import MEANINGS, Fields
 from rdt.files.grid import CHUNK, Column
 from rdt.files.header import NUMERIC
 from rdt.files.headings import heading, words_of
-from rdt.files.numerals import Numerals, has_words
+from rdt.files.numerals import Numerals, has_words, is_missing
 from rdt.files.opening import Share, open_table
 from rdt.files.proposing import propose
 from rdt.files.recounting import ask_about_recounts
@@ -151,10 +151,16 @@ class ResultsFile:
         return propose(self.table, unit, given, needs_time=self._needs_time, to_calculate=self._to_calculate)
 
     def _read(self, layout: Layout, clock: Clock | None) -> Fields:
-        numeric = [column for role, column in self._columns.roles.items() if role in _NUMERIC]
-        self._numerals = Numerals(self.table, numeric, layout.decimal)
+        self._numerals = Numerals(self.table, self._numeric, layout.decimal)
         self.clock = clock or Clock(times.own_unit(self._columns) or self._assumed_unit)
-        return apply(self._columns, layout, self._numerals, self.clock, needs_time=self._needs_time)
+        return apply(
+            self._columns,
+            layout,
+            self._numerals,
+            self.clock,
+            needs_time=self._needs_time,
+            to_calculate=self._to_calculate,
+        )
 
     def _account_for_times(self, layout: Layout, given: Mapping[str, Any]) -> None:
         """Ask if any cell speaks of a shorter time, or of the same units again."""
@@ -221,6 +227,33 @@ class ResultsFile:
                 readings[reading.number] = reading
         self.table.finish()
         return readings
+
+    def numbered(self, *, repairable: bool) -> list[Reading]:
+        """The same, each with the place of its row among the table's as its number; for a serial, that of its last."""
+        serials = list(self.column("serial"))
+        last = {text.lookup(serial): row for row, serial in enumerate(serials) if serial}
+        unnamed = (row for row, serial in enumerate(serials) if not serial)
+        return [
+            each._replace(number=last[text.lookup(each.serial)] if each.serial else next(unnamed))
+            for each in self.in_force(repairable=repairable)
+        ]
+
+    def describing(self, most_values: int) -> list[Column]:
+        """The columns with no other job, or that of the mode, which have at most so many different cells."""
+        found = [each for each in (*self._kept.values(), *self._labels.values()) if each not in self._columns.ignored]
+        unique = {each.place: each for each in found if each.heading}
+        return [
+            each for each in unique.values() if len(set(each.sample())) <= most_values and len(set(each)) <= most_values
+        ]
+
+    def as_numbers(self, column: Column) -> Iterator[str]:
+        """Its cells, as the command line takes numbers."""
+        numerals = Numerals(self.table, [*self._numeric, column], self.layout.decimal)
+        return map({cell: "" if is_missing(cell) else numerals.plain(cell) for cell in set(column)}.__getitem__, column)
+
+    @property
+    def _numeric(self) -> list[Column]:
+        return [column for role, column in self._columns.roles.items() if role in _NUMERIC]
 
     @cached_property
     def _kept(self) -> dict[str, Column]:

@@ -59,7 +59,13 @@ def _are_one_unit(one: str, other: str) -> bool:
     return one == other or NAMES.get(one.casefold(), one) == NAMES.get(other.casefold(), other)
 
 
-def _has_numbers(column: Column) -> bool:
+def names_a_statistic(cell: str) -> bool:
+    """Whether it is such as `Mean` or `Cpk`."""
+    return bool(_A_STATISTIC.fullmatch(_name_and_unit(cell)[0]))
+
+
+def has_numbers(column: Column) -> bool:
+    """Whether most of its cells are, and they do not just number the rows."""
     cells = [each for each in column.sample() if not is_missing(each)]
     numbers = sum(bool(_NUMBER.fullmatch(each)) for each in cells)
     return 2 * numbers > len(cells) and not column.numbers_the_rows
@@ -71,7 +77,7 @@ def _take_value(columns: Columns, given: Mapping[str, Any], unit: str | None) ->
         columns.roles["value"] = columns.table.named("--value-column", given["value_column"])
         columns.table.part.append(f"column {columns.roles['value'].place}")  # its others may serve other requirements
         return
-    numeric = [each for each in columns.free(None, "time", "status") if _has_numbers(each)]
+    numeric = [each for each in columns.free(None, "time", "status") if has_numbers(each)]
     named = [each for each in columns.free() if _NAMES.fullmatch(_name_and_unit(each.heading)[0])]
     in_its_unit = [each for each in numeric if unit and _name_and_unit(each.heading)[1] == unit]
     unknown = [
@@ -101,7 +107,7 @@ def _refuse_statistics(columns: Columns) -> None:
     table, values = columns.table, columns.roles["value"]
     labels = [each for each in table.columns if each not in (values, columns.roles.get("unit"))]
     for column in labels:
-        found = {cell for cell in set(column) if _A_STATISTIC.fullmatch(_name_and_unit(cell)[0])}
+        found = {cell for cell in set(column) if names_a_statistic(cell)}
         if (
             all(len(cell) == 1 and cell.isalpha() for cell in set(column)) or len(set(column)) == 1
         ):  # such as the lots M and N
@@ -229,11 +235,7 @@ class ValuesFile(ResultsFile):
         """They have none."""
 
     def _skipped_result(self, line: int, cells: Mapping[str, str]) -> SkippedResult | None:
-        if any(
-            _A_STATISTIC.fullmatch(_name_and_unit(cell)[0])
-            for cell in dict(self.table.skipped_as_asked)[line]
-            if len(cell) > 1
-        ):
+        if any(names_a_statistic(cell) for cell in dict(self.table.skipped_as_asked)[line] if len(cell) > 1):
             return None
         try:
             value = self._value(self._numerals.plain(cells.get("value", "")))

@@ -128,6 +128,7 @@ def evidence(evidence: Evidence) -> list[Part]:
                 ("Source", evidence.source),
                 ("Weight", evidence.weight),
                 ("Acceleration factor", None if evidence.af == 1 else factor),
+                ("Stress", _levels(evidence.stress_levels)),
                 ("Stopped", evidence.stopped and f"at a {evidence.stopped}"),
                 ("Build", evidence.build),
                 ("File", evidence.file),
@@ -171,6 +172,10 @@ def evidence_list(found: Listing[Evidence]) -> list[Part]:
     return listing("piece of evidence", headings, rows, "pieces of evidence")
 
 
+def _levels(levels: dict[str, str]) -> str | None:
+    return ", ".join(f"{name} {level}" for name, level in levels.items()) or None
+
+
 def _state(campaign: Campaign) -> str:
     return campaign.state + (" and rejected" if campaign.rejected else "")
 
@@ -198,7 +203,13 @@ def campaign(campaign: Campaign) -> list[Part]:
         f"{title(campaign)} on {campaign.product} is {_state(campaign)}: {plural(campaign.units_on_record, 'unit')}"
         f" on record{started}, with {plural(campaign.failures, 'failure')}.",
         *table([REQUIREMENT, PLAN, "Revision", "State", LATEST_VERDICT], served),
-        *facts([*what_was_tested(campaign, campaign.unit), ("Test began", campaign.started_on)]),
+        *facts(
+            [
+                *what_was_tested(campaign, campaign.unit),
+                ("Stress", _levels(campaign.stress_levels)),
+                ("Test began", campaign.started_on),
+            ]
+        ),
         *history(campaign),
     ]
 

@@ -8,6 +8,8 @@ from .accounts.users import list_tokens as list_tokens
 from .accounts.users import list_users as list_users
 from .accounts.users import revise_user as revise_user
 from .accounts.users import revoke_token as revoke_token
+from .analyses.degradation import calc_degradation as calc_degradation
+from .analyses.degradation import fit_degradation as fit_degradation
 from .analyses.from_files import calc_bound as calc_bound
 from .analyses.from_files import calc_fit as calc_fit
 from .analyses.limits import calc_limits as calc_limits
@@ -28,6 +30,7 @@ from .answers import Comparison as Comparison
 from .answers import Copied as Copied
 from .answers import Coverage as Coverage
 from .answers import DatabaseState as DatabaseState
+from .answers import DegradationOptions as DegradationOptions
 from .answers import DesignOptions as DesignOptions
 from .answers import Difference as Difference
 from .answers import Evidence as Evidence
@@ -41,7 +44,9 @@ from .answers import Judged as Judged
 from .answers import KnownShapeBound as KnownShapeBound
 from .answers import Layout as Layout
 from .answers import LedgerEntry as LedgerEntry
+from .answers import LifeFit as LifeFit
 from .answers import Listing as Listing
+from .answers import PathFileOptions as PathFileOptions
 from .answers import Plan as Plan
 from .answers import PlanDesign as PlanDesign
 from .answers import PriorOptions as PriorOptions

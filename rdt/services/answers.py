@@ -7,6 +7,7 @@ from rdt.domain.file_reading import (
     FileOptions,
     FileReading,
     Imported,
+    PathFileOptions,
     RequirementSheetOptions,
     SheetOptions,
     StoredFile,
@@ -14,8 +15,8 @@ from rdt.domain.file_reading import (
 )
 from rdt.domain.goal import GoalOptions
 from rdt.domain.layout import Layout
-from rdt.domain.lifedata.answers import Analysis, AnalysisSummary, KnownShapeBound, WeibullFit
-from rdt.domain.lifedata.requests import BoundOptions, FitOptions
+from rdt.domain.lifedata.answers import Analysis, AnalysisSummary, KnownShapeBound, LifeFit, WeibullFit
+from rdt.domain.lifedata.requests import BoundOptions, DegradationOptions, FitOptions
 from rdt.domain.measured.answers import ToleranceLimits
 from rdt.domain.model import Listing
 from rdt.domain.planning.design import PlanDesign
@@ -53,6 +54,7 @@ __all__ = [
     "Copied",
     "Coverage",
     "DatabaseState",
+    "DegradationOptions",
     "DesignOptions",
     "Difference",
     "Evidence",
@@ -66,7 +68,9 @@ __all__ = [
     "KnownShapeBound",
     "Layout",
     "LedgerEntry",
+    "LifeFit",
     "Listing",
+    "PathFileOptions",
     "Plan",
     "PlanDesign",
     "PriorOptions",

@@ -14,6 +14,7 @@ from scipy import stats
 from rdt import reports, services
 from rdt.domain.curves import beliefs, blocks, plans
 from rdt.domain.curves.probability import probability_plot
+from rdt.domain.lifedata.curves import OfWeibull
 from rdt.domain.systems.basis import SystemBasis
 from rdt.errors import RefusedError
 from rdt.reports import fonts, plots
@@ -87,7 +88,8 @@ def test_the_sequential_path_ends_where_the_rule_decided(db):
 
 def drawn(text):
     fit = services.calc_fit(write("data.csv", text))
-    return fit, probability_plot(fit, fit._behind.sample)
+    sample = fit._behind.data.lives.sample()
+    return fit, probability_plot(OfWeibull(sample, fit.bounds), sample, fit.confidence)
 
 
 def test_censored_failures_stand_at_johnsons_ranks_and_the_bounds_are_the_fits():

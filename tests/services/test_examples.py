@@ -13,6 +13,7 @@ from tests.helpers import ROOT, acting, write
 FUNCTIONS = [name for name in services.__all__ if inspect.isfunction(getattr(services, name))]
 FILES = {
     "week.csv": "serial,hours,status\nC,940,survived\nD,940,survived\n",
+    "wear.csv": "serial,0 h,100 h,200 h\nA,0,1,2\nB,0,1.2,2.5\nC,0,0.8,1.5\n",
     "lives.csv": "hours,status\n410,failed\n640,failed\n820,failed\n1000,survived\n1000,survived\n",
     "pair.toml": 'structure = "series(a, b)"\n[components]\n'
     "a = {trials = 30, failures = 1}\nb = {trials = 20, failures = 0}",

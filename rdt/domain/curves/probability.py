@@ -1,15 +1,14 @@
-"""The points, the line and the bounds of a Weibull probability plot, each as (time, share failed)."""
+"""The points, the line and the bounds of a probability plot, each as (time, share failed)."""
 
-import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from rdt.domain.curves.plans import Curve
-from rdt.domain.lifedata.answers import WeibullFit
-from rdt.stats.lifedata import weibull
-from rdt.stats.lifedata.bounds import limit
-from rdt.stats.lifedata.quantities import BLife
+from rdt.domain.lifedata.curves import Curve as Fitted
+from rdt.domain.lifedata.curves import Line
+from rdt.stats.lifedata.ranks import median_ranks
 from rdt.stats.lifedata.sample import Array, Sample
 
 _MOST_POINTS = 200
@@ -24,16 +23,6 @@ class ProbabilityPlot(NamedTuple):
     line: Curve
     earliest: Curve
     latest: Curve
-
-
-def _adjusted_ranks(sample: Sample) -> tuple[Array, Array]:
-    """Johnson's ranks with Benard's median. Tied failures give one point, at the last of them."""
-    failed, survivors = sample.exact, sample.survivors
-    units = failed.units + survivors.units
-    withdrawn = np.concatenate([[0], np.cumsum(survivors.counts)])[np.searchsorted(survivors.times, failed.times)]
-    at_risk = units - withdrawn - (np.cumsum(failed.counts) - failed.counts)
-    ranks = (units + 1) * (1 - np.cumprod(1 - failed.counts / (at_risk + 1)))
-    return failed.times, np.asarray((ranks - 0.3) / (units + 0.4), dtype=np.float64)
 
 
 def _turnbull(sample: Sample) -> tuple[Array, Array]:
@@ -56,29 +45,44 @@ def _turnbull(sample: Sample) -> tuple[Array, Array]:
     return grid[1:][holds_failures], np.cumsum(mass)[:-1][holds_failures]
 
 
-def height(share: float) -> float:
-    """Where a share failed stands on Weibull paper."""
-    return math.log(-math.log1p(-share))
-
-
-def probability_plot(shown: WeibullFit, sample: Sample) -> ProbabilityPlot:
-    """The plot of a fit, by the same kind of bounds as its figures."""
-    times, shares = _turnbull(sample) if sample.intervals.counts.size else _adjusted_ranks(sample)
+def plotted_points(fitted: Line, sample: Sample) -> tuple[Curve, bool]:
+    """The failures, and whether they were thinned. Tied failures give one point, at the last of them."""
+    times, shares = sample.exact.times, median_ranks(sample.exact, sample.survivors)
+    if sample.intervals.counts.size:
+        times, shares = _turnbull(sample)
     on_paper = (shares > 0) & (shares < 1 - 1e-9)
     times, shares = times[on_paper], shares[on_paper]
-    heights = np.log(-np.log1p(-shares))
     if is_thinned := times.size > _MOST_POINTS:
+        heights = fitted.family.standard.quantile(shares)
         kept = np.unique(np.searchsorted(heights, np.linspace(heights[0], heights[-1], _MOST_POINTS)))
         times, shares = times[kept], shares[kept]
-    low = min(heights.min(initial=0) - 0.5, height(0.01))
-    high = max(heights.max(initial=low) + 0.3, height(0.9))
-    levels = (-np.expm1(-np.exp(np.linspace(low, high, 21)))).tolist()
-    found = weibull.fit(sample)
+    return list(zip(times.tolist(), shares.tolist(), strict=True)), is_thinned
 
-    def bound(chance: float) -> Curve:
-        return [(life, each) for each in levels if (life := limit(found, shown.bounds, BLife(each), chance))]
 
-    logs = [(math.log(shown.scale) + height(each) / shown.shape, each) for each in levels]
-    line = [(math.exp(log), each) for log, each in logs if abs(log) < 600]
-    points = list(zip(times.tolist(), shares.tolist(), strict=True))
-    return ProbabilityPlot(points, is_thinned, line, bound(1 - shown.confidence), bound(shown.confidence))
+def shares_spanning(fitted: Line, points: Curve) -> list[float]:
+    """Evenly spaced on the paper, from below the points and 1% to above them and 90%."""
+    standard = fitted.family.standard
+    heights = standard.quantile(np.array([share for _, share in points]))
+    low = min(heights.min(initial=0) - 0.5, float(standard.quantile(0.01)))
+    high = max(heights.max(initial=low) + 0.3, float(standard.quantile(0.9)))
+    return list(np.exp(standard.log_below(np.linspace(low, high, 21))).tolist())
+
+
+def height(fitted: Line, share: float) -> float:
+    """Where a share failed stands on its paper."""
+    return float(fitted.family.standard.quantile(min(share, 1 - 1e-12)))
+
+
+def lives_at(fitted: Fitted, shares: Sequence[float], chance: float | None = None) -> Curve:
+    """The line or, with a `chance`, a bound. It leaves out what is not positive and finite."""
+    lives = ((fitted.life(each, chance), each) for each in shares if each < 1)
+    return [(life, each) for life, each in lives if life and 1e-250 < life < 1e250]
+
+
+def probability_plot(fitted: Line, sample: Sample, confidence: float) -> ProbabilityPlot:
+    """The plot of one life, by the same kind of bounds as its figures."""
+    points, is_thinned = plotted_points(fitted, sample)
+    shares = shares_spanning(fitted, points)
+    return ProbabilityPlot(
+        points, is_thinned, *(lives_at(fitted, shares, each) for each in (None, 1 - confidence, confidence))
+    )

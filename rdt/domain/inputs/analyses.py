@@ -1,10 +1,17 @@
 """The options of analyses, and of the study of a system's bounds."""
 
+from dataclasses import replace
+
 from rdt.domain.inputs.campaigns import CAMPAIGN
 from rdt.domain.inputs.evidence import EVIDENCE
+from rdt.domain.inputs.files import FILE, FILE_OF_VALUES, SHEET
 from rdt.domain.inputs.input import Input, bundle
 from rdt.domain.inputs.products import GOAL, LIFE_MODEL, REQUIREMENT
 from rdt.domain.inputs.records import SINGLE
+
+MODELS = ("weibull", "lognormal", "loglogistic", "normal", "exponential", "compare")
+ESTIMATORS = ("ml", "rank-x", "rank-y")
+PATHS = ("linear", "exponential", "power")
 
 BOUND = bundle(
     GOAL["life"].worded("TIME", "The life at which to bound the reliability."),
@@ -19,7 +26,14 @@ BOUND = bundle(
     EVIDENCE["stopped"].worded("time|failure", "What ended the test; by default a time, if any unit survived."),
 )
 
-FIT = bundle(
+_OF_ANY_FIT = bundle(
+    replace(
+        LIFE_MODEL["model"].worded(
+            "NAME", "weibull (the default), lognormal, loglogistic, normal, exponential or compare."
+        ),
+        choices=MODELS,
+        hint="Weibull, if blank",
+    ),
     GOAL["life"].worded("TIME", "Give the reliability and the hazard rate at this life."),
     SINGLE["confidence"].worded("P", "The confidence of the bounds; 0.9 by default."),
     Input(
@@ -40,6 +54,61 @@ FIT = bundle(
     ),
 )
 
+FIT = bundle(
+    *_OF_ANY_FIT.values(),
+    LIFE_MODEL["shape"].worded("M", "Fix the Weibull shape."),
+    Input(
+        "estimator",
+        "Estimator",
+        "NAME",
+        "ml (maximum likelihood, the default); or, to compare with other programs, rank-x (time on rank) or rank-y.",
+        hint="Maximum likelihood, if blank",
+        choices=ESTIMATORS,
+    ),
+    Input(
+        "by",
+        "Compare the groups in",
+        "COLUMN",
+        "Fit each group in this column, and compare them.",
+        hint="Such as lot or build",
+    ),
+    Input(
+        "modes",
+        "Fit each failure mode in",
+        "COLUMN",
+        "Fit each failure mode in this column, and combine them.",
+        hint="Such as mode",
+    ),
+    Input(
+        "stresses",
+        "Stresses",
+        "COLUMN:RELATION",
+        "Fit across this column's levels, by arrhenius, power or linear. Repeat it.",
+        hint="One on each line, such as temperature:arrhenius or voltage:power",
+        flag="--stress",
+        repeats=True,
+    ),
+    Input(
+        "use",
+        "Their levels in use",
+        "VALUE",
+        "The level of each --stress in use, in their order.",
+        hint="One on each line",
+        repeats=True,
+    ),
+)
+
+DEGRADATION = bundle(
+    Input("limit", "Limit", "X", "The value at which a unit has failed.", hint="The value at which a unit has failed"),
+    Input(
+        "path", "Path", "NAME", "linear (the default), exponential or power.", hint="Linear, if blank", choices=PATHS
+    ),
+    *_OF_ANY_FIT.values(),
+    *(FILE[name] for name in ("serial_column", "time_column", "time_unit")),
+    FILE_OF_VALUES["value_column"],
+    *SHEET.values(),
+)
+
 STORED_DATA = bundle(
     Input("campaigns", "Campaigns", "KEY", "Only this campaign. Repeat it.", flag="--campaign", repeats=True),
     Input("evidence", "Evidence", "KEY", "Only this evidence. Repeat it.", repeats=True),
@@ -49,6 +118,8 @@ STORED_DATA = bundle(
     ),
     Input("keep", "Keep this analysis on record", "", "Store it with its inputs, so that it can be replayed."),
 )
+
+STORED_READINGS = bundle(*(each for name, each in STORED_DATA.items() if name != "evidence"))
 
 ANSWER_UNIT = bundle(
     LIFE_MODEL["unit"].worded("WORD", "The unit of the answer, and of times that have none."),

@@ -56,6 +56,15 @@ CAMPAIGN = bundle(
         hint="How this build differs from one that did not pass",
     ),
     Input(
+        "stress_levels",
+        "Stress levels",
+        "NAME=VALUE",
+        "A stress that it ran at, such as temperature=85C, for a fit across stresses. Repeat it.",
+        hint="One on each line, such as temperature=85C",
+        flag="--stress",
+        repeats=True,
+    ),
+    Input(
         "started_on",
         "If the test has been run already, when did it begin?",
         "DATE",

@@ -35,6 +35,7 @@ EVIDENCE = bundle(
         choices=get_args(Stopped),
     ),
     CAMPAIGN["build"],
+    CAMPAIGN["stress_levels"],
     Input(
         "requirements",
         "Requirements that it speaks to",

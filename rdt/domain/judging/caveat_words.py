@@ -140,7 +140,7 @@ def _terms_at_the_start(case: Case) -> list[str]:
     if start and (start.units or 0) > (own.campaign.units or 0):
         terms.append(f"{plural(start.units or 0, 'unit')} were started")
     if start and start.values_planned:
-        terms.append(f"{plural(start.values_planned, 'unit')} were to be measured, and more came once some were known")
+        terms.append(f"{plural(start.values_planned, 'unit')} were planned, and more came once some results were known")
     if start and any(getattr(start, name) != getattr(own.campaign, name) for name in FIELDS):
         terms.append(
             f"failures were said to be found {in_words(dict(start), unit) or 'with the units not side by side'}"

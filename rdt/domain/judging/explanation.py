@@ -282,9 +282,47 @@ def _what_it_shows(plan: PlanInput, decision: Decision) -> list[str]:
     return lines
 
 
+def _next_in_a_test_to_failure(test: Tested, decision: Decision) -> str:
+    planned = test.plan.schedule.to_failure or 0
+    steps = [f"run until {planned} units have failed"] if decision.failures < planned else []
+    if decision.units_awaited:
+        steps.append(f"enter a result for {plural(decision.units_awaited, 'more unit')}")
+    if decision.units_running_short:
+        steps.append(f"read the {plural(decision.units_running_short, 'running unit')} at or after that failure")
+    return (
+        "The campaign was closed before the test was complete."
+        if test.campaign.closed
+        else f"To finish, {listed(steps)}."
+    )
+
+
+def _of_a_test_to_failure(test: Tested, decision: Decision) -> list[str]:
+    plan, bound = (
+        test.plan,
+        f"The conditional bound on the results up to failure number {test.plan.schedule.to_failure}",
+    )
+    lines = [
+        f"{plural(decision.units_on_record, 'unit')} on record, of which {decision.failures} failed "
+        f"({plan.key} asked for {size_in_words(plan.schedule, None)})."
+    ]
+    if decision.decided_by not in ("bound_meets", "bound_missed"):
+        is_incomplete = decision.decided_by == "test_incomplete"
+        return [*lines, _next_in_a_test_to_failure(test, decision) if is_incomplete else _ground(test, decision)]
+    lines += [_figures(plan, decision), *_contributions(plan, decision, test.readings)]
+    lines.append(
+        f"{bound} {'meets' if decision.outcome == 'accept' else 'misses'} the "
+        "requirement. It holds for a Weibull of any shape."
+    )
+    if test.campaign.monitoring != "continuous" or any(r.is_failure and r.good_until != r.time for r in test.readings):
+        lines.append("That is so wherever the failures are put within the intervals in which they were found.")
+    return lines
+
+
 def explain(test: Tested, decision: Decision) -> list[str]:
     """What was run, what it shows, what contributed, which line decided, and how to finish."""
     test = counted_test(test)
+    if test.plan.schedule.to_failure:
+        return _of_a_test_to_failure(test, decision)
     return [
         _what_happened(test.plan, decision, test.readings),
         *_what_it_shows(test.plan, decision),

@@ -7,6 +7,7 @@ from rdt.domain.kinds.life import LifeTest
 from rdt.domain.kinds.lot import LotTest
 from rdt.domain.kinds.measured import MeasuredTest
 from rdt.domain.kinds.sequential import SequentialTest
+from rdt.domain.kinds.to_failure import ToFailure
 from rdt.domain.kinds.total_time import TotalTimeTest
 from rdt.domain.kinds.trials import TrialsTest
 from rdt.domain.planning.design import PlanDesign, Schedule
@@ -14,6 +15,7 @@ from rdt.domain.planning.request import PlanRequest
 
 KINDS: list[Kind] = [
     MeasuredTest(),
+    ToFailure(),
     AsRun(),
     LotTest(),
     SequentialTest(),

@@ -1,9 +1,21 @@
-"""What the two analyses share."""
+"""What the analyses share."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 from rdt.domain.display import number, rounded
-from rdt.stats.lifedata.sample import Sample
+
+if TYPE_CHECKING:
+    from rdt.stats.lifedata.sample import Sample
+
+TITLES = {"weibull": "Weibull", "loglogistic": "log-logistic"} | {
+    name: name for name in ("lognormal", "normal", "exponential")
+}
+DOUBTFUL = 0.05
+"""A check with a smaller p is reported as failed."""
+ALIKE = 2.0
+"""Models whose AIC differ by less cannot be told apart."""
 
 _FAR_BEYOND = 2
 
@@ -21,7 +33,7 @@ def outlasts_its_failures(sample: Sample) -> bool:
     return bool(sample.survivors.times.max(initial=0) > last)
 
 
-def extrapolation(sample: Sample, life: float | None) -> list[str]:
+def extrapolation(sample: Sample, life: float | None, model: str = "Weibull") -> list[str]:
     """A caution if the life lies far beyond the data."""
     times = (sample.exact.times, sample.survivors.times, sample.intervals.ends)
     longest = max(float(each.max(initial=0)) for each in times)
@@ -29,5 +41,17 @@ def extrapolation(sample: Sample, life: float | None) -> list[str]:
         return []
     return [
         f"The life {number(life)} is {rounded(life / longest)} times the longest time on record. What is shown there "
-        "rests on the Weibull model, and a failure mode that begins later would not be seen."
+        f"rests on the {model} model, and a failure mode that begins later would not be seen."
     ]
+
+
+def chance_of_such_a_gain(gain: float, parameters: int) -> float:
+    """The likelihood-ratio test of so many further parameters, which raise the log-likelihood by this much."""
+    from scipy.special import chdtrc
+
+    return float(chdtrc(parameters, 2 * max(gain, 0.0)))
+
+
+def p_in_words(chance: float) -> str:
+    """Such as `p = 0.034`."""
+    return "p < 0.001" if chance < 0.001 else f"p = {chance:.2g}"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rdt.domain.display import listed, number
-from rdt.domain.lifedata.answers import Behind, BLifeEstimates, Estimates, FitRequest, WeibullFit
+from rdt.domain.lifedata.answers import BLifeEstimates, Estimates, FitRequest, WeibullFit
 from rdt.domain.lifedata.common import counts, extrapolation, outlasts_its_failures
 from rdt.errors import RefusedError
 from rdt.stats.lifedata import weibull
@@ -12,11 +12,14 @@ from rdt.stats.lifedata.estimates import estimates
 from rdt.stats.lifedata.quantities import BLife, HazardRate, Quantity, Reliability, Scale, Shape
 from rdt.stats.lifedata.sample import Sample
 
+NOT_FINITE = "A limit that is left out is not finite: the data do not bound it."
+
 _FEW_FAILURES = 5
 _MANY_FAILURES = 30
 
 
-def _method(sample: Sample, asked: str | None) -> str:
+def bounds_to_use(sample: Sample, asked: str | None) -> str:
+    """Those asked for, if the data allow them; by default the best."""
     if asked and (obstacle := BOUNDS[asked].obstacle(sample)):
         others = [name for name, method in BOUNDS.items() if not method.obstacle(sample)]
         raise RefusedError(
@@ -25,23 +28,25 @@ def _method(sample: Sample, asked: str | None) -> str:
     return asked or default_bounds(sample)
 
 
-def _cautions(sample: Sample, method: str, life: float | None) -> Iterator[str]:
-    if sample.failures < 2:
+def few_failures(failures: float, method: str, model: str = "Weibull") -> Iterator[str]:
+    """The cautions for a fit with so many."""
+    if failures < 2:
         yield (
             "With fewer than two failures, no bound from a fit holds its confidence. For one that does, assume a shape "
             "and use `rdt calc bound` or `rdt analysis bound`."
         )
-    elif sample.failures < _FEW_FAILURES:
-        yield (
-            f"So few failures ({number(sample.failures)}) say little about the shape, and its estimate tends to be "
-            "too high. Go by its interval."
+    elif failures < _FEW_FAILURES and model != "exponential":
+        what = (
+            "shape, and its estimate tends to be too high"
+            if model == "Weibull"
+            else "spread, and its estimate tends to be too low"
         )
-    if method != "conditional" and 2 <= sample.failures < _MANY_FAILURES:
+        yield f"So few failures ({number(failures)}) say little about the {what}. Go by its interval."
+    if method != "conditional" and 2 <= failures < _MANY_FAILURES:
         yield (
             f"With fewer than {_MANY_FAILURES} failures, {method} bounds can be true less often than their "
             "confidence says."
         )
-    yield from extrapolation(sample, life)
 
 
 def _exactness(sample: Sample) -> str:
@@ -53,25 +58,16 @@ def _exactness(sample: Sample) -> str:
     return "Conditional bounds are exact if the test stopped at a failure, or ran until all had failed."
 
 
-def fitted(sample: Sample, bound_command: str) -> weibull.Fit:
-    """The maximum of the likelihood. A refusal points to `bound_command`."""
-    try:
-        return weibull.fit(sample)
-    except weibull.NoEstimateError as error:
-        raise RefusedError(
-            f"{error} To see what the data show at an assumed shape, use `{bound_command} --life TIME --shape M`."
-        ) from None
-
-
-def fit(sample: Sample, request: FitRequest, bound_command: str) -> WeibullFit:
+def fit(sample: Sample, request: FitRequest) -> WeibullFit:
     """Fit the data, and work out what the request asks for."""
-    found = fitted(sample, bound_command)
-    method, confidence, life = _method(sample, request.bounds), request.confidence, request.life
-    notes = [_exactness(sample)] * (method == "conditional")
+    found = weibull.fit(sample)
+    method, confidence, life = bounds_to_use(sample, request.bounds), request.confidence, request.life
+    notes = [_exactness(sample)] if method == "conditional" else []
 
     def bounded(quantity: Quantity, chance: float) -> float | None:
         value = limit(found, method, quantity, chance)
-        notes.extend(["A limit that is left out is not finite: the data do not bound it."] * (value is None))
+        if value is None:
+            notes.append(NOT_FINITE)
         return value
 
     def estimated(quantity: Reliability | HazardRate | BLife) -> Estimates:
@@ -82,7 +78,7 @@ def fit(sample: Sample, request: FitRequest, bound_command: str) -> WeibullFit:
     def interval(quantity: Quantity) -> tuple[float | None, float | None]:
         return bounded(quantity, (1 - confidence) / 2), bounded(quantity, (1 + confidence) / 2)
 
-    answer = WeibullFit(
+    return WeibullFit(
         **counts(sample),
         confidence=confidence,
         shape=found.shape,
@@ -105,7 +101,5 @@ def fit(sample: Sample, request: FitRequest, bound_command: str) -> WeibullFit:
             for share in request.b_lives
         ),
         notes=tuple(dict.fromkeys(notes)),
-        warnings=tuple(_cautions(sample, method, life)),
+        warnings=(*few_failures(sample.failures, method), *extrapolation(sample, life)),
     )
-    answer._behind = Behind(sample)
-    return answer

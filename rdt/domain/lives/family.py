@@ -40,6 +40,8 @@ class Family(ABC):
     """Whether its times follow a Weibull, so that it has a characteristic life and its shape can be checked."""
     has_shape = False
     """Whether the user states that shape."""
+    lacks_its_shape = False
+    """Whether it is a Weibull whose shape each test must find."""
     is_stated = True
     """Whether it is a model at all. If not, each requirement that is to be tested brings its own."""
     is_of_components = False

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rdt.domain.lives.family import Family, Given, Parameters
-from rdt.domain.lives.registry import WEIBULL, family_of, model_names
+from rdt.domain.lives.registry import ANY_SHAPE, WEIBULL, family_of, model_names
 from rdt.domain.measured.limits import measuring_unit
 from rdt.domain.numbers import Number, Parts
 from rdt.domain.options import choice
@@ -24,7 +24,8 @@ class LifeModel:
     @property
     def family(self) -> Family:
         """Its traits."""
-        return family_of(self.model)
+        is_shapeless = self.model == WEIBULL.name and self.shape is None and self.shape_range is None
+        return ANY_SHAPE if is_shapeless else family_of(self.model)
 
     @property
     def parameters(self) -> Parameters:
@@ -67,6 +68,8 @@ def parse_clock(unit: str | None, rates: Sequence[str], model: str | None) -> Cl
 def parse_life_model(
     clock: Clock, *, model: str | None, shape: Number | None, shape_range: Parts | None, spread: Number | None
 ) -> LifeModel:
-    """A checked life model. It is a Weibull unless another is named."""
+    """A checked life model. It is a Weibull unless another is named, and only one that is named can lack its shape."""
     family = WEIBULL if model is None else family_of(model_name(model))
+    if model is not None and family is WEIBULL and shape is None and shape_range is None:
+        family = ANY_SHAPE
     return LifeModel(model=family.name, **family.parse(clock, Given(shape, shape_range, spread))._asdict())

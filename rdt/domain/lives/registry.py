@@ -3,10 +3,10 @@
 from rdt.domain.lives.family import Family
 from rdt.domain.lives.spreads import Loglogistic, Lognormal, Normal
 from rdt.domain.lives.timeless import Measured, OfComponents, PassFail, Unstated
-from rdt.domain.lives.weibull import Exponential, WeibullFamily
+from rdt.domain.lives.weibull import AnyShape, Exponential, WeibullFamily
 
 WEIBULL, EXPONENTIAL, PASS_FAIL, OF_COMPONENTS = WeibullFamily(), Exponential(), PassFail(), OfComponents()
-MEASURED, UNSTATED = Measured(), Unstated()
+MEASURED, UNSTATED, ANY_SHAPE = Measured(), Unstated(), AnyShape()
 
 FAMILIES: list[Family] = [
     WEIBULL,

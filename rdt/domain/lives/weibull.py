@@ -43,6 +43,17 @@ class WeibullFamily(Family):
         return f"Weibull, shape {number(parameters.shape)} ({span})"
 
 
+class AnyShape(WithoutParameters):
+    """A Weibull that is named with no shape. It is tested to failure."""
+
+    name = "weibull"
+    takes_priors = False
+    lacks_its_shape = True
+
+    def describe(self, parameters: Parameters, unit: str | None) -> str:
+        return "Weibull, of any shape"
+
+
 class Exponential(WithoutParameters):
     """A constant failure rate."""
 

@@ -37,6 +37,9 @@ class Schedule:
     prior_only: bool = False
     k_factor: float | None = None
     """For measured values, the standard deviations by which their mean must lie inside the limits."""
+    to_failure: int | None = None
+    """The failure at which a test with no shape ends. Its expected length is for a product of `good_shape`."""
+    good_shape: float | None = None
     time_as_given: str | None = None
     """Each unit's time in its own words, if it was given in another unit."""
     total_as_given: str | None = None

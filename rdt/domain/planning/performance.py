@@ -104,7 +104,7 @@ class Performance:
             hazard = required * 2 ** (step / (self.schedule.allowed_failures + 1) ** 0.6)
             if step == 0:
                 levels[Level(form=goal.form, life=goal.life, reliability=goal.reliability)] = None
-            elif goal.form == "reliability":
+            elif goal.form == "reliability" or self.basis.life_model.family.lacks_its_shape:
                 levels[Level(life=goal.life, reliability=round_down_probability(math.exp(-hazard), digits))] = None
             elif value := float(rounded(life.time_at(required, goal.life or 0, hazard))):
                 levels[Level(form=goal.form, life=value, reliability=goal.reliability)] = None

@@ -62,7 +62,7 @@ def _price(basis: Basis, request: PlanRequest, schedule: Schedule) -> Price | No
 
 
 def _classical(basis: Basis, request: PlanRequest, schedule: Schedule) -> Schedule | None:
-    if request.accept_at or not kind_of(schedule.kind).is_planned:
+    if request.accept_at or request.to_failure or not kind_of(schedule.kind).is_planned:
         return None
     if plainer := kind_of(schedule.kind).without_assumptions(basis):
         return plainer

@@ -23,13 +23,14 @@ from rdt.stats.gamma import complement
 MAX_FAILURES = 10**7
 _TABLE_ROWS = 1000
 _USUAL_RISK = 0.1
+_TO_FAILURE = (3, 500)
 
 _SIZES = ("units", "time", "total_time")
 _PRICES = ("unit_cost", "hour_cost", "rig_cost")
 _COSTS = (*_PRICES, "stations", "deadline")
 _BOUNDARIES = ("accept_at", "reject_at")
 _GOOD = ("good_reliability", "good_mtbf")
-_ACCELERATION = ("af", *STRESS_MODELS, "profile")
+_ACCELERATION = ("af", *STRESS_MODELS, "profile", "af_from", "test_stresses")
 
 
 class DesignOptions(AccelerationOptions, total=False):
@@ -38,6 +39,8 @@ class DesignOptions(AccelerationOptions, total=False):
     Size: `units`, `time`, `total_time`, `failures` (allowed), or `most_failures` to have those worked out.
     Measured values: `units`, or the `expected` (mean, standard deviation) with a `producer_risk`.
     Acceleration: the `AccelerationOptions`, with a mission `profile` as a file, or as a list for each of its columns.
+    A stored plan can instead take it from a kept fit, `af_from`, at its `test_stresses`.
+    With no shape: `units`, run `to_failure` of that number, and for its length the `good_shape`.
     Two risks: `good_reliability` or `good_mtbf`, `producer_risk`, `sequential`.
     Dictated: `accept_at`, `reject_at`, `contract`.
     Cheapest: `unit_cost`, `hour_cost`, `rig_cost`. Limits, with or without those: `stations`, `deadline`.
@@ -50,6 +53,10 @@ class DesignOptions(AccelerationOptions, total=False):
     failures: Number | None
     most_failures: bool | None
     expected: Parts | None
+    to_failure: Number | None
+    good_shape: Number | None
+    af_from: str | None
+    test_stresses: Sequence[Number] | None
     profile: str | os.PathLike[str] | Mapping[str, Sequence[Number]] | None
     good_reliability: Number | None
     good_mtbf: Number | None
@@ -119,6 +126,8 @@ class PlanRequest:
     profile: tuple[ProfilePart, ...] = ()
     time_as_given: str | None = None
     total_as_given: str | None = None
+    to_failure: int | None = None
+    good_shape: float | None = None
     as_run: bool = False
     """Whether the test had been run before this was recorded."""
 
@@ -148,6 +157,28 @@ def _check_measured(given: Mapping[str, Any]) -> None:
         )
 
 
+def _check_to_failure(given: Mapping[str, Any]) -> None:
+    if "as_run" in given:
+        raise RefusedError(
+            "A test is judged as it was run only at a known --shape. If it ran "
+            "to a planned failure, first store that plan "
+            "with `rdt plan create --to-failure R`."
+        )
+    if not {"units", "to_failure"} <= given.keys():
+        raise RefusedError(
+            "Give the Weibull --shape or a --shape-range; or, to do without one, --units with --to-failure."
+        )
+    fitting = ("units", "to_failure", "good_reliability", "good_shape", "at", *_ACCELERATION)
+    refuse_with(
+        given,
+        [name for name in given if name not in fitting],
+        "A test to failure has only its units and its last failure",
+    )
+    (least, most), units = _TO_FAILURE, numbers.count("units", given["units"])
+    if not least <= numbers.count("to-failure", given["to_failure"]) <= min(most, units):
+        raise RefusedError(f"Give --to-failure from {least} to {most}, and no more than the --units.")
+
+
 def _check_most_failures(family: Family, given: Mapping[str, Any]) -> None:
     refuse_with(
         given, ["failures", "producer_risk", "sequential", *_BOUNDARIES], "--most-failures decides the failures"
@@ -163,6 +194,7 @@ def _check_most_failures(family: Family, given: Mapping[str, Any]) -> None:
 def _check_combination(basis: Basis, given: Mapping[str, Any]) -> None:
     family = basis.life_model.family
     is_life = family.wears_out
+    refuse_with(given, ["to_failure", "good_shape"], "A test to failure is for a Weibull with no shape")
     refuse_with(given, ["expected"], "Only measured values have an expected mean and spread")
     if "most_failures" in given:
         _check_most_failures(family, given)
@@ -238,7 +270,7 @@ def _expected(basis: Basis, given: Parts) -> tuple[float, float]:
 def parse_levels(basis: Basis, clock: Clock, given: Sequence[Number]) -> tuple[Level, ...]:
     """True levels, in the requirement's own terms."""
     goal = basis.goal
-    if goal.form == "reliability":
+    if goal.form == "reliability" or basis.life_model.family.lacks_its_shape:
         return tuple(Level(life=goal.life, reliability=numbers.probability("at", each)) for each in given)
     return tuple(Level(form=goal.form, life=clock.time("at", each), reliability=goal.reliability) for each in given)
 
@@ -267,8 +299,11 @@ def parse_request(basis: Basis, clock: Clock, options: Mapping[str, Any]) -> Pla
         _check_measured(given)
         if "units" not in given:
             given.setdefault("producer_risk", _USUAL_RISK)
+    elif basis.life_model.family.lacks_its_shape:
+        _check_to_failure(given)
     else:
         _check_combination(basis, given)
+    refuse_with(given, ["af_from", "test_stresses"], "Only a stored plan takes its factor from a fit, by --af-from")
     given |= parsed(DESIGN, given, clock)
     if "profile" in given:
         af, stresses, profile = parse_profile(given, clock)
@@ -281,7 +316,7 @@ def parse_request(basis: Basis, clock: Clock, options: Mapping[str, Any]) -> Pla
     if producer_risk is not None and producer_risk >= basis.goal.confidence:
         raise RefusedError("The two risks add up to 100% or more, which a coin would meet. Lower --producer-risk.")
     request = PlanRequest(
-        **{name: given[name] for name in (*_SIZES, "failures") if name in given},
+        **{name: given[name] for name in (*_SIZES, "failures", "to_failure", "good_shape") if name in given},
         af=af,
         stresses=stresses,
         good=_good(basis, given),
@@ -327,6 +362,8 @@ def merged(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
             dropped |= set(replaced)
     if any("profile" in str(new[name]).casefold() for name in given & set(STRESS_MODELS)):
         dropped.discard("profile")  # another model over the same profile
+    elif given & set(_ACCELERATION) in ({"af_from"}, {"test_stresses"}):
+        dropped -= {"af_from", "test_stresses"}
     elif given & set(_ACCELERATION) == {"profile"}:
         dropped -= set(STRESS_MODELS)
     if "expected" in old and "units" in given:

@@ -10,7 +10,8 @@ from rdt.domain.planning.design import PlanDesign
 
 def instruction(design: PlanDesign) -> str:
     """Such as `Test 30 units for 932.3 hours with no failure`."""
-    return kind_of(design.kind).instruction(design)
+    levels = [each.level for each in design.request.stresses if each.level]
+    return ", at ".join([kind_of(design.kind).instruction(design), *levels])
 
 
 def _assumptions(design: PlanDesign) -> Iterator[str]:
@@ -85,10 +86,12 @@ def cautions(design: PlanDesign) -> Iterator[str]:
     yield from profiles.cautions(request.profile, basis.goal.life, basis.unit)
     if (design.producer_risk or 0) > 0.5:
         mend = f"Allow more --failures{'' if basis.life_model.shape_range else ', or give --producer-risk'}"
+        if basis.life_model.family.takes_values or design.to_failure:
+            mend = "Test more --units, to a later failure" if design.to_failure else "Measure more --units"
         yield (
             f"A good product would probably fail this test: with {kind_of(design.kind).expected_in_words(design)} it "
             f"passes only {percent(1 - (design.producer_risk or 0))} of the time. "
-            f"{'Measure more --units' if basis.life_model.family.takes_values else mend}."
+            f"{mend}."
         )
     if design.assurance is not None and design.assurance < 0.2:
         yield (

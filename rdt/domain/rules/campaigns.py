@@ -27,7 +27,7 @@ RULES: dict[tuple[str, int], Rule] = {
     ("sequential", 2): version_2.decide,
     **{
         (name, 3): version_3.decide
-        for name in ("fixed-length", "fixed-total", "sequential", "lot", "measured", "as-run")
+        for name in ("fixed-length", "fixed-total", "sequential", "lot", "measured", "as-run", "to-failure")
     },
 }
 

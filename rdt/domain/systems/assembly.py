@@ -30,7 +30,9 @@ class Type:
         model = component.life_model
         if not model.takes_priors:
             raise uses[0].refusal(
-                f"{component.key} has the {model.model} model. Use a Weibull, exponential or pass/fail one."
+                f"{component.key} has the {model.model} "
+                f"model{' with no shape' if model.family.lacks_its_shape else ''}. "
+                "Use a Weibull with its shape, or an exponential or pass/fail one."
             )
         for use in uses:
             if use.has_spares and (self.is_pass_fail or model.shapes[0] < 1):

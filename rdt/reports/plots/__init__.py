@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from rdt._resources import needs_extra
 from rdt.domain.display import listed
 from rdt.domain.file_reading import Written
-from rdt.domain.lifedata.answers import Analysis, KnownShapeBound, WeibullFit
+from rdt.domain.lifedata.answers import Analysis, KnownShapeBound, LifeFit
 from rdt.domain.measured.answers import ToleranceLimits
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.readings import Reading
@@ -29,15 +29,7 @@ if TYPE_CHECKING:
 
 KINDS = ("png", "svg", "pdf")
 Plottable = (
-    Plan
-    | PlanDesign
-    | Verdict
-    | SystemVerdict
-    | SystemBound
-    | WeibullFit
-    | KnownShapeBound
-    | Analysis
-    | ToleranceLimits
+    Plan | PlanDesign | Verdict | SystemVerdict | SystemBound | LifeFit | KnownShapeBound | Analysis | ToleranceLimits
 )
 
 
@@ -70,11 +62,12 @@ def charts_of(answer: Plottable, db: "Database | None" = None, structure: System
 
             structure = system_today(db, answer.requirement).basis
         return list(of_system(structure, answer.components))
-    from rdt.reports.plots.lifedata import of_bound, of_fit
+    from rdt.reports.plots.fits import of_fit
+    from rdt.reports.plots.lifedata import of_bound
 
     shown, kept = (answer.result, answer) if isinstance(answer, Analysis) else (answer, None)
-    if isinstance(shown, WeibullFit):
-        return [of_fit(shown, kept)]
+    if isinstance(shown, LifeFit):
+        return of_fit(shown, kept)
     return [of_bound(shown)] if isinstance(shown, KnownShapeBound) and shown.curve else []
 
 

@@ -1,23 +1,27 @@
 """What the life data in a file show."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import compress
 from typing import Any, Unpack
 
 import numpy as np
 
 from rdt.domain import units
-from rdt.domain.file_reading import FileOptions
-from rdt.domain.lifedata.answers import KnownShapeBound, WeibullFit
+from rdt.domain.file_reading import FileOptions, FileReading
+from rdt.domain.lifedata.answers import FitRequest, KnownShapeBound, LifeFit
 from rdt.domain.lifedata.bound import bound, in_unit
-from rdt.domain.lifedata.fit import fit
+from rdt.domain.lifedata.mixtures import MOST_VALUES, is_a_stress, mixtures
+from rdt.domain.lifedata.observed import Observed, observed
 from rdt.domain.lifedata.requests import BoundOptions, FitOptions, parse_bound, parse_fit
+from rdt.domain.lifedata.several import fit_any
 from rdt.domain.numbers import Number
 from rdt.domain.options import pick
 from rdt.domain.readings import as_block
 from rdt.domain.units import Clock
+from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
 from rdt.files.source import File
-from rdt.stats.lifedata.sample import Sample
+from rdt.stats.lifedata.regression import Lives
 
 
 class _BoundOfFile(BoundOptions, FileOptions, total=False):
@@ -28,11 +32,15 @@ class _FitOfFile(FitOptions, FileOptions, total=False):
     pass
 
 
-def _sample(source: ResultsFile) -> Sample:
-    columns: Mapping[str, Any] = source.columns
-    if source.repeated_serials:
-        columns = as_block(source.in_force(repairable=False))
+def _rows(source: ResultsFile) -> tuple[Mapping[str, Any], list[int] | None]:
+    """The results in force and, unless that is each in turn, their rows."""
+    if not source.repeated_serials:
+        return source.columns, None
+    readings = source.numbered(repairable=False)
+    return as_block(readings), [each.number or 0 for each in readings]
 
+
+def _lives(columns: Mapping[str, Any]) -> Lives:
     def floats(name: str, otherwise: Any) -> Any:
         values = np.array(columns.get(name, np.nan), dtype=float)  # a blank becomes NaN
         return np.where(np.isnan(values), otherwise, values)
@@ -41,15 +49,14 @@ def _sample(source: ResultsFile) -> Sample:
     failed = np.array(columns["status"], dtype=object) == "failed"
     if "not_relevant" in columns:
         failed &= np.array([not each for each in columns["not_relevant"]])
-    return Sample.of(
-        floats("last_good", time) * factor, np.where(failed, time * factor, np.inf), floats("units", np.ones_like(time))
-    )
+    good_until, failed_by = floats("last_good", time) * factor, np.where(failed, time * factor, np.inf)
+    return Lives(good_until, failed_by, floats("units", np.ones_like(time)), np.empty((len(time), 0)))
 
 
 def _read(
     file: File, unit: str | None, life: Number | None, options: Mapping[str, Any]
-) -> tuple[Sample, Clock, dict[str, Any]]:
-    """The data, their clock, and the fields of the answer that tell of the file."""
+) -> tuple[ResultsFile, dict[str, Any]]:
+    """The file, and the fields of the answer that tell of it."""
     assumed = None if life is None else units.split(life)[1]
     source = ResultsFile(
         file, Clock(units.life_unit(unit)) if unit else None, options, to_calculate=True, assumed_unit=assumed
@@ -57,7 +64,37 @@ def _read(
     warnings = source.warnings + (
         ["Each time was multiplied by its acceleration factor."] if any(source.column("af")) else []
     )
-    return _sample(source), source.clock, {"unit": source.clock.unit, "read": source.read, "warnings": warnings}
+    return source, {"unit": source.clock.unit, "read": source.read, "warnings": warnings}
+
+
+def _observed(source: ResultsFile, request: FitRequest) -> tuple[Observed, FileReading, tuple[str, ...], list[str]]:
+    """The data, how they were read, the modes or stresses that they are pooled across, and the cautions for those."""
+    columns, rows = _rows(source)
+    lives, used, has_factors = _lives(columns), [], any(source.column("af"))
+    if request.stresses and has_factors:
+        raise RefusedError(
+            f"{source.name} has acceleration factors, which a fit across stresses finds. Give --ignore-column for them."
+        )
+
+    def in_force(cells: Iterable[str]) -> Iterable[str]:
+        return cells if rows is None else map(list(cells).__getitem__, rows)
+
+    def cells_of(flag: str, name: str) -> list[str]:
+        used.append(column := source.table.named(flag, name))
+        return list(in_force(source.as_numbers(column) if flag == "--stress" else column))
+
+    data, failed = observed(lives, request, cells_of), np.isfinite(lives.failed_by).tolist()
+    unused = {
+        each.heading: (set(each), set(compress(in_force(each), failed)))
+        for each in source.describing(MOST_VALUES)
+        if each not in used and not (has_factors and is_a_stress(each.heading))
+    }
+    kept = tuple(name for name in source.read.kept_columns if all(each.heading != name for each in used))
+    return (
+        data,
+        source.read.model_copy(update={"kept_columns": kept}),
+        *mixtures(request, unused, float(lives.counts.sum())),
+    )
 
 
 def _told(answer: Any, about: dict[str, Any]) -> Any:
@@ -73,12 +110,13 @@ def calc_bound(file: File, *, unit: str | None = None, **options: Unpack[_BoundO
     0.921
     """
     asked, reading = pick(options, BoundOptions, FileOptions)
-    sample, clock, about = _read(file, unit, asked.get("life"), reading)
-    return in_unit(_told(bound(sample, parse_bound(clock, None, **asked)), about), clock.unit)
+    source, about = _read(file, unit, asked.get("life"), reading)
+    answer = bound(_lives(_rows(source)[0]).sample(), parse_bound(source.clock, None, **asked))
+    return in_unit(_told(answer, about), source.clock.unit)
 
 
-def calc_fit(file: File, *, unit: str | None = None, **options: Unpack[_FitOfFile]) -> WeibullFit:
-    """Fit a Weibull to a file of results (`FileOptions`), with estimates and bounds (`FitOptions`).
+def calc_fit(file: File, *, unit: str | None = None, **options: Unpack[_FitOfFile]) -> LifeFit:
+    """Fit a life, by default a Weibull, to a file of results (`FileOptions`), with estimates and bounds (`FitOptions`).
 
     The answer is in `unit`, as for `calc_bound`.
 
@@ -86,6 +124,10 @@ def calc_fit(file: File, *, unit: str | None = None, **options: Unpack[_FitOfFil
     2.54
     """
     asked, reading = pick(options, FitOptions, FileOptions)
-    sample, clock, about = _read(file, unit, asked.get("life"), reading)
-    answer: WeibullFit = _told(fit(sample, parse_fit(clock, **asked), "rdt calc bound FILE"), about)
+    source, about = _read(file, unit, asked.get("life"), reading)
+    request = parse_fit(source.clock, **asked)
+    data, read, across, cautions = _observed(source, request)
+    about |= {"pooled_across": across, "warnings": [*cautions, *about["warnings"]]}
+    about["read"] = read
+    answer: LifeFit = _told(fit_any(data, request, "rdt calc bound FILE"), about)
     return answer

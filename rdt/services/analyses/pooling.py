@@ -1,9 +1,12 @@
 """A product's campaigns and evidence as one sample of lives at use conditions, each unit counted once."""
 
+import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
+import numpy as np
 from sqlalchemy import Connection
 
 from rdt.db import evidence as evidence_store
@@ -15,7 +18,9 @@ from rdt.db.tables import campaigns, evidence
 from rdt.domain import text
 from rdt.domain.display import listed, number, plural, rounded
 from rdt.domain.judging.disclosure import amendment_in_words
-from rdt.domain.lifedata.answers import Selection
+from rdt.domain.lifedata.answers import FitRequest, Selection
+from rdt.domain.lifedata.mixtures import MOST_VALUES, is_a_stress
+from rdt.domain.lifedata.observed import Observed, observed
 from rdt.domain.readings import Stopped
 from rdt.errors import RefusedError
 from rdt.services.analyses.sources import chosen, terms_taken
@@ -26,21 +31,22 @@ from rdt.services.planning.staleness import require_up_to_date
 from rdt.services.storage.conversions import Terms, product_of
 from rdt.services.verdicts.campaign_state import CampaignState
 from rdt.services.verdicts.circumstances import amendments
-from rdt.stats.lifedata.sample import Sample
+from rdt.stats.lifedata.regression import Lives
 
+_SOURCE = ""  # among the cells, where a life came from
 _Life = tuple[float, float, float]  # good until, failed by, count
 
 
-def _lives(units: Sequence[Units], af: float, weight: float) -> Iterator[_Life]:
-    """A repaired unit gives a life for each run between failures. A failure with no time has no exposure."""
+def _lives(units: Sequence[Units], af: float | None, weight: float) -> Iterator[tuple[_Life, Units]]:
+    """A repaired unit gives a life for each run between failures. With no `af`, the times are as they were run."""
     repaired_at: dict[str | None, float] = {}
     for each in sorted(units, key=lambda each: (each.status != "repaired", each.time or 0)):
-        start, time, factor = repaired_at.get(each.serial, 0.0), each.time or 0.0, each.af or af
+        start, time, factor = repaired_at.get(each.serial, 0.0), each.time or 0.0, 1.0 if af is None else each.af or af
         if each.status == "repaired" and each.serial:
             repaired_at[each.serial] = time
         good_until = 0.0 if each.status == "failed_by" else time
         failed_by = math.inf if each.status == "survived" else each.found_at or time
-        yield max(0.0, good_until - start) * factor, (failed_by - start) * factor, each.units * weight
+        yield (max(0.0, good_until - start) * factor, (failed_by - start) * factor, each.units * weight), each
 
 
 @dataclass
@@ -49,18 +55,68 @@ class Pool:
 
     terms: Terms
     modes: tuple[str, ...]
+    as_run: bool
     lives: list[_Life] = field(default_factory=list)
+    cells: list[Mapping[str, str]] = field(default_factory=list)
+    """For each life, all else that is on record of it, by name in lookup form."""
     data: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     stopped: Stopped = "failure"
+    _is_accelerated: bool = False
     _holders: dict[str, str] = field(default_factory=dict)
 
-    def sample(self) -> Sample:
-        """All of the lives."""
-        return Sample.of(*zip(*self.lives, strict=True))
+    def units(self) -> float:
+        """How many lives there are."""
+        return sum(count for _, _, count in self.lives)
+
+    def _cells_of(self, flag: str, name: str) -> list[str]:
+        cells = [each.get(text.lookup(name), "") for each in self.cells]
+        if not any(cells):
+            known = sorted({key for each in self.cells for key, cell in each.items() if cell and key != _SOURCE})
+            raise RefusedError(
+                f"None of these data record {name!r}. "
+                f"{f'Give {flag} one of {listed(known, 20)}' if known else 'Record it first'}."
+            )
+        if flag == "--stress" and (
+            lacking := sorted({each[_SOURCE] for each, cell in zip(self.cells, cells, strict=True) if not cell})
+        ):
+            raise RefusedError(
+                f"{listed(lacking)}: some units have no {name}. Record it by revising "
+                f"with --stress {name}=VALUE, or choose "
+                "the data with --campaign and --evidence."
+            )
+        return cells
+
+    def observed(self, request: FitRequest | None) -> Observed:
+        """All of the lives, with the columns that a fit names."""
+        good_until, failed_by, counts = map(np.array, zip(*self.lives, strict=True))
+        lives = Lives(good_until, failed_by, counts, np.empty((len(counts), 0)))
+        return observed(lives, request, self._cells_of) if request else Observed(lives, np.empty(0, np.str_))
+
+    def columns(self) -> dict[str, tuple[set[str], set[str]]]:
+        """The different cells under each name, and those of the failures.
+
+        An acceleration factor answers for a stress.
+        """
+        found: dict[str, tuple[set[str], set[str]]] = {}
+        for (_, failed_by, _), cells in zip(self.lives, self.cells, strict=True):
+            for name in cells.keys() - {_SOURCE, "build"}:
+                for seen in found.setdefault(name, (set(), set()))[: 1 if math.isinf(failed_by) else 2]:
+                    seen.add(cells[name])
+        return {
+            name: each
+            for name, each in found.items()
+            if len(each[0]) <= MOST_VALUES and not (self._is_accelerated and is_a_stress(name))
+        }
 
     def add(
-        self, label: str, units: Sequence[Units], recorded_in: Terms, af: float, weight: float, stopped: str | None
+        self,
+        label: str,
+        units: Sequence[Units],
+        recorded_in: Terms,
+        row: CampaignRow | EvidenceRow,
+        weight: float,
+        stopped: str | None,
     ) -> None:
         """Count one source. A serial that another source has keeps its failures, and brings no survivor."""
         unit = recorded_in.clock.unit
@@ -77,10 +133,20 @@ class Pool:
             units = [each for each in units if each.serial not in twice or each.status != "survived"]
         if any(each.status == "repaired" for each in units):
             self.warnings.append(f"{label} has repaired units, which are taken to be as good as new after a repair.")
-        self.lives += _lives(units, af, weight)
+        af, shared = row["af"], {**json.loads(row["stress_levels"] or "{}"), "build": row["build"], _SOURCE: label}
+
+        @cache
+        def cells(labels: str | None, mode: str | None) -> dict[str, str]:
+            own = {**shared, "mode": mode, **json.loads(labels or "{}")} | ({"mode": mode} if mode else {})
+            return {text.lookup(name): cell or "" for name, cell in own.items()}
+
+        for life, each in _lives(units, None if self.as_run else af, weight):
+            self.lives.append(life)
+            self.cells.append(cells(each.labels, each.mode))
         if stopped != "failure":
             self.stopped = "time"
-        factors = sorted({each.af or af for each in units} - {1.0})
+        factors = sorted({each.af or af for each in units if not self.as_run} - {1.0})
+        self._is_accelerated |= bool(factors)
         self.data.append(
             f"{label}: {plural(evidence_store.failures(units), 'failure')} and "
             f"{plural(sum(each.units for each in units if each.status == 'survived'), 'survivor')}"
@@ -93,14 +159,12 @@ class Pool:
 def _add_campaign(pool: Pool, connection: Connection, row: CampaignRow) -> None:
     state, key = CampaignState(connection, row), row["key"]
     readings = state.readings()
-    if not (units := as_units(readings, state.family.name)):
+    if not (units := as_units(readings, state.family.name, results.labels(connection, key))):
         return
     all_failed = all(each.status != "survived" for each in units)
     unfinished = any(state.judge(p, readings, state.rejected_at(p)).outcome == "continue" for p in state.plans)
     awaited = (row["units"] or 0) - state.tally().units
-    pool.add(
-        f"Campaign {key}", units, state.terms, row["af"], 1.0, "failure" if all_failed and awaited <= 0 else "time"
-    )
+    pool.add(f"Campaign {key}", units, state.terms, row, 1.0, "failure" if all_failed and awaited <= 0 else "time")
     if unfinished:
         pool.warnings.append(f"{key} is not finished, and a bound holds its confidence only for a test that is.")
     if awaited > 0:
@@ -122,14 +186,14 @@ def _add_evidence(pool: Pool, connection: Connection, row: EvidenceRow, counted:
             f"Evidence {row['key']}",
             units,
             scope_of(connection, product_of(connection, row), row, None).terms,
-            row["af"],
+            row,
             row["weight"],
             row["stopped"],
         )
 
 
-def pooled(connection: Connection, product: ProductRow, selection: Selection) -> Pool:
-    """The data that the selection names."""
+def pooled(connection: Connection, product: ProductRow, selection: Selection, *, as_run: bool = False) -> Pool:
+    """The data that the selection names: at use conditions, or else `as_run`."""
     key, terms = product["key"], terms_taken(connection, product, selection)
     if terms.model.family.counts_trials:
         raise RefusedError(
@@ -137,7 +201,7 @@ def pooled(connection: Connection, product: ProductRow, selection: Selection) ->
             "and has no lives to analyse. "
             "Use `rdt verdict decide`, or name a --requirement that has."
         )
-    pool = Pool(terms, Relevance(connection, selection.requirement).modes if selection.requirement else ())
+    pool = Pool(terms, Relevance(connection, selection.requirement).modes if selection.requirement else (), as_run)
     tests, others = (chosen(connection, table, key, selection) for table in (campaigns, evidence))
     for row in tests:
         _add_campaign(pool, connection, row)

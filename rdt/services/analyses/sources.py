@@ -1,6 +1,6 @@
 """Which of a product's data an analysis takes, and whether they have changed since it was kept."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from sqlalchemy import Connection
@@ -68,6 +68,8 @@ def terms_taken(connection: Connection, product: ProductRow, selection: Selectio
 
 def chosen(connection: Connection, table: Revised[Record], product: str, selection: Selection) -> list[Record]:
     """The campaigns, or the evidence in force, that a selection takes."""
+    if selection.file:
+        return []
     named = selection.campaigns if table is campaigns else selection.evidence
     fitting = requirements_taken(connection, product, selection)
 
@@ -107,14 +109,16 @@ def _has_changed(connection: Connection, source: DataSource) -> bool:
         row = revisions.find(connection, evidence, source.key)
         return row["revision"] != source.revision or lags_its_source(connection, row)
     then, now = (revisions.find(connection, campaigns, source.key, each) for each in (source.revision, None))
-    is_revised = any(then[name] != now[name] for name in ("af", "build"))
+    is_revised = any(then[name] != now[name] for name in ("af", "build", "stress_levels"))
     return is_revised or results.last_entry(connection, source.key) != source.through_entry
 
 
-def stale_reasons(connection: Connection, analysis: AnalysisRow) -> tuple[list[str], list[str]]:
-    """What has changed in a kept analysis's data, and what data have come since."""
+def stale_reasons(
+    connection: Connection, analysis: AnalysisRow, other_than: Collection[str] = ()
+) -> tuple[list[str], list[str]]:
+    """What has changed in a kept analysis's data, and what data have come since, `other_than` some campaigns."""
     inputs = AnalysisInputs.model_validate_json(analysis["inputs"])
-    known = {(each.kind, each.key) for each in inputs.sources}
+    known = {(each.kind, each.key) for each in inputs.sources} | {("campaign", key) for key in other_than}
     return (
         [f"{each.kind} {each.key} has changed" for each in inputs.sources if _has_changed(connection, each)],
         [

@@ -44,7 +44,7 @@ _OF_A_RESULT = {
     "line",
     "file_name",
 }
-_DOCUMENTS = {"rates", "exclusions", "stresses", "stated", "options", "other_columns"}
+_DOCUMENTS = {"rates", "exclusions", "stresses", "stated", "options", "other_columns", "stress_levels"}
 _MOST_GROUPS = 50
 _MOST_DIFFERENCES = 1000
 

@@ -1,5 +1,6 @@
 """Prior evidence."""
 
+import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict, Unpack, get_args
@@ -16,6 +17,7 @@ from rdt.domain import numbers, options, text
 from rdt.domain.acceleration import AccelerationOptions, Stress, parse_acceleration
 from rdt.domain.display import listed, number, plural, rounded
 from rdt.domain.file_reading import FileOptions
+from rdt.domain.lifedata.stresses import as_stored
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.options import choice
@@ -56,6 +58,7 @@ class _Settings(TypedDict, total=False):
     stopped: str | None
     build: str | None
     requirements: Sequence[str] | None
+    stress_levels: Mapping[str, Number] | Sequence[str] | None
 
 
 class EvidenceOptions(_Summary, _Settings, FileOptions, PriorOptions, AccelerationOptions, total=False):
@@ -65,7 +68,7 @@ class EvidenceOptions(_Summary, _Settings, FileOptions, PriorOptions, Accelerati
     results `file` (`FileOptions`); or a stated prior (`PriorOptions`). `weight` is the share that counts.
     `stopped` ("time" or "failure"), `build` and the `AccelerationOptions` describe that test.
     `requirements` are those that it speaks to. With none it serves those on the product's own model, unless the
-    product is pass/fail and has several.
+    product is pass/fail and has several. `stress_levels`, each "NAME=VALUE", are for a fit across stresses.
     """
 
 
@@ -80,6 +83,7 @@ def _evidence(connection: Connection, row: EvidenceRow, **more: Any) -> Evidence
         "file": file["name"] if file else None,
         "stresses": loaded(tuple[Stress, ...], row["stresses"]) or (),
         "stated": loaded(StatedPrior, row["stated"]),
+        "stress_levels": json.loads(row["stress_levels"] or "{}"),
     }
     return Evidence.model_validate({**row, **derived, **more})
 
@@ -132,6 +136,8 @@ class _Given:
         if self._acceleration:
             values["af"], stresses = parse_acceleration(self._acceleration)
             values["stresses"] = dumped(tuple[Stress, ...], stresses)
+        if "stress_levels" in settings:
+            values["stress_levels"] = as_stored(settings["stress_levels"])
         if "weight" in settings:
             values["weight"] = numbers.weight(settings["weight"])
         if "stopped" in settings:
@@ -243,6 +249,7 @@ def add_evidence(
                 "Say how far it applies with --weight, and why with --reason."
             )
         defaults = {"state": "in_force", "weight": 1.0, "af": 1.0, "build": data.campaign and data.campaign["build"]}
+        defaults["stress_levels"] = data.campaign and data.campaign["stress_levels"]
         values |= {"source": text.required("source", source), **revisions.reference("product", owner), **scope.columns}
         row = revisions.add(change, evidence, key, defaults | _origin(change, key, scope, data) | values)
         store.write_units(change, row, data.units)

@@ -1,16 +1,20 @@
 """The ways to give the data of a piece of evidence: in summary, in a file, as a campaign, or as a stated prior."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from sqlalchemy import Connection
 
+from rdt.db import results
 from rdt.db.evidence import Units, failures
 from rdt.db.rows import CampaignRow
 from rdt.domain import numbers, text
 from rdt.domain.display import number, plural
 from rdt.domain.kinds.registry import kind_of
+from rdt.domain.lifedata.mixtures import MOST_VALUES
 from rdt.domain.lives.registry import family_of
 from rdt.domain.priors import StatedPrior
 from rdt.domain.readings import Reading
@@ -22,6 +26,8 @@ from rdt.files.source import File
 from rdt.services.storage.conversions import Terms
 from rdt.services.verdicts.campaign_state import CampaignState, missions
 from rdt.stats.search import reaches
+
+_NO_LABELS: Mapping[int | None, str] = {}
 
 
 @dataclass(frozen=True)
@@ -83,8 +89,11 @@ def revised_summary(terms: Terms, old: Sequence[Units], given: Mapping[str, Any]
     return from_summary(terms, {name: value for name, value in {**before, **given}.items() if value is not None})
 
 
-def as_units(readings: Sequence[Reading], model: str) -> list[Units]:
-    """Each serial's time counts once, at its longest reading; its earlier failures were repaired."""
+def as_units(readings: Sequence[Reading], model: str, labels: Mapping[int | None, str] = _NO_LABELS) -> list[Units]:
+    """Each serial's time counts once, at its longest reading; its earlier failures were repaired.
+
+    `labels` are by the readings' numbers.
+    """
     last = {
         text.lookup(r.serial): r for r in sorted(readings, key=lambda r: (r.good_until, not r.is_failure)) if r.serial
     }
@@ -92,14 +101,33 @@ def as_units(readings: Sequence[Reading], model: str) -> list[Units]:
     for each in readings:
         is_last = not each.serial or last[text.lookup(each.serial)] is each
         time = None if each.time is None else each.good_until
+        own = labels.get(each.number)
         if each.is_failure:
             found_at = None if reaches(time or 0, each.time or 0) else each.time
             found.append(
-                Units(time, "failed" if is_last else "repaired", each.units, each.af, each.serial, found_at, each.mode)
+                Units(
+                    time,
+                    "failed" if is_last else "repaired",
+                    each.units,
+                    each.af,
+                    each.serial,
+                    found_at,
+                    each.mode,
+                    own,
+                )
             )
         elif is_last and (not family_of(model).counts_trials or each.status == "survived"):
-            found.append(Units(time, "survived", each.units, each.af, each.serial))
+            found.append(Units(time, "survived", each.units, each.af, each.serial, labels=own))
     return found
+
+
+def _labels(file: ResultsFile) -> dict[int | None, str]:
+    """Each row's cells in the columns that may be of stresses or groups."""
+    columns = file.describing(MOST_VALUES)
+    as_json = cache(
+        lambda cells: json.dumps(dict(zip((each.heading for each in columns), cells, strict=True)), sort_keys=True)
+    )
+    return dict(enumerate(map(as_json, zip(*columns, strict=True))))
 
 
 def from_file(terms: Terms, path: File, options: Mapping[str, Any]) -> EvidenceData:
@@ -117,9 +145,8 @@ def from_file(terms: Terms, path: File, options: Mapping[str, Any]) -> EvidenceD
         if any(file.column("not_relevant"))
         else []
     )
-    return EvidenceData(
-        as_units(file.in_force(repairable=family_of(model).repairable), model), file.warnings + set_aside, file=file
-    )
+    readings = file.numbered(repairable=family_of(model).repairable)
+    return EvidenceData(as_units(readings, model, _labels(file)), file.warnings + set_aside, file=file)
 
 
 def _times_taken(test: Tested) -> list[float]:
@@ -137,11 +164,16 @@ def campaign_units(state: CampaignState, readings: Sequence[Reading], scale: flo
     times = [each.good_until for each in readings]
     for plan in state.plans:
         times = list(map(min, times, _times_taken(state.tested(plan, readings, None))))
-    return units_at(state, readings, times, state.row["af"], scale)
+    return units_at(state, readings, times, state.row["af"], scale, results.labels(state.connection, state.key))
 
 
 def units_at(
-    state: CampaignState, readings: Sequence[Reading], times: Sequence[float], af: float, scale: float = 1.0
+    state: CampaignState,
+    readings: Sequence[Reading],
+    times: Sequence[float],
+    af: float,
+    scale: float = 1.0,
+    labels: Mapping[int | None, str] = _NO_LABELS,
 ) -> list[Units]:
     """A campaign's results, each taken at its time, and by default at this acceleration factor."""
     mission = scale * min(lives) if (lives := missions(state.plans)) else None  # what an untimed trial lasted
@@ -153,7 +185,7 @@ def units_at(
         )
         for each, time in zip(readings, times, strict=True)
     ]
-    return as_units(taken, state.family.name)
+    return as_units(taken, state.family.name, labels)
 
 
 def from_campaign(connection: Connection, terms: Terms, key: str) -> EvidenceData:

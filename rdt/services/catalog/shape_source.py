@@ -25,6 +25,13 @@ def shapes_of(connection: Connection, analysis: str) -> tuple[AnalysisRow, float
     if changed := stale_reasons(connection, row)[0]:
         raise RefusedError(f"{name} is stale: {listed(changed)}. Fit again with `rdt analysis fit --keep`.")
     result = json.loads(row["result"])
+    if result.get("is_shape_fixed") or result.get("estimator", "ml") != "ml" or not result["shape"]:
+        raise RefusedError(f"{name} did not estimate one Weibull shape with its interval. Name a fit that did.")
+    if across := result.get("pooled_across"):
+        raise RefusedError(
+            f"{name} pools its units across {listed(across)}, so its shape is of none "
+            "of them. Fit with --stress, or by --requirement."
+        )
     low, high = result["shape_interval"]
     least, most = numbers.SHAPES
     if not (low and high and least <= low and high <= most):

@@ -8,7 +8,7 @@ from rdt.domain import display, numbers, options, units
 from rdt.domain.basis import Basis, EvidenceGroup, EvidenceSet, completes, takes_evidence
 from rdt.domain.goal import LIMITS, OTHER_FORMS, GoalOptions, implied_model, parse_goal, unit_implied
 from rdt.domain.lives.model import model_name, parse_clock, parse_life_model
-from rdt.domain.lives.registry import EXPONENTIAL
+from rdt.domain.lives.registry import EXPONENTIAL, WEIBULL
 from rdt.domain.numbers import Number, Parts
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.planning.planner import design_plan
@@ -97,6 +97,8 @@ def calc_plan(
     design = with_profile_read(design)
     if model is not None:
         model = model_name(model)
+    elif design.get("to_failure"):
+        model = WEIBULL.name
     elif shape is None and shape_range is None:
         model = EXPONENTIAL.name if "mtbf" in goal else implied_model(goal)
     prior_tests = options.several(prior_tests)

@@ -14,6 +14,7 @@ from rdt.db.revisions import Row
 from rdt.db.rows import PlanRow, RequirementRow
 from rdt.db.tables import plan_evidence, plans, products, requirements
 from rdt.domain import options, text
+from rdt.domain.acceleration import STRESS_MODELS
 from rdt.domain.basis import Basis, EvidenceSet
 from rdt.domain.display import listed, percent, plural, stated_percent
 from rdt.domain.kinds.registry import in_brief
@@ -24,6 +25,7 @@ from rdt.domain.planning.design import PlanDesign
 from rdt.domain.planning.performance import Performance
 from rdt.domain.planning.request import DesignOptions, merged, parse_levels, parse_request
 from rdt.domain.records import Plan
+from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 from rdt.services.catalog.relevance import Relevance, how_to_assign
 from rdt.services.planning.profiles import with_profile_read
@@ -71,6 +73,23 @@ def _unassigned(relevance: Relevance) -> list[str]:
     return [how_to_assign(row) for row in relevance.in_force() if relevance.awaits_assignment(row)]
 
 
+def _designed(
+    connection: Connection, basis: Basis, clock: Clock, given: Mapping[str, Any]
+) -> tuple[PlanDesign, int | None]:
+    """The plan, and the number of any analysis that gave its acceleration factor."""
+    if not given.get("af_from"):
+        return planner.design_plan(basis, parse_request(basis, clock, given)), None
+    from rdt.services.planning.factor_source import factor_from  # loads NumPy and SciPy
+
+    options.refuse_with(given, ["af", *STRESS_MODELS, "profile"], "--af-from gives the acceleration factor")
+    if basis.is_pass_fail:
+        raise RefusedError("Only a test of a life is accelerated. Drop --af-from.")
+    found = factor_from(connection, given, basis)
+    request = parse_request(basis, clock, {**given, "af": found.stress.factor, "af_from": None, "test_stresses": None})
+    design = planner.design_plan(basis, replace(request, stresses=(found.stress,)))
+    return replace(design, warnings=(*found.cautions, *design.warnings)), found.analysis
+
+
 def design_for(
     connection: Connection,
     goal: RequirementRow,
@@ -85,7 +104,7 @@ def design_for(
     counts_evidence = use_prior and relevance.takes_evidence and "as_run" not in given
     evidence = _evidence(connection, relevance, own_campaigns) if counts_evidence else ()
     basis = Basis(unit=clock.unit, life_model=model, goal=goal_of(goal), evidence=evidence)
-    design = planner.design_plan(basis, parse_request(basis, clock, given))
+    design, analysis = _designed(connection, basis, clock, given)
     if not design.meets_confidence and design.request.contract is None:
         required = basis.goal.confidence
         raise RefusedError(
@@ -102,6 +121,7 @@ def design_for(
         },
         "options": json.dumps(given, sort_keys=True, default=str),
         "design": dumped(PlanDesign, design),
+        "af_analysis": analysis,
     }
 
 

@@ -1,5 +1,6 @@
 """Campaigns: the physical tests that run plans."""
 
+import json
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict, Unpack
@@ -14,6 +15,7 @@ from rdt.domain import monitoring as monitoring_options
 from rdt.domain import numbers, text
 from rdt.domain.display import listed, plural, rounded
 from rdt.domain.kinds.registry import in_brief, kind_of
+from rdt.domain.lifedata.stresses import as_stored
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.options import flag, pick, several
@@ -45,6 +47,7 @@ class CampaignOptions(TypedDict, total=False):
     side_by_side: bool | None
     protocol: str | None
     design_change: str | None
+    stress_levels: Mapping[str, Number] | Sequence[str] | None
     started_on: text.When | None
 
 
@@ -61,7 +64,7 @@ def _campaign(state: CampaignState, **more: Any) -> Campaign:
         "failures": tally.failures,
         "rejected": bool(rejected),
     }
-    derived["unit"] = state.clock.unit
+    derived |= {"unit": state.clock.unit, "stress_levels": json.loads(state.row["stress_levels"] or "{}")}
     return Campaign.model_validate({**state.row, **derived, **more})
 
 
@@ -129,6 +132,8 @@ def _how_it_is_run(terms: Terms, given: Mapping[str, Any]) -> dict[str, Any]:
     values = monitoring_options.parse_monitoring(terms.clock, is_pass_fail=terms.model.family.counts_trials, **stated)
     if (day := given.get("started_on")) is not None:
         values["started_on"] = text.period_start("started-on", day)[:10] if day else None
+    if (levels := given.get("stress_levels")) is not None:
+        values["stress_levels"] = as_stored(levels)
     return values
 
 
@@ -144,7 +149,8 @@ def start_campaign(
 
     `units` are those put on test; by default the most that a plan has. `monitoring` is "continuous" if the rig logs
     each failure as it happens, or "inspection" if failures are found later, which `inspected_every` implies.
-    `side_by_side` says that the units run together on one clock. `design_change` says how this `build` differs from
+    `side_by_side` says that the units run together on one clock. `stress_levels`, each "NAME=VALUE", are for a fit
+    across stresses. `design_change` says how this `build` differs from
     one that failed. For a test that `started_on` a day before its plan was recorded, `protocol` names the document that
     fixed its size.
     `plan` is the plan's key, or a list of them. `conditions` and `failure_definition` say how it is tested, and what

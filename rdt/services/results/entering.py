@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sqlalchemy import Connection
@@ -13,6 +13,7 @@ from rdt.db.rows import CampaignRow, ResultRow
 from rdt.db.tables import campaigns
 from rdt.domain import numbers, text
 from rdt.domain.display import listed
+from rdt.domain.lifedata.stresses import as_stored
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.readings import (
@@ -61,6 +62,7 @@ def add_result(
     mode: str | None = None,
     lot: str | None = None,
     value: Number | None = None,
+    stress_levels: Mapping[str, Number] | Sequence[str] = (),
     more_units: bool = False,
     reason: str | None = None,
 ) -> ResultsChanged:
@@ -72,6 +74,7 @@ def add_result(
     `status` is "failed", "survived" or "running". `date` is when that happened, `af` the unit's own acceleration
     factor, `last_good` when a failed unit was last seen working, and `note` any remark.
     `mode` is how it failed, and `lot` where it came from. A measured `value` needs no status.
+    `stress_levels`, each "NAME=VALUE", are the unit's own, and are kept as a file's other columns are.
 
     >>> add_result(db, "DV-1", serial="C", time=940, status="survived").added
     1
@@ -99,7 +102,7 @@ def add_result(
         )
         if time is not None and split(time)[1] is None:
             refuse_the_wrong_unit(state, lambda: given.time or 0.0, "Write the --time with its unit")
-        reading = intake.take(given)
+        reading = intake.take(given, as_stored(stress_levels))
         warnings = intake.finish(more_units)
         assert reading is not None
         words = _as_entered(reading, state.clock, time)

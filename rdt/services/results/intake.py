@@ -56,12 +56,12 @@ class Intake:
         self.added = self.replaced = self.unchanged = self.failed = self.unfailed = 0
         self._latest_date, self._has_undated = "", False
 
-    def take(self, given: Reading) -> Reading | None:
+    def take(self, given: Reading, other_columns: str | None) -> Reading | None:
         """Store one result, and return it with its number; None if it says nothing new."""
         refuse_a_misfit(self.state, given)
         refuse_shared_serials(self.state.connection, self.state.evidence, [given.serial])
         watched = {text.lookup(given.serial)} if given.serial else set()
-        block = self._take_block({**as_block([given]), "line": [None], "other_columns": [None]}, watched, None)
+        block = self._take_block({**as_block([given]), "line": [None], "other_columns": [other_columns]}, watched, None)
         return next(rows_of(block)) if block else None
 
     def take_file(self, file: ResultsFile, file_id: int, progress: Callable[[int, int], None] | None) -> None:

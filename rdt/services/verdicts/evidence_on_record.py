@@ -38,7 +38,7 @@ def set_aside_in(connection: Connection, campaign: str, counted: int, wanted: tu
 def evidence_on_record(state: CampaignState, requirement: str, used: Sequence[EvidenceSet]) -> EvidenceOnRecord:
     """`used` is the evidence of the campaign's plan for that requirement."""
     relevance = Relevance(state.connection, requirement)
-    if relevance.row["lot_size"]:
+    if relevance.row["lot_size"] or relevance.terms.model.family.lacks_its_shape:
         return EvidenceOnRecord()
     connection, counted = state.connection, {each.key: each for each in used}
     as_counted: list[EvidenceSet] = []

@@ -145,8 +145,8 @@ def builds_of(state: CampaignState) -> set[str]:
 
 
 def _values_planned(state: CampaignState, planned: int) -> int | None:
-    """The same, if the first entry of measured values fell short of so many, and later ones went past."""
-    if not state.family.takes_values or state.tally().units <= planned:
+    """The same, if a first entry of values, or of a test to failure, had fewer units, and later ones went past."""
+    if not (state.family.takes_values or state.family.lacks_its_shape) or state.tally().units <= planned:
         return None
     first = results.first_entry(state.connection, state.key)
     return planned if results.units_before(state.connection, state.key, first + 1) < planned else None

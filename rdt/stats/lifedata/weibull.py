@@ -51,7 +51,7 @@ def _failed_were_older(sample: Sample, reference: float) -> bool:
     return total(failed.counts, failed_logs) / failed.units > survived_mean + rounding
 
 
-def _obstacle(sample: Sample) -> str | None:
+def obstacle(sample: Sample) -> str | None:
     """L is concave, so it has a peak unless it never falls towards shape infinity or towards shape 0."""
     exact, intervals = sample.exact, sample.intervals
     if not sample.failures:
@@ -86,8 +86,8 @@ def _survived_before(sample: Sample, time: float) -> bool:
 
 def fit(sample: Sample) -> Fit:
     """The shape and scale that make the data most likely."""
-    if obstacle := _obstacle(sample):
-        raise NoEstimateError(obstacle)
+    if why := obstacle(sample):
+        raise NoEstimateError(why)
     likelihood = Likelihood(sample)
     try:
         peak = likelihood.peak()

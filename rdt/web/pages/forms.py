@@ -6,7 +6,7 @@ from rdt import services
 from rdt.domain.acceleration import STRESS_MODELS
 from rdt.domain.inputs.evidence import PRIOR
 from rdt.domain.inputs.files import FILE, SHARED_OUT, SHEET
-from rdt.reports import accounts, audit, files, lifedata, plans, records, systems, workflows
+from rdt.reports import accounts, audit, files, fits, lifedata, plans, records, systems, workflows
 from rdt.reports.blocks import Part
 from rdt.web.pages import prefilling
 from rdt.web.pages.form import Form, Values
@@ -25,14 +25,14 @@ _OTHER_GOALS = "b_life mtbf mttf scale failure_rate lot_size lower upper distrib
 _OWN_MODEL = "model shape shape_range spread unit modes"
 _STRESSES = " ".join(STRESS_MODELS)
 _DESIGN = (
-    f"{_STRESSES} total_time most_failures expected good_reliability good_mtbf producer_risk "
+    f"{_STRESSES} total_time most_failures to_failure good_shape expected good_reliability good_mtbf producer_risk "
     "sequential unit_cost hour_cost rig_cost stations "
     "deadline contract accept_at reject_at"
 )
 _SHEET, _FILE, _PRIOR = " ".join(SHEET), " ".join(FILE), " ".join(PRIOR)
 _ALLOWED = {"failures": "Failures allowed", "time": "Or the time"}
 _TESTED = "build conditions failure_definition monitoring inspected_every side_by_side started_on"
-_ITS_PAST = "protocol design_change"
+_ITS_PAST = "protocol design_change stress_levels"
 _CAMPAIGN, _RESULT = "/campaigns/{campaign}", "/campaigns/{campaign}/results/{number}"
 
 FORMS = {
@@ -68,12 +68,21 @@ FORMS = {
         ),
         Form(
             "/products/{product}/fit",
-            "Fit the shape of {product}",
+            "Fit a life to the data on {product}",
             "fit_product",
             "life confidence keep",
-            "bounds build requirement",
+            "model modes by stresses use shape estimator bounds build requirement",
             "Fit",
-            words=lifedata.fit,
+            words=fits.fit,
+        ),
+        Form(
+            "/products/{product}/degradation",
+            "Fit a life to readings of wear or drift on {product}",
+            "fit_degradation",
+            "file limit life confidence keep",
+            "path model value_column serial_column time_column time_unit sheet skip_lines decimal build requirement",
+            "Fit",
+            words=fits.fit,
         ),
         Form(
             "/products/{product}/bound",
@@ -117,7 +126,7 @@ FORMS = {
             "New evidence",
             "add_evidence",
             "key product requirements source units time failed_at from_campaign",
-            f"failures weight af {_STRESSES} stopped build {_PRIOR} reason",
+            f"failures weight af {_STRESSES} stopped build stress_levels {_PRIOR} reason",
             then="/evidence/{key}",
         ),
         Form(
@@ -159,7 +168,7 @@ FORMS = {
             "Plan a test of {requirement}",
             "create_plan",
             "units time failures af use_prior key",
-            f"{_DESIGN} reason",
+            f"{_DESIGN} af_from test_stresses reason",
             "Store this plan",
             "/plans/{key}",
             _design,

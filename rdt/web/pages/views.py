@@ -7,7 +7,8 @@ from typing import Any
 from rdt import services as s
 from rdt.domain.choices import Role
 from rdt.domain.lives.registry import family_of
-from rdt.reports import accounts, files, history, lifedata, plans, plots, records, systems, verdicts
+from rdt.reports import accounts, files, history, plans, plots, records, systems, verdicts
+from rdt.reports import analyses as kept_analyses
 from rdt.reports.documents.model import Block, Cautions, Document, Section
 from rdt.reports.documents.protocol import protocol
 from rdt.reports.documents.verdict import verdict_report
@@ -128,13 +129,13 @@ def _product(db: s.Database, _: Query, key: str) -> Content:
         listed("Requirements", records.requirements(s.list_requirements(db, product=key))),
         listed("Evidence", records.evidence_list(s.list_evidence(db, product=key))),
         listed("Campaigns", records.campaigns(s.list_campaigns(db, product=key)), ""),
-        listed("Analyses", lifedata.analyses(s.list_analyses(db, product=key)), ""),
+        listed("Analyses", kept_analyses.analyses(s.list_analyses(db, product=key)), ""),
         _files(db, "product", key),
     ]
     family = family_of(product.model)
     analyses = [
         Link(words, url(f"/products/{{key}}/{path}", key=key))
-        for words, path in (("Fit the shape", "fit"), ("What the data show", "bound"))
+        for words, path in (("Fit a life", "fit"), ("Degradation", "degradation"), ("What the data show", "bound"))
     ]
     actions = [
         _change("New requirement", "/new/requirement", own),
@@ -335,7 +336,9 @@ def _verdict(db: s.Database, _: Query, key: str) -> Content:
 def _analysis(db: s.Database, _: Query, key: str) -> Content:
     kept = s.get_analysis(db, key)
     sections = Section("", plots.charts_of(kept)), _files(db, "analysis", kept.id)
-    document = told(f"Analysis {kept.id} of {kept.product}", lifedata.analysis(kept), *sections, warnings=kept.warnings)
+    document = told(
+        f"Analysis {kept.id} of {kept.product}", kept_analyses.analysis(kept), *sections, warnings=kept.warnings
+    )
     return content(
         document, actions=[Link("Replay", url("/audit/replay", {"verdict": kept.id})), *_of_any("analysis", kept.id)]
     )

@@ -10,7 +10,7 @@ from rdt.domain.rules.v2 import caveats as version_2
 from rdt.domain.rules.v2 import confidence, otherwise
 from rdt.domain.rules.v2.alone import View
 from rdt.domain.rules.v2.case import Case, Tested, builds_differ
-from rdt.domain.rules.v3 import as_run, measured, outcome
+from rdt.domain.rules.v3 import as_run, measured, outcome, to_failure
 from rdt.domain.rules.v3.counted import counted_test
 from rdt.domain.rules.v3.outcome import is_as_run, is_measured
 from rdt.domain.verdict_inputs import EarlierReject
@@ -20,6 +20,8 @@ from rdt.stats.search import reaches
 
 def unexplained_removals(test: Tested) -> list[Reading]:
     """The units that came off unfailed before their time, for no unrelated cause."""
+    if test.plan.schedule.to_failure:
+        return to_failure.pulled_early(test)
     if is_as_run(test) and not test.plan.basis.is_pass_fail:
         return as_run.pulled_early(test)
     return otherwise.unexplained_removals(test)
@@ -36,7 +38,7 @@ def _with_removals_failed(case: Case) -> Case | None:
 
 
 def _as_started(case: Case) -> Case | None:
-    """Where more values were added once some were known, only those first planned count."""
+    """Where more units were added once some results were known, only those first planned count."""
     then = otherwise.as_started(case)
     if case.start is None or (size := case.start.values_planned) is None:
         return then
@@ -88,7 +90,9 @@ def rejects_of_the_same_claim(case: Case) -> list[EarlierReject]:
 
 def later_failures(test: Tested, accept: Decision) -> tuple[int, float] | None:
     """As in version 2. An accept that counts all of its data has no later ones."""
-    return None if is_measured(test) or is_as_run(test) else version_2.later_failures(counted_test(test), accept)
+    if is_measured(test) or is_as_run(test) or test.plan.schedule.to_failure:
+        return None
+    return version_2.later_failures(counted_test(test), accept)
 
 
 def has_no_plan_on_record(case: Case) -> bool:

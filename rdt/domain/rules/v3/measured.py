@@ -4,9 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from rdt.domain.measured.findings import Finding, Value, count_meets, find, why_unusable
-from rdt.domain.rules.v2 import contradiction
-from rdt.domain.rules.v2.alone import View
 from rdt.domain.rules.v2.case import Case, Tested
+from rdt.domain.rules.v3.by_count import unless_contradicted
 from rdt.domain.verdicts import Decision, Figures, Ground, Outcome, ToFinish
 
 
@@ -88,16 +87,7 @@ def decide(case: Case) -> Decision:
     decision = alone(case.own)
     if decision.outcome != "accept":
         return decision
-    against, points = contradiction.check(
-        Case(as_trials(case.own), [*map(as_trials, case.sisters)]), View.KIND, decision
-    )
-    if points:
-        conclusion = {"outcome": "continue", "decided_by": "needs_information", "open_points": points}
-    elif against:
-        conclusion = {"outcome": "reject", "decided_by": "results_contradict"}
-    else:
-        return decision
-    return decision.model_copy(update={**conclusion, "contradiction": against, "figures_are": "description"})
+    return unless_contradicted(decision, Case(as_trials(case.own), [*map(as_trials, case.sisters)]))
 
 
 def was_heading_for_a_reject(test: Tested) -> bool:

@@ -5,7 +5,7 @@ from rdt.domain.rules.v1.common import figures
 from rdt.domain.rules.v2 import outcome as version_2
 from rdt.domain.rules.v2.alone import View
 from rdt.domain.rules.v2.case import Case, Tested
-from rdt.domain.rules.v3 import as_run, measured
+from rdt.domain.rules.v3 import as_run, measured, to_failure
 from rdt.domain.rules.v3.counted import counted, counted_test
 from rdt.domain.verdicts import Decision
 
@@ -38,6 +38,8 @@ def decide(case: Case) -> Decision:
     case = counted(case)
     if is_measured(case.own):
         return measured.decide(case)
+    if case.own.plan.schedule.to_failure:
+        return to_failure.decide(case)
     if is_as_run(case.own):
         return as_run.decide(case)
     return _in_its_lot(case.own, version_2.decide(case))
@@ -46,7 +48,12 @@ def decide(case: Case) -> Decision:
 def standing_reject(test: Tested) -> Decision:
     """A reject that the results no longer give, with figures that describe them."""
     test, conclusion = counted_test(test), {"outcome": "reject", "decided_by": "standing_reject"}
-    if not (is_measured(test) or is_as_run(test)):
+    if is_measured(test):
+        described = measured.alone(test)
+    elif test.plan.schedule.to_failure:
+        described = to_failure.alone(test).model_copy(update={"open_points": ()})
+    elif is_as_run(test):
+        described = as_run.alone(test, View.KIND)
+    else:
         return _in_its_lot(test, version_2.described(test, **conclusion))
-    described = measured.alone(test) if is_measured(test) else as_run.alone(test, View.KIND)
     return described.model_copy(update={**conclusion, "figures_are": "description", "to_finish": None})
