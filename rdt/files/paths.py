@@ -159,7 +159,11 @@ class PathsFile:
             name=table.source.name,
             form=table.header.grid.form,
             rows=len(table.lines),
-            columns={role: listed([each.label for each in own]) for role, own in self._roles.items() if own},
+            columns={
+                role.replace("value", "readings"): listed([each.label for each in own])
+                for role, own in self._roles.items()
+                if own
+            },
             kept_columns=tuple(each.heading for each in table.columns if each not in used and not each.is_blank),
             skipped=tuple(table.skipped),
             first_rows=tuple(f"{each.serial} read {each.value:g} at {each.time:g}" for each in self.readings[:3]),

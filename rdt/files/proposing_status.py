@@ -162,13 +162,17 @@ def take_status(columns: Columns, options: Mapping[str, Any], fraction: str | No
     if "status" not in roles:
         _guess_status(columns)
     if "status" not in options:
-        # A bare `Mode` that every unit has may be how it was run.
+        # A bare `Mode` that every unit has may be how it was run, unless some are such as `Suspended`.
         is_of_failures = "time" in roles and columns.heading(roles["time"]).is_of_failure
         modes = [
-            c for c in columns.free("mode") if columns.heading(c).words != "mode" or is_of_failures or "" in set(c)
+            c for c in columns.free("mode") if columns.heading(c).words != "mode" or is_of_failures or _has_survivors(c)
         ]
         columns.take("status", [each for each in modes if not each.is_blank][:1])
     return None
+
+
+def _has_survivors(modes: Column) -> bool:
+    return any(not cell or cell.casefold().startswith(("suspen", "censor", "surviv")) for cell in set(modes))
 
 
 def status_of_all(columns: Columns, options: Mapping[str, Any], *, may_assume: bool) -> str | None:

@@ -111,9 +111,7 @@ def _of_the_models(fit: LifeFit) -> list[str]:
 def _pooled(fit: LifeFit) -> list[str]:
     names = listed([*map(repr, fit.pooled_across)])
     return (
-        [f"DO NOT RELY ON THIS FIT: it pools the units across {names}. The warning says how to fit them."]
-        if names
-        else []
+        [f"THIS FIT CAN MISLEAD: it pools units that differ in {names}. The warning says what to do."] if names else []
     )
 
 
@@ -244,6 +242,7 @@ def fit(shown: LifeFit, *, details: bool = False) -> list[Part]:
     """Any fit. The `details` are the hazard rate, the Bayesian estimates and the log-likelihood."""
     likelihood = f"Log-likelihood: {shown.log_likelihood:.4f}." if details and shown.log_likelihood is not None else ""
     how = likelihood if shown.bounds == "none" else f"Kind of bounds: {shown.bounds}. {likelihood}".strip()
+    notes = tuple(each for each in shown.notes if details or not each.startswith(("The Bayesian", "Lindley")))
     return [
         *_pooled(shown),
         *_of_the_groups(shown),
@@ -257,5 +256,5 @@ def fit(shown: LifeFit, *, details: bool = False) -> list[Part]:
         *_lives(shown, details=details),
         *_across_stresses(shown),
         *_paths(shown),
-        *closing(shown, [how] if how else []),
+        *closing(shown.model_copy(update={"notes": notes}), [how] if how else []),
     ]

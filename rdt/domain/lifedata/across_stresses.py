@@ -35,10 +35,10 @@ class Factors:
         if not change.any():
             return 1.0, 1.0
         key = (confidence, *np.round(change / np.abs(change).max(), 9).tolist())
-        if key not in self._deviates:
-            self._deviates[key] = calibration.deviate(found, self._lives, change, 1 - confidence)
         gain, time_at = found.difference(change), found.likelihood.family.time_at
         try:
+            if key not in self._deviates:
+                self._deviates[key] = calibration.deviate(found, self._lives, change, 1 - confidence)
             least = found.limit(gain, self._deviates[key])
         except UnconvergedError:
             least = -math.inf

@@ -69,11 +69,12 @@ def in_numbers(axis: Axis) -> None:
 
 
 def logarithmic(axes: Axes, low: float, high: float) -> None:
-    """A logarithmic x axis with round labels, or a plain one where the range is narrow."""
-    if (decades := math.log10(high) - math.log10(low)) > 0.8:
-        axes.set_xscale("log")
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 2.7 else (1,), numticks=8))
-        axes.xaxis.set_minor_locator(NullLocator())
+    """A logarithmic x axis with round labels, which are evenly spaced where the range is narrow."""
+    decades = math.log10(high) - math.log10(low)
+    axes.set_xscale("log")
+    by_decade = LogLocator(subs=(1, 2, 5) if decades < 2.7 else (1,), numticks=8)
+    axes.xaxis.set_major_locator(by_decade if decades > 0.8 else MaxNLocator(6))
+    axes.xaxis.set_minor_locator(NullLocator())
     axes.set_xlim(low, high)
     in_numbers(axes.xaxis)
 

@@ -129,6 +129,14 @@ def stale_reasons(
     )
 
 
+def evidence_fitted(connection: Connection, analysis: str | None) -> set[str]:
+    """That behind a fit that gives a plan its factor. Its times are not those of use, so it is no prior as well."""
+    if not analysis:
+        return set()
+    inputs = AnalysisInputs.model_validate_json(find_analysis(connection, analysis)["inputs"])
+    return {each.key for each in inputs.sources if each.kind == "evidence"}
+
+
 def find_analysis(connection: Connection, analysis: str) -> WholeAnalysisRow:
     """The kept analysis with this id."""
     row = analyses.get(connection, text.record_number("A", "analysis", analysis))

@@ -1,6 +1,7 @@
 """An acceleration factor that is taken from a kept fit across stresses, at its lower bound."""
 
 import json
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -9,11 +10,11 @@ from sqlalchemy import Connection
 from rdt.domain import numbers
 from rdt.domain.acceleration import Stress
 from rdt.domain.basis import Basis
-from rdt.domain.display import listed, round_down, rounded, stated_percent
+from rdt.domain.display import listed, percent, round_down, rounded, stated_percent
 from rdt.domain.lifedata import stresses
 from rdt.domain.lifedata.across_stresses import Factors, cautions
 from rdt.domain.lifedata.answers import AnalysisInputs, FitRequest, LifeData, LifeFit
-from rdt.domain.lifedata.curves import regressed
+from rdt.domain.lifedata.curves import curves_of, regressed
 from rdt.domain.lifedata.observed import Observed
 from rdt.domain.rules.analyses import observed_in
 from rdt.errors import RefusedError
@@ -93,6 +94,16 @@ def factor_from(connection: Connection, given: Mapping[str, Any], basis: Basis) 
         f"lower bound; its estimate is {rounded(estimate)})"
     )
     found = _cautions(fit, request, data, levels, basis)
+    goal, in_use = basis.goal, curves_of(data, request)(request.use)
+    if (
+        fit.unit == basis.unit
+        and goal.reliability
+        and (estimate := math.exp(-(in_use.hazard(goal.life or 0) or 0))) < goal.reliability
+    ):
+        found.append(
+            f"By {name} itself, an estimated {percent(estimate)} survive that life "
+            "in use, which falls short of the requirement."
+        )
     if not given.get("test_stresses"):
         found.insert(
             0, f"The test must be run at {test}, the harshest level of {name}. For another, give --test-stress."

@@ -27,6 +27,7 @@ from rdt.domain.planning.request import DesignOptions, merged, parse_levels, par
 from rdt.domain.records import Plan
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
+from rdt.services.analyses.sources import evidence_fitted
 from rdt.services.catalog.relevance import Relevance, how_to_assign
 from rdt.services.planning.profiles import with_profile_read
 from rdt.services.planning.staleness import require_up_to_date, staleness, unused_evidence
@@ -103,6 +104,8 @@ def design_for(
     given = with_profile_read(given)
     counts_evidence = use_prior and relevance.takes_evidence and "as_run" not in given
     evidence = _evidence(connection, relevance, own_campaigns) if counts_evidence else ()
+    fitted = evidence_fitted(connection, given.get("af_from"))
+    evidence = tuple(each for each in evidence if each.key not in fitted)
     basis = Basis(unit=clock.unit, life_model=model, goal=goal_of(goal), evidence=evidence)
     design, analysis = _designed(connection, basis, clock, given)
     if not design.meets_confidence and design.request.contract is None:

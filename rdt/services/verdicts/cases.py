@@ -42,7 +42,7 @@ def case_for(state: CampaignState, plan: PlanRow, readings: Sequence[Reading]) -
         own,
         sisters_of(state, plan),
         start_of(state, plan),
-        evidence_on_record(state, plan["requirement"], own.plan.basis.evidence),
+        evidence_on_record(state, plan, own.plan.basis.evidence),
     )
 
 

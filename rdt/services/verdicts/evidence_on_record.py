@@ -7,12 +7,13 @@ from sqlalchemy import Connection
 
 from rdt.db import revisions
 from rdt.db.revisions import Row
-from rdt.db.rows import EvidenceRow
+from rdt.db.rows import EvidenceRow, PlanRow
 from rdt.db.tables import campaigns, evidence
 from rdt.domain import modes
 from rdt.domain.basis import EvidenceSet
 from rdt.domain.rules.v2.case import builds_differ
 from rdt.domain.verdict_inputs import EvidenceOnRecord
+from rdt.services.analyses.sources import evidence_fitted
 from rdt.services.catalog.relevance import Relevance
 from rdt.services.verdicts.campaign_state import CampaignState
 from rdt.services.verdicts.past import builds_of, failures_set_aside
@@ -35,9 +36,10 @@ def set_aside_in(connection: Connection, campaign: str, counted: int, wanted: tu
     )
 
 
-def evidence_on_record(state: CampaignState, requirement: str, used: Sequence[EvidenceSet]) -> EvidenceOnRecord:
-    """`used` is the evidence of the campaign's plan for that requirement."""
-    relevance = Relevance(state.connection, requirement)
+def evidence_on_record(state: CampaignState, plan: PlanRow, used: Sequence[EvidenceSet]) -> EvidenceOnRecord:
+    """`used` is the evidence of that plan of the campaign."""
+    relevance = Relevance(state.connection, plan["requirement"])
+    fitted = evidence_fitted(state.connection, f"A-{plan['af_analysis']}" if plan["af_analysis"] else None)
     if relevance.row["lot_size"] or relevance.terms.model.family.lacks_its_shape:
         return EvidenceOnRecord()
     connection, counted = state.connection, {each.key: each for each in used}
@@ -47,7 +49,7 @@ def evidence_on_record(state: CampaignState, requirement: str, used: Sequence[Ev
     started = revisions.find(connection, campaigns, state.key, 1)["entry"]
     for latest in revisions.current(connection, evidence, product=state.row["product"]):
         key, own = latest["key"], counted.get(latest["key"])
-        if own is None and not relevance.is_concerned_by(latest):
+        if key in fitted or (own is None and not relevance.is_concerned_by(latest)):
             continue
         if (
             own

@@ -1,8 +1,8 @@
 """A bound on an acceleration factor that holds its confidence with few failures.
 
-The likelihood ratio's signed root is normal only with many. So the test is repeated in simulation, from the fitted
-life, and the root's own quantile there takes the place of the normal deviate. The random numbers come straight from
-PCG64, whose stream NumPy keeps stable, so that an analysis replays.
+The likelihood ratio's signed root is normal only with many. So the test is repeated in simulation, from the life that
+lies just at the limit, and the root's own quantile there takes the place of the normal deviate. The random numbers come
+straight from PCG64, whose stream NumPy keeps stable, so that an analysis replays.
 """
 
 from statistics import NormalDist
@@ -14,17 +14,15 @@ from rdt.stats.lifedata.families import Standard
 from rdt.stats.lifedata.regression import Lives, Regression
 from rdt.stats.lifedata.sample import Array
 
-RUNS = 2000
-MANY_FAILURES = 200
-"""From here on the normal deviate serves."""
-
+_RUNS = (400, 4000)  # in each round; the first only moves the limit to about where it will be
+_MANY_FAILURES = 200  # from here on the normal deviate serves
 _SEED = 19900603
 _STEPS = 30
 _ENDS = 8  # the most times at which the units of one level are taken to come off
 
 
 class _Runs(NamedTuple):
-    """Simulated tests. `x` is (run, slot, stress) and the others (run, slot); z, from the fitted life, stands for y."""
+    """Simulated tests. `x` is (run, slot, stress) and the others (run, slot); z, by the true life, stands for y."""
 
     x: Array
     z: Array
@@ -106,10 +104,8 @@ def _peaks(standard: Standard, runs: _Runs, x: Array, *, is_fixed: bool) -> tupl
     return peaks, (theta + step)[:, 1:-1]
 
 
-def deviate(found: Regression, lives: Lives, change: Array, chance: float, runs: int = RUNS) -> float:
-    """The signed root at which to take the limit, with this chance below it, on what mu gains by a change of stress."""
-    if found.likelihood.failures >= MANY_FAILURES:
-        return NormalDist().inv_cdf(chance)
+def _quantile_of_roots(found: Regression, lives: Lives, change: Array, chance: float, runs: int) -> float:
+    """Where `found` is the true life."""
     with np.errstate(all="ignore"):
         tests = _simulate(found, lives, runs)
         # As with the data themselves, a run counts only if its failures tell the stresses' effects.
@@ -133,3 +129,13 @@ def deviate(found: Regression, lives: Lives, change: Array, chance: float, runs:
         side = 10 / len(roots) if chance < 0.5 else 1 - 10 / len(roots)
         return float(np.quantile(roots, side)) * NormalDist().inv_cdf(chance) / NormalDist().inv_cdf(side)
     return float(np.quantile(roots, chance))
+
+
+def deviate(found: Regression, lives: Lives, change: Array, chance: float) -> float:
+    """The signed root at which to take the limit, with this chance below it, on what mu gains by a change of stress."""
+    gain, root = found.difference(change), NormalDist().inv_cdf(chance)
+    for runs in _RUNS if found.likelihood.failures < _MANY_FAILURES else ():
+        if not np.isfinite(limit := found.limit(gain, root)):
+            break
+        root = _quantile_of_roots(found.best_with(gain, limit), lives, change, chance, runs)
+    return root

@@ -298,6 +298,11 @@ class Regression:
         found = root(excess, best + deviate * min(error, 2.0), min(error, 2.0), span)
         return math.copysign(math.inf, deviate) if found in span else found
 
+    def best_with(self, quantity: Quantity, value: float) -> "Regression":
+        """The likeliest life in which a quantity has this value. Only its `value`s mean anything."""
+        theta = self._signed_root(quantity, value, self.point.theta)[2]
+        return Regression(self.likelihood, self.point._replace(theta=theta), self.held)
+
     def sigma_limit(self, deviate: float, *, by_fisher: bool = False) -> float:
         """The same for sigma, which Fisher's bounds take on a logarithmic scale."""
         k = Quantity(np.eye(len(self.point.theta))[-1])
