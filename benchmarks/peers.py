@@ -16,12 +16,15 @@ import predictr
 import repyability
 import surpyval
 from measure import Timed, call, heading, in_turn, python, rdt, row
-from reliability.Fitters import Fit_Weibull_2P
+from reliability.ALT_fitters import Fit_Weibull_Exponential
+from reliability.Fitters import Fit_Lognormal_2P, Fit_Weibull_2P
 from scipy import signal, stats
 from scipy.interpolate import CubicSpline
 
 from rdt import services
+from rdt.stats.lifedata import regression
 from rdt.stats.lifedata.bounds import limit
+from rdt.stats.lifedata.families import FAMILIES
 from rdt.stats.lifedata.quantities import BLife, Scale, Shape
 from rdt.stats.lifedata.sample import Sample
 from rdt.stats.lifedata.weibull import fit
@@ -128,6 +131,47 @@ def fisher_jobs(times: np.ndarray, failed: np.ndarray) -> dict[str, Callable[[],
     return {"rdt": by_rdt, "surpyval": by_surpyval, "reliability": by_reliability, "predictr": by_predictr}
 
 
+def other_fits() -> None:
+    """Each gives sigma, and across stresses the activation energy too."""
+    for rows, rounds in ((10**2, 15), (10**5, 3)):
+        times, failed = lives(rows)
+        kelvin = np.random.default_rng(1).choice([358.15, 378.15, 398.15], rows)
+        hot = times * np.exp(0.7 * 11604.518 * (1 / kelvin - 1 / 378.15))
+        censored, quiet = (~failed).astype(int), {"show_probability_plot": False, "print_results": False}
+
+        def by_rdt(model, times, levels, failed=failed):
+            rows = times, np.where(failed, times, np.inf), np.ones(times.size), levels
+            found = regression.fit(FAMILIES[model], regression.Lives(*rows))
+            return [found.sigma, *found.coefficients]
+
+        def aft(hot=hot, kelvin=kelvin, censored=censored):
+            found = surpyval.WeibullAFT.fit(x=hot, Z=(11604.518 * (1 / kelvin - 1 / 378.15))[:, None], c=censored)
+            return [1 / found.params[1], -found.params[2]]
+
+        def alt(hot=hot, kelvin=kelvin, failed=failed, quiet=quiet):
+            data = hot[failed], kelvin[failed], hot[~failed], kelvin[~failed]
+            found = Fit_Weibull_Exponential(*data, show_life_stress_plot=False, **quiet)
+            return [1 / found.beta, found.a / 11604.518]
+
+        lognormal = {
+            "rdt": partial(by_rdt, "lognormal", times, np.empty((rows, 0))),
+            "surpyval": lambda t=times, c=censored: [surpyval.LogNormal.fit(t, c).params[1]],
+            "reliability": lambda t=times, f=failed, q=quiet: [
+                Fit_Lognormal_2P(t[f], t[~f], optimizer="TNC", **q).sigma
+            ],
+        }
+        heat = {
+            "rdt": partial(by_rdt, "weibull", hot, 11604.518 / kelvin[:, None]),
+            "surpyval": aft,
+            "reliability": alt,
+        }
+        for name, jobs in (("Lognormal", lognormal), ("Arrhenius-Weibull", heat)):
+            found = in_turn({peer: partial(call, job) for peer, job in jobs.items()}, rounds)
+            # reliability's search across stresses stops short of the peak, so only its time is compared.
+            agree({peer: each for peer, each in found.items() if jobs is lognormal or peer != "reliability"}, 2e-3)
+            compare(f"{name} fit, {rows} rows", found, "10 times")
+
+
 def fits() -> None:
     for rows, rounds in ((10**2, 25), (10**4, 9), (10**6, 3)):
         jobs = {name: partial(call, job) for name, job in fisher_jobs(*lives(rows)).items()}
@@ -224,6 +268,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         whole_commands()
         fits()
+        other_fits()
         from_a_file()
         system("System bound, 10 in series", 10, False, "100 times")
         system("System bound, 25 pairs in series", 50, True, "20 times")

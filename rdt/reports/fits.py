@@ -14,7 +14,7 @@ from rdt.reports.layout import table
 from rdt.reports.lifedata import closing, share, units
 
 if TYPE_CHECKING:
-    from rdt.domain.lifedata.answers import Estimates, Interval, ModelCompared
+    from rdt.domain.lifedata.answers import Estimates, Interval, ModelCompared, OneFit
     from rdt.services import LifeFit
 
 _MOST_PATHS = 30
@@ -115,7 +115,7 @@ def _pooled(fit: LifeFit) -> list[str]:
     )
 
 
-def _outcome(each: LifeFit | ModelCompared) -> list[str | None]:
+def _outcome(each: OneFit | ModelCompared) -> list[str | None]:
     """The reliability if there is one, and otherwise the B10 or the nearest, each with its bound."""
     if each.reliability:
         return [
@@ -126,12 +126,12 @@ def _outcome(each: LifeFit | ModelCompared) -> list[str | None]:
     return [_figure(usual.ml), _at_least(usual.life_bound)] if usual else [None, None]
 
 
-def _outcome_headings(fit: LifeFit, of: LifeFit | ModelCompared) -> list[str]:
+def _outcome_headings(fit: LifeFit, of: OneFit) -> list[str]:
     usual = min((each.percent for each in of.b_lives), key=lambda percent: abs(percent - 10), default=10)
     return ["Reliability" if fit.life else f"B{number(usual)} life", f"{stated_percent(fit.confidence)} bound"]
 
 
-def _parts(fit: LifeFit, heading: str, parts: Mapping[str, LifeFit]) -> list[Part]:
+def _parts(fit: LifeFit, heading: str, parts: Mapping[str, OneFit]) -> list[Part]:
     rows = [
         (
             name,

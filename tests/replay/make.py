@@ -28,6 +28,11 @@ FILES = {
     "lots.csv": "value,lot\n" + "".join(f"{18 + 0.3 * (u % 6) + (u > 5):.1f},{'AB'[u > 5]}\n" for u in range(18)),
     "low.csv": "value\n16.9\n" + "".join(f"{20 + 0.02 * unit:.2f}\n" for unit in range(29)),
     "modes.csv": "hours,status,mode,count\n2000,survived,,10\n1500,failed,seal,1\n",
+    "oven.csv": "hours,status,temperature,mode\n"
+    + "".join(
+        f"{t * 4**n},failed,{125 - 20 * n},{'AB'[t > 300]}\n" for n in range(3) for t in (210 + n, 290, 380, 700)
+    ),
+    "wear.csv": "serial,0 h,100 h,200 h\nA,0,1,2\nB,0,1.2,2.5\nC,0,0.8,1.5\n",
     "intervals.csv": "time,status,last_good,count\n200,failed,100,2\n300,failed,200,4\n300,survived,,9\n",
 }
 

@@ -73,7 +73,13 @@ def test_the_corpus_holds_a_verdict_by_digest_for_each_version():
 def test_the_corpus_holds_every_kind_of_analysis():
     analyses = stored("analyses", "inputs", "result")
     assert {inputs["version"] for inputs, _ in analyses} == set(kept.VERSIONS)
-    assert {result.get("bounds") or result["method"] for _, result in analyses} == {*BOUNDS, *RELATIONS}
+    assert {result.get("bounds") or result["method"] for _, result in analyses} == {
+        *BOUNDS,
+        *RELATIONS,
+        "chi-square",
+        "combined",
+        "none",
+    }
 
 
 @pytest.mark.parametrize("number", RELEASED)

@@ -188,13 +188,11 @@ class UnitPath(Model):
 Interval = tuple[float | None, float | None]
 
 
-class LifeFit(Shown):
-    """A fit. The intervals are two-sided, and every other bound is one-sided. A null limit is not finite.
+class OneFit(Shown):
+    """One life. The intervals are two-sided, and every other bound is one-sided. A null limit is not finite.
 
     ln t, or t for the normal, has location `mu` and scale `sigma`. Only a Weibull or an exponential has a `shape` and a
-    `scale`. With `stresses`, lives are those at `use`, and temperatures are in Celsius. With `modes`, the reliability
-    and
-    the B-lives are those of all together; with `groups`, the figures are the pooled ones.
+    `scale`. With `stresses`, lives are those at `use`, and temperatures are in Celsius.
     """
 
     kind: Literal["fit"] = "fit"
@@ -217,13 +215,6 @@ class LifeFit(Shown):
     hazard_bound: float | None = None
     """The upper bound on the hazard rate."""
     b_lives: tuple[BLifeEstimates, ...]
-    pooled_across: tuple[str, ...] = ()
-    """The columns of modes or stresses that it did not use."""
-    comparison: tuple[ModelCompared, ...] = ()
-    modes: "dict[str, LifeFit]" = Field(default_factory=dict)
-    groups: "dict[str, LifeFit]" = Field(default_factory=dict)
-    groups_p: float | None = None
-    """The chance that groups with one life would differ as much."""
     stresses: tuple[StressTerm, ...] = ()
     use: tuple[float, ...] = ()
     coefficients: dict[str, float] = Field(default_factory=dict)
@@ -234,6 +225,21 @@ class LifeFit(Shown):
     line_p: float | None = None
     use_beyond: dict[str, float] = Field(default_factory=dict)
     """For each stress, how far use lies outside the levels that had failures, as a multiple of their range."""
+
+
+class LifeFit(OneFit):
+    """A fit, with any parts.
+
+    With `modes`, its lives are those of all together; with `groups`, they are the pooled ones.
+    """
+
+    pooled_across: tuple[str, ...] = ()
+    """The columns of modes or stresses that it did not use."""
+    comparison: tuple[ModelCompared, ...] = ()
+    modes: dict[str, OneFit] = Field(default_factory=dict)
+    groups: dict[str, OneFit] = Field(default_factory=dict)
+    groups_p: float | None = None
+    """The chance that groups with one life would differ as much."""
     degradation: Degradation | None = None
     paths: tuple[UnitPath, ...] = ()
     crossings: dict[str, float | None] = Field(default_factory=dict)

@@ -71,7 +71,7 @@ def _by_mode(data: Observed, request: FitRequest) -> LifeFit:
         log_likelihood=None if None in likelihoods or len(found) < len(names) else sum(filter(None, likelihoods)),
         stresses=request.stresses,
         use=next(iter(found.values())).use,
-        modes=found,
+        modes={**found},
         warnings=(*causes, *_of_each(found, far), *far),
     )
 

@@ -79,6 +79,17 @@ def finished_trials(rng):
     return is_accepted(TRIALS_AS_RUN, [each for each in rows if each.units], units=65, protocol="TP-1", closed=True)
 
 
+def to_failure(units, failures, shape):
+    plan = planned(**LIFE, units=units, to_failure=failures)
+
+    def run(rng):
+        times = sorted(lives(rng, units, shape))[:failures]
+        rows = [*map(failed, times), *[survived(times[-1])] * (units - failures)]
+        return is_accepted(plan, rows, monitoring="continuous")
+
+    return run
+
+
 Z = float(ndtri(0.95))
 PRACTICES = {
     "One limit, 15 values": (ONE_LIMIT.consumer_risk, partial(values, ONE_LIMIT, Z, 1)),
@@ -104,4 +115,7 @@ def share_accepted(practice, runs):
 if __name__ == "__main__":
     for name, (stated, practice) in PRACTICES.items():
         print(f"| {name} | {100 * stated:.1f} | {100 * share_accepted(practice, 10_000):.1f} |")
+    for size in ((6, 3, 0.5), (10, 6, 2), (30, 5, 8)):
+        accepted = share_accepted(to_failure(*size), 4000)
+        print("| To failure: {} units, until failure {}, at shape {} |".format(*size), f"10.0 | {100 * accepted:.1f} |")
     print(f"The good product, with {EXPECTED.schedule.units} units: {100 * share_accepted(good_product, 10_000):.1f}")
