@@ -55,8 +55,8 @@ def degradation(
 
     The readings are in the --value-column of the product's results, or in a --file.
     """
-    words, given = partial(fits.fit, details=details), run.without("details")
-    show_plotted(run, lambda: services.fit_degradation(run.db, **given), words, stores="keep" in given)
+    words, stores = partial(fits.fit, details=details), "keep" in run.given
+    show_plotted(run, lambda: services.fit_degradation(run.db, **run.without("details")), words, stores=stores)
 
 
 @command(app, "show", AS_OF)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from itertools import repeat
 from typing import Any
 
 from rdt.domain import units
@@ -17,6 +18,7 @@ from rdt.files.headings import heading, unit_of
 from rdt.files.numerals import Numerals, is_missing
 from rdt.files.opening import open_table
 from rdt.files.source import File, Source
+from rdt.files.statuses import fate_of
 from rdt.files.table import Table
 from rdt.files.topics import HARMLESS, topic
 from rdt.files.values import has_numbers, names_a_statistic
@@ -40,8 +42,19 @@ def _meaning(cell: str) -> str | None:
     return "time" if point and (point[1] or not cell[0].isdigit()) else heading(cell).role
 
 
+def _named(serial: str) -> str:
+    """A program may have written the unit 101 as 101.0."""
+    return re.sub(r"^(\d+)\.0+$", r"\1", serial)
+
+
+def _is_a_failure(cell: str) -> bool:
+    return len(cell) > 1 and fate_of(cell) == "failed"
+
+
 def _value(cell: str) -> float | None:
-    return None if is_missing(cell) else parse_value("value", cell.removesuffix("%").strip(), None)
+    return (
+        None if is_missing(cell) or _is_a_failure(cell) else parse_value("value", cell.removesuffix("%").strip(), None)
+    )
 
 
 class PathsFile:
@@ -63,6 +76,7 @@ class PathsFile:
         own = units.life_unit(options["time_unit"]) if "time_unit" in options else self._own_unit()
         self.clock, self._own = Clock(unit or own), own
         self.readings = list(self._of_a_matrix() if is_a_matrix else self._of_columns())
+        self.readings += self._failures()
         self.table.finish()
         if not self.readings:
             raise RefusedError(f"{self.table.source.name} has no readings. Check its columns.")
@@ -123,15 +137,43 @@ class PathsFile:
 
     def _rows(self, serials: list[str], times: list[float | None], column: Column) -> Iterator[Measurement]:
         values = self._numerals.read(column, _value)
-        for line, serial, time, value in zip(self.table.lines, serials, times, values, strict=True):
-            if value is None:
+        for line, serial, time, value, cell in zip(self.table.lines, serials, times, values, column, strict=True):
+            if value is None and not _is_a_failure(cell):
                 continue
             if time is None or not serial:
-                self.table.refuse(line, f"the value {value:g} has no {'time' if time is None else 'serial'}.")
+                self.table.refuse(line, f"{cell!r} has no {'time' if time is None else 'serial'}.")
             elif len(serial) > 1 and names_a_statistic(serial):
                 self.table.refuse(line, f"{serial!r} looks like a summary of the other rows, and no unit.")
             else:
-                yield Measurement(re.sub(r"^(\d+)\.0+$", r"\1", serial), time, value)
+                yield Measurement(_named(serial), time, value)
+
+    def _failures(self) -> list[Measurement]:
+        """Those of a status column: at the row's time or, in a matrix, at the last read point."""
+        columns = self._with_role("status", "failed")
+        if not columns or not self._roles.get("serial"):
+            return []
+        self._roles["status"], last = columns[:1], max((each.time for each in self.readings), default=0.0)
+        times = self._numerals.read(self._roles["time"][0], self._time) if "time" in self._roles else repeat(last)
+        found = []
+        for line, serial, time, cell in zip(
+            self.table.lines, self._roles["serial"][0], times, columns[0], strict=False
+        ):
+            if cell and fate_of(cell) is None:
+                self.table.refuse(line, f"the status {cell!r} is not known. Write failed, survived or running.")
+            elif fate_of(cell) == "failed":
+                found.append(Measurement(_named(serial), last if time is None else time, None))
+        return found
+
+    def refuse_another_scale(self, limit: object) -> None:
+        """A limit of 0.7 may mean 70%, and readings of 0.05 may be 5%."""
+        has_percents = any("%" in pack for column in self._roles["value"] for pack in column.packs)
+        largest = max(abs(each.value or 0) for each in self.readings)
+        if has_percents and re.fullmatch(r"[+-]?0?[.,]\d+", str(limit)):
+            raise RefusedError(f"The readings are percentages, and the limit {limit} is not. Write it with its % sign.")
+        if not has_percents and str(limit).endswith("%") and largest <= 1.5:
+            raise RefusedError(
+                f"The limit is {limit}, but the readings may be fractions. Give it as they are written, with no % sign."
+            )
 
     def _of_a_matrix(self) -> Iterator[Measurement]:
         lines = self.table.lines
@@ -166,5 +208,8 @@ class PathsFile:
             },
             kept_columns=tuple(each.heading for each in table.columns if each not in used and not each.is_blank),
             skipped=tuple(table.skipped),
-            first_rows=tuple(f"{each.serial} read {each.value:g} at {each.time:g}" for each in self.readings[:3]),
+            first_rows=tuple(
+                f"{e.serial} {'failed' if e.value is None else f'read {e.value:g}'} at {e.time:g}"
+                for e in self.readings[:3]
+            ),
         )

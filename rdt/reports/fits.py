@@ -229,13 +229,23 @@ def _across_stresses(fit: LifeFit) -> list[Part]:
 
 
 def _paths(fit: LifeFit) -> list[Part]:
-    soonest = sorted(fit.paths, key=lambda each: each.crossing or math.inf)[:_MOST_PATHS]
+    soonest = sorted(fit.paths, key=lambda each: each.failed_by or each.crossing or math.inf)[:_MOST_PATHS]
     rows = [
-        (e.serial, e.readings, number(e.last_reading), _figure(e.crossing) or "never", _figure(e.extrapolation))
+        (
+            e.serial,
+            e.readings,
+            number(e.last_reading),
+            _figure(e.crossing) or "never",
+            _figure(e.extrapolation),
+            _figure(e.failed_by),
+        )
         for e in soonest
     ]
     more = [f"  and {len(fit.paths) - len(rows)} more; --json has them all"] if len(fit.paths) > len(rows) else []
-    return [*table(["Unit", "Readings", "Last read at", "Crosses at", "Times its last reading"], rows), *more]
+    return [
+        *table(["Unit", "Readings", "Last read at", "Crosses at", "Times its last reading", "Failed by"], rows),
+        *more,
+    ]
 
 
 def fit(shown: LifeFit, *, details: bool = False) -> list[Part]:

@@ -99,6 +99,8 @@ calc tolerance --part 0:1:2 --part -1:1:2 --above 1
 evidence add LIVES --product FAN --file lives.csv --source x --build B
 analysis bound FAN --reliability 0.5 --campaign C --evidence E
 analysis fit FAN --build B --keep --reason measured
+calc degradation wear.csv --limit 10 --details
+analysis degradation FAN --file wear.csv --limit 10 --plot paths.svg
 analysis show A-1
 analysis list --product FAN
 product revise FAN --shape-from A-1 --reason measured
@@ -111,7 +113,7 @@ file show F-1
 file save F-1 --output again.csv
 calc fit lives.csv --time-column 1 --ignore-column status --status failed --date-order dmy
 file attach DV-1 old.csv --description log --reason kept
-file withdraw F-5 --reason wrong
+file withdraw F-7 --reason wrong
 file list --record V-1 --with-inputs --as-of 30
 status --product FAN
 status --as-of 2999-01-01
@@ -150,6 +152,7 @@ def _database(kwon, location, monkeypatch):
 
 def write_files():
     write("values.csv", "requirement,value\n" + "".join(f"FORCE,{each}\n" for each in (19.5, 20.3, 21, 21.7, 22.5)))
+    write("wear.csv", "serial,0,100,200\nA,0,1,2\nB,0,1.2,2.5\nC,0,0.8,1.5\n")
     write("old.csv", "time,status\n5,failed\n")
     write("lives.csv", "time,status\n5,failed\n7,failed\n12,failed\n")
     write("products.csv", "key,unit,shape\nBELT,km,3\n")
@@ -231,7 +234,7 @@ def test_check_gives_the_outcome_as_the_exit_code(rdt, line, code, answer):
         ("product add pump --unit hours --shape 2", "already exists"),
         ("product add 'A B' --unit hours --shape 2", "no spaces"),
         ("product add X --unit hours --shape inf", "shape"),
-        ("product add X --unit hours --model weibull", "--shape"),
+        ("product add X --unit hours --model lognormal", "--spread"),
         ("product add X --shape 2", "--unit"),
         ("product add X --unit hours --shape 2 --name 'a\0b'", "NUL"),
         ("product add X --unit hours --shape 2 --user ' '", "user is blank"),
@@ -328,7 +331,7 @@ def test_an_upper_bound_is_not_rounded_down(backend, rdt):
     write("lives.csv", "time,status\n310,F\n520,F\n830,F\n900,S\n")
     line = "calc fit lives.csv --life 100"
     assert 0.0017 < rdt(f"{line} --json").json["hazard_bound"] < 0.001701
-    assert "at most 0.001701" in rdt(line).out
+    assert "at most 0.001701" in rdt(f"{line} --details").out
 
 
 def test_a_preview_takes_its_requirement_either_way(kwon, location, rdt):

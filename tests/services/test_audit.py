@@ -167,7 +167,7 @@ def test_rehashing_one_entry_breaks_the_next_link(kwon, location):
         ("confidence_achieved = confidence_achieved * 1.00000001", "confidence_achieved is stored"),
         ("inputs = replace(inputs, '\"shape\":1.5', '\"shape\":1.6')", "plan.confidence_achieved"),
         ("inputs = replace(inputs, '\"failed\"', '\"survived\"')", "digest"),
-        ("inputs = replace(inputs, '\"rule_version\":2', '\"rule_version\":9')", "Upgrade rdt"),
+        ("inputs = replace(inputs, '\"rule_version\":3', '\"rule_version\":9')", "Upgrade rdt"),
         ("inputs = 'none'", "cannot be read"),
     ],
 )

@@ -275,3 +275,44 @@ def test_a_shape_is_not_taken_from_a_fit_that_pools_stresses(cap):
     assert s.revise_product(
         cap, "CAP", shape_from=s.fit_product(cap, "CAP", keep=True, **HEAT).id, reason="x"
     ).shape_range
+
+
+@on_sqlite
+def test_a_factor_is_not_used_at_a_milder_stress_and_lapses_with_new_data_at_any(cap):
+    s.create_plan(cap, "P", requirement="R", units=20, af_from=s.fit_product(cap, "CAP", keep=True, **HEAT).id)
+    with pytest.raises(RefusedError, match="milder than the 125 C"):
+        s.start_campaign(cap, "C", plan="P", stress_levels=["temperature=85C"])
+    s.start_campaign(cap, "C", plan="P", stress_levels=["temperature=124.5"])
+    with pytest.raises(RefusedError, match="milder than the 125 C"):
+        s.import_results(cap, "C", write("r.csv", "hours,status,count,temperature\n800,survived,20,85\n"))
+    s.add_result(cap, "C", time=8000, status="survived", count=20)
+    s.add_evidence(cap, "MORE", product="CAP", units=2, time=900, stress_levels=["temperature=125"], source="made up")
+    with pytest.raises(RefusedError, match="MORE has come since"):
+        s.decide_verdict(cap, "C")
+    s.revise_plan(cap, "P", af_from=s.fit_product(cap, "CAP", keep=True, **HEAT).id, reason="A new fit")
+    s.revise_campaign(cap, "C", plan="P", reason="A new fit")
+    assert s.decide_verdict(cap, "C").outcome == "accept"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        MATRIX.replace("C,0,0.8,1.5", "C,0,0.8,FAILED"),
+        "serial,hours,wear,status\nA,0,0,\nA,200,2,\nB,0,0,\nB,200,3,\nC,0,0,\nC,100,0.8,running\nC,200,,failed\n",
+    ],
+)
+def test_a_unit_that_failed_has_failed_whatever_its_path(content):
+    fit = s.calc_degradation(write("wear.csv", content), limit=10)
+    assert fit.interval_failures == 1
+    assert said(fit, "counted as failed by then: C")
+
+
+@pytest.mark.parametrize(("cells", "limit"), [("100%,97%,90%", "0.7"), ("0,0.02,0.05", "10%")])
+def test_a_limit_on_another_scale_than_the_readings_is_refused(cells, limit):
+    with pytest.raises(RefusedError, match="% sign"):
+        s.calc_degradation(write("wear.csv", f"serial,0 h,100 h,200 h\nA,{cells}\n"), limit=limit)
+
+
+def test_a_level_in_use_is_not_taken_in_another_unit():
+    with pytest.raises(RefusedError, match="converts only temperatures"):
+        s.calc_fit(oven("Voltage (kV)"), stresses=["Voltage (kV):power"], use=["600V"])

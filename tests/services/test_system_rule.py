@@ -51,7 +51,18 @@ def test_a_rejected_test_of_the_whole_rejects_it_until_that_build_is_left_out(sk
     assert s.get_verdict(skid, "V-1").overturned
     assert decide(skid).decided_by == "system_test_rejected"
     s.revise_product(skid, "SKID", exclude_builds=["SKID:A"], reason="A new frame")
-    assert (decide(skid).outcome, decide(skid).caveats) == ("accept", ())
+    assert (decide(skid).outcome, decide(skid).caveats) == ("accept", ("evidence_left_out",))
+    assert s.status(skid, product="SKID").items[0].state == "qualified"
+
+
+@on_sqlite
+def test_a_failed_test_of_the_whole_on_a_related_requirement_is_a_caveat(skid):
+    pumps(skid)
+    s.add_requirement(skid, "R2", product="SKID", **{**LIFE, "confidence": 0.8})
+    s.create_plan(skid, "PW", requirement="R2", units=10)
+    s.start_campaign(skid, "W", plan="PW")
+    s.add_result(skid, "W", time=200, status="failed", count=6)
+    assert decide(skid).caveats == ("evidence_left_out",)
 
 
 @on_sqlite

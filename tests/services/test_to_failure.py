@@ -102,3 +102,14 @@ def test_a_plan_that_is_not_one_is_refused(options, cause):
 @pytest.mark.parametrize("shape", [0.5, 8])
 def test_it_holds_its_risk_at_any_shape(shape):
     assert other_kinds.share_accepted(other_kinds.to_failure(6, 3, shape), 200) < 0.1 + 3 * 0.021
+
+
+@on_sqlite
+def test_units_that_join_once_failures_are_known_are_a_caveat(planned):
+    s.create_plan(planned, "EIGHT", requirement="R", units=8, to_failure=4)
+    s.start_campaign(planned, "C", plan="EIGHT", monitoring="continuous")
+    rows = ["1500,failed", "2500,failed", "3500,failed"]
+    for later in (["3600,running"] * 5, ["3700,failed"] + ["3700,survived"] * 16):
+        content = "serial,hours,status\n" + "".join(f"S{n},{row}\n" for n, row in enumerate(rows + later))
+        s.import_results(planned, "C", write("week.csv", content))
+    assert s.decide_verdict(planned, "C").caveats == ("changed_after_start",)

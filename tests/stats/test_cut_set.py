@@ -85,7 +85,7 @@ def test_it_is_the_worst_quantile_over_the_cut_sets_or_else_buehlers(seed):
 def test_its_error_covers_the_gap_to_each_cut_sets_own_exact_bound():
     node = vote(3, [Unit(0), vote(1, [Unit(1), Unit(2)]), vote(1, [Unit(3), Unit(3)])])
     for amounts, confidence in itertools.product(
-        [(300, 15, 12, 20), (9e4, 40, 3e3, 8), (2, 3, 2, 4)], (0.6, 0.9, 0.999)
+        [(300, 15, 12, 20), (9e4, 40, 3e3, 8), (2, 5, 3, 4)], (0.6, 0.9, 0.999)
     ):
         data = [Data("life", amount, failures) for amount, failures in zip(amounts, (1, 2, 1, 3), strict=True)]
         each_cut = [

@@ -55,11 +55,11 @@ def test_every_link_leads_somewhere_and_markup_stays_text(full, browser):
 
 def test_a_form_keeps_what_was_typed_and_names_its_own_fields(kwon, browser, location):
     before = everything(location)
-    page = browser.send_form("/new/product", key="FAN", name=MARKUP, unit="hours", model="weibull", rates="2 km/h")
+    page = browser.send_form("/new/product", key="FAN", name=MARKUP, unit="hours", model="lognormal", rates="2 km/h")
     assert page.status_code == 422
-    assert "Give the Weibull \u201cShape\u201d" in text(page)
+    assert "\u201cSpread\u201d" in text(page)
     assert everything(location) == before
-    assert browser.send_form("/new/product", page, shape="2").headers["location"] == "/products/FAN"
+    assert browser.send_form("/new/product", page, spread="2").headers["location"] == "/products/FAN"
     assert (s.get_product(kwon, "FAN").name, len(s.get_product(kwon, "FAN").rates)) == (MARKUP, 1)
 
 
@@ -179,6 +179,7 @@ def test_each_form_does_its_job(kwon, browser):
         ("/evidence/E/revise", {"weight": "0.5", "reason": "older"}, "weight 1 -> 0.5"),
         ("/evidence/E/void", {"reason": "wrong"}, "VOID"),
         ("/products/FAN/fit", {"keep": "yes"}, "Kept as A-1"),
+        ("/products/FAN/fit", {"model": "compare"}, "fits best"),
         ("/products/FAN/revise", {"shape_from": "A-1", "reason": "fitted"}, "the fit A-1"),
         ("/plans/PLAN-1/revise", {"units": "20", "use_prior": "no", "reason": "fewer"}, "Test 20 units"),
         ("/campaigns/DV-1/revise", {"plan": "PLAN-1", "reason": "moved"}, "of the 20 started"),

@@ -12,6 +12,7 @@ _BUNDLES = (
     records.SINGLE,
     *(analyses.BOUND, analyses.FIT, analyses.STORED_DATA, analyses.STUDY),
     *(files.FILE, files.REQUIREMENT_SHEET, files.SAVED_LAYOUT, files.SHARED_OUT, files.DRY_RUN),
+    analyses.DEGRADATION,
 )
 
 INPUTS: dict[str, Input] = {name: each for bundle in reversed(_BUNDLES) for name, each in bundle.items()}

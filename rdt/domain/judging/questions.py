@@ -34,6 +34,13 @@ def _failure_times(test: Tested, point: OpenPoint) -> str:
         which = f"--number {first[0].number}"
     by_unit = f"`rdt result correct {campaign.key} {which} --last-good TIME --reason TEXT`"
     asked = f"When did {_named(test, point)} fail in {campaign.key}?"
+    if test.plan.schedule.to_failure and (
+        campaign.inspected_every or not test.placed.in_doubt() or campaign.monitoring == "continuous"
+    ):
+        return (
+            f"{asked} As recorded, their times do not settle the shape, and so the outcome. Narrow each down with the "
+            f"time at which it was last seen working, {by_unit}, or correct its --time."
+        )
     if campaign.monitoring == "continuous":
         return (
             f"{asked} Unfailed units came off at about that time, so a final check may have found a failure that came "

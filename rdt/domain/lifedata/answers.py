@@ -179,6 +179,8 @@ class UnitPath(Model):
     last_reading: float
     first_beyond: float | None
     """The time of its first reading at or past the limit."""
+    failed_by: float | None = None
+    """The time at which it was recorded as failed."""
     intercept: float | None = None
     slope: float | None = None
     crossing: float | None = None
@@ -271,6 +273,8 @@ class Selection(Model):
     build: str | None = None
     requirement: str | None = None
     """The one whose data and terms it takes, in place of those of the product's own model."""
+    across_stresses: bool = False
+    """If so, it takes no campaign whose own factor is from a fit, unless it names that."""
     file: str | None = None
     """The name and the SHA-256 of a file that it takes in place of any stored data."""
 
@@ -293,7 +297,7 @@ class LifeData(Model):
     count: list[float]
     levels: list[list[float]] = Field(default_factory=list)
     labels: list[str] = Field(default_factory=list)
-    values: list[float] = Field(default_factory=list)
+    values: list[float | None] = Field(default_factory=list)
 
 
 class AnalysisInputs(Model):

@@ -23,11 +23,11 @@ _NEVER = 1e6  # a path that takes so many times its last reading is flat but for
 
 
 class Measurement(NamedTuple):
-    """One unit's value at one time."""
+    """One unit's value at one time; None if it was then found failed."""
 
     serial: str
     time: float
-    value: float
+    value: float | None
 
 
 def _scaled(path: str, times: Array, values: Array) -> tuple[Array, Array]:
@@ -43,11 +43,13 @@ def value_on(path: str, unit: UnitPath, limit: float, times: Array) -> Array:
 
 
 def _path(serial: str, own: Sequence[Measurement], asked: Degradation, *, rises: bool) -> UnitPath:
-    times, values = (np.array(each) for each in zip(*((e.time, e.value) for e in own), strict=True))
-    last, beyond = float(times.max()), times[values >= asked.limit if rises else values <= asked.limit]
+    read = [each for each in own if each.value is not None]
+    times, values = np.array([each.time for each in read]), np.array([each.value for each in read], float)
+    last, beyond = float(times.max(initial=0)), times[values >= asked.limit if rises else values <= asked.limit]
     known: dict[str, Any] = {
         "serial": serial,
-        "readings": len(own),
+        "readings": len(read),
+        "failed_by": next((each.time for each in own if each.value is None), None),
         "last_reading": last,
         "first_beyond": float(beyond.min()) if beyond.size else None,
     }
@@ -84,12 +86,17 @@ def by_unit(readings: Sequence[Measurement]) -> dict[str, list[Measurement]]:
 
 def _life(unit: UnitPath) -> tuple[float, float]:
     """Good until, and failed by. A reading beyond the limit is a failure, whatever the path."""
+    if unit.failed_by is not None and not (unit.crossing and unit.crossing <= unit.failed_by):
+        return min(unit.last_reading, unit.failed_by) if unit.first_beyond is None else 0.0, unit.failed_by
     if unit.crossing:
         return unit.crossing, unit.crossing
     return (unit.last_reading, math.inf) if unit.first_beyond is None else (0.0, unit.first_beyond)
 
 
 def _cautions(paths: Sequence[UnitPath], asked: Degradation) -> Iterator[str]:
+    if broken := [each.serial for each in paths if each.failed_by is not None and _life(each)[1] == each.failed_by]:
+        yield f"Recorded as failed before the path reached the limit, and counted as failed by then: {listed(broken)}."
+    paths = [each for each in paths if each.serial not in broken]
     if far := [each for each in paths if (each.extrapolation or 0) > _FAR]:
         yield (
             f"{plural(len(far), 'path')} of {len(paths)} reach{'es' if len(far) == 1 else ''} "
@@ -109,11 +116,15 @@ def fit_paths(readings: Sequence[Measurement], request: FitRequest) -> LifeFit:
     """The side of the limit on which the units start is the good one."""
     asked, units = request.degradation, by_unit(readings)
     assert asked is not None
-    rises = float(np.median([own[0].value for own in units.values()])) < asked.limit
+    first = {serial: next((each for each in own if each.value is not None), own[0]) for serial, own in units.items()}
+    starts = {serial: each.value for serial, each in first.items() if each.value is not None}
+    if not starts:
+        raise RefusedError("No unit has a reading. To fit the failures alone, use `rdt calc fit`.")
+    rises = float(np.median(list(starts.values()))) < asked.limit
     if outside := [
         s
-        for s, own in units.items()
-        if (own[0].value >= asked.limit if rises else own[0].value <= asked.limit) and not own[0].time
+        for s, value in starts.items()
+        if (value >= asked.limit if rises else value <= asked.limit) and not first[s].time
     ]:
         raise RefusedError(
             f"Already at or past the limit {number(asked.limit)} at time 0: "

@@ -64,6 +64,13 @@ def parse_levels(flag: str, terms: Sequence[StressTerm], given: Sequence[Number]
         raise RefusedError(
             f"Give {flag} once for each stress, in their order: {names}." if terms else f"{flag} needs a --stress."
         )
+    for term, value in zip(terms, values, strict=True):
+        unit = _unit_of(value)[1]
+        if term.relation != "arrhenius" and unit not in (None, "%", *re.findall(r"[^\s()\[\]]+", term.column)):
+            raise RefusedError(
+                f"{flag} {value} has a unit, and rdt converts only temperatures. Give "
+                f"a bare number, in the unit of {term.column}."
+            )
     return tuple(map(parse_level, terms, values))
 
 
@@ -83,7 +90,7 @@ def in_words(terms: Sequence[StressTerm], shown: Iterable[float]) -> str:
     """Such as `85 C and voltage 200`."""
     return listed(
         [
-            f"{number(level)} C" if term.relation == "arrhenius" else f"{term.column} {number(level)}"
+            f"{number(round(level, 2))} C" if term.relation == "arrhenius" else f"{term.column} {number(level)}"
             for term, level in zip(terms, shown, strict=True)
         ]
     )

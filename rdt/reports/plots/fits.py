@@ -184,8 +184,8 @@ def _paths(shown: LifeFit, readings: Sequence[Measurement]) -> Chart:
 
     def draw(axes: Axes) -> None:
         for unit, (color, _) in zip(shown.paths[:: 1 + len(shown.paths) // _MOST_PATHS], cycle(_STYLES), strict=False):
-            own = units[unit.serial]
-            axes.plot([e.time for e in own], [e.value for e in own], "o", color=color, markersize=2.5)
+            own = [each for each in units[unit.serial] if each.value is not None]
+            axes.plot([e.time for e in own], [e.value or 0.0 for e in own], "o", color=color, markersize=2.5)
             if unit.slope is not None:
                 for start, stop, style in ((0, unit.last_reading, "-"), (unit.last_reading, unit.crossing or 0, ":")):
                     times = np.linspace(start, stop, 40)[1:] if stop > start else np.empty(0)

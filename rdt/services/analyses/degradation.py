@@ -44,20 +44,28 @@ def calc_degradation(file: File, *, unit: str | None = None, **given: Unpack[_Of
     """
     asked, how = options.pick(given, DegradationOptions, PathFileOptions)
     source = PathsFile(file, units.life_unit(unit) if unit else None, how)
+    source.refuse_another_scale(asked.get("limit"))
     answer = fit_paths(source.readings, parse_degradation(source.clock, None, **asked))
     warnings = (*source.table.warnings, *answer.warnings)
     return answer.model_copy(update={"unit": source.clock.unit, "read": source.read, "warnings": warnings})
 
 
-def _logged(state: CampaignState, terms: Terms, column: str) -> dict[tuple[str, float], float]:
-    """The value at each serial's readings, in use time. A correction's comes after the one that it corrects."""
+def _logged(state: CampaignState, terms: Terms, column: str) -> list[Measurement]:
+    """Each serial's readings and any failure, in use time. A correction's comes after the one that it corrects."""
     found, scale = {}, terms.scale_from(state.clock.unit)
     for row in results.logged(state.connection, state.key):
         cells = {text.lookup(name): cell for name, cell in json.loads(row["other_columns"]).items()}
         if row["serial"] and row["time"] is not None and not is_missing(cell := cells.get(text.lookup(column), "n/a")):
             time = row["time"] * scale * (row["af"] or state.row["af"])
             found[row["serial"], time] = parse_value(f"{column} of {row['serial']}", cell.removesuffix("%"), None)
-    return found
+    failed = [each for each in state.readings() if each.is_failure] if found else []
+    return [Measurement(serial, time, value) for (serial, time), value in found.items()] + [
+        Measurement(
+            each.serial or f"{each.label}/{unit}", (each.time or 0) * scale * (each.af or state.row["af"]), None
+        )
+        for each in failed
+        for unit in range(1, each.units + 1)
+    ]
 
 
 def _from_campaigns(
@@ -70,7 +78,7 @@ def _from_campaigns(
             taken = {each.serial for each in readings}  # by another campaign's units
             readings += [
                 Measurement(f"{serial} ({row['key']})" if serial in taken else serial, time, value)
-                for (serial, time), value in logged.items()
+                for serial, time, value in logged
             ]
             factor = f", at an acceleration factor of {row['af']:g}" if row["af"] != 1 else ""
             data.append(f"Campaign {row['key']}: {plural(len(logged), 'reading')} of {column!r}{factor}.")
@@ -120,6 +128,7 @@ def fit_degradation(
         if original is None:
             return _from_campaigns(connection, owner, selection, asked, how["value_column"])
         source = PathsFile(original, clock_of(owner).unit, how)
+        source.refuse_another_scale(asked.get("limit"))
         request, readings = parse_degradation(source.clock, None, **asked), kept.readings_by_value(source.readings)
         return Gathered(
             readings, request, source.clock.unit, [f"From {name}."], source.table.warnings, {"read": source.read}

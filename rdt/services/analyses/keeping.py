@@ -41,6 +41,7 @@ class Choice(NamedTuple):
     build: str | None
     requirement: str | None
     file: str | None = None
+    across_stresses: bool = False
 
 
 class Gathered(NamedTuple):
@@ -113,7 +114,7 @@ def analyse(
         selection = select_data(
             connection, row, several(chosen.campaigns), several(chosen.evidence), chosen.build, chosen.requirement
         )
-        selection = selection.model_copy(update={"file": chosen.file})
+        selection = selection.model_copy(update={"file": chosen.file, "across_stresses": chosen.across_stresses})
         found = gather(connection, row, selection)
         inputs = AnalysisInputs(
             version=kept.VERSION,

@@ -1,12 +1,14 @@
 """Which of a product's data an analysis takes, and whether they have changed since it was kept."""
 
-from collections.abc import Collection, Sequence
+import json
+from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import Connection
 
 from rdt.db import analyses, results, revisions
 from rdt.db import campaigns as campaign_store
+from rdt.db import evidence as evidence_store
 from rdt.db.rows import AnalysisRow, ProductRow, WholeAnalysisRow
 from rdt.db.tables import Record, Revised, campaigns, evidence, products, requirements
 from rdt.domain import text
@@ -75,7 +77,9 @@ def chosen(connection: Connection, table: Revised[Record], product: str, selecti
 
     def is_of_the_model(row: Any) -> bool:
         if table is campaigns:
-            return any(plan["requirement"] in fitting for plan in campaign_store.plans_of(connection, row))
+            served = campaign_store.plans_of(connection, row)
+            rests_on_a_fit = selection.across_stresses and any(plan["af_analysis"] for plan in served)
+            return any(plan["requirement"] in fitting for plan in served) and not rests_on_a_fit
         if selection.requirement:
             return Relevance(connection, selection.requirement).is_served_by(row)
         return not row["requirements"] or not fitting.isdisjoint(named_by(row))
@@ -113,12 +117,10 @@ def _has_changed(connection: Connection, source: DataSource) -> bool:
     return is_revised or results.last_entry(connection, source.key) != source.through_entry
 
 
-def stale_reasons(
-    connection: Connection, analysis: AnalysisRow, other_than: Collection[str] = ()
-) -> tuple[list[str], list[str]]:
-    """What has changed in a kept analysis's data, and what data have come since, `other_than` some campaigns."""
+def stale_reasons(connection: Connection, analysis: AnalysisRow) -> tuple[list[str], list[str]]:
+    """What has changed in a kept analysis's data, and what data have come since."""
     inputs = AnalysisInputs.model_validate_json(analysis["inputs"])
-    known = {(each.kind, each.key) for each in inputs.sources} | {("campaign", key) for key in other_than}
+    known = {(each.kind, each.key) for each in inputs.sources}
     return (
         [f"{each.kind} {each.key} has changed" for each in inputs.sources if _has_changed(connection, each)],
         [
@@ -127,6 +129,31 @@ def stale_reasons(
             if (each.kind, each.key) not in known
         ],
     )
+
+
+def _names_recorded(connection: Connection, source: DataSource) -> set[str]:
+    """Those of its stresses and other columns, in lookup form."""
+    if source.kind == "campaign":
+        own = {
+            revisions.find(connection, campaigns, source.key)["stress_levels"],
+            *results.labels(connection, source.key).values(),
+        }
+    else:
+        row = revisions.find(connection, evidence, source.key)
+        own = {row["stress_levels"], *(each.labels for each in evidence_store.units(connection, row))}
+    return {text.lookup(name) for each in own for name in json.loads(each or "{}")}
+
+
+def changes_to_a_fit(connection: Connection, analysis: AnalysisRow) -> list[str]:
+    """Those to the data of a fit across stresses, and any data since that record one of its stresses."""
+    inputs = AnalysisInputs.model_validate_json(analysis["inputs"])
+    known = {(each.kind, each.key) for each in inputs.sources}
+    names = {text.lookup(each.column) for each in getattr(inputs.request, "stresses", ())}
+    return stale_reasons(connection, analysis)[0] + [
+        f"{each.kind} {each.key} has come since"
+        for each in sources(connection, inputs.product.key, inputs.selection)
+        if (each.kind, each.key) not in known and names & _names_recorded(connection, each)
+    ]
 
 
 def evidence_fitted(connection: Connection, analysis: str | None) -> set[str]:

@@ -92,7 +92,8 @@ def fit_product(
         data, warnings = kept.by_value(pool.observed(request)), [*cautions, *pool.warnings]
         return Gathered(data, request, clock.unit, pool.data, warnings, {"pooled_across": across})
 
-    return cast(LifeFit, analyse(db, product, Choice(campaigns, evidence, build, requirement), gather, keep, reason))
+    chosen = Choice(campaigns, evidence, build, requirement, across_stresses=bool(options.get("stresses")))
+    return cast(LifeFit, analyse(db, product, chosen, gather, keep, reason))
 
 
 def _summary(connection: Connection, row: AnalysisRow) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from rdt.domain.lifedata.curves import curves_of, regressed
 from rdt.domain.lifedata.observed import Observed
 from rdt.domain.rules.analyses import observed_in
 from rdt.errors import RefusedError
-from rdt.services.analyses.sources import find_analysis, stale_reasons
+from rdt.services.analyses.sources import changes_to_a_fit, find_analysis
 
 
 class FromAFit(NamedTuple):
@@ -66,9 +66,10 @@ def factor_from(connection: Connection, given: Mapping[str, Any], basis: Basis) 
             f"{name} gives no one acceleration factor. Keep a fit that has --stress and --use, and neither --modes nor "
             "--by; for one mode, give it the --requirement that counts that."
         )
-    if changed := stale_reasons(connection, row)[0]:
+    if changed := changes_to_a_fit(connection, row):
         raise RefusedError(
-            f"{name} is stale: {listed(changed)}. Fit again with `rdt analysis fit --keep`, and name that."
+            f"{name} is stale: {listed(changed)}. Fit again with `rdt analysis "
+            "fit --keep`, and name that with --af-from."
         )
     fit, request = LifeFit.model_validate(result), AnalysisInputs.model_validate_json(row["inputs"]).request
     assert isinstance(request, FitRequest)
@@ -108,4 +109,14 @@ def factor_from(connection: Connection, given: Mapping[str, Any], basis: Basis) 
         found.insert(
             0, f"The test must be run at {test}, the harshest level of {name}. For another, give --test-stress."
         )
-    return FromAFit(Stress(model="fit", inputs={}, factor=factor, words=words, level=test), row["id"], tuple(found))
+    return FromAFit(
+        Stress(
+            model="fit",
+            inputs=dict(zip((each.column for each in fit.stresses), levels, strict=True)),
+            factor=factor,
+            words=words,
+            level=test,
+        ),
+        row["id"],
+        tuple(found),
+    )

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection
 
-from rdt.db import campaigns as campaign_store
 from rdt.db import evidence as evidence_store
 from rdt.db import results, revisions
 from rdt.db.revisions import Row
@@ -63,16 +62,11 @@ def _only_serves_others_too(connection: Connection, used: EvidenceRow, latest: E
     )
 
 
-def _changes_to_its_fit(connection: Connection, plan: PlanRow) -> tuple[list[str], list[str]]:
-    """Those to the data behind its acceleration factor, and the data since, other than its requirement's own tests."""
-    from rdt.services.analyses.sources import find_analysis, stale_reasons  # which itself asks about evidence here
+def _changes_to_its_fit(connection: Connection, analysis: str) -> list[str]:
+    from rdt.services.analyses.sources import changes_to_a_fit, find_analysis  # which itself asks about evidence here
 
-    name = f"A-{plan['af_analysis']}"
-    changed, added = stale_reasons(
-        connection, find_analysis(connection, name), campaign_store.serving(connection, plan["requirement"])
-    )
-    lead = f"its factor is from the fit {name}, and "
-    return [lead + each for each in changed], [lead + each for each in added]
+    changes = changes_to_a_fit(connection, find_analysis(connection, analysis))
+    return [f"its factor is from the fit {analysis}, and {each}" for each in changes]
 
 
 def staleness(connection: Connection, plan: PlanRow) -> Staleness:
@@ -97,8 +91,7 @@ def staleness(connection: Connection, plan: PlanRow) -> Staleness:
         elif lags_its_source(connection, used):
             blocking.append(f"{used['campaign'] or 'the system'} changed after it became the evidence {used['key']}")
     if plan["af_analysis"]:
-        changed, added = _changes_to_its_fit(connection, plan)
-        blocking, harmless = blocking + changed, harmless + added
+        blocking += _changes_to_its_fit(connection, f"A-{plan['af_analysis']}")
     if revisions.find(connection, plans, plan["key"])["revision"] != plan["revision"]:
         harmless.append(f"{plan['key']} has a later revision")
     return Staleness(tuple(blocking), tuple(harmless))

@@ -25,6 +25,7 @@ from rdt.services.catalog.counting_once import refuse_overlap
 from rdt.services.planning.staleness import require_fresh, staleness
 from rdt.services.results.questions import has_open_question
 from rdt.services.results.rejections import update_rejections
+from rdt.services.results.stress_check import refuse_a_milder_stress
 from rdt.services.storage.conversions import Terms, design_of, terms_for
 from rdt.services.storage.database import Database, reading, writing
 from rdt.services.storage.revising import differences, record_revision, texts
@@ -177,6 +178,7 @@ def start_campaign(
         summary = f"Started campaign {key} on {listed([each['key'] for each in served])}"
         if started:
             summary += f" with {plural(started, 'unit')}"
+        refuse_a_milder_stress(CampaignState(change.connection, key))
         change.record("campaign.start", key, summary, text.optional("reason", reason))
         blank = [flag(name) for name in ("build", "conditions", "failure_definition") if not tested.get(name)]
         caution = f"An auditor will ask what was tested. Give {listed([*blank, '--reason'])} to `rdt campaign revise`."
@@ -272,6 +274,7 @@ def revise_campaign(
         values |= _how_it_is_run(state.terms, given)
         values["af"] = shared["af"]
         store.serve(change, row := revisions.revise(change, campaigns, old, shared | values), served)
+        refuse_a_milder_stress(CampaignState(connection, row))
         is_stated = any(old.get(name) != row.get(name) for name in monitoring_options.FIELDS)
         warnings = update_rejections(
             change, CampaignState(connection, row), failure_amended=are_units_stated, monitoring_stated=is_stated

@@ -16,6 +16,7 @@ from rdt.services.catalog.counting_once import refuse_shared_serials
 from rdt.services.results.changing import refuse_a_misfit, refuse_further_units, refuse_the_wrong_unit
 from rdt.services.results.questions import is_asked_for_hours
 from rdt.services.results.rejections import update_rejections
+from rdt.services.results.stress_check import refuse_a_milder_stress
 from rdt.services.storage.revising import NothingChangedError
 from rdt.services.verdicts.campaign_state import CampaignState, missions
 
@@ -153,6 +154,7 @@ class Intake:
         state, key = self.state, self.state.key
         if not self.added + self.replaced:
             raise NothingChangedError(f"That is already on record in {key}, so there is nothing to add.")
+        refuse_a_milder_stress(state)
         before, after = self._before, state.tally()
         refuse_further_units(self._change, state, before, after)
         if state.row["state"] == "closed" and after.units > max(before.units, state.row["units"] or 0):

@@ -57,7 +57,7 @@ def calc_compare(file: SystemFile, *, confidence: Number) -> Comparison:
     `confidence` is that of the bounds.
 
     >>> calc_compare("pump_skid.toml", confidence=0.9).auto
-    'bayes'
+    'cut-set'
     """
     return analysis.compare(*_read(file, confidence))
 

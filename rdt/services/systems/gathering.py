@@ -172,7 +172,9 @@ def system_inputs(connection: Connection, requirement: str) -> SystemInputs:
             "Test the whole, with `rdt plan create`."
         )
     gathering, allocated = _Gathering(connection, row, system), systems.allocated_plans(connection, row["key"])
-    whole = whole_tests(connection, row, [system, *gathering.parts.subsystems])
+    whole = whole_tests(
+        connection, row, [system, *gathering.parts.subsystems], [each.row for each in gathering.campaigns]
+    )
     for each in gathering.data.values():
         each.require_up_to_date(gathering.excluded)
     notes = [note for each in gathering.data.values() for note in each.notes(gathering.excluded)]

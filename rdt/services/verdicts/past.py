@@ -149,7 +149,9 @@ def _values_planned(state: CampaignState, planned: int) -> int | None:
     if not (state.family.takes_values or state.family.lacks_its_shape) or state.tally().units <= planned:
         return None
     first = results.first_entry(state.connection, state.key)
-    return planned if results.units_before(state.connection, state.key, first + 1) < planned else None
+    at_first = results.units_before(state.connection, state.key, first + 1)
+    # All of the planned values settle a verdict, but all of the planned units need not have failed yet.
+    return planned if at_first < planned or (at_first == planned and state.family.lacks_its_shape) else None
 
 
 def _carried_on_after(state: CampaignState, plan: PlanRow, rows: Sequence[CampaignRow]) -> str | None:

@@ -11,12 +11,20 @@ from rdt.db import revisions, verdicts
 from rdt.db.revisions import Row
 from rdt.db.rows import PlanRow, RequirementRow
 from rdt.db.tables import plans
+from rdt.domain import text
 from rdt.domain.auditing import Standing, State
 from rdt.domain.kinds.registry import in_brief, kind_of
 from rdt.domain.model import Model
 from rdt.domain.verdict_records import VerdictSummary
 from rdt.services.planning.staleness import staleness
-from rdt.services.storage.conversions import design_of, goal_of, is_judged_by_components, product_of, terms_of
+from rdt.services.storage.conversions import (
+    design_of,
+    exclusions_of,
+    goal_of,
+    is_judged_by_components,
+    product_of,
+    terms_of,
+)
 from rdt.services.verdicts.campaign_state import CampaignState
 from rdt.services.verdicts.outlooks import Outlook, current_verdict, outlook_of
 from rdt.services.verdicts.staleness import summaries
@@ -86,9 +94,15 @@ class _Requirement:
             return "not_shown"
         return "needs_information" if outlook and outlook.asks else None
 
+    def _is_superseded(self, state: CampaignState) -> bool:
+        """Whether it tested a whole system of a build that the system now leaves out."""
+        left_out = exclusions_of(product_of(self._connection, state.row)) if state.row["build"] else ()
+        own = (each.build for each in left_out if each.component == state.row["product"])
+        return text.lookup(state.row["build"] or "") in map(text.lookup, own)
+
     def _followed(self) -> tuple[CampaignState, State] | None:
         """The most recently started campaign with a conclusion. One without results counts only if no other does."""
-        newest_first = list(reversed(self.campaigns.values()))
+        newest_first = [each for each in reversed(self.campaigns.values()) if not self._is_superseded(each)]
         for state in sorted(newest_first, key=lambda each: each.tally().units == 0):
             if conclusion := self._conclusion(state):
                 return state, conclusion

@@ -6,6 +6,8 @@ from typing import Any
 
 from rdt import services
 from rdt.domain.choices import Role
+from rdt.domain.inputs.input import Input
+from rdt.domain.inputs.registry import INPUTS
 from rdt.reports.blocks import Part
 from rdt.reports.documents.model import Document
 from rdt.web.operations import BY_SERVICE, Operation
@@ -44,8 +46,14 @@ class Form:
     together: str = ""
     """Fields of a revision that replace one another, so that a change to one sends them all as they are shown."""
     labels: Mapping[str, str] = field(default_factory=dict)
+    inputs: Mapping[str, Input] = field(default_factory=dict)
+    """Those that mean something else here than their first declaration says."""
     fixed: Callable[[Values], Values] = dict
     """The service's arguments that come from the path."""
+
+    def input(self, name: str) -> Input:
+        """The declaration of one of its fields."""
+        return self.inputs.get(name) or INPUTS[name]
 
     @property
     def operation(self) -> Operation:

@@ -4,6 +4,7 @@ from functools import partial
 
 from rdt import services
 from rdt.domain.acceleration import STRESS_MODELS
+from rdt.domain.inputs.analyses import FIT
 from rdt.domain.inputs.evidence import PRIOR
 from rdt.domain.inputs.files import FILE, SHARED_OUT, SHEET
 from rdt.reports import accounts, audit, files, fits, lifedata, plans, records, systems, workflows
@@ -74,6 +75,7 @@ FORMS = {
             "model modes by stresses use shape estimator bounds build requirement",
             "Fit",
             words=fits.fit,
+            inputs={name: FIT[name] for name in ("model", "modes")},
         ),
         Form(
             "/products/{product}/degradation",
@@ -83,6 +85,7 @@ FORMS = {
             "path model value_column serial_column time_column time_unit sheet skip_lines decimal build requirement",
             "Fit",
             words=fits.fit,
+            inputs={name: FIT[name] for name in ("model", "modes")},
         ),
         Form(
             "/products/{product}/bound",

@@ -84,7 +84,10 @@ def described(
     parameters = inspect.signature(form.operation.function).parameters
 
     def field(name: str) -> dict[str, Any]:
-        spec, parameter = INPUTS[name], parameters.get(name.removeprefix("new_") if name == "new_password" else name)
+        spec, parameter = (
+            form.input(name),
+            parameters.get(name.removeprefix("new_") if name == "new_password" else name),
+        )
         options = [each.key for each in getattr(services, spec.keys_of)(db).items] if spec.keys_of else spec.choices
         is_needed = bool(parameter and parameter.default is parameter.empty) and not (
             spec.control == "file" and typed.upload
@@ -127,7 +130,7 @@ def _arguments(form: Form, typed: Typed) -> Values:
         changed.update(form.together.split())
     found: Values = {}
     for name in _names(form):
-        spec, text = INPUTS[name], typed.values[name]
+        spec, text = form.input(name), typed.values[name]
         if name not in changed or spec.control == "file" or (spec.control == "select" and not text):
             continue
         value: Any = [line.strip() for line in text.splitlines() if line.strip()] if spec.control == "lines" else text
