@@ -38,8 +38,8 @@ def _read_point(cell: str) -> tuple[str, str | None] | None:
 
 
 def _meaning(cell: str) -> str | None:
-    point = _read_point(cell)
-    return "time" if point and (point[1] or not cell[0].isdigit()) else heading(cell).role
+    """Each read point is a heading of its own, which makes up for its being a number."""
+    return f"read at {cell}" if _read_point(cell) else heading(cell).role
 
 
 def _named(serial: str) -> str:
@@ -92,7 +92,7 @@ class PathsFile:
             raise RefusedError(
                 f"{self.table.source.name} has {self.table.columns_in_words()}. "
                 f"Name the one with each reading's {role}, "
-                f"with --{role}-column."
+                f"with --{role}-column. In a matrix, head the units' column `serial`, and each other with its time."
             )
         return found
 

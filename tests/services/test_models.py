@@ -143,6 +143,7 @@ def test_where_there_is_no_estimate_it_says_why(content, options, cause):
 
 LAYOUTS = {
     "a matrix": MATRIX,
+    "bare times": MATRIX.replace(" h", "").replace("serial,0,100,200", "serial,0,100,200 h"),
     "on its side": "hours,A,B,C,D\n"
     + "".join(f"{100 * n},{','.join(str(v[n]) for v in WEAR.values())}\n" for n in range(3)),
     "a row each": "Unit;Hours;Wear\n"

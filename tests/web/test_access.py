@@ -16,7 +16,7 @@ pytestmark = pytest.mark.parametrize("backend", ["sqlite"])
 
 OPEN = {"/healthz", "/sign-in", "/static"}
 # Written out here on purpose: the server's own table must agree with it.
-READS_BY_POST = re.compile(r".*/(calc/\w+|preview|allocation|allocate|coverage|bound|fit|verify)|/planner")
+READS_BY_POST = re.compile(r".*/(calc/\w+|preview|allocation|allocate|coverage|bound|fit|degradation|verify)|/planner")
 FOR_ADMINS = re.compile(r"(/api/v1|/new)?/(user|token)s?(/.*)?")
 PREVIEWS = {"/requirements/{requirement}/planner"}
 

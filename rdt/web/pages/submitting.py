@@ -15,7 +15,6 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from rdt import services
-from rdt.domain.inputs.registry import INPUTS
 from rdt.domain.options import flag
 from rdt.errors import ForbiddenError, RdtError, RefusedError
 from rdt.reports import plots
@@ -211,14 +210,14 @@ def _read(form: Form, data: FormData) -> Typed:
         was = {str(name): str(value) for name, value in json.loads(text("was") or "{}").items()}
     except (ValueError, AttributeError, RecursionError):
         was = {}
-    values = {name: text(name, as_is=INPUTS[name].control == "password") for name in _names(form)}
+    values = {name: text(name, as_is=form.input(name).control == "password") for name in _names(form)}
     return Typed(values, was if form.operation.revises else {}, text("version"), text("upload"), text("previewed"))
 
 
 def _with_file(request: Request, form: Form, data: FormData, typed: Typed) -> Values:
     """The file that was sent, or held from before. It is held, so that neither a preview nor an error loses it."""
     db, user = site_of(request).db, caller_of(request).key
-    for name in (each for each in _names(form) if INPUTS[each].control == "file"):
+    for name in (each for each in _names(form) if form.input(each).control == "file"):
         if isinstance(sent := data.get(name), UploadFile) and sent.filename:
             source = uploaded(sent)
             typed.upload = sessions.hold_upload(db, user, source)
