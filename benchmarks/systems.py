@@ -60,6 +60,10 @@ def romeu() -> None:
 
 
 def main() -> None:
+    services.calc_system(described(4), confidence=0.9)  # so that loading SciPy is not timed
+    for count in (50, 1000):
+        seconds, _ = best(lambda n=count: services.calc_system(described(n), confidence=0.9).reliability_bound, 1)
+        print(f"{count} components in pairs, by the cut-set bound: {seconds:.2f} s.")
     seconds, _ = best(lambda: len(services.calc_compare(described(1000), confidence=0.9).items), 1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(f"1000 components in pairs, by every method that applies: {seconds:.1f} s and {peak:.0f} MB at most.")

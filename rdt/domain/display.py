@@ -76,6 +76,8 @@ def duration(time: float, unit: str | None) -> str:
     """A time with its unit. One that was converted goes back to a unit in which it is round, if there is one."""
     unit, size = unit_as_typed([time], unit)
     time = shortened(time * size)
+    if time == 1 and unit in ("years", "months", "weeks", "days", "hours"):
+        unit = unit.removesuffix("s")
     return f"{number(time)} {unit}" if unit else number(time)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import duration, percent, plural, round_down, round_down_probability, rounded, stated_percent
-from rdt.domain.systems.wording import data_in_words, what_limits
+from rdt.domain.systems.limiting import data_in_words, what_limits
 from rdt.reports.blocks import COMPONENT, PLAN, Fact, Label, Part
 from rdt.reports.layout import facts, table
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from rdt.domain.display import listed
 from rdt.domain.lifedata import stresses
@@ -24,6 +24,7 @@ from rdt.stats.lifedata.regression import Lives, Quantity, Regression
 from rdt.stats.lifedata.roots import UnconvergedError
 from rdt.stats.lifedata.sample import Sample
 from rdt.stats.lifedata.weibull import NoEstimateError
+from rdt.stats.search import crossing
 
 _MOST_RANKED = 10**6
 _deviate = NormalDist().inv_cdf
@@ -168,12 +169,12 @@ class Competing(Curve):
         if not (known := [each for each in own if each and each > 0]) or (chance is not None and self.bounds == "none"):
             return None
 
-        def excess(log_life: float) -> float:
-            hazard = self.hazard(math.exp(log_life), level)
+        def excess(life: float) -> float:
+            hazard = self.hazard(life, level)
             return 700.0 if hazard is None else math.log(max(hazard, 1e-300) / -math.log1p(-share))
 
-        low, high = math.log(min(known)) - 1, math.log(max(known)) + 1
-        return math.exp(optimize.brentq(excess, low, high, xtol=1e-9)) if excess(low) < 0 < excess(high) else None
+        low, high = min(known) / 3, 3 * max(known)
+        return crossing(excess, low, high, 1e-10) if excess(low) < 0 < excess(high) else None
 
 
 def fixed_sigma(request: FitRequest) -> float | None:

@@ -28,8 +28,8 @@ def bounds_to_use(sample: Sample, asked: str | None) -> str:
     return asked or default_bounds(sample)
 
 
-def few_failures(failures: float, method: str, model: str = "Weibull") -> Iterator[str]:
-    """The cautions for a fit with so many."""
+def few_failures(failures: float, method: str, model: str = "Weibull", many: int = _MANY_FAILURES) -> Iterator[str]:
+    """The cautions for a fit with so many. With `many`, its approximate bounds hold."""
     if failures < 2:
         yield (
             "With fewer than two failures, no bound from a fit holds its confidence. For one that does, assume a shape "
@@ -42,11 +42,8 @@ def few_failures(failures: float, method: str, model: str = "Weibull") -> Iterat
             else "spread, and its estimate tends to be too low"
         )
         yield f"So few failures ({number(failures)}) say little about the {what}. Go by its interval."
-    if method != "conditional" and 2 <= failures < _MANY_FAILURES:
-        yield (
-            f"With fewer than {_MANY_FAILURES} failures, {method} bounds can be true less often than their "
-            "confidence says."
-        )
+    if method != "conditional" and 2 <= failures < many:
+        yield (f"With fewer than {many} failures, {method} bounds can be true less often than their confidence says.")
 
 
 def _exactness(sample: Sample) -> str:

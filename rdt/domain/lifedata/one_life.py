@@ -13,6 +13,7 @@ from rdt.domain.lifedata.fit import NOT_FINITE, few_failures, fit
 from rdt.domain.lifedata.observed import Observed
 from rdt.stats.lifedata.regression import Likelihood
 
+_MANY_FAILURES = 100  # with 30, likelihood-ratio bounds still cover one or two points too rarely
 _AT_THE_SCALE = -math.expm1(-1)
 
 
@@ -77,7 +78,9 @@ def _cautions(data: Observed, request: FitRequest, line: Line) -> list[str]:
             "Rank regression gives no bounds, and is there to compare with other programs. To decide, drop --estimator."
         ]
     found = (
-        [] if line.bounds == "chi-square" else list(few_failures(sample.failures, line.bounds, TITLES[request.model]))
+        []
+        if line.bounds == "chi-square"
+        else list(few_failures(sample.failures, line.bounds, TITLES[request.model], _MANY_FAILURES))
     )
     if not line.family.is_of_logs and (line.hazard(0.0) or 0) > 0.01:
         found.append(

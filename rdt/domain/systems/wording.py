@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from rdt.domain.display import bound_percent, duration, listed, percent, plural, round_down, rounded
+from rdt.domain.display import bound_percent, duration, listed, percent, plural, round_down
 from rdt.domain.judging.explanation import before_weights
 from rdt.domain.systems.answers import ComponentShare, FurtherTest, SystemDecision, SystemInputs, unfinished
+from rdt.domain.systems.limiting import what_limits
 
-_NEARLY = 0.8
 _LOST = {
     "failures_set_aside": "The accept is lost if the failures stand as they were first entered",
     "changed_after_start": "The accept is lost on the terms that were first recorded",
@@ -19,33 +19,6 @@ def _test(test: FurtherTest) -> str:
     if test.test_time is None:
         return f"{plural(test.units, 'trial')} of {test.component}"
     return f"{test.units} x {duration(test.test_time, test.unit)} of {test.component}"
-
-
-def data_in_words(each: ComponentShare) -> str:
-    """Such as `1 failed in 45 trials`."""
-    if each.stated or not each.has_data:
-        return "a stated prior" if each.stated else "no data"
-    amount = f"{rounded(each.amount)} trials"
-    if each.kind != "trials":
-        amount = f"the equal of {rounded(each.amount)} x {duration(each.mission or 0, each.unit)}"
-    return f"{rounded(each.failures)} failed in {amount}"
-
-
-def what_limits(shares: Sequence[ComponentShare]) -> list[str]:
-    """The components with the most of the risk, and whether that is for their failures or for want of testing."""
-    if len(shares) < 2 or not shares[0].share:
-        return []
-    leading = [each for each in shares if each.share >= _NEARLY * shares[0].share]
-    total = percent(sum(each.share for each in leading))
-    if len(leading) == 1:
-        who = f"{leading[0].key} limits it most, with {total} of the risk ({data_in_words(leading[0])})."
-    else:
-        who = f"{listed([each.key for each in leading])} limit it about equally, with {total} of the risk in all."
-    if any(each.failures or each.stated for each in leading):
-        return [who]
-    return [
-        f"{who} {'It has' if len(leading) == 1 else 'They have'} not failed, so more testing would raise the bound."
-    ]
 
 
 def _awaiting(inputs: SystemInputs) -> list[str]:

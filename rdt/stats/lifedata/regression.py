@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg.lapack import dgesv
 
 from rdt.stats.lifedata.families import Family
 from rdt.stats.lifedata.roots import UnconvergedError, root
@@ -175,10 +174,10 @@ def _solve(information: Array, slopes: Array, held: Sequence[Array]) -> Array:
         whole = np.zeros((size + len(held),) * 2)
         whole[:size, :size], whole[size:, :size], whole[:size, size:] = information, normals, normals.T
         information, slopes = whole, np.concatenate([slopes, np.zeros(len(held))])
-    _, _, solved, is_singular = dgesv(information, slopes)
-    if is_singular:
-        raise UnconvergedError
-    return np.asarray(solved, dtype=np.float64)
+    try:
+        return np.asarray(np.linalg.solve(information, slopes), dtype=np.float64)
+    except np.linalg.LinAlgError:
+        raise UnconvergedError from None
 
 
 class Quantity(NamedTuple):

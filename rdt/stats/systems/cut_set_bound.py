@@ -134,14 +134,10 @@ def _sampled(charges: _Charges, node: Node, cuts: Sequence[Cut], sharing: int, s
     alone = (charges.without[kind] for kind in kinds)
     lower = [None if data is None else System(structure.Unit(0), (data,)).posteriors[0] for data in alone]
     masks = [np.array([kind in cut for kind in kinds])[:, None] for cut in (Cut(), *cuts)]
-    found = np.empty((len(masks), replicates, count))
-    for replicate, (usual, without) in enumerate(
-        islice(sampling.paired_hazards(system, lower, count, seed), replicates)
-    ):
-        for place, mask in enumerate(masks):
-            unreliability = system.circuit.unreliability(np.where(mask, usual, without))
-            found[place, replicate] = -np.log1p(-np.minimum(unreliability, 1 - 1e-16))
-    first, *rest = (_Hazard(samples=each) for each in found)
+    drawn = islice(sampling.paired_hazards(system, lower, count, seed), replicates)
+    usual, without = map(np.hstack, zip(*drawn, strict=True))
+    found = (system.circuit.unreliability(np.where(mask, usual, without)).reshape(replicates, count) for mask in masks)
+    first, *rest = (_Hazard(samples=-np.log1p(-np.minimum(each, 1 - 1e-16))) for each in found)
     return _Block(first, rest)
 
 
