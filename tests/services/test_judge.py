@@ -39,6 +39,19 @@ def test_with_no_protocol_it_is_qualified_and_the_same_file_again_can_name_one(d
 
 
 @on_sqlite
+@pytest.mark.parametrize("rows", ["pass,47\nfail,1\n", "fail,1\npass,47\n"])
+def test_a_protocol_does_not_cover_more_units_than_the_test_was_to_have(db, rows):
+    file = write("leak.csv", "status,count\n" + rows)
+    terms = {"model": "pass-fail", "reliability": 0.92, "confidence": 0.9}
+    verdict = s.judge(db, file, product="SEAL", protocol="TP-104", units=29, **terms)
+    assert (verdict.outcome, verdict.caveats) == ("accept", ("no_plan_on_record",))
+    assert "was to have 29 units and has 48" in verdict.caveat_reasons[0]
+    s.revise_campaign(db, "SEAL-R1-T1", units=48, reason="The protocol says 48")
+    assert s.decide_verdict(db, "SEAL-R1-T1").caveats == ()
+    assert s.audit_replay(db).faults == ()
+
+
+@on_sqlite
 def test_a_failure_counts_in_the_bound(db):
     verdict = judge(db, "cycles,status,count\n3500000,survived,11\n3000000,failed,1\n", monitoring="continuous")
     exposure = 11 * (3.5 / 1.5) ** 2 + 2**2

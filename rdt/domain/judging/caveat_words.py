@@ -174,16 +174,23 @@ def _evidence_left_out(case: Case, accept: Decision, _: Circumstances) -> str:
 
 
 def before_the_plan(case: Case) -> str:
-    """That the test is older than its plan, and the mend."""
+    """That no plan fixed the test's size beforehand, and the mend."""
+    own = case.own
+    if caveats.outgrew_its_size(own):
+        return (
+            f"The test was to have {plural(own.campaign.units or 0, 'unit')} and has {own.units_on_record}, so units "
+            "could have been added until the results looked good. If that size was mistyped, mend it with "
+            f"`rdt campaign revise {own.campaign.key} --units N --reason TEXT`."
+        )
     why = "The test is judged as it was run, so it could have been stopped when the results looked good"
-    if case.start and not case.own.plan.request.as_run:
+    if case.start and not own.plan.request.as_run:
         why = (
             f"The test is dated from {case.start.tested_before_plan}, and its plan was settled on "
             f"{case.start.plan_day}, so the plan could have been chosen to suit the results"
         )
     return (
         f"{why}. If a protocol fixed the test's size beforehand, name it "
-        f"with `rdt campaign revise {case.own.campaign.key} --protocol TEXT --reason TEXT`."
+        f"with `rdt campaign revise {own.campaign.key} --protocol TEXT --reason TEXT`."
     )
 
 

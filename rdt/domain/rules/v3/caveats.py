@@ -95,8 +95,16 @@ def later_failures(test: Tested, accept: Decision) -> tuple[int, float] | None:
     return version_2.later_failures(counted_test(test), accept)
 
 
+def outgrew_its_size(test: Tested) -> bool:
+    """Whether it is judged as it was run, and has results of more units than it states."""
+    stated = test.campaign.units
+    return test.plan.request.as_run and stated is not None and test.units_on_record > stated
+
+
 def has_no_plan_on_record(case: Case) -> bool:
-    """Whether it is judged as it was run, or is dated before its plan, and names no protocol that fixed its size."""
+    """Whether it is judged as it was run, or is dated before its plan, and no protocol fixed the size that it has."""
+    if outgrew_its_size(case.own):
+        return True
     return version_2.has_no_plan_on_record(case) or (case.own.plan.request.as_run and not case.own.campaign.protocol)
 
 
