@@ -24,7 +24,7 @@ elif context.is_offline_mode():
 else:
     try:
         location = locate(context.get_x_argument(as_dictionary=True).get("db"))
-        with closing(Store(location, create=True)) as store, store.transaction(write=True) as opened:
+        with closing(Store(location, create=True)) as store, store.change() as opened:
             format_of(opened, location.shown)
             run(opened)
     except RdtError as error:

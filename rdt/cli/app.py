@@ -88,7 +88,9 @@ def main() -> None:
     gc.set_threshold(50_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show
+            # Windows would write a pipe or a file in its own code page, which lacks most scripts.
+            is_chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
     try:
         code = run(sys.argv[1:])
     except Exception as error:  # such as a stored value that was altered into nonsense

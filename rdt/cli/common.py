@@ -3,7 +3,7 @@
 import inspect
 import json
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +15,7 @@ from typer.core import TyperCommand
 from rdt import services
 from rdt.cli.options import annotation
 from rdt.domain.inputs.input import Input
+from rdt.domain.model import Scope
 from rdt.errors import RefusedError
 from rdt.reports import layout
 from rdt.reports.blocks import Part
@@ -48,7 +49,7 @@ class Run:
     def __init__(self, settings: Settings, given: dict[str, Any], stack: ExitStack) -> None:
         self.settings = settings
         self.given = {name: value for name, value in given.items() if value is not None}
-        self._export_to: str | None = self.given.pop("export_to", None)
+        self.export_to: str | None = self.given.pop("export_to", None)
         self._view_of: str | None = self.given.pop("view_of", None)
         self._stack = stack
 
@@ -66,22 +67,16 @@ class Run:
         """Close the database before the command ends."""
         self._stack.close()
 
-    def _scope(self) -> Iterator[str]:
-        """What the answer is limited to."""
-        if self._view_of is not None:
-            yield f"AS OF {self._view_of}, after ledger entry {self.db.through_entry}:"
-        if "db" in vars(self) and self.db.export and (verdict := self.db.export.manifest["verdict"]):
-            yield f"FROM AN EXPORT of {verdict} and what it rests on:"
-
     def show(self, answer: Answer, in_words: Callable[[Answer], Sequence[Part]]) -> None:
         """Print a service's answer, for people or as JSON."""
         result: Any = answer
         if self.settings.json:
             print(json.dumps(layout.as_json(result), indent=2, allow_nan=False))
         else:
-            in_headline = getattr(result, "caveat_reasons", ())
+            scope = [each for each in result.warnings if isinstance(each, Scope)]
+            in_headline = [*scope, *getattr(result, "caveat_reasons", ())]
             warnings = [f"Warning: {each}" for each in result.warnings if each not in in_headline]
-            lines = [*self._scope(), *layout.as_lines(in_words(answer))]
+            lines = [*scope, *layout.as_lines(in_words(answer))]
             if warnings:
                 lines += ["", *warnings]
             print("\n".join(map(printable, lines)))
@@ -93,10 +88,10 @@ class Run:
 
     def show_list(self, listing: Answer, in_words: Callable[[Answer], Sequence[Part]]) -> None:
         """Print a list or, given --output, write it to that file."""
-        if self._export_to is None:
+        if self.export_to is None:
             self.show(listing, in_words)
         else:
-            self.show(services.export_list(cast(Any, listing), self._export_to), written)
+            self.show(services.export_list(cast(Any, listing), self.export_to), written)
 
 
 class _Command(TyperCommand):

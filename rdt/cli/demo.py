@@ -63,7 +63,7 @@ def _serve(run: Run, options: list[str], port: int) -> None:
     with redirect_stdout(io.StringIO()):
         for line in _STEPS.splitlines()[:-3] + [each for each in more if not each.startswith("#")]:
             _step(line, options)
-    with listening(str(Path("rdt.db").resolve()), "127.0.0.1", port, Limits()) as server:
+    with listening(str(Path("rdt.db").resolve()), "127.0.0.1", port, Limits(), key="signing-key.pem") as server:
         db, password = server.site.db, secrets.token_urlsafe(12)
         with services.open_database("rdt.db", user="demo") as own:
             services.add_user(own, "visitor", role="admin", password=password)
@@ -76,7 +76,8 @@ def _serve(run: Run, options: list[str], port: int) -> None:
 def _folder(keep: bool, stack: ExitStack) -> Path:
     try:
         if keep:
-            return Path(tempfile.mkdtemp(prefix="rdt-demo-", dir=Path.cwd()))
+            (folder := Path.cwd() / f"rdt-demo-{secrets.token_hex(4)}").mkdir()  # on Windows, mkdtemp's is private
+            return folder
         return Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="rdt-demo-")))
     except OSError as error:
         raise RefusedError(f"The demo cannot make its folder: {error.strerror}. Run it where you can write.") from None

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from rdt.cli.common import Answer, Run
 from rdt.cli.options import option
-from rdt.errors import RefusedError
+from rdt.errors import RdtError
 from rdt.reports.blocks import Part
 from rdt.reports.files import written
 
@@ -41,7 +41,7 @@ def show_plotted(
     try:
         plot = plots.write_charts(plots.charts_of(found, **behind()), file)
         lines, warnings = ["", *written(plot)], plot.warnings
-    except RefusedError as error:
+    except RdtError as error:
         if not stores:
             raise
         lines, warnings = [], (f"This is stored, but its plot was not written. {error}",)

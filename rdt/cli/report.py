@@ -6,13 +6,13 @@ import typer
 
 from rdt import reports
 from rdt.cli.common import Run, command
-from rdt.cli.options import option
+from rdt.cli.options import AS_OF, option
 from rdt.reports.files import written
 
 app = typer.Typer()
 
 
-@command(app, "report")
+@command(app, "report", AS_OF)
 def report(
     run: Run,
     record: Annotated[str, typer.Argument(metavar="RECORD", help="A key or a verdict; plan:KEY where keys clash.")],

@@ -24,6 +24,7 @@ from rdt.domain.inputs.input import bundle
 from rdt.domain.inputs.records import SINGLE
 from rdt.reports import records as report
 from rdt.reports import workflows
+from rdt.reports.files import written
 
 app = group("What happened to the units of a campaign.")
 
@@ -107,4 +108,7 @@ def list_(
     limit: Annotated[str | None, option("N", "Only the first N.")] = None,
 ) -> None:
     """List a campaign's results."""
-    run.show_list(services.list_results(run.db, **run.given), report.result_history if history else report.results)
+    if run.export_to is None:
+        run.show(services.list_results(run.db, **run.given), report.result_history if history else report.results)
+    else:
+        run.show(services.export_results(run.db, **run.given, output=run.export_to), written)

@@ -36,7 +36,11 @@ def serve(
     port: Port = 8000,
     max_upload: Annotated[str, option("MB", "The largest upload; 25 by default.")] = "25",
     time_limit: Annotated[str, option("SECONDS", "The longest calculation, import or report; 60 by default.")] = "60",
-    workers: Annotated[str, option("N", "How many of those may run at once; 2 by default.")] = "2",
+    workers: Annotated[str, option("N", "How many calculations may run at once; 2 by default.")] = "2",
+    base_path: Annotated[str, option("PATH", "Where it stands behind a proxy, such as /rdt.")] = "",
+    key: Annotated[
+        str | None, option("FILE", "Its signing key, made at the start. Else RDT_KEY, else your own.")
+    ] = None,
 ) -> None:
     """Serve the pages and the JSON API.
 
@@ -50,8 +54,9 @@ def serve(
     )
     count, location = int(numbers.in_range("workers", workers, 1, 64)), run.settings.db
     created = create_if_absent(location, run.settings.user)
-    with listening(location, host, port, limits, count) as server:
+    with listening(location, host, port, limits, count, base_path=base_path, key=key) as server:
         warnings = [f"There was no database, so {created} was created."] if created else []
+        warnings += server.warnings
         if not any(
             each.role == "admin" and each.state == "active" for each in services.list_users(server.site.db).items
         ):

@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import Connection, Table, select
 from sqlalchemy.exc import DBAPIError
 
-from rdt.db.inserting import insert
+from rdt.db.inserting import in_lots, insert
 from rdt.db.tables import BULKY, metadata, sessions, standings, uploads
 
 _BATCH = 1000
@@ -23,8 +23,7 @@ def batches(
     (key,), size = table.primary_key, 1 if table in BULKY else _BATCH
     query = select(table).order_by(key).limit(size)
     query = query if through_entry is None else query.where(table.c.entry + 0 <= through_entry)
-    chosen = sorted(entries or ())
-    parts = [query.where(table.c.entry.in_(chosen[start : start + 500])) for start in range(0, len(chosen), 500)]
+    parts = [query.where(table.c.entry.in_(some)) for some in in_lots(sorted(entries or ()))]
     for part in [query] if entries is None else parts:
         rows = connection.execute(part).mappings().all()
         while rows:

@@ -1,71 +1,47 @@
-"""Connections and transactions, with the database's errors put into words."""
+"""The connections to one database, and its transactions."""
 
 import os
-import sqlite3
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
-from urllib.parse import quote
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from typing import Literal
 
-from sqlalchemy import URL, Connection, Engine, QueuePool, create_engine
+from sqlalchemy import Connection
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
+from rdt.db import failures, postgresql, sqlite
 from rdt.db.location import Location
-from rdt.db.past import hide_later_rows
-from rdt.errors import StorageError
+from rdt.errors import BusyError, StorageError
 
 _LOCK_SECONDS = 60
-_WRITE_LOCK = 0x726474  # "rdt"
+MOST_WAITING = 200
+"""The writers that one process lets wait for their turn."""
 
-_MENDS = {
-    "not a database": "It is not an rdt database, or it is damaged. Name another file with --db, or restore a backup.",
-    "malformed": "The file is damaged. Restore it from a backup.",
-    "locked": "Another program has held it for a minute. Try again when that has finished.",
-    "lock timeout": "Another program has held it for a minute. Try again when that has finished.",
-    "readonly": "Get permission to write to the file and its folder.",
-    "read-only": "Use a server and a role that may write.",
-    "permission denied": "Use a role that may read and write rdt's tables.",
-    "is full": "Free some space and try again.",
-    "No space": "Free some space and try again.",
-    "disk I/O": "Check that its disk has space and is connected, and try again.",
-    "decode": "The file is damaged. Restore it from a backup.",
-    "unable to open": "Check that its folder exists and that you may use it.",
-    "no such": "Its tables were altered. Run `rdt audit verify`.",
-    "connection": "Check that the server runs, that the database exists on it, and the user and password.",
-}
+Work = Literal["records", "housekeeping", "if_free"]
+"""What a writer has to do. Housekeeping is a change to the working tables alone, and `if_free` such as can wait."""
 
 
-def _sqlite(path: Path, create: bool, whole: bool) -> Engine:
-    absolute = quote(os.fsencode(path.absolute().as_posix()))
-    uri = f"file://{'' if absolute.startswith('/') else '/'}{absolute}?mode={'rwc' if create else 'rw'}"
+class _Turns:
+    """Writers wait here and not in the database, where each would hold a connection that a reader may need."""
 
-    def connect() -> sqlite3.Connection:
-        # The default rollback journal is kept on purpose: WAL fails on network shares.
-        connection = sqlite3.connect(
-            uri, uri=True, timeout=_LOCK_SECONDS, isolation_level=None, check_same_thread=False
-        )
-        connection.execute(f"PRAGMA foreign_keys = {whole:d}")
-        connection.execute("PRAGMA temp_store = MEMORY")
-        return connection
+    def __init__(self, shown: str) -> None:
+        self._shown = shown
+        self._turn, self._places = threading.Lock(), threading.Semaphore(MOST_WAITING)
 
-    return create_engine("sqlite://", creator=connect, poolclass=QueuePool)
-
-
-def _postgresql(url: URL) -> Engine:
-    settings = {"connect_timeout": "10", **url.query, "client_encoding": "utf8"}
-    try:
-        return create_engine(
-            url.set(query=settings),
-            isolation_level="READ COMMITTED",
-            pool_pre_ping=True,
-            # A prepared query soon gets one plan for all values, which reads a whole table for a page of few rows.
-            connect_args={"prepare_threshold": None},
-        )
-    except ImportError:
-        raise StorageError(
-            'PostgreSQL needs the postgres extra. In a checkout of rdt, run: pip install ".[postgres]"'
-        ) from None
+    @contextmanager
+    def taken(self, seconds: float) -> Iterator[None]:
+        if not self._places.acquire(blocking=False):
+            raise BusyError(f"Too many changes are waiting for their turn. {failures.NOT_STORED} Try again shortly.")
+        try:
+            if not self._turn.acquire(timeout=seconds):
+                raise StorageError(f"The database {self._shown} is in use. {failures.NOT_STORED} {failures.HELD}")
+        finally:
+            self._places.release()
+        try:
+            yield
+        finally:
+            self._turn.release()
 
 
 class Store:
@@ -73,9 +49,13 @@ class Store:
 
     def __init__(self, location: Location, *, create: bool = False, whole: bool = True) -> None:
         self.location = location
+        self.before_commit: Callable[[], None] | None = None
+        """It is called before each commit of records."""
         self._file: tuple[int, int] | None = None
+        self._of_records = self._of_housekeeping = _Turns(location.shown)
         if location.url is not None:
-            self._engine = _postgresql(location.url)
+            self._engine = postgresql.engine(location.url)
+            self._of_housekeeping = _Turns(location.shown)
         else:
             assert location.path is not None
             if not create and not os.path.exists(location.path):  # noqa: PTH110 - never raises
@@ -83,7 +63,7 @@ class Store:
                     f"There is no database at {location.shown}. "
                     "Create one with `rdt init`, or name yours with --db or RDT_DB."
                 )
-            self._engine = _sqlite(location.path, create, whole)
+            self._engine = sqlite.engine(location.path, _LOCK_SECONDS, create=create, whole=whole)
 
     def close(self) -> None:
         """Close every connection."""
@@ -98,48 +78,58 @@ class Store:
                 self._file = found.st_dev, found.st_ino
 
     @contextmanager
-    def transaction(self, *, write: bool = False, through_entry: int | None = None) -> Iterator[Connection]:
-        """One snapshot to read, or the sole right to write. It is rolled back unless it completes.
-
-        Writers take turns from the start of the transaction; anything weaker forks the hash chain. A snapshot
-        can be of the past, `through_entry`.
-        """
+    def _connected(self, outcome: str) -> Iterator[Connection]:
         self._follow_the_file()
-        is_committing = False
         try:
             with self._engine.connect() as connection:
-                if self.location.url is None:
-                    connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
-                elif write:
-                    connection.exec_driver_sql(
-                        f"SET LOCAL extra_float_digits = 3; SET LOCAL lock_timeout = '{_LOCK_SECONDS}s'; "
-                        f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
-                    )
-                else:
-                    mode = "READ ONLY" if through_entry is None else ""  # temporary views count as writing
-                    connection.exec_driver_sql(
-                        f"SET TRANSACTION ISOLATION LEVEL REPEATABLE READ {mode}; SET LOCAL extra_float_digits = 3; "
-                        f"SET LOCAL lock_timeout = '{_LOCK_SECONDS}s'"
-                    )
-                if through_entry is not None:
-                    hide_later_rows(connection, through_entry)
                 yield connection
-                if is_committing := write:
-                    connection.commit()
         except PoolTimeoutError:
             raise StorageError(f"Every connection to {self.location.shown} is in use. Try again shortly.") from None
         except DBAPIError as error:
-            raise self._in_words(
-                error, write=write, is_in_doubt=is_committing and error.connection_invalidated
-            ) from None
+            raise failures.in_words(error, self.location.shown, outcome) from None
 
-    def _in_words(self, error: DBAPIError, *, write: bool, is_in_doubt: bool) -> StorageError:
-        cause = (str(error.orig).strip().splitlines() or ["no reason given"])[0].rstrip(".")
-        mend = next((mend for sign, mend in _MENDS.items() if sign in cause), "")
-        outcome = (
-            "The change may have been stored: see `rdt audit log`."
-            if is_in_doubt
-            else ("Nothing was stored." if write else "")
-        )
-        words = (f"The database {self.location.shown} could not be used: {cause}.", outcome, mend)
-        return StorageError(" ".join(filter(None, words)))
+    @contextmanager
+    def snapshot(self, through_entry: int | None = None, *, gives_way: bool = False) -> Iterator[Connection]:
+        """The database as it is, or as it was after a ledger entry.
+
+        On SQLite, one that `gives_way` soon lets writers in, and sees their changes only in the working tables.
+        """
+        with self._connected(outcome="") as connection:
+            if self.location.url is None:
+                begun = sqlite.reading(connection, through_entry, gives_way=gives_way)
+            else:
+                begun = postgresql.reading(connection, _LOCK_SECONDS, through_entry)
+            with begun:
+                yield connection
+
+    def _locked(self, connection: Connection, work: Work) -> AbstractContextManager[None]:
+        if self.location.url is None:
+            return sqlite.writing(connection, _LOCK_SECONDS, waits=work != "if_free")
+        lock = postgresql.RECORDS_LOCK if work == "records" else postgresql.HOUSEKEEPING_LOCK
+        postgresql.begin_writing(connection, 0.05 if work == "if_free" else _LOCK_SECONDS, lock)
+        return nullcontext()
+
+    @contextmanager
+    def change(self, work: Work = "records") -> Iterator[Connection]:
+        """The sole right to write, in a transaction that is rolled back unless it completes.
+
+        Writers take turns from the start of the transaction; anything weaker forks the hash chain.
+        """
+        turns = self._of_records if work == "records" else self._of_housekeeping
+        # Housekeeping can follow a change that was stored, so its failure must not say that nothing was.
+        outcome = failures.NOT_STORED if work == "records" else ""
+        with (
+            turns.taken(0 if work == "if_free" else _LOCK_SECONDS),
+            self._connected(outcome) as connection,
+            self._locked(connection, work),
+        ):
+            yield connection
+            is_storing = work == "records" and connection.in_transaction()  # a dry run has rolled back
+            if is_storing and self.before_commit:
+                self.before_commit()
+            try:
+                connection.commit()
+            except DBAPIError as error:
+                if is_storing and failures.may_have_committed(error):
+                    raise failures.in_words(error, self.location.shown, failures.IN_DOUBT) from None
+                raise

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, cast
 from sqlalchemy import Connection, and_, func, select
 
 from rdt.db.files import MARKS
+from rdt.db.inserting import in_lots
 from rdt.db.ledger import Change
 from rdt.db.revisions import Row
 from rdt.db.rows import EvidenceRow, PlanRow
@@ -99,10 +100,11 @@ def grouped(given: Sequence[Units]) -> tuple[EvidenceGroup, ...]:
 def serials(connection: Connection, row: Row, among: Collection[str] | None = None) -> dict[str, str]:
     """The serials of a revision, by their lookup form: all, or those `among` some."""
     c = evidence_units.c
-    wanted = c.serial_lookup.is_not(None) if among is None else c.serial_lookup.in_(among)
+    lots = [c.serial_lookup.is_not(None)] if among is None else [c.serial_lookup.in_(some) for some in in_lots(among)]
     # The "+ 0" keeps the query planner on the index of serials.
     own = c.evidence == row["key"], c.evidence_revision + 0 == row["revision"]
-    return dict(connection.execute(select(c.serial_lookup, c.serial).where(*own, wanted)).all())
+    query = select(c.serial_lookup, c.serial).where(*own)
+    return {lookup: serial for wanted in lots for lookup, serial in connection.execute(query.where(wanted))}
 
 
 def of_plan(connection: Connection, plan: PlanRow) -> list[EvidenceRow]:

@@ -5,10 +5,11 @@ import re
 from sqlalchemy import Connection
 
 from rdt._resources import shipped_folder
+from rdt.db.postgresql import refuse_a_narrow_encoding
 from rdt.errors import StorageError
 
-FORMAT = 5
-"""The format that this rdt reads and writes: Alembic revision rdt_0005."""
+FORMAT = 6
+"""The format that this rdt reads and writes: Alembic revision rdt_0006."""
 
 
 class TooOldError(StorageError):
@@ -58,6 +59,13 @@ def require_current(found: int, shown: str) -> None:
             "Upgrade the database with `rdt db upgrade` or, to leave a file as it is, make an upgraded copy with "
             "`rdt db restore FILE --db NEW`."
         )
+
+
+def create(connection: Connection, shown: str) -> None:
+    """Make the tables in an empty database."""
+    if connection.dialect.name == "postgresql":
+        refuse_a_narrow_encoding(connection, shown)
+    migrate(connection)
 
 
 def migrate(connection: Connection, to: int = FORMAT) -> None:

@@ -1,14 +1,23 @@
 """Writing many rows by each database's quickest way."""
 
-from collections.abc import Mapping, Sequence
-from itertools import chain
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
+from typing import Any, TypeVar
 
 from sqlalchemy import Connection, Table
 from sqlalchemy.exc import DBAPIError
 
-_MOST_VARIABLES = 32_766
+from rdt.db.sqlite import most_variables
+
+Value = TypeVar("Value")
 _FEW = 20
+
+
+def in_lots(values: Iterable[Value]) -> Iterator[list[Value]]:
+    """Values for an IN, few enough at a time for any SQLite."""
+    stream = iter(values)
+    while lot := list(islice(stream, 900)):
+        yield lot
 
 
 def _copy(connection: Connection, statement: str, rows: Any) -> None:
@@ -45,7 +54,7 @@ def insert(connection: Connection, table: Table, columns: Mapping[str, Sequence[
     names, rows = ", ".join(f'"{name}"' for name in columns), zip(*columns.values(), strict=True)
     if size >= _FEW and not is_sqlite:
         _copy(connection, f"COPY {table.name} ({names}) FROM STDIN", rows)
-    elif _FEW <= size <= _MOST_VARIABLES // len(columns):
+    elif _FEW <= size <= most_variables(connection) // len(columns):
         _in_one_statement(connection, table, columns)
     else:
         marks = ", ".join(["?" if is_sqlite else "%s"] * len(columns))

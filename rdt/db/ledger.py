@@ -3,22 +3,25 @@
 import hashlib
 import json
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Double, Table, func, select
 
-from rdt.db.inserting import insert
+from rdt.db.inserting import in_lots, insert
+from rdt.db.restores import last_number
 from rdt.db.tables import ledger
-from rdt.domain.text import timestamp
+from rdt.domain.model import Event
+from rdt.domain.text import lookup, timestamp
 
 BLOCK = 1000
 """The most rows that one block of an entry seals."""
 
 _BY_VALUE = 2000  # a column whose text is longer is sealed by its digest
+_CLOCKS_DIFFER = timedelta(minutes=1)
 
 
 def _sha256(data: bytes) -> str:
@@ -49,6 +52,22 @@ def seal(values: Sequence[Any]) -> Sequence[Any] | str:
     return values if len(text) <= _BY_VALUE else _sha256(text.encode())
 
 
+def time_ran_backwards(entry: int, before: str | None, own: str) -> str | None:
+    """A caution if an entry is dated before the one that it follows, by more than two good clocks differ."""
+    if before is None or own >= before:
+        return None
+    try:
+        if datetime.fromisoformat(before) - datetime.fromisoformat(own) <= _CLOCKS_DIFFER:
+            return None
+    except (ValueError, TypeError):  # it was altered, which its hash shows
+        return None
+    return (
+        f"Time ran backwards: ledger entry {entry} is dated {own[:10]} {own[11:16]} UTC, and the one before it "
+        f"{before[:10]} {before[11:16]}. The order of the entries holds, but one of those dates is wrong. "
+        "Check the clock of each computer that writes to this database."
+    )
+
+
 def _sealed(columns: Mapping[str, Sequence[Any]]) -> dict[str, Sequence[Any] | str]:
     return {name: seal(values) for name, values in columns.items()}
 
@@ -60,14 +79,17 @@ class Change:
         self.connection = connection
         self._user, self._authenticated_by = user, authenticated_by
         head = connection.execute(
-            select(ledger.c.entry, ledger.c.hash).order_by(ledger.c.entry.desc()).limit(1)
+            select(ledger.c.entry, ledger.c.hash, ledger.c.recorded_at).order_by(ledger.c.entry.desc()).limit(1)
         ).first()
         self.entry: int = head.entry + 1 if head else 1
         # A chain starts from a random value, which is the database's identity.
         self._previous_hash: str = head.hash if head else secrets.token_hex(32)
+        self._previous_time: str | None = head.recorded_at if head else None
         self._blocks: dict[str, list[dict[str, Any]]] = {}
         self.written: set[str] = set()
         """The names of the tables that it has written to."""
+        self.clock_warning: str | None = None
+        """Set by `record` if its entry is dated before the last."""
 
     @property
     def has_unsealed_rows(self) -> bool:
@@ -88,7 +110,7 @@ class Change:
         if blocks := self._blocks.get(table.name):
             first: int = blocks[-1]["first"] + blocks[-1]["rows"]
         else:
-            first = (self.connection.scalar(select(func.max(table.c.id))) or 0) + 1
+            first = last_number(self.connection, table) + 1
         for start in range(0, len(next(iter(columns.values()))), BLOCK):
             block = {name: values[start : start + BLOCK] for name, values in columns.items()}
             self._write(table, first + start, block)
@@ -108,9 +130,11 @@ class Change:
 
     def record(self, action: str, subject: str, summary: str, reason: str | None = None) -> None:
         """Append the entry that seals the rows written."""
+        now = timestamp(datetime.now(UTC))
+        self.clock_warning = time_ran_backwards(self.entry, self._previous_time, now)
         entry = {
             "entry": self.entry,
-            "recorded_at": timestamp(datetime.now(UTC)),
+            "recorded_at": now,
             "recorded_by": self._user,
             "authenticated_by": self._authenticated_by,
             "action": action,
@@ -134,8 +158,9 @@ def made_by(connection: Connection, person: str) -> ColumnElement[bool]:
     names = first.cte("names", recursive=True)
     following = first.where(ledger.c.recorded_by > names.c.name).correlate(names).scalar_subquery()
     names = names.union_all(select(following).where(names.c.name.is_not(None)))
-    spellings = connection.scalars(select(names.c.name).where(func.lower(names.c.name) == func.lower(person)))
-    return ledger.c.recorded_by.in_(spellings.all())
+    # Compared here, because a database may know the cases of no letters but A to Z.
+    spellings = [name for name in connection.scalars(select(names.c.name)) if name and lookup(name) == lookup(person)]
+    return ledger.c.recorded_by.in_(spellings)
 
 
 def entries(
@@ -148,6 +173,22 @@ def entries(
     if before is not None:
         query = query.where(ledger.c.entry < before)
     return list(reversed(connection.execute(query.order_by(ledger.c.entry.desc()).limit(limit)).mappings().all()))
+
+
+def subject_of(connection: Connection, entry: int) -> str:
+    """The key of the record that an entry changed."""
+    return str(connection.scalar(select(ledger.c.subject).where(ledger.c.entry == entry)))
+
+
+def last_of_each_person(connection: Connection, among: Iterable[int]) -> list[Event]:
+    """Of some entries, the last under each name, oldest first."""
+    query = select(ledger.c.entry, ledger.c.summary, *STAMP).order_by(ledger.c.entry)
+    found = {
+        row["recorded_by"]: row
+        for some in in_lots(sorted(among))
+        for row in connection.execute(query.where(ledger.c.entry.in_(some))).mappings()
+    }
+    return sorted((Event(**row) for row in found.values()), key=lambda each: each.entry)
 
 
 def rows_after(connection: Connection, table: Table, last: int, limit: int) -> list[Mapping[Any, Any]]:

@@ -1,14 +1,22 @@
-"""Which ledger entries a time means, and the database as it stood after one: its rows up to that entry."""
+"""Which ledger entries a time means. A clock can be wrong, so the times need not rise with the entries."""
 
 from sqlalchemy import ColumnElement, Connection, func, select
 
-from rdt.db.tables import SEALED, ledger, standings
+from rdt.db.tables import ledger
 
 
 def last_entry(connection: Connection, moment: str | None = None) -> int:
-    """The last entry of all, or the last before the first that was recorded after a moment."""
-    later = moment and connection.scalar(select(func.min(ledger.c.entry + 0)).where(ledger.c.recorded_at > moment))
-    return int(later) - 1 if later else connection.scalar(select(func.max(ledger.c.entry))) or 0
+    """The last entry of all, or the last that is dated by a moment. One that is dated too late hides no other."""
+    query = select(ledger.c.entry).order_by(ledger.c.entry.desc()).limit(1)
+    if moment is not None:
+        query = query.where(ledger.c.recorded_at + "" <= moment)
+    return connection.scalar(query) or 0
+
+
+def first_dated_after(connection: Connection, moment: str) -> int | None:
+    """The first entry that is dated later than a moment."""
+    first: int | None = connection.scalar(select(func.min(ledger.c.entry + 0)).where(ledger.c.recorded_at > moment))
+    return first
 
 
 def within(moment: ColumnElement[str], since: str | None, until: str | None) -> list[ColumnElement[bool]]:
@@ -32,15 +40,3 @@ def span(connection: Connection, since: str | None, until: str | None) -> tuple[
         return min(start, low or start), max(end, high or end)
     later = until and connection.scalar(select(func.count()).where(moment > until, entry > end))
     return 1, end if later == last - end else last
-
-
-def hide_later_rows(connection: Connection, entry: int) -> None:
-    """Put a temporary view in front of each table, so that every query sees the past. A rollback removes them."""
-    schema = "main." if connection.dialect.name == "sqlite" else ""
-    for table in (ledger, *SEALED):
-        connection.exec_driver_sql(
-            f"CREATE TEMPORARY VIEW {table.name} AS SELECT * FROM {schema}{table.name} WHERE entry + 0 <= {entry:d}"
-        )
-    # The standings are today's, so those of the past must be worked out.
-    name = standings.name
-    connection.exec_driver_sql(f"CREATE TEMPORARY VIEW {name} AS SELECT * FROM {schema}{name} WHERE 1 = 0")

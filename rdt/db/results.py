@@ -5,7 +5,7 @@ A result keeps its number through later readings, corrections and a void; its la
 
 import json
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from operator import itemgetter
@@ -14,11 +14,13 @@ from typing import Any, cast
 from sqlalchemy import ColumnElement, Connection, ScalarSelect, and_, case, false, func, or_, select
 
 from rdt.db.files import MARKS, marks_of
+from rdt.db.inserting import in_lots
 from rdt.db.ledger import STAMP, Change
 from rdt.db.revisions import Row
 from rdt.db.rows import ResultRow
 from rdt.db.tables import campaigns, files, ledger, results
 from rdt.domain import text
+from rdt.domain.model import Event
 from rdt.domain.readings import Block, Reading
 
 _COLUMN_OF = {field: "count" if field == "units" else field for field in Reading._fields}
@@ -77,14 +79,11 @@ def checkpoints(connection: Connection, campaign: str, current: Sequence[Reading
 
 def by_serial(connection: Connection, campaign: str, lookups: Collection[str]) -> dict[str, list[Reading]]:
     """The results in force that have these serials, given in lookup form."""
-    if not lookups:
-        return {}
-    query = select(results.c.serial_lookup, *_READING).where(
-        results.c.campaign == campaign, results.c.serial_lookup.in_(lookups), _in_force()
-    )
+    query = select(results.c.serial_lookup, *_READING).where(results.c.campaign == campaign, _in_force())
     found: dict[str, list[Reading]] = {}
-    for row in connection.execute(query.order_by(results.c.number)):
-        found.setdefault(row[0], []).append(Reading._make(row[1:]))
+    for some in in_lots(lookups):
+        for row in connection.execute(query.where(results.c.serial_lookup.in_(some)).order_by(results.c.number)):
+            found.setdefault(row[0], []).append(Reading._make(row[1:]))
     return found
 
 
@@ -96,8 +95,14 @@ def serials(connection: Connection, campaign: str) -> set[str]:
 
 def superseded(connection: Connection, campaign: str, lookups: Collection[str]) -> dict[str, list[tuple[Reading, str]]]:
     """The imported readings of these serials that are no longer in force, and the gravest change since."""
-    if not lookups:
-        return {}
+    return {
+        lookup: earlier for some in in_lots(lookups) for lookup, earlier in _superseded(connection, campaign, {*some})
+    }
+
+
+def _superseded(
+    connection: Connection, campaign: str, lookups: Collection[str]
+) -> Iterable[tuple[str, list[tuple[Reading, str]]]]:
     own = results.c.campaign == campaign
     numbers = select(results.c.number).where(own, results.c.serial_lookup.in_(lookups))
     query = select(results.c.serial_lookup, results.c.change, results.c.file, *_READING)
@@ -110,7 +115,7 @@ def superseded(connection: Connection, campaign: str, lookups: Collection[str]) 
         if gravest and file is not None and lookup in lookups:
             found.setdefault(lookup, []).append((reading, gravest))
         since[reading.number] = max(gravest or change, change, key=_CHANGES.index)
-    return found
+    return found.items()
 
 
 def imported_without_serials(connection: Connection, campaign: str) -> dict[tuple[int, str], Counter[tuple[Any, ...]]]:
@@ -177,6 +182,14 @@ def rows(
     return _rows(connection, campaign, *where)
 
 
+def rows_as_of(
+    connection: Connection, campaign: str, numbers: tuple[int, int], entry: int, *, in_force: bool
+) -> list[ResultRow]:
+    """Those with numbers in a range, as they stood after a ledger entry."""
+    is_wanted = _in_force(entry) if in_force else results.c.entry + 0 <= entry
+    return _rows(connection, campaign, results.c.number.between(*numbers), is_wanted)
+
+
 def last_of_page(connection: Connection, campaign: str, first: int, size: int | None, *, in_force: bool) -> int:
     """The number at which so many results, from the number `first` on, end."""
     where = (
@@ -193,6 +206,13 @@ def amended(connection: Connection, campaign: str) -> list[ResultRow]:
     is_amended = or_(_LATER.c.change.in_(["corrected", "voided"]), _LATER.c.not_relevant.is_not(None))
     numbers = select(_LATER.c.number).where(_LATER.c.campaign == campaign, is_amended)
     return _rows(connection, campaign, results.c.number.in_(numbers))
+
+
+def corrections(connection: Connection, campaign: str) -> list[Event]:
+    """The changes that corrected or voided a campaign's results, oldest first."""
+    own = select(results.c.entry).where(results.c.campaign == campaign, results.c.change.in_(["corrected", "voided"]))
+    query = select(ledger.c.entry, ledger.c.summary, *STAMP).where(ledger.c.entry.in_(own)).order_by(ledger.c.entry)
+    return [Event(**row) for row in connection.execute(query).mappings()]
 
 
 def first_day_before(connection: Connection, campaign: str, day: str) -> str | None:

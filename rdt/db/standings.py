@@ -45,11 +45,11 @@ def rows_after(connection: Connection, requirement: str, limit: int) -> list[Row
     return list(connection.execute(query.order_by(standings.c.requirement).limit(limit)).mappings())
 
 
-def put(connection: Connection, requirement: str, row: Mapping[str, Any] | None) -> None:
-    """Replace a requirement's row or, given None, leave it without one."""
+def put(connection: Connection, requirement: str, row: Mapping[str, Any] | None, entry: int) -> None:
+    """Replace a requirement's row, as it is after a ledger entry, or, given None, leave it without one."""
     connection.execute(standings.delete().where(standings.c.requirement == requirement))
     if row is not None:
-        connection.execute(standings.insert(), {**row, "requirement": requirement, "version": VERSION})
+        connection.execute(standings.insert(), {**row, "requirement": requirement, "version": VERSION, "entry": entry})
 
 
 def clear(connection: Connection) -> None:

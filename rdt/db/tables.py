@@ -384,6 +384,16 @@ signatures = _table(
     Index(None, "record"),
 )
 
+restores = _table(
+    "restores",
+    _required("backup", Text),
+    Column("undone_entries", Whole),
+    Column("undone_head", Text),
+    _required("last_of_verdicts", Whole),
+    _required("last_of_analyses", Whole),
+    _required("last_of_files", Whole),
+)
+
 RECORDS = list(metadata.tables.values())
 """The ledger and the tables that it seals. Those below are working tables, whose rows come and go."""
 
@@ -394,7 +404,7 @@ def _expiring(name: str, *items: SchemaItem) -> Table:
 
 
 secrets = Table("secrets", metadata, Column("id", Text, primary_key=True), _required("hash", Text))
-sessions = _expiring("sessions", _required("user", Text), _required("ends_at", Text), Column("notice", Text))
+sessions = _expiring("sessions", _required("user", Text), _required("ends_at", Text))
 attempts = _expiring("attempts", _required("name", Text), _required("address", Text))
 replies = _expiring("replies", _required("request", Text), _required("reply", Text))
 uploads = _expiring("uploads", _required("user", Text), _required("name", Text), _required("content", LargeBinary))
@@ -408,6 +418,7 @@ standings = Table(
     _required("state", Text),
     _required("stale_verdicts", Whole),
     _required("document", Text),
+    Column("entry", Whole),
 )
 """Where each requirement stands, worked out from the records at each change. Without its row it is worked out anew."""
 
@@ -415,6 +426,9 @@ REVISED: dict[str, Revised[Any]] = {
     table.name.removesuffix("s"): table for table in (products, requirements, evidence, plans, campaigns)
 }
 """The tables of the engineering records that have a key and revisions, by what users call one."""
+
+NUMBERED = {"V": verdicts, "A": analyses, "F": files}
+"""The tables whose ids users quote, by the letter that stands before one."""
 
 BULKY = (files, analyses, uploads)
 """The tables whose rows can be so large that they are read one at a time."""

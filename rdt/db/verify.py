@@ -4,20 +4,23 @@ import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import Any
 
 from sqlalchemy import Connection
 
 from rdt.db.formats import table_names
 from rdt.db.guards import trigger_faults
-from rdt.db.ledger import BLOCK, canonical, entry_hash, seal
+from rdt.db.ledger import BLOCK, canonical, entry_hash, seal, time_ran_backwards
 from rdt.db.past import last_entry
 from rdt.db.tables import BULKY, SEALED, metadata
 from rdt.domain.display import plural
 from rdt.domain.records import Fault, Verification
+from rdt.domain.text import timestamp
 
 _BATCH = 200
 _MOST_FAULTS = 1000
+_MOST_REVERSALS = 10
 _BELOW_ALL = -(2**63)
 
 Row = Mapping[Any, Any]
@@ -138,6 +141,8 @@ class _Walk:
         self._whole = whole
         self.entries = self.rows = self.last_entry = 0
         self.head: str | None = None
+        self.last_time: str | None = None
+        self.reversals: list[str] = []
         self._unchecked_from = {table.name: _BELOW_ALL for table in SEALED if table.name in present}
 
     def batch(self, connection: Connection, entries: Sequence[Row]) -> Iterator[Fault]:
@@ -152,6 +157,10 @@ class _Walk:
             blocks = _blocks_of(entry)
             if blocks is None:
                 yield Fault(where=where, message="It does not match its hash: it was altered.")
+            else:
+                if reversal := time_ran_backwards(entry["entry"], self.last_time, str(entry["recorded_at"])):
+                    self.reversals.append(reversal)
+                self.last_time = str(entry["recorded_at"])
             for table, sealed in (blocks or {}).items():
                 pending.get(table, []).extend(sealed)
             self.entries, self.last_entry, self.head = self.entries + 1, entry["entry"], str(entry.get("hash"))
@@ -208,6 +217,17 @@ def _damage(connection: Connection) -> Iterator[Fault]:
         yield from (Fault(where="the file", message=f"It is damaged: {each}.") for each in found if each != "ok")
 
 
+def _of_the_clock(walk: _Walk) -> Iterator[str]:
+    yield from walk.reversals[:_MOST_REVERSALS]
+    if len(walk.reversals) > _MOST_REVERSALS:
+        yield f"Time ran backwards in {plural(len(walk.reversals) - _MOST_REVERSALS, 'more place')}."
+    if walk.last_time and time_ran_backwards(walk.last_entry + 1, walk.last_time, timestamp(datetime.now(UTC))):
+        yield (
+            f"The last ledger entry is dated {walk.last_time[:10]} {walk.last_time[11:16]} UTC, which by this "
+            "computer's clock is in the future. Check both clocks."
+        )
+
+
 def verify(
     snapshot: Snapshot, *, whole: bool = True, progress: Callable[[int, int], None] | None = None
 ) -> Verification:
@@ -225,11 +245,14 @@ def verify(
             faults.append(fault)
         else:
             unlisted += 1
+    warnings = [*_of_the_clock(walk)]
+    if unlisted:
+        warnings.append(f"{plural(unlisted, 'more fault')} not listed.")
     return Verification(
         ok=not faults,
         checked=walk.entries,
         rows=walk.rows,
         head=walk.head,
         faults=tuple(faults),
-        warnings=(f"{plural(unlisted, 'more fault')} not listed.",) if unlisted else (),
+        warnings=tuple(warnings),
     )

@@ -11,10 +11,30 @@ class Model(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
 
+class Scope(str):
+    """A warning that an answer is of only part of the record: of the past, or of an export of one verdict."""
+
+    __slots__ = ()
+
+
 class Answer(Model):
-    """What a service returns."""
+    """What a service returns. Two that say the same are equal, whatever their `Scope`."""
 
     warnings: tuple[str, ...] = ()
+
+    def scope(self) -> list[Scope]:
+        """Those of its warnings that say what it is limited to."""
+        return [each for each in self.warnings if isinstance(each, Scope)]
+
+    def _content(self) -> tuple[object, ...]:
+        others = (value for name, value in self if name != "warnings")
+        return type(self), *others, *(each for each in self.warnings if not isinstance(each, Scope))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Answer) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash(self._content())
 
 
 Item = TypeVar("Item", bound=Model)

@@ -67,7 +67,7 @@ def repeats(hint: Any) -> bool:
 
 def pick(options: Mapping[str, Any], *kinds: type) -> list[dict[str, Any]]:
     """Split keyword arguments among the TypedDicts that declare them, as strictly as a signature would."""
-    known = [vars(kind)["__annotations__"] for kind in kinds]
+    known = [kind.__annotations__ for kind in kinds]
     if unknown := set(options).difference(*known):
         raise TypeError(f"unexpected keyword argument {sorted(unknown)[0]!r}")
     given = {name: value for name, value in options.items() if value is not None}

@@ -1,5 +1,6 @@
 """One test result, and the rules by which a later reading replaces an earlier one."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import repeat
 from typing import Any, Literal, NamedTuple
@@ -194,13 +195,20 @@ def _differ(one: str | None, other: str | None) -> bool:
     return bool(one and other and text.lookup(one) != text.lookup(other))
 
 
+def _is_the_same(one: object, other: object) -> bool:
+    """A spreadsheet keeps 15 digits of a number, such as 7 minutes in hours."""
+    if isinstance(one, float) and isinstance(other, float):
+        return math.isclose(one, other, rel_tol=1e-14)
+    return one == other
+
+
 def repeats(earlier: Reading, later: Reading) -> bool:
     """Whether `later` says nothing that `earlier` does not."""
     if any(_differ(getattr(earlier, name), getattr(later, name)) for name in ("mode", "lot")):
         return False
-    return (later.time, later.status, later.value) == (earlier.time, earlier.status, earlier.value) and all(
-        getattr(later, field) in (None, getattr(earlier, field))
-        for field in ("af", "last_good", "date", "unrelated_removal")
+    told = [name for name in ("af", "last_good", "date", "unrelated_removal") if getattr(later, name) is not None]
+    return all(
+        _is_the_same(getattr(earlier, name), getattr(later, name)) for name in ("time", "status", "value", *told)
     )
 
 

@@ -170,6 +170,8 @@ class Campaign(Record):
     units_on_record: int
     failures: int
     rejected: bool
+    corrections: tuple[Event, ...] = ()
+    """The changes that corrected or voided its results. `get_campaign` fills them in."""
 
 
 class Result(Stamp):

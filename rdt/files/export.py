@@ -1,21 +1,26 @@
-"""Writing a table as CSV or xlsx, in which text stays text, and putting any file in place whole."""
+"""Writing a table as CSV or xlsx, in which text stays text. Its rows are taken one at a time."""
 
 import io
 import os
 import re
 import tempfile
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, islice
 from pathlib import Path
+from typing import IO, Any
 
 from rdt._resources import needs_extra
 from rdt.domain.display import listed
 from rdt.errors import RefusedError
+from rdt.files.placing import placed
 
 Cell = str | int | float | bool | None
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NEEDS_QUOTES = re.compile(r"[,;\t\r\n\"]")  # a spreadsheet that splits at semicolons must find no new cell either
 _XLSX_ROWS, _XLSX_TEXT = 1_048_576, 32_767
+_TOO_LARGE = "That is more rows, or a longer text, than a workbook holds. Write a .csv file."
+_ROWS_TO_MEASURE = 200
 
 
 @dataclass(frozen=True)
@@ -24,66 +29,82 @@ class Sheet:
 
     name: str
     headings: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
+    rows: Iterable[Sequence[Cell]]
     titles: Sequence[str] = ()
     choices: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
 
-def _guarded(cell: Cell) -> Cell:
+def _csv_cell(cell: Cell) -> str:
     """An apostrophe keeps a spreadsheet from running a cell as a formula. The reader takes it off."""
-    if isinstance(cell, float):
+    if cell is None:
+        return ""
+    if not isinstance(cell, str):
         return repr(cell).removesuffix(".0")
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+    if _FORMULA.match(cell):
+        cell = f"'{cell}"
+    return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
 
 
-def as_csv(sheet: Sheet) -> bytes:
-    """UTF-8 with a mark, by which Excel knows it."""
-    stream = io.StringIO()
-    rows: Iterable[Sequence[Cell]] = [*([each] for each in sheet.titles), sheet.headings, *sheet.rows]
-    # Text is quoted, so that a spreadsheet which splits at semicolons finds no new cell within it.
-    is_plain = re.compile(r"[^,;\t\r\n\"]*").fullmatch
-    for row in rows:
-        cells = ("" if each is None else str(_guarded(each)) for each in row)
-        stream.write(",".join(c if is_plain(c) else '"' + c.replace('"', '""') + '"' for c in cells) + "\r\n")
-    return stream.getvalue().encode("utf-8-sig")
+def _write_csv(stream: IO[str], sheet: Sheet) -> None:
+    for row in chain(([each] for each in sheet.titles), [sheet.headings], sheet.rows):
+        stream.write(",".join(map(_csv_cell, row)) + "\r\n")
 
 
-def as_xlsx(sheets: Sequence[Sheet]) -> bytes:
+class _Exact(float):
+    """XlsxWriter rounds a number to 16 digits, and some need 17 to be read back as they were."""
+
+    def __format__(self, _: str) -> str:
+        return float.__repr__(self).removesuffix(".0")
+
+
+def _fill_page(book: Any, sheet: Sheet) -> None:
+    page, rows = book.add_worksheet(sheet.name), iter(sheet.rows)
+    title, head = book.add_format({"bold": True}), book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF2"})
+    wrapped, top = book.add_format({"text_wrap": True, "valign": "top"}), book.add_format({"valign": "top"})
+    first = len(sheet.titles) + 1 if sheet.titles else 0
+    sample = list(islice(rows, _ROWS_TO_MEASURE))
+    for row, line in enumerate(sheet.titles):
+        page.write_string(row, 0, line, None if row else title)
+    for place, name in enumerate(sheet.headings):
+        page.write_string(first, place, name, head)
+        width = max([len(name), *(len(str(row[place] or "")) for row in sample)])
+        page.set_column(place, place, min(max(width, 10) + 2, 60))
+    row = first
+    for row, cells in enumerate(chain(sample, rows), first + 1):
+        if row >= _XLSX_ROWS:
+            raise RefusedError(_TOO_LARGE)
+        for place, cell in enumerate(cells):
+            if isinstance(cell, str):
+                if len(cell) > _XLSX_TEXT:
+                    raise RefusedError(_TOO_LARGE)
+                page.write_string(row, place, cell, wrapped)
+            elif cell is not None:
+                page.write(row, place, _Exact(cell) if isinstance(cell, float) else cell, top)
+    for name, choices in sheet.choices.items():
+        place = sheet.headings.index(name)
+        page.data_validation(first + 1, place, row, place, {"validate": "list", "source": list(choices)})
+    page.freeze_panes(first + 1, 0)
+    page.set_landscape()
+    page.fit_to_pages(1, 0)
+
+
+def _write_xlsx(stream: IO[bytes], sheets: Sequence[Sheet]) -> None:
     """A workbook with no formula in it."""
     with needs_extra("Writing xlsx", "report"):
         import xlsxwriter
 
-    stream = io.BytesIO()
-    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
-        title, head = (
-            book.add_format({"bold": True}),
-            book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF2"}),
-        )
-        wrapped, top = book.add_format({"text_wrap": True, "valign": "top"}), book.add_format({"valign": "top"})
-        for sheet in sheets:
-            first = len(sheet.titles) + bool(sheet.titles)
-            longest = max((len(cell) for row in sheet.rows for cell in row if isinstance(cell, str)), default=0)
-            if first + len(sheet.rows) >= _XLSX_ROWS or longest > _XLSX_TEXT:
-                raise RefusedError("That is more rows, or a longer text, than a workbook holds. Write a .csv file.")
-            page = book.add_worksheet(sheet.name)
-            for row, line in enumerate(sheet.titles):
-                page.write_string(row, 0, line, None if row else title)
-            for place, name in enumerate(sheet.headings):
-                page.write_string(first, place, name, head)
-                width = max([len(name), *(len(str(row[place] or "")) for row in sheet.rows[:200])])
-                page.set_column(place, place, min(max(width, 10) + 2, 60))
-                if name in sheet.choices:
-                    rule = {"validate": "list", "source": list(sheet.choices[name])}
-                    page.data_validation(first + 1, place, first + len(sheet.rows), place, rule)
-            for row, cells in enumerate(sheet.rows, first + 1):
-                for place, cell in enumerate(cells):
-                    if isinstance(cell, str):
-                        page.write_string(row, place, cell, wrapped)
-                    elif cell is not None:
-                        page.write(row, place, cell, top)
-            page.freeze_panes(first + 1, 0)
-            page.set_landscape()
-            page.fit_to_pages(1, 0)
+    with tempfile.TemporaryDirectory(prefix="rdt-", ignore_cleanup_errors=True) as folder:
+        try:
+            with xlsxwriter.Workbook(stream, {"constant_memory": True, "tmpdir": folder}) as book:
+                for sheet in sheets:
+                    _fill_page(book, sheet)
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise error.args[0] from None
+
+
+def as_xlsx(sheets: Sequence[Sheet]) -> bytes:
+    """A workbook's bytes."""
+    _write_xlsx(stream := io.BytesIO(), sheets)
     return stream.getvalue()
 
 
@@ -96,35 +117,13 @@ def kind_of(path: str | os.PathLike[str], kinds: Collection[str]) -> str:
     return kind
 
 
-@contextmanager
-def placed(path: str | os.PathLike[str], *, replace: bool) -> Iterator[Path]:
-    """A path to write to, which takes the place of `path` only once it is complete and on disk."""
-    target = Path(path)
-    try:
-        if not replace and target.exists():
-            raise RefusedError(f"{target} exists already, and is left as it is. Give another name.")
-        with tempfile.TemporaryDirectory(prefix=".rdt-", dir=target.parent) as folder:
-            yield (draft := Path(folder) / "draft")
-            with draft.open("rb+") as written:
-                os.fsync(written.fileno())
-            draft.replace(target)
-    except (OSError, ValueError) as error:
-        if isinstance(error, ValueError) and "\0" not in str(target):
-            raise
-        cause = getattr(error, "strerror", None) or error
-        raise RefusedError(
-            f"{str(target)!r} cannot be written: {cause}. Check its folder and the free space, and "
-            "close it if it is open."
-        ) from None
-
-
-def write_file(path: str | os.PathLike[str], content: bytes, *, replace: bool) -> None:
-    """Write all of it, or nothing."""
-    with placed(path, replace=replace) as draft:
-        draft.write_bytes(content)
-
-
 def write_sheet(path: str | os.PathLike[str], sheet: Sheet, *, replace: bool) -> None:
-    """Write a table in the form that the name's ending asks for."""
+    """Write a table in the form that the name's ending asks for. A CSV is UTF-8 with the mark that Excel looks for."""
     is_csv = kind_of(path, ("csv", "xlsx")) == "csv"
-    write_file(path, as_csv(sheet) if is_csv else as_xlsx([sheet]), replace=replace)
+    with placed(path, replace=replace) as draft:
+        if is_csv:
+            with draft.open("w", encoding="utf-8-sig", newline="") as text:
+                _write_csv(text, sheet)
+        else:
+            with draft.open("wb") as stream:
+                _write_xlsx(stream, [sheet])

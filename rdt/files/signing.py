@@ -16,6 +16,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey,
 from rdt.errors import RefusedError
 
 KeyFile = str | os.PathLike[str] | None
+ALTERED = "It does not match its signature: it was altered."
 
 
 def key_path(given: KeyFile) -> Path:
@@ -63,10 +64,10 @@ def private_key(given: KeyFile) -> tuple[Ed25519PrivateKey, list[str]]:
     return key, cautions
 
 
-def own_public_key() -> str | None:
-    """That of this user's signing key, if there is one."""
+def own_public_key(given: KeyFile = None) -> str | None:
+    """That of a signing key, by default this user's, if there is one."""
     with suppress(RefusedError, OSError):
-        return _spelled(private_key(None)[0].public_key()) if key_path(None).exists() else None
+        return _spelled(private_key(given)[0].public_key()) if key_path(given).exists() else None
     return None
 
 

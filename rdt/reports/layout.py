@@ -95,9 +95,14 @@ def moment(timestamp: str) -> str:
     return f"{timestamp[:10]} {timestamp[11:19]}"
 
 
+def who(stamp: Stamp) -> str:
+    """The name, and whether it was only claimed: given on a command line, with no password or token."""
+    return stamp.recorded_by if stamp.authenticated_by else f"{stamp.recorded_by} (claimed)"
+
+
 def signed(stamp: Stamp) -> str:
     """When, by whom, and in which ledger entry."""
-    how = f", authenticated by {stamp.authenticated_by}" if stamp.authenticated_by else ""
+    how = f", authenticated by {stamp.authenticated_by}" if stamp.authenticated_by else ", name only claimed"
     return f"{moment(stamp.recorded_at)} UTC by {stamp.recorded_by} (ledger entry {stamp.entry}{how})"
 
 

@@ -199,6 +199,7 @@ def campaign(campaign: Campaign) -> list[Part]:
         (p.requirement, p.plan, p.plan_revision, "rejected" if p.rejected else "", p.latest_verdict)
         for p in campaign.plans
     ]
+    corrections = [(moment(e.recorded_at), e.recorded_by, e.summary, e.reason) for e in campaign.corrections]
     return [
         f"{title(campaign)} on {campaign.product} is {_state(campaign)}: {plural(campaign.units_on_record, 'unit')}"
         f" on record{started}, with {plural(campaign.failures, 'failure')}.",
@@ -211,6 +212,7 @@ def campaign(campaign: Campaign) -> list[Part]:
             ]
         ),
         *history(campaign),
+        *table(["When (UTC)", "Who", "Change to the results", "Why"], corrections),
     ]
 
 

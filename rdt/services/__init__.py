@@ -21,4 +21,11 @@ Each name is imported on first use, so that a calculation does not wait for SQLA
 
 import lazy_loader
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> object:
+    from rdt.services.storage.notices import with_notices
+
+    globals()[name] = found = with_notices(_load(name))
+    return found

@@ -2,6 +2,7 @@
 
 from urllib.parse import unquote
 
+import anyio.to_thread
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
@@ -15,6 +16,7 @@ from rdt.web.errors import error_response, is_api
 from rdt.web.rendering import url
 from rdt.web.site import COOKIE, MOST_BODY, SLASH, Site
 
+_THREADS = 1000
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
     "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
@@ -52,8 +54,7 @@ class Guard:
             request.state.caller = scheme.casefold() == "bearer" and sessions.token_holder(db, token.strip())
         # A browser sends its cookie unasked, so on the API that is good only for reading.
         elif (secret := request.cookies.get(COOKIE)) and (is_reading or not is_api(request)):
-            request.state.session = session = sessions.session(db, secret)
-            request.state.caller = session and session.caller
+            request.state.session = request.state.caller = sessions.session(db, secret)
         if getattr(request.state, "caller", None):
             return None
         if is_api(request):
@@ -94,6 +95,11 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
+        base = self._site.base_path
+        if (scope["raw_path"] + b"/").startswith(f"{base}/".encode()):  # unless the proxy has taken it off
+            scope["raw_path"] = scope["raw_path"][len(base) :] or b"/"
+        # Whoever waits for a turn holds a thread, and readers must still find one.
+        anyio.to_thread.current_default_thread_limiter().total_tokens = _THREADS
         scope["path"] = "/".join(
             unquote(each).replace("/", SLASH) for each in scope["raw_path"].decode("latin-1").split("/")
         )
@@ -101,7 +107,9 @@ class Guard:
 
         async def with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                (headers := MutableHeaders(scope=message)).update(_HEADERS)
+                if "location" in headers:
+                    headers["location"] = base + headers["location"]
             await send(message)
 
         try:

@@ -10,9 +10,12 @@ from rdt import services
 from rdt.domain.choices import Role
 from rdt.services.storage.database import person_of
 from rdt.services.storage.requests import Seen
+from rdt.web.workers import Lane
 
 Paging = Literal["by_place", "by_result", "by_entry", "by_verdict"]
 """What a list's cursor is: a count of the items, or the number of a result, a ledger entry or a verdict."""
+
+_QUICK = ("calc_plan", "preview_plan", "get_plan", "get_evidence")
 
 
 def _nothing(_: services.Database) -> Mapping[str, Any]:
@@ -67,6 +70,14 @@ class Operation:
     def role_for(self, arguments: Mapping[str, Any]) -> Role:
         """The role that a call with these arguments takes."""
         return "engineer" if self.stores and arguments.get(self.stores) not in (None, False) else self.role
+
+    def lane_for(self, arguments: Mapping[str, Any]) -> Lane | None:
+        """That of a call with these arguments, if it is heavy."""
+        if not self.heavy:
+            return None
+        if self.role_for(arguments) != "viewer":
+            return "storing"
+        return "drawing" if self.service in _QUICK else "calculating"
 
     def is_repeatable(self, arguments: Mapping[str, Any]) -> bool:
         """Whether the call stores something, and its reply may be kept. What touches a secret is never kept."""

@@ -1,6 +1,7 @@
 """Answers as pages and as JSON. Text from users is escaped wherever a template prints it."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -24,6 +25,8 @@ def url(template: str, query: Mapping[str, Any] | None = None, /, **keys: Any) -
     )
 
 
+# A quotation mark in a user's text is escaped, so this finds only what the templates wrote.
+_OWN_ADDRESS = re.compile(r'\b(?:href|src|action|formaction)="(?=/)')
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("rdt.web"), autoescape=True, trim_blocks=True, lstrip_blocks=True, auto_reload=False
 )
@@ -39,7 +42,10 @@ def page(request: Request, template: str, status: int = 200, /, **values: Any) -
 
     shared = {"user": caller, "may": may, "csrf": csrf_token(request), "here": request.scope["path"]}
     shared["upload_mb"] = site_of(request).limits.upload_mb
-    return HTMLResponse(_TEMPLATES.get_template(template).render(shared | values).encode(errors="replace"), status)
+    html = _TEMPLATES.get_template(template).render(shared | values)
+    if base := site_of(request).base_path:
+        html = _OWN_ADDRESS.sub(rf"\g<0>{base}", html)
+    return HTMLResponse(html.encode(errors="replace"), status)
 
 
 def csrf_token(request: Request) -> str:

@@ -21,7 +21,7 @@ from tests.helpers import ROOT, is_postgres, raw, write
 
 
 def test_tables_and_migrations_agree(location):
-    with closing(Store(locate(location))) as store, store.transaction() as connection:
+    with closing(Store(locate(location))) as store, store.snapshot() as connection:
         assert compare_metadata(MigrationContext.configure(connection), metadata) == []
 
 
@@ -49,7 +49,7 @@ def test_init_twice_changes_nothing(new_location):
 
 def test_an_old_database_says_so_and_upgrades(new_location):
     location = new_location(initialised=False)
-    with closing(Store(locate(location), create=True)) as store, store.transaction(write=True) as connection:
+    with closing(Store(locate(location), create=True)) as store, store.change() as connection:
         formats.migrate(connection, to=1)
     for attempt in (s.open_database, s.init_database):
         with pytest.raises(StorageError, match=r"too old.*rdt db upgrade"):

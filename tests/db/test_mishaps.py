@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from rdt import services as s
-from rdt.db import engine
+from rdt.db import engine, postgresql
 from rdt.errors import RefusedError, StorageError
 from tests.helpers import everything, is_postgres, raw, tamper, write
 
@@ -124,7 +124,9 @@ def test_an_index_that_hides_a_failure_is_caught(kwon, location):
 def test_a_lock_that_is_held_too_long(kwon, location, monkeypatch):
     monkeypatch.setattr(engine, "_LOCK_SECONDS", 0.05)
     with s.open_database(location) as db, raw(location) as other:
-        other.execute(f"SELECT pg_advisory_lock({engine._WRITE_LOCK})" if is_postgres(location) else "BEGIN IMMEDIATE")
+        other.execute(
+            f"SELECT pg_advisory_lock({postgresql.RECORDS_LOCK})" if is_postgres(location) else "BEGIN IMMEDIATE"
+        )
         with pytest.raises(StorageError, match=r"Nothing was stored\. Another program has held it"):
             s.add_result(db, "DV-1", time=940, status="survived")
     assert s.add_result(kwon, "DV-1", time=940, status="survived").units_on_record == 1
@@ -148,9 +150,14 @@ def test_a_postgresql_that_goes_away_in_the_middle_of_an_import(kwon, location, 
     assert "Check that the server runs" in output.err
 
 
-def rows(location):
+def rows(location, through=10**9):
+    """Each has its entry first or second."""
     return {
-        name: [tuple(bytes(c) if isinstance(c, memoryview) else c for c in row) for row in found]
+        name: [
+            tuple(bytes(c) if isinstance(c, memoryview) else c for c in row)
+            for row in found
+            if row[name != "ledger"] <= through
+        ]
         for name, found in everything(location).items()
     }
 
@@ -177,13 +184,14 @@ def test_a_copy_to_sqlite_and_back_changes_nothing(full, location, new_location)
 def test_a_backup_restores_and_nothing_is_overwritten(full, location, new_location):
     assert s.backup_database(full, "backup.db").ok
     s.restore_database("backup.db", target := new_location(initialised=False))
-    assert rows(target) == rows(location)
+    last = s.audit_verify(full).checked
+    assert rows(target, last) == rows(location)
     write("live.db", "what was here")
     for call in (lambda: s.backup_database(full, "backup.db"), lambda: s.restore_database("backup.db", "live.db")):
         with pytest.raises(RefusedError, match="exists already"):
             call()
     s.restore_database("backup.db", "live.db", replace=True)
-    assert (Path("live.db.replaced").read_text(), rows("live.db")) == ("what was here", rows(location))
+    assert (Path("live.db.replaced").read_text(), rows("live.db", last)) == ("what was here", rows(location))
 
 
 @pytest.mark.parametrize("backend", ["sqlite"])

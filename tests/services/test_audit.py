@@ -13,6 +13,8 @@ from sqlalchemy import Double, LargeBinary, Text
 from rdt import services as s
 from rdt.db.tables import RECORDS, metadata
 from rdt.errors import StorageError
+from rdt.services.storage.database import writing
+from rdt.services.storage.undone import Undone, record_restore
 from tests.helpers import is_postgres, raw, tamper, write
 
 DRIVER_ERRORS = (sqlite3.Error, psycopg.Error)
@@ -22,7 +24,14 @@ def faults(db):
     return [f"{fault.where}: {fault.message}" for fault in s.audit_verify(db).faults]
 
 
-def test_the_triggers_refuse_every_change(full, location):
+@pytest.fixture
+def every_table(full):
+    """With a row even in the tables that few databases use."""
+    with writing(full) as change:
+        record_restore(change, "backup.db", Undone(entries=1, head="0" * 64))
+
+
+def test_the_triggers_refuse_every_change(full, every_table, location):
     for table in (each.name for each in RECORDS):
         statements = [f"UPDATE {table} SET entry = entry", f"DELETE FROM {table}"]
         if is_postgres(location):
@@ -50,7 +59,7 @@ def other_value(column, value):
 
 
 @pytest.mark.parametrize("name", [table.name for table in RECORDS])
-def test_changing_any_one_cell_is_caught(full, location, name):
+def test_changing_any_one_cell_is_caught(full, every_table, location, name):
     table = metadata.tables[name]
     with raw(location) as connection:
         cursor = connection.execute(f"SELECT * FROM {name} ORDER BY 1")

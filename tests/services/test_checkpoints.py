@@ -134,6 +134,8 @@ def test_only_the_trusted_key_can_sign(kwon):
         (lambda: s.audit_verify(kwon, checkpoint="own.json", public_key="other.pem"), "no public key"),
         (lambda: s.audit_verify(kwon, public_key=own), "--checkpoint"),
         (lambda: s.audit_checkpoint(kwon, "trusted.txt"), "no checkpoint"),
+        (lambda: s.audit_checkpoint(kwon, "forged.json"), "with another key, and is left as it is"),
+        (lambda: s.audit_checkpoint(kwon, "own.json", key="new.pem"), "with another key"),
         (lambda: s.audit_checkpoint(kwon, "new.json", key="own.json"), "no Ed25519 key"),
     ]:
         with pytest.raises(RefusedError, match=cause):
@@ -161,7 +163,8 @@ def test_an_export_verifies_replays_and_reads_with_no_database(full, rdt, monkey
     output = rdt("product add X --unit h --shape 1 --db all.zip")
     assert output.code == 2
     assert "cannot be changed" in output.err
-    assert s.restore_database("all.zip", "again.db").head == check.head
+    with s.open_database(s.restore_database("all.zip", "again.db").location) as again:
+        assert s.audit_log(again, limit=1).items[0].previous_hash == check.head
 
 
 @pytest.mark.parametrize("backend", ["sqlite"])
@@ -226,4 +229,4 @@ def test_an_altered_export_is_caught(full, rdt, name, change, words):
     output = rdt("audit verify --db altered.zip")
     assert output.code == 1
     assert words in output.out + output.err
-    assert rdt("verdict show V-1 --db altered.zip").code == (name != "manifest.json" or "Upgrade" in words)
+    assert rdt("verdict show V-1 --db altered.zip").code == 1

@@ -29,7 +29,15 @@ def rig(server, team):
 
 
 def test_every_service_has_a_route_and_none_takes_a_path():
-    downloads = {"save_file", "plan_sheet", "export_list", "audit_export", "audit_checkpoint", "as_of"}
+    downloads = {
+        "save_file",
+        "plan_sheet",
+        "export_list",
+        "export_results",
+        "audit_export",
+        "audit_checkpoint",
+        "as_of",
+    }
     offered = {name for name in s.__all__ if inspect.isfunction(getattr(s, name)) and not name.endswith("_database")}
     assert offered - downloads == BY_SERVICE.keys()
     for operation in OPERATIONS:

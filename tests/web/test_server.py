@@ -3,7 +3,6 @@
 import json
 import re
 import signal
-import socket
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -12,7 +11,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.http import Browser, text
+from tests.helpers import PASSWORD
+from tests.http import Browser, api, hidden, text
 
 
 @contextmanager
@@ -30,7 +30,7 @@ def test_the_first_start_makes_the_database_and_says_how_to_make_an_admin():
     with running("serve") as server, Browser(server) as browser:
         assert re.fullmatch(r"http://127\.0\.0\.1:\d+", server.url)
         assert "was created" in server.warnings[0]
-        assert "rdt user add NAME --role admin" in server.warnings[1]
+        assert "rdt user add NAME --role admin" in server.warnings[-1]
         assert browser.get("/healthz").json() == {"ok": True}
         assert "no account yet" in text(browser.get("/sign-in"))
 
@@ -49,8 +49,27 @@ def test_the_demo_signs_in_once_and_leaves_nothing(monkeypatch):
 
 
 @pytest.mark.parametrize("backend", ["sqlite"])
-def test_a_port_that_is_taken(rdt, location):
-    with socket.create_server(("127.0.0.1", 0)) as taken:
-        output = rdt(["serve", "--db", location, "--port", str(taken.getsockname()[1])])
-    assert output.code == 2
-    assert "Give another --host or --port" in output.err
+def test_the_signing_key_is_made_at_the_start_and_never_by_a_request(team, serve):
+    server, key = serve(), Path("keys/key.pem")
+    assert "A new signing key was made" in server.warnings[0]
+    with api(server, team["viewer"]) as client:
+        assert client.get("/audit/checkpoint").json()["public_key"] in server.warnings[0]
+        key.unlink()
+        for path in ("/audit/checkpoint", "/audit/export"):
+            assert "has no signing key" in client.get(path).json()["error"]["message"]
+    assert not key.exists()
+
+
+@pytest.mark.parametrize("backend", ["sqlite"])
+def test_it_stands_under_a_sub_path(team, location):
+    with running("serve", "--db", location, "--base-path", "quality/rdt/") as server, Browser(server) as browser:
+        assert server.url.endswith("/quality/rdt")
+        page = browser.get("/campaigns/DV-1", follow_redirects=True)
+        assert page.url.path == "/quality/rdt/sign-in"
+        answer = browser.post("/sign-in", data=hidden(page) | {"name": "engineer", "password": PASSWORD})
+        assert answer.headers["location"] == "/quality/rdt/campaigns/DV-1"
+        assert "Path=/quality/rdt" in answer.headers["set-cookie"]
+        addresses = re.findall(r'(?:href|src|action)="(/[^"]*)', browser.get("/campaigns/DV-1").text)
+        assert len(addresses) > 10
+        assert [each for each in addresses if not each.startswith("/quality/rdt/")] == []
+        assert browser.get("/api/v1/openapi.json").json()["servers"] == [{"url": "/quality/rdt"}]

@@ -1,6 +1,7 @@
 """A record's report."""
 
 import os
+from dataclasses import replace
 
 from rdt import services
 from rdt._resources import needs_extra
@@ -46,6 +47,14 @@ _REPORTS = {
 }
 
 
+def _with_its_scope(db: Database, document: Document) -> Document:
+    """A report of the past, or from part of the record, says so above its answer and on every page."""
+    flags = [each.partition(": ")[0] for each in db.scope]
+    return replace(
+        document, alerts=[*db.scope, *document.alerts], flag=". ".join(filter(None, [*flags, document.flag]))
+    )
+
+
 def render_report(db: Database, record: str, kind: str) -> tuple[bytes, str, tuple[str, ...]]:
     """A report's bytes, title and warnings. `kind` is one of `FORMATS`."""
     name = services.find_record(db, record)
@@ -55,7 +64,7 @@ def render_report(db: Database, record: str, kind: str) -> tuple[bytes, str, tup
         )
     if kind == "xlsx" and name.kind != "product":
         raise RefusedError("Only a product's DVP&R comes as a workbook. End the name with .pdf or .html.")
-    document = _REPORTS[name.kind](db, name.key)
+    document = _with_its_scope(db, _REPORTS[name.kind](db, name.key))
     content, warnings = FORMATS[kind](document)
     return content, document.title, (*document.alerts, *warnings)
 

@@ -12,8 +12,9 @@ from rdt.reports import history, verdicts
 from rdt.reports.blocks import CAMPAIGN, EVIDENCE, PLAN, PRODUCT, REQUIREMENT, VERDICT, Label, Table
 from rdt.reports.documents import parts
 from rdt.reports.documents.model import Document, Section
-from rdt.reports.layout import moment
+from rdt.reports.layout import moment, who
 from rdt.services import Database, Product, Requirement, Standing, VerdictSummary
+from rdt.services.storage.database import is_partial
 
 _PLAN: list[Label] = [REQUIREMENT, PRODUCT, "To show", "Description", PLAN, "Test", "Consumer's risk", "State"]
 _REPORT: list[Label] = [REQUIREMENT, PLAN, CAMPAIGN, "Build", "Units", "Failures", VERDICT, "Outcome", "Confidence"]
@@ -59,7 +60,7 @@ def _decided(verdict: VerdictSummary | None, asked: Requirement, notes: Sequence
         return None, "no verdict", None, None, "; ".join(notes)
     state = "; ".join(filter(None, [*notes, verdicts.state(verdict)]))
     reached = percent(verdict.confidence_achieved, asked.confidence) if verdict.outcome == "accept" else None
-    when = f"{moment(verdict.recorded_at)[:10]} by {verdict.recorded_by}"
+    when = f"{moment(verdict.recorded_at)[:10]} by {who(verdict)}"
     return verdict.id, verdicts.outcome(verdict), reached, when, state
 
 
@@ -83,7 +84,12 @@ def _tested(
         yield (asked.key, *[None] * 4, on_system and on_system.failures, *verdict, None if follows else state)
 
 
-def _answer(product: Product, standings: Sequence[Standing]) -> str:
+def _answer(db: Database, product: Product, standings: Sequence[Standing]) -> str:
+    if is_partial(db):
+        return (
+            f"This does not show where {product.key} stands, since other requirements may be missing. Of those that "
+            f"the export holds: {history.by_state(standings)}"
+        )
     if not standings:
         return f"{product.key} has no requirement on record."
     return f"{product.key}: {history.by_state(standings)}"
@@ -113,8 +119,8 @@ def dvpr(db: Database, key: str) -> Document:
     return Document(
         title=f"Verification plan and report (DVP&R) for {product.key}",
         subtitle=f"{parts.named(product)}, revision {product.revision}: {product.describe()}.",
-        answer=_answer(product, own),
-        tone="good" if {each.state for each in own} == {"accepted"} else "open",
+        answer=_answer(db, product, own),
+        tone="good" if {each.state for each in own} == {"accepted"} and not db.scope else "open",
         landscape=True,
         sections=[
             Section("Plan", [Table(_PLAN, planned)]),

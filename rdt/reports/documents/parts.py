@@ -14,7 +14,7 @@ from rdt.reports import plans
 from rdt.reports.accounts import signer
 from rdt.reports.blocks import EVIDENCE, PRODUCT, Fact, Facts, Table
 from rdt.reports.documents.model import Block, Cautions, Section
-from rdt.reports.layout import moment, signed
+from rdt.reports.layout import moment, signed, who
 from rdt.services import Database
 
 
@@ -89,7 +89,7 @@ def evidence(design: PlanDesign) -> Iterator[Block]:
 
 def changes(events: Sequence[Event]) -> Table:
     """Who changed what, when and why."""
-    rows = [(each.entry, moment(each.recorded_at), each.recorded_by, each.summary, each.reason) for each in events]
+    rows = [(each.entry, moment(each.recorded_at), who(each), each.summary, each.reason) for each in events]
     return Table(["Entry", "When (UTC)", "Who", "What", "Why"], rows)
 
 

@@ -75,7 +75,7 @@ def system_report(db: services.Database, asked: services.Requirement, product: s
         subtitle=f"{parts.named(product)}, as it stands. This is not a verdict.",
         answer=" ".join(sentences),
         sections=[
-            Section("Cautions", [Cautions(bound.warnings)]),
+            Section("Cautions", [Cautions([each for each in bound.warnings if each not in db.scope])]),
             parts.requirement(asked, product),
             Section("The bound", [Facts(how)]),
             *components(inputs, bound.components),

@@ -13,7 +13,7 @@ from rdt.reports import plans, plots, verdicts
 from rdt.reports.blocks import CAMPAIGN, PLAN, VERDICT, Facts, Table
 from rdt.reports.documents import parts, system
 from rdt.reports.documents.model import Block, Cautions, Document, Section, Tone
-from rdt.reports.layout import moment, signed
+from rdt.reports.layout import moment, signed, who
 from rdt.reports.plots.plans import of_verdict
 from rdt.reports.records import what_was_tested
 from rdt.services import Database, SystemVerdict, Verdict
@@ -95,7 +95,7 @@ def _corrections(told: Circumstances) -> list[Block]:
             each.result + (f" in {each.in_evidence}" if each.in_evidence else ""),
             each.before,
             each.after or "voided",
-            f"{moment(each.recorded_at)} by {each.recorded_by}",
+            f"{moment(each.recorded_at)} by {who(each)}",
             each.reason,
         )
         for each in told.amendments
@@ -157,8 +157,8 @@ def verdict_report(db: Database, key: str) -> Document:
     tested += [each for each in basis if each[0] is PLAN]
     record = verdicts.how_decided(verdict)
     versions = ", ".join(f"{name} {version}" for name, version in verdict.versions.items())
-    cautions = [each for each in verdict.warnings if each not in verdict.caveat_reasons]
-    disclosed = Cautions(cautions) if cautions else f"The record showed {'no others' if verdict.warnings else 'none'}."
+    cautions = [each for each in verdict.warnings if each not in (*verdict.caveat_reasons, *db.scope)]
+    disclosed = Cautions(cautions) if cautions else f"The record showed {'no others' if verdict.caveats else 'none'}."
     is_qualified = verdict.outcome == "accept" and bool(alerts or verdict.caveats)
     return Document(
         title=f"Verdict {verdict.id} on {verdict.requirement}",

@@ -1,10 +1,8 @@
 """Who is calling a server. All of it is in the database, so any of several processes can answer. It is not public."""
 
-import json
 import secrets
-from dataclasses import dataclass
+from contextlib import suppress
 from datetime import timedelta
-from typing import Any
 
 from sqlalchemy import Connection
 
@@ -12,22 +10,15 @@ from rdt.db import revisions, unsealed
 from rdt.db.tables import sessions, tokens, uploads, users
 from rdt.domain.accounts import Caller
 from rdt.domain.choices import ROLES
-from rdt.errors import NotSignedInError, RefusedError
+from rdt.errors import BusyError, NotSignedInError, RefusedError, StorageError
 from rdt.files.source import Source
 from rdt.services.accounts.passwords import authenticate
-from rdt.services.storage.database import Database, reading, scratch
+from rdt.services.accounts.users import revise_user
+from rdt.services.storage.database import Database, one_transaction, reading, scratch
 
 IDLE, LONGEST = timedelta(hours=1), timedelta(hours=12)
 _TOUCH = timedelta(minutes=1)  # how stale a session's last use may be before it is written again
 _UPLOAD = timedelta(hours=1)
-
-
-@dataclass(frozen=True)
-class Session:
-    """A signed-in browser. `notice` is what the last change had to say, to be shown once."""
-
-    caller: Caller
-    notice: Any = None
 
 
 def _begin(connection: Connection, user: str, kind: str, lasting: timedelta) -> str:
@@ -42,6 +33,13 @@ def sign_in(db: Database, name: str, password: str, address: str) -> str:
     user = authenticate(db, name, password, address)
     with scratch(db) as connection:
         return _begin(connection, user["key"], "session", IDLE)
+
+
+def change_password(db: Database, user: str, password: str) -> str:
+    """End all of a user's sessions and begin one, with the new password. Returns its secret."""
+    with one_transaction(db) as inner, scratch(inner) as connection:
+        revise_user(inner, user, password=password, reason="Changed by its user")
+        return _begin(connection, user, "session", IDLE)
 
 
 def one_time_code(db: Database, user: str) -> str:
@@ -59,28 +57,23 @@ def sign_in_by_code(db: Database, code: str) -> str:
         return _begin(connection, row["user"], "session", IDLE)
 
 
-def session(db: Database, secret: str) -> Session | None:
-    """The session with this secret, if it is still good. Using it keeps it so."""
+def session(db: Database, secret: str) -> Caller | None:
+    """Whose session has this secret, if it is still good. Using it keeps it so."""
     with reading(db) as connection:
         row = unsealed.get(connection, sessions, unsealed.digest("session", secret))
         user = row and revisions.latest(connection, users, row["user"])
     if not row or not user or user["state"] != "active" or row["ends_at"] <= unsealed.from_now():
         return None
     if row["expires_at"] < unsealed.from_now(IDLE - _TOUCH):
-        with scratch(db) as connection:
+        # A page never waits for this. If the database is in use, a later one does it.
+        with suppress(StorageError, BusyError), scratch(db, "if_free") as connection:
             unsealed.update(connection, sessions, row["id"], expires_at=unsealed.from_now(IDLE))
-    return Session(Caller(user["key"], user["role"], "password"), json.loads(row["notice"] or "null"))
+    return Caller(user["key"], user["role"], "password")
 
 
 def csrf_token(secret: str) -> str:
     """What a browser's forms must send back. It comes of the browser's own cookie, which no other site can read."""
     return unsealed.digest("csrf", secret)
-
-
-def set_notice(db: Database, secret: str, notice: Any) -> None:
-    """Leave something for the session's next page; None takes it away."""
-    with scratch(db) as connection:
-        unsealed.update(connection, sessions, unsealed.digest("session", secret), notice=notice and json.dumps(notice))
 
 
 def sign_out(db: Database, secret: str) -> None:

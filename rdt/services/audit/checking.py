@@ -22,7 +22,7 @@ from rdt.domain.verdict_inputs import VerdictInputs
 from rdt.errors import RefusedError
 from rdt.files.source import File
 from rdt.services.analyses.sources import find_analysis
-from rdt.services.storage.database import Database, reading, store_of
+from rdt.services.storage.database import Database, is_partial, reading, store_of
 from rdt.services.verdicts import kept_standings
 from rdt.services.verdicts.cases import case_of_verdict
 from rdt.services.verdicts.rows import find_verdict
@@ -63,11 +63,11 @@ def _against_signatures(
     statements |= {} if checkpoint is None else {"checkpoint": checkpoints.read_checkpoint(checkpoint)}
     faults, warnings, held = [*(db.export.faults if db.export else ()), *check.faults], list(check.warnings), []
     for where, signed in statements.items():
-        faults += checkpoints.signature_faults(where, signed, trusted, warnings)
+        faults += [f for f in checkpoints.signature_faults(where, signed, trusted, warnings) if f not in faults]
         if not signing.is_intact(signed):
             continue
-        if not (db.export and db.export.manifest["verdict"]):
-            with store_of(db).transaction() as connection:
+        if not is_partial(db):
+            with store_of(db).snapshot() as connection:
                 faults += checkpoints.ledger_faults(connection, signed, where)
         made = f"{signed['signed_at'][:10]} by {signed['signed_by']} at entry {signed['entries']}"
         part = f" of {signed['verdict']} alone" if signed.get("verdict") else ""
@@ -92,15 +92,14 @@ def audit_verify(
     >>> audit_verify(db).ok
     True
     """
-    is_part = bool(db.export and db.export.manifest["verdict"])
-    if is_part and checkpoint is not None:
+    if is_partial(db) and checkpoint is not None:
         raise RefusedError(
             "An export of one verdict has only part of the chain. Hold the checkpoint against the whole."
         )
     if public_key is not None and checkpoint is None and db.export is None:
         raise RefusedError("Only a checkpoint or an export is signed. Give the --checkpoint too.")
-    check = verify(store_of(db).transaction, whole=not is_part, progress=progress)
-    if check.ok and (faults := tuple(kept_standings.faults(store_of(db).transaction))):
+    check = verify(store_of(db).snapshot, whole=not is_partial(db), progress=progress)
+    if check.ok and (faults := tuple(kept_standings.faults(store_of(db).snapshot))):
         check = check.model_copy(update={"ok": False, "faults": faults})
     return check if checkpoint is None and db.export is None else _against_signatures(db, check, checkpoint, public_key)
 

@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import ValidationError
 from sqlalchemy import Connection
 
-from rdt.db import ledger, past
+from rdt.db import ledger, past, restores
 from rdt.db.verify import verify
 from rdt.domain import text
 from rdt.domain.auditing import Checkpoint
@@ -18,9 +18,9 @@ from rdt.domain.display import plural
 from rdt.domain.records import Fault
 from rdt.errors import RefusedError, StorageError
 from rdt.files import signing
-from rdt.files.export import write_file
+from rdt.files.placing import write_file
 from rdt.files.source import File, read_source
-from rdt.services.storage.database import Database, person_of, reading, store_of
+from rdt.services.storage.database import Database, person_of, reading, refuse_a_part, store_of
 
 _FORMAT = "rdt-checkpoint"
 
@@ -29,7 +29,8 @@ def statement(db: Database) -> dict[str, Any]:
     """What a checkpoint says of the database now. Only one that verifies is vouched for."""
     if db.export is not None:
         raise RefusedError("An export cannot be vouched for. Name the database that it came from.")
-    check = verify(store_of(db).transaction)
+    refuse_a_part(db)
+    check = verify(store_of(db).snapshot)
     if not check.ok:
         raise StorageError(
             f"The database has {plural(len(check.faults), 'fault')}, and is not signed for. See `rdt audit verify`."
@@ -59,7 +60,7 @@ def signature_faults(
 ) -> Iterator[Fault]:
     """Whether a statement is intact, and by the trusted key. With no key to trust, a stranger's gets a warning."""
     if not signing.is_intact(signed):
-        yield Fault(where=where, message="It does not match its signature: it was altered.")
+        yield Fault(where=where, message=signing.ALTERED)
     elif trusted not in (None, signed["public_key"]):
         yield Fault(
             where=where,
@@ -89,26 +90,48 @@ def ledger_faults(connection: Connection, signed: Mapping[str, Any], where: str 
         message = f"{then}, which ended in another hash: it was rewritten, or an older copy was restored and added to."
     else:
         return
+    if restored := [each for each in restores.entries(connection) if each <= signed["entries"]]:
+        message += f" Ledger entry {restored[-1]} records a restore."
     yield Fault(where=where, message=message)
+
+
+def _refuse_to_replace(db: Database, file: str | os.PathLike[str], key: signing.KeyFile) -> None:
+    """Only its own signer replaces a checkpoint, and only while it holds."""
+    earlier, name = read_checkpoint(file, "It is left as it is; give another name."), Path(file).name
+    if not signing.is_intact(earlier):
+        raise StorageError(f"The checkpoint in {name} is kept. {signing.ALTERED}")
+    with reading(db) as connection:
+        if fault := next(ledger_faults(connection, earlier), None):
+            raise StorageError(f"The checkpoint in {name} no longer holds, and is kept. {fault.message}")
+    if earlier["public_key"] != signing.own_public_key(key):
+        raise RefusedError(
+            f"The checkpoint in {name} was signed by {earlier['signed_by']} with another key, and is left as it is. "
+            "Give another name, or that --key."
+        )
+
+
+def ready_key(key: signing.KeyFile) -> tuple[Path, list[str]]:
+    """The file of the key with which a server is to sign, made now if need be, and what its operator must be told."""
+    path = signing.key_path(key).absolute()
+    try:
+        cautions = signing.private_key(path)[1]
+    except RefusedError as error:
+        return path, [f"No checkpoint or export can be signed. {error}"]
+    return path, [f"{each} Its public key is {signing.own_public_key(path)}." for each in cautions]
 
 
 def audit_checkpoint(db: Database, file: str | os.PathLike[str], *, key: signing.KeyFile = None) -> Checkpoint:
     """Verify the database, and write a signed statement of its identity, its length and its last hash.
 
     `key` is the signing key's file; by default RDT_KEY, else one in the user's settings, which is made on first use.
-    A file that is there is replaced only if it is a checkpoint that still holds.
+    A file that is there is replaced only if it is a checkpoint by the same key that still holds.
     `file` is where to write it.
 
     >>> audit_checkpoint(db, "checkpoint.json", key="signing.key").entries
     21
     """
     if is_there := os.path.exists(file):  # noqa: PTH110 - never raises
-        with reading(db) as connection:
-            fault = next(
-                ledger_faults(connection, read_checkpoint(file, "It is left as it is; give another name.")), None
-            )
-        if fault:
-            raise StorageError(f"The checkpoint in {Path(file).name} no longer holds, and is kept. {fault.message}")
+        _refuse_to_replace(db, file, key)
     vouched = {"format": _FORMAT, "version": 1, **statement(db)}
     private, cautions = signing.private_key(key)
     signed = signing.signed(vouched, private)

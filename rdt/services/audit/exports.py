@@ -10,7 +10,7 @@ from rdt.db.tables import SEALED, evidence, files, ledger
 from rdt.domain.display import plural
 from rdt.domain.file_reading import Written
 from rdt.files import archive, signing
-from rdt.files.export import placed
+from rdt.files.placing import placed
 from rdt.services.audit.checkpoints import statement
 from rdt.services.audit.records import data_of_a_system, named, with_inputs
 from rdt.services.storage.database import Database, reading

@@ -14,7 +14,7 @@ from rdt.domain import text
 from rdt.domain.file_reading import StoredFile, Written
 from rdt.domain.model import Listing
 from rdt.errors import NotFoundError, RefusedError, StorageError
-from rdt.files.export import write_file
+from rdt.files.placing import write_file
 from rdt.files.source import File, read_source
 from rdt.services.audit import records
 from rdt.services.storage.database import Database, reading, writing

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any, cast
 
 from sqlalchemy import Connection
@@ -100,8 +101,26 @@ def _state(connection: Connection, kind: str, row: Row) -> dict[str, Any]:
     return state
 
 
+def _amendments(connection: Connection, campaign: str) -> Iterator[FieldChange]:
+    """The corrections and voids of a campaign's results, each under the campaign's revision at the time."""
+    for earlier, row in pairwise(results.amended(connection, campaign)):
+        if row["change"] not in ("corrected", "voided"):
+            continue
+        result, stamp = results.reading_of(earlier), {**row, "revision": row["campaign_revision"]}
+        if row["change"] == "voided":
+            yield FieldChange.model_validate(
+                {**stamp, "field": result.label, "old": result.describe(), "new": "voided"}
+            )
+            continue
+        for each in _differences(_state(connection, "result", earlier), _state(connection, "result", row)):
+            if each["field"] != "change":
+                yield FieldChange.model_validate({**stamp, **each, "field": f"{result.label}: {each['field']}"})
+
+
 def audit_history(db: Database, record: str) -> Listing[FieldChange]:
     """Each value that a record (see `find_record`) has had: the old one, the new one, who, when and why.
+
+    A campaign's history has the corrections and voids of its results too.
 
     >>> audit_history(db, "FAN").items[-1].reason
     'fitted'
@@ -116,12 +135,13 @@ def audit_history(db: Database, record: str) -> Listing[FieldChange]:
         else:
             raise RefusedError(f"The {name} never changes. See it with `rdt {name.kind} show {name.key}`.")
         states = [{}, *(_state(connection, name.kind, row) for row in rows)]
+        of_results = list(_amendments(connection, name.key)) if name.kind == "campaign" else []
     items = [
         FieldChange.model_validate({**row, **each, "revision": place + 1})
         for place, row in enumerate(rows)
         for each in _differences(states[place], states[place + 1])
     ]
-    return Listing[FieldChange](items=tuple(items))
+    return Listing[FieldChange](items=tuple(sorted([*items, *of_results], key=lambda each: each.entry)))
 
 
 def _verdict_state(connection: Connection, verdict: str) -> dict[str, Any]:

@@ -99,6 +99,7 @@ def _direct_inputs(connection: Connection, record: RecordName) -> Iterator[tuple
         yield from ((name, row.get(name)) for name in ("product", "requirement", "campaign"))
         if kind == "plan":
             yield from (("evidence", each["key"]) for each in evidence_store.of_plan(connection, row))
+            yield "analysis", f"A-{row['af_analysis']}" if row["af_analysis"] else None
         elif kind == "campaign":
             yield from (("plan", each["key"]) for each in campaign_store.plans_of(connection, row))
         elif kind == "evidence":

@@ -19,7 +19,8 @@ from rdt.domain import text
 from rdt.domain.auditing import ReferenceValue, SelfTest
 from rdt.domain.display import plural
 from rdt.domain.records import Fault
-from rdt.files.export import kind_of, write_file
+from rdt.files.export import kind_of
+from rdt.files.placing import write_file
 from rdt.services.storage.conversions import software_versions
 from rdt.services.storage.database import person
 

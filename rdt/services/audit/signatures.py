@@ -1,37 +1,36 @@
 """Signing off a plan or a verdict."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 from sqlalchemy import Connection
 
 from rdt.db import ledger, revisions
 from rdt.db import signatures as store
 from rdt.db.revisions import Row
-from rdt.db.rows import UserRow
 from rdt.db.tables import plans, signatures, users
 from rdt.domain import text
 from rdt.domain.accounts import Caller, Signature, reaches
 from rdt.domain.auditing import RecordName
-from rdt.domain.choices import MEANINGS
+from rdt.domain.choices import MEANINGS, ROLES, Role
 from rdt.domain.display import listed
 from rdt.domain.model import Listing
 from rdt.domain.options import choice
 from rdt.errors import ConflictError, ForbiddenError, RefusedError
 from rdt.services.accounts.passwords import authenticate
+from rdt.services.audit.authors import contributions, own_contribution
 from rdt.services.audit.records import resolve
 from rdt.services.planning.staleness import Staleness, staleness
-from rdt.services.storage.database import Database, acting_as, person_of, reading, writing
+from rdt.services.storage.database import Database, acting_as, caller_behind, person_of, reading, writing
 from rdt.services.verdicts.rows import find_verdict
 from rdt.services.verdicts.staleness import summaries
 
 
-def _signable(connection: Connection, name: RecordName) -> tuple[Row, list[str], list[str]]:
-    """The record's row, its authors, and any cautions. What no longer stands is refused."""
+def _signable(connection: Connection, name: RecordName) -> tuple[Row, list[str]]:
+    """The record's row, and any cautions. What no longer stands is refused."""
     row: Row
-    rows: Sequence[Row]
     if name.kind == "plan":
-        rows = of_plan = revisions.every(connection, plans, name.key)
-        row, found = rows[-1], staleness(connection, of_plan[-1])
+        row = latest = revisions.find(connection, plans, name.key)
+        found = staleness(connection, latest)
         reasons, blocking, mend = found.reasons, found.blocking, f"Revise it with `rdt plan revise {name.key}`"
     elif name.kind == "verdict":
         row = find_verdict(connection, name.key)
@@ -39,7 +38,7 @@ def _signable(connection: Connection, name: RecordName) -> tuple[Row, list[str],
             raise RefusedError(
                 f"{name.key} is superseded by V-{row['superseded_by']}, and cannot be signed. Sign the latest."
             )
-        rows, reasons, mend = [row], summaries(connection, [row])[0]["stale_reasons"], "Decide again"
+        reasons, mend = summaries(connection, [row])[0]["stale_reasons"], "Decide again"
         plan = row["plan"] and revisions.find(connection, plans, row["plan"], row["plan_revision"])
         found = staleness(connection, plan) if plan else Staleness((), ())
         if found.blocking:
@@ -49,52 +48,46 @@ def _signable(connection: Connection, name: RecordName) -> tuple[Row, list[str],
         raise RefusedError(f"Only a plan or a verdict is signed, and that is the {name}. Name one of those.")
     if blocking:
         raise RefusedError(f"{name.key} is stale, and cannot be signed: {listed(blocking)}. {mend}, and sign that.")
-    return row, [each["recorded_by"] for each in rows], [f"{name.key} is stale: {listed(reasons)}."] if reasons else []
+    return row, [f"{name.key} is stale: {listed(reasons)}."] if reasons else []
 
 
-def _check_signer(history: list[UserRow], meaning: str, key: str, authors: list[str]) -> None:
-    user = history[-1]
-    if user["state"] != "active" or not reaches(user["role"], MEANINGS[meaning]):
+def _check_signer(connection: Connection, signer: Caller, meaning: str, name: RecordName, entry: int) -> None:
+    if not reaches(signer.role, MEANINGS[meaning]):
         raise ForbiddenError(f"To sign as {meaning} takes the role {MEANINGS[meaning]}. Ask someone who has it.")
-    # A name that was only claimed on the command line counts too, in any spelling that the account has had.
-    names = {user["lookup"], *(text.lookup(each["name"]) for each in history if each["name"])}
-    is_author = not names.isdisjoint(map(text.lookup, authors))
-    if is_author and meaning != "authored":
+    changes = contributions(connection, name, entry)
+    own = own_contribution(connection, signer.key, changes)
+    if own and meaning != "authored":
+        namesake = "" if text.lookup(own.recorded_by) == text.lookup(signer.key) else ", who has the same name"
         raise ForbiddenError(
-            f"{user['key']} is an author of {key}, and cannot sign it as {meaning}. Ask another approver."
+            f"{signer.key} is an author of {name.key}, and cannot sign it as {meaning}. It rests on ledger entry "
+            f"{own.entry} by {own.recorded_by}{namesake}: {own.summary}. Ask another approver."
         )
-    if meaning == "authored" and not is_author:
-        raise ForbiddenError(f"{key} was made by {listed(sorted(set(authors)))}. Only an author signs as authored.")
+    if meaning == "authored" and not own:
+        authors = listed(sorted(each.recorded_by for each in changes))
+        raise ForbiddenError(f"{name.key} was made by {authors}. Only an author signs as authored.")
 
 
-def sign_off(
-    db: Database,
-    record: str,
-    *,
-    password: str,
-    meaning: str = "approved",
-    revision: int | None = None,
-    reason: str | None = None,
-) -> Signature:
-    """Sign a plan's latest revision, or a verdict, as "authored", "reviewed" or "approved", with the user's password.
-
-    An author cannot review or approve their own. `revision` is the plan's revision that the signer has read.
-    `reason` is a comment; in approving an accept that has a caveat, it is the justification.
-    `meaning` is one of those three words, and `password` is the user's.
-
-    >>> sign_off(db, "V-2", password="a made-up pass phrase", meaning="reviewed").meaning
-    'reviewed'
-    """
-    meaning = choice("meaning", meaning, MEANINGS)
+def as_signer(db: Database, password: str) -> Database:
+    """The handle of a user who has just given their password. Behind a token, it has no more than the token's role."""
     account = authenticate(db, person_of(db), password, f"sign-off by {text.lookup(person_of(db))}")
-    with writing(acting_as(db, Caller(account["key"], account["role"], "password"))) as change:
+    roles: list[Role] = [account["role"]]
+    if caller := caller_behind(db):
+        roles.append(caller.role)
+    return acting_as(db, Caller(account["key"], min(roles, key=ROLES.index), "password"))
+
+
+def sign(db: Database, record: str, meaning: str, revision: int | None, reason: str | None) -> Signature:
+    """Sign with a handle from `as_signer`."""
+    signer, reason = caller_behind(db), text.optional("reason", reason)
+    assert signer is not None
+    with writing(db) as change:
         connection = change.connection
-        user, name = revisions.find(connection, users, account["key"]), resolve(connection, record)
-        row, authors, warnings = _signable(connection, name)
+        user, name = revisions.find(connection, users, signer.key), resolve(connection, record)
+        row, warnings = _signable(connection, name)
         if revision not in (None, row.get("revision")):
             raise ConflictError(f"{name.key} is not at revision {revision}. Read it as it is now before you sign.")
-        _check_signer(revisions.every(connection, users, user["key"]), meaning, name.key, authors)
-        reason = text.optional("reason", reason)
+        role: Role = min(signer.role, user["role"], key=ROLES.index) if user["state"] == "active" else "viewer"
+        _check_signer(connection, replace(signer, role=role), meaning, name, row["entry"])
         if meaning == "approved" and row.get("caveat") and not reason:
             warnings.append(
                 f"{name.key} is a qualified accept ({row['caveat']}), and was approved with no written justification. "
@@ -114,6 +107,29 @@ def sign_off(
         change.insert(signatures, {**mark, **bound, "signer_revision": user["revision"], "signer_name": user["name"]})
         change.record("signature.add", name.key, f"Signed {name} as {meaning}", reason)
         return Signature.model_validate({**store.search(connection, name)[-1], "warnings": warnings})
+
+
+def sign_off(
+    db: Database,
+    record: str,
+    *,
+    password: str,
+    meaning: str = "approved",
+    revision: int | None = None,
+    reason: str | None = None,
+) -> Signature:
+    """Sign a plan's latest revision, or a verdict, as "authored", "reviewed" or "approved", with the user's password.
+
+    An author, which is whoever wrote it or anything that it rests on, cannot review or approve it.
+    `revision` is the plan's revision that the signer has read.
+    `reason` is a comment; in approving an accept that has a caveat, it is the justification.
+    `meaning` is one of those three words, and `password` is the user's.
+
+    >>> sign_off(db, "V-2", password="a made-up pass phrase", meaning="reviewed").meaning
+    'reviewed'
+    """
+    meaning = choice("meaning", meaning, MEANINGS)
+    return sign(as_signer(db, password), record, meaning, revision, reason)
 
 
 def list_signatures(db: Database, *, record: str | None = None) -> Listing[Signature]:

@@ -7,7 +7,8 @@ from typing import Any
 
 from rdt.domain.systems.basis import SystemBasis
 from rdt.errors import RefusedError
-from rdt.files.export import Sheet, as_xlsx, kind_of, write_file
+from rdt.files.export import Sheet, as_xlsx, kind_of
+from rdt.files.placing import write_file
 from rdt.files.source import Source, read_source
 
 __all__ = ["Sheet", "Source", "as_xlsx", "kind_to_write", "read_source", "system_document", "system_in", "write_file"]

@@ -1,27 +1,28 @@
 """Lists as spreadsheets, and the blank sheet on which a lab enters its results."""
 
-import json
 import os
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
+from rdt.domain.auditing import Standing
 from rdt.domain.display import plural, rounded
-from rdt.domain.file_reading import Written
+from rdt.domain.file_reading import StoredFile, Written
 from rdt.domain.kinds.kind import time_in_words
 from rdt.domain.lives.registry import family_of
 from rdt.domain.model import Listing, Model
 from rdt.domain.records import Plan, Product, Requirement, Result
 from rdt.domain.units import split
 from rdt.files.export import Cell, Sheet, write_sheet
+from rdt.services.output.results_sheet import cells_of, write_rows
 from rdt.services.planning.plans import get_plan
 from rdt.services.storage.database import Database
 
 _LONGEST_BLANK = 1000
-_NESTED = ("history", "warnings")
+_NESTED = ("history", "corrections", "warnings")
 
 
-def _stamp(item: Product | Requirement | Result) -> dict[str, Cell]:
+def _stamp(item: Product | Requirement) -> dict[str, Cell]:
     return {"recorded at": item.recorded_at, "recorded by": item.recorded_by}
 
 
@@ -59,38 +60,27 @@ def _requirement(item: Requirement) -> dict[str, Cell]:
     return {"key": item.key, "product": item.product, **goal, "unit": item.unit, **rest, **filled}
 
 
-def _result(item: Result, *, is_history: bool) -> dict[str, Cell]:
-    unit = f" ({item.unit})" if item.unit else ""
-    own: dict[str, Cell] = {
-        "result no": item.number,
-        **({"change": item.change, "reason": item.reason} if is_history else {}),
-        "serial": item.serial,
-        f"time{unit}": item.time,
-        "status": item.status,
-        "count": item.count,
-        f"last good{unit}": item.last_good,
-        "af": item.af,
-        "date": item.date,
-        "not relevant because": item.not_relevant,
-        "unrelated removal": item.unrelated_removal,
-        "note": item.note,
-        "exported from campaign": item.campaign,
-    }
-    if item.value is not None:
-        timed = (f"time{unit}", f"last good{unit}", "af", "unrelated removal")
-        own = {name: cell for name, cell in own.items() if name not in timed} | {f"value{unit}": item.value}
-    labels = {name: label for name in ("mode", "lot") if (label := getattr(item, name))}
-    kept = {name: cell for name, cell in item.other_columns.items() if name.casefold() not in labels}
-    return own | labels | {f"{name} (kept)" if name in own else name: cell for name, cell in kept.items()}
+def _in_words(value: Any) -> Cell:
+    """A list or an object as one cell."""
+    if isinstance(value, list):
+        return "; ".join(str(_in_words(each)) for each in value)
+    if isinstance(value, dict):
+        told = ((name.replace("_", " "), _in_words(each)) for name, each in value.items())
+        return ", ".join(f"{name}: {cell}" for name, cell in told if cell not in (None, ""))
+    cell: Cell = value
+    return cell
+
+
+def _standing(item: Standing) -> dict[str, Cell]:
+    """Its verdict has several columns."""
+    verdict = item.verdict.model_dump(mode="json") if item.verdict else {}
+    shown = {name: verdict.get(name) for name in ("outcome", "caveat", "confidence_achieved", "stale_reasons")}
+    stamp = {"decided_at": verdict.get("recorded_at"), "decided_by": verdict.get("recorded_by")}
+    return _flat(item.model_dump(mode="json") | {"verdict": verdict.get("id")} | shown | stamp)
 
 
 def _flat(fields: Mapping[str, Any]) -> dict[str, Cell]:
-    def cell(value: Any) -> Cell:
-        if isinstance(value, list) and all(isinstance(each, str) for each in value):
-            return "; ".join(value)
-        return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
-
-    return {name.replace("_", " "): cell(value) for name, value in fields.items() if name not in _NESTED}
+    return {name.replace("_", " "): _in_words(value) for name, value in fields.items() if name not in _NESTED}
 
 
 def _row(item: Model, *, is_history: bool) -> dict[str, Cell]:
@@ -99,10 +89,14 @@ def _row(item: Model, *, is_history: bool) -> dict[str, Cell]:
     if isinstance(item, Requirement):
         return _requirement(item) | _stamp(item)
     if isinstance(item, Result):
-        return _result(item, is_history=is_history) | _stamp(item)
+        return cells_of(vars(item), item.unit, item.other_columns, is_history=is_history)
+    if isinstance(item, Standing):
+        return _standing(item)
     fields = item.model_dump(mode="json")
     if isinstance(item, Plan):  # its tables and its frozen inputs are no cells
         fields = {name: value for name, value in fields.items() if not isinstance(value, list | dict)}
+    if isinstance(item, StoredFile) and item.read:
+        fields["read"] = " ".join(item.read.describe())
     first = {name: fields.pop(name) for name in ("id", "key") if name in fields}
     last = {
         name: fields.pop(name)
@@ -123,10 +117,8 @@ def export_list(listing: Listing[Any], output: str | os.PathLike[str]) -> Writte
     """
     results = [each for each in listing.items if isinstance(each, Result)]
     is_history = len({each.number for each in results}) < len(results)
-    rows = [_row(each, is_history=is_history) for each in listing.items]
-    headings = list(dict.fromkeys(name for row in rows for name in row)) or ["nothing on record"]
-    write_sheet(output, Sheet("List", headings, [[row.get(name) for name in headings] for row in rows]), replace=True)
-    return Written(path=os.fspath(output), summary=plural(len(rows), "row"), warnings=listing.warnings)
+    written = write_rows((_row(each, is_history=is_history) for each in listing.items), listing.scope(), output)
+    return written.model_copy(update={"warnings": listing.warnings})
 
 
 def _blank_rows(size: int, headings: Sequence[str]) -> list[list[Cell]]:

@@ -89,7 +89,11 @@ def _in_full(connection: Connection, key: str, revision: int | None, warnings: l
             warnings = [*warnings, *monitoring_options.cautions(state.row, plan["key"], design_of(plan))]
         if reasons := staleness(connection, plan).reasons:
             warnings = [*warnings, f"{plan['key']} is stale: {listed(reasons)}."]
-    return _campaign(state, history=revisions.history(connection, campaigns, state.key), warnings=warnings)
+    history, corrections = (
+        revisions.history(connection, campaigns, state.key),
+        results.corrections(connection, state.key),
+    )
+    return _campaign(state, history=history, corrections=corrections, warnings=warnings)
 
 
 def _find_plans(connection: Connection, keys: Keys | None) -> list[PlanRow]:

@@ -1,20 +1,17 @@
-"""Adding, correcting, voiding and reading the results of a campaign."""
+"""Adding, correcting and voiding the results of a campaign."""
 
-import json
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sqlalchemy import Connection
 
-from rdt.db import results, revisions
+from rdt.db import results
 from rdt.db.ledger import Change
 from rdt.db.rows import CampaignRow, ResultRow
-from rdt.db.tables import campaigns
-from rdt.domain import numbers, text
+from rdt.domain import text
 from rdt.domain.display import listed
 from rdt.domain.lifedata.stresses import as_stored
-from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.readings import (
     Block,
@@ -25,14 +22,14 @@ from rdt.domain.readings import (
     describe_correction,
     parse_reading,
 )
-from rdt.domain.records import Result, ResultsChanged
+from rdt.domain.records import ResultsChanged
 from rdt.domain.units import Clock, split
 from rdt.errors import NotFoundError, RefusedError
 from rdt.services.catalog.counting_once import refuse_shared_serials
 from rdt.services.results.changing import record, refuse_a_misfit, refuse_further_units, refuse_the_wrong_unit
 from rdt.services.results.intake import Intake, confirmation
 from rdt.services.results.rejections import update_rejections
-from rdt.services.storage.database import Database, reading, writing
+from rdt.services.storage.database import Database, writing
 from rdt.services.verdicts.campaign_state import CampaignState
 
 _NUMBERS = re.compile(r"(\d{1,12})(?:-(\d{1,12}))?", re.ASCII)
@@ -111,9 +108,10 @@ def add_result(
         return record(change, state, "add", summary, text.optional("reason", reason), warnings, **counts)
 
 
-def _select(
+def select_rows(
     connection: Connection, key: str, serial: str | None, number: int | str | None, *, in_force: bool
 ) -> list[ResultRow]:
+    """Those of the result with this serial, or of those with this number or range of numbers."""
     if (serial is None) == (number is None):
         raise RefusedError(f"Name the result with either --serial or --number. `rdt result list {key}` shows both.")
     if serial is not None:
@@ -133,7 +131,7 @@ def _select(
 
 
 def _in_force(state: CampaignState, serial: str | None, number: int | str | None) -> list[ResultRow]:
-    rows = _select(state.connection, state.key, serial, number, in_force=True)
+    rows = select_rows(state.connection, state.key, serial, number, in_force=True)
     if serial is not None and len(rows) > 1:
         found = [f"{row['number']} ({results.reading_of(row).describe()})" for row in rows]
         raise RefusedError(f"serial {serial!r} has several results: {listed(found)}. Name one with --number.")
@@ -253,60 +251,3 @@ def void_result(
         )
         summary = f"Voided in {state.key}: {listed([f'{each.label} ({each.describe()})' for each in voided])}"
         return record(change, state, "void", summary, reason, warnings, numbers=[each.number for each in voided])
-
-
-def _listing(connection: Connection, campaign: CampaignRow, rows: Sequence[ResultRow]) -> Listing[Result]:
-    unit = CampaignState(connection, campaign).clock.unit
-    return Listing[Result](
-        items=tuple(
-            Result.model_validate(
-                {
-                    **row,
-                    "unit": unit,
-                    "file": row["file_name"],
-                    "other_columns": json.loads(row["other_columns"] or "{}"),
-                }
-            )
-            for row in rows
-        )
-    )
-
-
-def get_result(
-    db: Database, campaign: str, *, serial: str | None = None, number: int | str | None = None
-) -> Listing[Result]:
-    """Every reading, correction and void of one result, oldest first.
-
-    It is named by its `serial` or its `number`.
-
-    >>> [each.change for each in get_result(db, "DV-1", serial="B").items]
-    ['added', 'voided']
-    """
-    with reading(db) as connection:
-        owner = revisions.find(connection, campaigns, campaign)
-        return _listing(connection, owner, _select(connection, owner["key"], serial, number, in_force=False))
-
-
-def list_results(
-    db: Database, campaign: str, *, history: bool = False, after: Number | None = None, limit: Number | None = None
-) -> Listing[Result]:
-    """The results in force, by number; with `history`, the replaced, corrected and voided too.
-
-    `after` and `limit` page through them: so many results, with numbers above that one.
-
-    >>> [each.serial for each in list_results(db, "DV-1").items]
-    ['A']
-    """
-    with reading(db) as connection:
-        owner = revisions.find(connection, campaigns, campaign)
-        first = 1 if after is None else numbers.count("after", after, 0) + 1
-        last = results.last_of_page(
-            connection,
-            owner["key"],
-            first,
-            None if limit is None else numbers.count("limit", limit),
-            in_force=not history,
-        )
-        return _listing(
-            connection, owner, results.rows(connection, owner["key"], numbers=(first, last), in_force=not history)
-        )

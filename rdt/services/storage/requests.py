@@ -35,6 +35,11 @@ class Once:
     key: str
     request: str
 
+    @property
+    def id(self) -> str:
+        """That under which its reply is kept. Nobody else can guess it."""
+        return unsealed.digest(self.caller.key, self.caller.authenticated_by, self.key)
+
 
 def _refuse_conflict(connection: Connection, seen: Seen) -> None:
     if seen.kind == "result":
@@ -47,8 +52,8 @@ def _refuse_conflict(connection: Connection, seen: Seen) -> None:
     if version != seen.version:
         what = "ledger entry" if seen.kind == "result" else "revision"
         raise ConflictError(
-            f"{name} is at {what} {version}, by {row['recorded_by']}, and not at {seen.version} as you saw it. Nothing "
-            "was stored. Look at it again, and make your change to that."
+            f"{name} is at {what} {version}, by {row['recorded_by']}, and not at {seen.version} as you saw it. "
+            "This request changed nothing. Look at the record again and, if it still needs your change, make it there."
         )
 
 
@@ -57,14 +62,21 @@ def guarded(db: Database, work: Callable[[Database], Any], once: Once | None, se
     if once is None and seen is None:
         return work(db), False
     with one_transaction(db) as inner, reading(inner) as connection:
-        key = once and unsealed.digest(once.caller.key, once.caller.authenticated_by, once.key)
-        if key and once and (earlier := unsealed.get(connection, replies, key)):
+        if once and (earlier := unsealed.get(connection, replies, once.id)):
             if earlier["request"] != once.request:
                 raise ConflictError("That Idempotency-Key was used for another request. Give each change its own.")
             return json.loads(earlier["reply"]), True
         if seen:
             _refuse_conflict(connection, seen)
         reply = work(inner)
-        if key and once:
-            unsealed.put(connection, replies, {"id": key, "request": once.request, "reply": json.dumps(reply)}, KEPT)
+        if once:
+            row = {"id": once.id, "request": once.request, "reply": json.dumps(reply)}
+            unsealed.put(connection, replies, row, KEPT)
         return reply, False
+
+
+def reply_with(db: Database, given_id: str) -> Any:
+    """The reply that is kept under an id, if one is."""
+    with reading(db) as connection:
+        row = unsealed.get(connection, replies, given_id) if given_id.isalnum() and given_id.isascii() else None
+    return row and json.loads(row["reply"])

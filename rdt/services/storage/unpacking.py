@@ -20,7 +20,7 @@ EXPORT_FORMAT = "rdt-export"
 
 @dataclass(frozen=True)
 class Export:
-    """The export that a handle reads: its signed manifest, and the members that are not as that has them."""
+    """The export that a handle reads: its signed manifest, and whatever is not as that was signed."""
 
     manifest: dict[str, Any]
     faults: tuple[Fault, ...]
@@ -31,11 +31,12 @@ def unpack(location: Location, resources: ExitStack) -> tuple[Store, Export]:
     from tempfile import TemporaryDirectory
 
     from rdt.db import copying
+    from rdt.files import signing  # loads cryptography
 
     assert location.path is not None
     path = Path(resources.enter_context(TemporaryDirectory(prefix="rdt-")), "export.db")
     store = resources.enter_context(closing(Store(replace(location, path=path), create=True, whole=False)))
-    with archive.reader(location.path) as source, store.transaction(write=True) as connection:
+    with archive.reader(location.path) as source, store.change() as connection:
         manifest = source.manifest
         if (
             manifest["format"] != EXPORT_FORMAT
@@ -45,6 +46,8 @@ def unpack(location: Location, resources: ExitStack) -> tuple[Store, Export]:
         if manifest["version"] > 1 or manifest["database_format"] > formats.FORMAT:
             raise StorageError(f"The export {location.shown} is too new for this rdt. Upgrade the program.")
         faults = tuple(Fault(where=name, message=how) for name, how in source.altered())
+        if not signing.is_intact(manifest):
+            faults += (Fault(where="export", message=signing.ALTERED),)
         formats.migrate(connection)
         try:
             for table in (ledger, *SEALED):

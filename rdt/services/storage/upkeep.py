@@ -1,46 +1,26 @@
-"""Creating, upgrading, backing up, restoring and copying a database."""
+"""Creating and upgrading a database."""
 
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, nullcontext
-from itertools import count
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any
 
 from sqlalchemy import Connection
 
-from rdt.db import campaigns, copying, formats, past, verdicts
+from rdt.db import campaigns, formats, past, verdicts
 from rdt.db.engine import Store
 from rdt.db.ledger import Change
-from rdt.db.location import Location, locate
-from rdt.db.verify import verify
-from rdt.domain.auditing import Copied
-from rdt.domain.display import listed, plural
-from rdt.domain.records import DatabaseState, Verification
+from rdt.db.location import locate
+from rdt.domain.display import listed
+from rdt.domain.records import DatabaseState
 from rdt.domain.verdict_records import VerdictSummary
-from rdt.errors import RefusedError, StorageError
-from rdt.files.export import placed
+from rdt.errors import StorageError
 from rdt.services.results.rejections import rests_on_a_guess
-from rdt.services.storage.database import Database, Where, open_database, person, reading, store_of
+from rdt.services.storage.copies import back_up_file, unused_name, verified
+from rdt.services.storage.database import Where, open_database, person, reading
 from rdt.services.verdicts import kept_standings
 from rdt.services.verdicts.campaign_state import CampaignState
 from rdt.services.verdicts.staleness import decided_again, summaries, system_decided_again
-
-
-def _unused_name(path: Path, label: str) -> Path:
-    names = (path.with_name(f"{path.name}.{label}{f'-{n}' if n > 1 else ''}") for n in count(1))
-    return next(name for name in names if not name.exists())
-
-
-def _verified(connection: Connection) -> Verification:
-    return verify(lambda: nullcontext(connection))
-
-
-def _back_up_file(store: Store, path: Path) -> None:
-    with placed(path, replace=False) as draft, store.transaction() as connection:
-        formats.format_of(connection, store.location.shown)  # and so begins the snapshot
-        copying.copy_file(connection, draft)
 
 
 def _overturned_accepts(connection: Connection) -> tuple[VerdictSummary, ...]:
@@ -78,7 +58,7 @@ def _what_now_differs(connection: Connection) -> dict[str, Any]:
 
 def _migrate(location: Where, user: str | None, *, create: bool) -> DatabaseState:
     name, found_out = person(user), dict[str, Any]()
-    with closing(Store(locate(location), create=create)) as store, store.transaction(write=True) as connection:
+    with closing(Store(locate(location), create=create)) as store, store.change() as connection:
         shown, path = store.location.shown, store.location.path
         found = formats.format_of(connection, shown)
         if (found == 0) != create:
@@ -86,12 +66,15 @@ def _migrate(location: Where, user: str | None, *, create: bool) -> DatabaseStat
         changed = found < formats.FORMAT
         if changed:
             if path and not create:
-                _back_up_file(store, backup := _unused_name(path, f"format-{found}.backup"))
+                back_up_file(store, backup := unused_name(path, f"format-{found}.backup"))
                 found_out["backup"] = str(backup)
-            formats.migrate(connection)
+            if create:
+                formats.create(connection, shown)
+            else:
+                formats.migrate(connection)
             action, summary = ("init", "Created in") if create else ("upgrade", f"Upgraded from {found} to")
             Change(connection, name).record(f"database.{action}", "database", f"{summary} format {formats.FORMAT}")
-            found_out["faults"] = () if create else _verified(connection).faults
+            found_out["faults"] = () if create else verified(connection).faults
         if not create and not found_out.get("faults"):
             kept_standings.rebuild(connection)
             if changed:
@@ -131,10 +114,11 @@ def made_if_missing(location: Where, user: str | None) -> Iterator[ExitStack]:
             yield stack
     finally:
         if is_new and path:
-            with open_database(location) as db, reading(db) as connection:
-                is_unused = past.last_entry(connection) == 1
-            if is_unused:
-                path.unlink()
+            with suppress(StorageError, OSError):  # a failure here must not speak against what was stored
+                with open_database(location) as db, reading(db) as connection:
+                    is_unused = past.last_entry(connection) == 1
+                if is_unused:
+                    path.unlink()
 
 
 def upgrade_database(location: Where = None, *, user: str | None = None) -> DatabaseState:
@@ -149,105 +133,3 @@ def upgrade_database(location: Where = None, *, user: str | None = None) -> Data
     ()
     """
     return _migrate(location, user, create=False)
-
-
-def _fill(source: Database, target: Location, *, create: bool) -> Verification:
-    """Copy every row into an empty database, in one transaction that completes only if the copy verifies."""
-    with closing(Store(target, create=create)) as store, store.transaction(write=True) as connection:
-        if formats.table_names(connection):
-            raise RefusedError(
-                f"{target.shown} is not empty, and is left as it is. Name a new database, before `rdt init`."
-            )
-        formats.migrate(connection)
-        with reading(source) as rows:
-            copying.copy_rows(rows, connection)
-        check = _verified(connection)
-        if not check.ok:
-            raise StorageError(
-                f"The copy has {plural(len(check.faults), 'fault')}, and was not kept. The first is in "
-                f"{check.faults[0].where}: {check.faults[0].message} Run `rdt audit verify` on the original."
-            )
-        kept_standings.rebuild(connection)
-    return check
-
-
-def _copy(source: Database, target: Location, *, replace: bool = False) -> Copied:
-    if source.export and source.export.manifest["verdict"]:
-        raise RefusedError("An export of one verdict is no whole database. Use it as it is, with --db.")
-    if target.path is None:
-        return Copied(**dict(_fill(source, target, create=False)), location=target.shown)
-    warnings = []
-    with placed(target.path, replace=replace) as draft:
-        check = _fill(source, Location(target.shown, path=draft), create=True)
-        if replace and target.path.exists():
-            aside = target.path.rename(_unused_name(target.path, "replaced"))
-            warnings.append(f"The file that was there is now {aside}. What it has beyond the backup is not restored.")
-        # A journal that a crash left would be played back into the new file, and belongs with the old one.
-        if (journal := Path(f"{target.path}-journal")).exists():
-            journal.rename(f"{aside}-journal" if warnings else _unused_name(journal, "replaced"))
-    return Copied(**{**dict(check), "warnings": warnings}, location=target.shown)
-
-
-def copy_database(db: Database, target: str | os.PathLike[str]) -> Copied:
-    """Copy every row to a new SQLite file or an empty PostgreSQL database, with its hashes unchanged, and verify it.
-
-    `target` is that file's path, or that database's URL.
-
-    >>> copy_database(db, "copy.db").ok
-    True
-    """
-    return _copy(db, locate(target))
-
-
-def backup_database(db: Database, file: str | os.PathLike[str]) -> Copied:
-    """Write the database to a new SQLite file, while others go on using it, and verify that file.
-
-    The backup of a SQLite file is kept even if it has faults, since they are the original's.
-    `file` is where to write it.
-
-    >>> backup_database(db, "backup.db").ok
-    True
-    """
-    target, store = locate(Path(file) if "://" not in os.fspath(file) else file), store_of(db)
-    if target.path is None:
-        raise RefusedError("A backup is a file. To fill a PostgreSQL database, use `rdt db copy`.")
-    if store.location.path is None or db.export:
-        return _copy(db, target)
-    _back_up_file(store, target.path)
-    with closing(Store(target)) as written:
-        return Copied(**dict(verify(written.transaction)), location=target.shown)
-
-
-def restore_database(
-    file: str | os.PathLike[str], location: Where = None, *, replace: bool = False, user: str | None = None
-) -> Copied:
-    """Make a database from a backup of any format, or from a whole export, if that verifies.
-
-    It must be new or empty. With `replace`, a SQLite file that is there is moved aside, and never deleted.
-    `location` and `user` are those of `open_database`.
-
-    >>> _ = backup_database(db, "backup.db")
-    >>> restore_database("backup.db", "restored.db").ok
-    True
-    """
-    source, target = locate(Path(file)), locate(location)
-    assert source.path is not None
-    if not source.path.is_file():
-        raise RefusedError(f"There is no backup at {source.shown}. Check its path.")
-    if target.path and target.path.exists() and (not replace or target.path.samefile(source.path)):
-        raise RefusedError(
-            f"{target.shown} exists already. Name a new database with --db, or move it aside with --replace."
-        )
-    with ExitStack() as stack:
-        cautions: tuple[str, ...] = ()
-        try:
-            db = open_database(source.path)
-        except formats.TooOldError:  # a copy is upgraded, so that the backup stays as it was
-            path = Path(stack.enter_context(TemporaryDirectory(prefix="rdt-")), source.path.name)
-            with closing(Store(source)) as old:
-                _back_up_file(old, path)
-            cautions = upgrade_database(path, user=user).warnings
-            db = open_database(path)
-        with db:
-            copied = _copy(db, target, replace=replace)
-    return copied.model_copy(update={"warnings": (*copied.warnings, *cautions)})

@@ -170,8 +170,9 @@ def list_verdicts(
         outcome = choice("outcome", outcome, get_args(Outcome))
     start = None if since is None else text.period_start("since", since)
     end = None if until is None else text.period_end("until", until)
-    through = None if as_of is None else view_of(db, as_of).through_entry
-    warnings = []
+    view = None if as_of is None else view_of(db, as_of)
+    through = view.through_entry if view else None
+    warnings: list[str] = [*view.scope] if view else []
     if start and end and end < start:
         warnings.append(f"The period ends before it begins: {since} to {until}.")
     with reading(db) as connection:
@@ -209,4 +210,4 @@ def list_verdicts(
     items = tuple(map(VerdictSummary.model_validate, found[-(most or 0) :]))
     if through is not None and any(each.stale for each in items):
         warnings.append("What is marked stale is stale today. For how it stood then, use `rdt verdict show --as-of`.")
-    return Listing[VerdictSummary](items=items, warnings=tuple(warnings))
+    return Listing[VerdictSummary](items=items).model_copy(update={"warnings": tuple(warnings)})  # keeps a Scope

@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from rdt.db import campaigns as campaign_store
-from rdt.db import results, revisions
+from rdt.db import past, results, revisions
 from rdt.db import standings as store
 from rdt.db.ledger import BLOCK, Change
 from rdt.db.revisions import Row
@@ -46,8 +46,9 @@ def _row_for(connection: Connection, requirement: RequirementRow) -> dict[str, A
 
 
 def _refresh(connection: Connection, rows: Iterable[RequirementRow]) -> None:
+    entry = past.last_entry(connection)
     for row in rows:
-        store.put(connection, row["key"], _row_for(connection, row))
+        store.put(connection, row["key"], _row_for(connection, row), entry)
 
 
 def refresh_after(change: Change) -> None:

@@ -59,7 +59,7 @@ def _endpoint(place: int, operation: Operation) -> Callable[..., Response]:
             arguments.pop("entry" if operation.revises == "result" else "revision", None) if operation.revises else None
         )
         job = place, arguments | path, once, operation.seen(path, version)
-        reply, is_replayed = site_of(request).run(caller, _perform, *job, heavy=operation.heavy)
+        reply, is_replayed = site_of(request).run(caller, _perform, *job, lane=operation.lane_for(arguments))
         response = json_response(reply, 200 if arguments.get("dry_run") else operation.status)
         response.headers.update({"Idempotent-Replayed": "true"} if is_replayed else {})
         return response
@@ -113,9 +113,11 @@ def add_routes(app: FastAPI) -> None:
         )
 
 
-def document(app: FastAPI) -> dict[str, Any]:
+def document(app: FastAPI, base_path: str = "") -> dict[str, Any]:
     """The OpenAPI document. The answers' schemas are added here, since on the routes they would slow the start."""
     found = get_openapi(title=app.title, version=app.version, description=app.description, routes=app.routes)
+    if base_path:
+        found["servers"] = [{"url": base_path}]
     kinds = [
         (place, "serialization", TypeAdapter(kind)) for place, kind in enumerate([*map(answer_type, OPERATIONS), Error])
     ]

@@ -74,7 +74,7 @@ def _ledger(db: s.Database, query: Query) -> Content:
     )
 
 
-@view("/audit/replay", heavy=True)
+@view("/audit/replay", lane="calculating")
 def _replay(db: s.Database, query: Query) -> Content:
     check = s.audit_replay(db, query.get("verdict"))
     title = f"Replay of {query.get('verdict', 'every verdict and analysis')}"

@@ -11,7 +11,7 @@ from starlette.responses import Response
 
 from rdt import services
 from rdt.errors import RefusedError
-from rdt.services.accounts import sessions
+from rdt.web import notices
 from rdt.web.errors import status_and_problem
 from rdt.web.pages import audit, signing_in, submitting  # noqa: F401 - importing audit registers its views
 from rdt.web.pages.advice import for_a_page
@@ -19,7 +19,7 @@ from rdt.web.pages.form import Form
 from rdt.web.pages.forms import FORMS
 from rdt.web.pages.views import VIEWS, Content
 from rdt.web.rendering import page
-from rdt.web.site import COOKIE, caller_of, path_of, site_of
+from rdt.web.site import caller_of, path_of, site_of
 
 Handler = Callable[[Request, FormData | None], Response]
 
@@ -37,14 +37,13 @@ def _content(db: services.Database, path: str, query: dict[str, str], parameters
 def _view(path: str, request: Request, _: FormData | None) -> Response:
     site, view, query, status = site_of(request), VIEWS[path], dict(request.query_params), 200
     try:
-        found = site.run(caller_of(request, view.role), _content, path, query, path_of(request), heavy=view.heavy)
+        found = site.run(caller_of(request, view.role), _content, path, query, path_of(request), lane=view.lane)
     except RefusedError as error:
         if not view.filters:
             raise
         status, problem = status_and_problem(request, error)
         found = {"title": "That cannot be found", "alerts": [problem.message]}
-    if notice := request.state.session.notice:
-        sessions.set_notice(site.db, request.cookies[COOKIE], None)
+    if notice := notices.waiting(request):
         shown = {
             for_a_page(line)
             for each in found.get("sections", ())
@@ -53,7 +52,8 @@ def _view(path: str, request: Request, _: FormData | None) -> Response:
         }
         notice = {**notice, "warnings": [each for each in notice["warnings"] if each not in shown]}
     filters = [(name, label, options, query.get(name, "")) for name, label, options in view.filters]
-    return page(request, found.pop("template", "page.html"), status, **found, notice=notice, filters=filters)
+    template = found.pop("template", "page.html")
+    return notices.shown(request, page(request, template, status, **found, notice=notice, filters=filters))
 
 
 def _form(form: Form, request: Request, data: FormData | None) -> Response:

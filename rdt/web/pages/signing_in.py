@@ -14,18 +14,10 @@ from rdt.services.storage.database import acting_as
 from rdt.web.errors import status_and_problem
 from rdt.web.pages.submitting import check_csrf
 from rdt.web.rendering import page
-from rdt.web.site import COOKIE, caller_of, site_of
+from rdt.web.site import COOKIE, caller_of, set_cookie, site_of
 
 _VISIT = "rdt_visit"  # ties the sign-in form to the browser, before there is a session
 _OWN_PATH = re.compile(r"/(?!/)[\w%./?=&+~:-]*", re.ASCII)
-
-
-def _set_cookie(request: Request, response: Response, name: str, value: str) -> Response:
-    seconds = int(sessions.LONGEST.total_seconds())
-    response.set_cookie(
-        name, value, max_age=seconds, secure=request.url.scheme == "https", httponly=True, samesite="lax"
-    )
-    return response
 
 
 def _address(request: Request) -> str:
@@ -52,9 +44,9 @@ def sign_in(request: Request, data: FormData | None) -> Response:
         status, problem = status_and_problem(request, refusal)
         error = problem.message
     if secret:
-        return _set_cookie(request, RedirectResponse(then if _OWN_PATH.fullmatch(then) else "/", 303), COOKIE, secret)
+        return set_cookie(request, RedirectResponse(then if _OWN_PATH.fullmatch(then) else "/", 303), COOKIE, secret)
     values = {"name": name, "next": then, "error": error, "has_users": bool(services.list_users(db).items)}
-    return _set_cookie(
+    return set_cookie(
         request, page(request, "sign_in.html", status, title="Sign in", **values), _VISIT, request.state.visit
     )
 
@@ -63,9 +55,7 @@ def sign_out(request: Request, data: FormData | None) -> Response:
     """End the session."""
     check_csrf(request, data or FormData())
     sessions.sign_out(site_of(request).db, request.cookies[COOKIE])
-    response = RedirectResponse("/sign-in", 303)
-    response.delete_cookie(COOKIE)
-    return response
+    return set_cookie(request, RedirectResponse("/sign-in", 303), COOKIE, None)
 
 
 def account(request: Request, data: FormData | None) -> Response:
@@ -78,12 +68,11 @@ def account(request: Request, data: FormData | None) -> Response:
             if new != again:
                 raise RefusedError("The two new passwords differ. Type them again.")
             sessions.sign_in(db, caller.key, old, _address(request))
-            services.revise_user(acting_as(db, caller), caller.key, password=new, reason="Changed by its user")
+            secret = sessions.change_password(acting_as(db, caller), caller.key, new)
         except RefusedError as refusal:
             status, problem = status_and_problem(request, refusal)
             error = problem.message
         else:
-            secret = sessions.sign_in(db, caller.key, new, _address(request))
-            sessions.set_notice(db, secret, {"said": "Your password is changed.", "warnings": []})
-            return _set_cookie(request, RedirectResponse("/", 303), COOKIE, secret)
-    return page(request, "account.html", status, title="Your account", error=error)
+            return set_cookie(request, RedirectResponse("/account?changed=1", 303), COOKIE, secret)
+    notice = {"said": "Your password is changed."} if "changed" in request.query_params else None
+    return page(request, "account.html", status, title="Your account", error=error, notice=notice)

@@ -6,7 +6,7 @@ import json
 import re
 import secrets
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -15,7 +15,8 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from rdt import services
-from rdt.domain.options import flag
+from rdt.domain.choices import MEANINGS
+from rdt.domain.options import choice, flag
 from rdt.errors import ForbiddenError, RdtError, RefusedError
 from rdt.reports import plots
 from rdt.reports.blocks import Table
@@ -24,7 +25,9 @@ from rdt.reports.files import DRY_RUN
 from rdt.reports.layout import as_text, sentences
 from rdt.reports.plots.plans import SENSITIVITY
 from rdt.services.accounts import sessions
+from rdt.services.audit.signatures import as_signer, sign
 from rdt.services.storage.requests import Once, Seen, guarded
+from rdt.web import notices
 from rdt.web.errors import Problem, status_and_problem
 from rdt.web.operations import BY_SERVICE
 from rdt.web.pages.advice import for_a_page
@@ -32,7 +35,7 @@ from rdt.web.pages.blocks import content, from_parts
 from rdt.web.pages.form import Form, Values
 from rdt.web.pages.forms import FORMS
 from rdt.web.rendering import csrf_token, page, url
-from rdt.web.site import COOKIE, caller_of, path_of, site_of
+from rdt.web.site import caller_of, path_of, site_of
 from rdt.web.uploads import digest_of, uploaded
 
 _ANSWERS = {"yes": True, "no": False}
@@ -48,6 +51,8 @@ class Typed:
     upload: str = ""
     previewed: str = ""
     file_name: str = ""
+    once: str = field(default_factory=lambda: secrets.token_hex(16))
+    """It stays the same after an error, so that sending the form again cannot store it twice."""
 
 
 def check_csrf(request: Request, data: FormData) -> None:
@@ -82,7 +87,7 @@ def described(
     """A form as its template takes it."""
     parameters = inspect.signature(form.operation.function).parameters
 
-    def field(name: str) -> dict[str, Any]:
+    def control(name: str) -> dict[str, Any]:
         spec, parameter = (
             form.input(name),
             parameters.get(name.removeprefix("new_") if name == "new_password" else name),
@@ -97,7 +102,7 @@ def described(
         return {**vars(spec), **own, "required": is_needed, "is_named": is_named}
 
     unused = form.omit(db, path) if form.omit else ()
-    main, more = ([field(name) for name in names.split() if name not in unused] for names in (form.fields, form.more))
+    main, more = ([control(name) for name in names.split() if name not in unused] for names in (form.fields, form.more))
     return {
         "action": url(form.path, **path),
         "title": form.title.format(**path),
@@ -110,7 +115,7 @@ def described(
         "previews": bool(form.preview),
         "is_live": form.is_live,
         "hidden": {
-            "once": secrets.token_hex(16),
+            "once": typed.once,
             "was": json.dumps(typed.was),
             "version": typed.version,
             "upload": typed.upload,
@@ -164,7 +169,11 @@ def _stored(form_path: str, path: Values, arguments: Values, db: services.Databa
     form = FORMS[form_path]
     if form.check:
         form.check(db, arguments)
-    answer = form.operation.call(db, arguments)
+    if form.service == "sign_off":
+        meaning = choice("meaning", arguments.get("meaning", "approved"), MEANINGS)
+        answer: Any = sign(db, arguments["record"], meaning, arguments["revision"], arguments.get("reason"))
+    else:
+        answer = form.operation.call(db, arguments)
     lines = form.words(answer)[:2] if form.words and not form.is_live and form.says_what_was_stored else []
     own = {name: getattr(answer, name) for name in ("key", "id") if hasattr(answer, name)}
     said = " ".join(filter(None, sentences(lines))) or ("Saved." if "id" not in own else "")
@@ -177,6 +186,8 @@ def _stored(form_path: str, path: Values, arguments: Values, db: services.Databa
 def _store(
     db: services.Database, form_path: str, path: Values, arguments: Values, once: Once | None, seen: Seen | None
 ) -> Any:
+    if FORMS[form_path].service == "sign_off":  # a wrong password must count, though the change is rolled back
+        db = as_signer(db, arguments.pop("password"))
     return guarded(db, partial(_stored, form_path, path, arguments), once, seen)[0]
 
 
@@ -189,7 +200,9 @@ def _preview(request: Request, form: Form, arguments: Values) -> dict[str, Any]:
     operation = BY_SERVICE[service]
     _refuse_blanks(form, service, arguments)
     caller = caller_of(request, operation.role_for(arguments))
-    shown: dict[str, Any] = site_of(request).run(caller, _shown, form.path, service, arguments, heavy=operation.heavy)
+    shown: dict[str, Any] = site_of(request).run(
+        caller, _shown, form.path, service, arguments, lane=operation.lane_for(arguments)
+    )
     return shown
 
 
@@ -211,7 +224,8 @@ def _read(form: Form, data: FormData) -> Typed:
     except (ValueError, AttributeError, RecursionError):
         was = {}
     values = {name: text(name, as_is=form.input(name).control == "password") for name in _names(form)}
-    return Typed(values, was if form.operation.revises else {}, text("version"), text("upload"), text("previewed"))
+    was = was if form.operation.revises else {}
+    return Typed(values, was, text("version"), text("upload"), text("previewed"), once=text("once"))
 
 
 def _with_file(request: Request, form: Form, data: FormData, typed: Typed) -> Values:
@@ -247,11 +261,11 @@ def _submit(request: Request, form: Form, data: FormData, typed: Typed) -> Respo
         raise RefusedError("That form does not say which revision it changes. Open it again.")
     if form.sends_revision:
         arguments["revision"] = version
-    asked = digest_of(str(data.get("once")), form.path, arguments) if operation.is_repeatable(arguments) else None
-    job = form.path, path, arguments, asked and Once(caller, asked, asked), operation.seen(path, version)
-    reply = site.run(caller, _store, *job, heavy=operation.heavy)
-    sessions.set_notice(site.db, request.cookies[COOKIE], reply["notice"])
-    return RedirectResponse(reply["then"], 303)
+    asked = digest_of(typed.once, form.path, {name: arguments[name] for name in arguments if name != "password"})
+    once = Once(caller, asked, asked)
+    job = form.path, path, arguments, once, operation.seen(path, version)
+    reply = site.run(caller, _store, *job, lane=operation.lane_for(arguments))
+    return notices.leave(request, RedirectResponse(reply["then"], 303), once.id)
 
 
 def respond(request: Request, form: Form, data: FormData | None) -> Response:

@@ -19,6 +19,7 @@ from rdt.web.pages.blocks import Link, content, from_parts, listed, told
 from rdt.web.paging import page_of
 from rdt.web.rendering import url
 from rdt.web.site import API
+from rdt.web.workers import Lane
 
 Query = Mapping[str, str]
 Content = dict[str, Any]
@@ -29,11 +30,11 @@ PAGE = 50
 
 @dataclass(frozen=True)
 class View:
-    """One that draws plots is `heavy`."""
+    """One that draws plots has a `lane`."""
 
     show: Callable[..., Content]
     role: Role
-    heavy: bool
+    lane: Lane | None
     filters: Sequence[Filter]
 
 
@@ -41,10 +42,10 @@ VIEWS: dict[str, View] = {}
 
 
 def view(
-    path: str, role: Role = "viewer", *, heavy: bool = False, filters: Sequence[Filter] = ()
+    path: str, role: Role = "viewer", *, lane: Lane | None = None, filters: Sequence[Filter] = ()
 ) -> Callable[[Callable[..., Content]], None]:
     """Register a page."""
-    return lambda show: VIEWS.__setitem__(path, View(show, role, heavy, filters))
+    return lambda show: VIEWS.__setitem__(path, View(show, role, lane, filters))
 
 
 def cursor_of(query: Query) -> int | None:
@@ -181,7 +182,7 @@ def _requirement(db: s.Database, _: Query, key: str) -> Content:
     )
 
 
-@view("/systems/{key}", heavy=True)
+@view("/systems/{key}", lane="calculating")
 def _system(db: s.Database, query: Query, key: str) -> Content:
     bound = s.system_bound(db, key)
     key, sections = bound.requirement or key, [Section("", plots.charts_of(bound, db))]
@@ -219,7 +220,7 @@ def _evidence(db: s.Database, _: Query, key: str) -> Content:
     )
 
 
-@view("/plans/{key}", heavy=True)
+@view("/plans/{key}", lane="drawing")
 def _plan(db: s.Database, _: Query, key: str) -> Content:
     key = s.find_record(db, f"plan:{key}").key
     actions = [
@@ -311,7 +312,7 @@ def _in_the_pages_terms(report: Document) -> Document:
     return replace(report, sections=[replace(each, blocks=[*map(put, each.blocks)]) for each in report.sections])
 
 
-@view("/verdicts/{key}", heavy=True)
+@view("/verdicts/{key}", lane="drawing")
 def _verdict(db: s.Database, _: Query, key: str) -> Content:
     verdict = s.get_verdict(db, key)
     key, earlier = verdict.id, verdict.supersedes
@@ -332,7 +333,7 @@ def _verdict(db: s.Database, _: Query, key: str) -> Content:
     return content(_in_the_pages_terms(report), actions=actions)
 
 
-@view("/analyses/{key}", heavy=True)
+@view("/analyses/{key}", lane="drawing")
 def _analysis(db: s.Database, _: Query, key: str) -> Content:
     kept = s.get_analysis(db, key)
     sections = Section("", plots.charts_of(kept)), _files(db, "analysis", kept.id)

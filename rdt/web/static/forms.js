@@ -1,6 +1,6 @@
 // Two ways to lose what was typed are beyond the server: a file that is too large to send, and a session that has ended.
 const KEPT = "rdt-typed";
-const forms = [...document.querySelectorAll("main form[method=post]:not([action='/sign-in'])")];
+const forms = [...document.querySelectorAll("main form[method=post]:not([action$='/sign-in'])")];
 const typedIn = (form) => [...form.elements].filter((each) => each.name && !["hidden", "password", "file", "submit"].includes(each.type));
 
 for (const input of document.querySelectorAll("input[type=file]")) {
@@ -20,7 +20,7 @@ for (const form of forms) {
 }
 
 // It is kept through the sign-in page, and put back on the first page after that.
-if (location.pathname !== "/sign-in") {
+if (!location.pathname.endsWith("/sign-in")) {
   const kept = JSON.parse(sessionStorage.getItem(KEPT));
   const form = document.referrer.includes("/sign-in") && forms.find((each) => each.action === kept?.action);
   sessionStorage.removeItem(KEPT);

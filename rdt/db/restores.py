@@ -1,0 +1,18 @@
+"""The restores on record, and the numbers that each one passes over."""
+
+from sqlalchemy import Connection, Table, func, select
+
+from rdt.db.tables import NUMBERED, restores
+
+
+def last_number(connection: Connection, table: Table) -> int:
+    """The last id that a table has given out, or that the records which a restore undid may have had."""
+    last = connection.scalar(select(func.max(table.c.id))) or 0
+    if table not in NUMBERED.values():
+        return last
+    return max(last, connection.scalar(select(func.max(restores.c[f"last_of_{table.name}"]))) or 0)
+
+
+def entries(connection: Connection) -> list[int]:
+    """Their ledger entries, oldest first."""
+    return list(connection.scalars(select(restores.c.entry).order_by(restores.c.id)))

@@ -1,0 +1,63 @@
+"""Who had a hand in a plan or a verdict, and so may not approve it."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from sqlalchemy import Connection
+
+from rdt.db import ledger, revisions
+from rdt.db.record_entries import own_entries
+from rdt.db.tables import users
+from rdt.domain import text
+from rdt.domain.auditing import RecordName
+from rdt.domain.model import Event
+from rdt.domain.systems.answers import SystemInputs
+from rdt.domain.verdict_inputs import VerdictInputs
+from rdt.services.audit.records import data_of_a_system, named, with_inputs
+from rdt.services.verdicts.rows import find_verdict
+
+Name = frozenset[str]
+
+
+def _words(name: str) -> Name:
+    """A name as it is compared: "Doe, Émile" is "emile.doe"."""
+    bare = "".join(each for each in unicodedata.normalize("NFKD", name) if not "\u0300" <= each <= "\u036f")
+    return frozenset(re.findall(r"[^\W_]+", text.lookup(bare)) or [name])
+
+
+def _names_of(connection: Connection, person: str) -> set[Name]:
+    """The name itself and, if it is an account's, every full name that the account has had."""
+    account = revisions.latest(connection, users, person)
+    history = revisions.every(connection, users, account["key"]) if account else []
+    return {_words(person), *(_words(each["name"]) for each in history if each["name"])}
+
+
+def _also_weighed(connection: Connection, verdict: str) -> Iterator[tuple[str, str]]:
+    """The records that a verdict's rule takes beside those that it names: other tests, and evidence left out."""
+    row = find_verdict(connection, verdict)
+    if row["campaign"] is None:
+        system = SystemInputs.model_validate_json(row["inputs"])
+        yield from data_of_a_system(connection, row["product"])
+        yield from (("campaign", key) for key in system.rejected_as_a_whole)
+        return
+    inputs = VerdictInputs.model_validate_json(row["inputs"])
+    if inputs.context:
+        yield from (("campaign", each.campaign.key) for each in inputs.context.sisters)
+        yield from (("evidence", key) for key in inputs.context.evidence.left_out)
+    for event in inputs.circumstances.evidence_changes:
+        yield "evidence", ledger.subject_of(connection, event.entry)
+
+
+def contributions(connection: Connection, record: RecordName, entry: int) -> list[Event]:
+    """Each person's last change, by the record's own ledger entry, to it or to anything that it rests on."""
+    others = _also_weighed(connection, record.key) if record.kind == "verdict" else ()
+    records = with_inputs(connection, record, *(named(*each) for each in others))
+    entries = {each for name in records for each in own_entries(connection, name) if each <= entry}
+    return ledger.last_of_each_person(connection, entries)
+
+
+def own_contribution(connection: Connection, account: str, changes: list[Event]) -> Event | None:
+    """The latest that is this account's: under its key, under its full name, or by an account of that full name."""
+    own = _names_of(connection, account)
+    return next((each for each in reversed(changes) if own & _names_of(connection, each.recorded_by)), None)
