@@ -342,7 +342,7 @@ def test_a_preview_takes_its_requirement_either_way(kwon, location, rdt):
 
 def test_an_export_of_one_verdict_says_so(full, rdt):
     services.audit_export(full, "one.zip", verdict="V-1")
-    assert rdt("status --db one.zip").out.startswith("FROM AN EXPORT of V-1")
+    assert rdt("status --db one.zip").out.startswith("PARTIAL RECORD: this is from an export of V-1")
     assert "The export of V-1 alone" in rdt("audit verify --db one.zip").out
     wrong = rdt(f"audit verify --db one.zip --public-key {'ab' * 32}")
     assert wrong.code == 1

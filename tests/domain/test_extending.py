@@ -20,7 +20,7 @@ from tests.http import Browser, text
 @pytest.fixture
 def workers():
     """The server's work is done in this process, since only its registries have the toys."""
-    return SimpleNamespace(call=lambda function, *arguments, seconds: function(*arguments))
+    return SimpleNamespace(call=lambda function, *arguments, **_: function(*arguments))
 
 
 @pytest.fixture
