@@ -8,7 +8,7 @@ from rdt.errors import RefusedError
 
 
 def shipped_folder(name: str) -> Path:
-    """The folder `migrations` or `examples`, wherever this installation keeps it."""
+    """The folder `migrations`, `examples` or `docs`, wherever this installation keeps it."""
     package = Path(__file__).resolve().parent
     packaged = package / f"_{name}"
     return packaged if packaged.is_dir() else package.parent / name

@@ -38,3 +38,11 @@ def parts_of(message: str) -> list[str | Option | Action]:
             parts += [message[end : match.start()], mention]
             end = match.end()
     return [*parts, message[end:]]
+
+
+def without_actions(message: str) -> str:
+    """The message without the sentences that name a command, for a reader who is not the one to act."""
+    marked = "".join(
+        part.flag if isinstance(part, Option) else part if isinstance(part, str) else "\0" for part in parts_of(message)
+    )
+    return " ".join(each for each in re.split(r"(?<=[.?]) (?=[A-Z\0])", marked) if "\0" not in each)

@@ -2,6 +2,7 @@
 
 import html
 import re
+from html.parser import HTMLParser
 
 import httpx
 
@@ -13,12 +14,42 @@ def api(server, token=None):
     return httpx.Client(base_url=f"{server.url}/api/v1", headers=headers, timeout=60, trust_env=False, verify=False)
 
 
-def hidden(page, action=None):
-    """The hidden fields of a page's last form, or of the one with this action."""
-    form = page.text.rpartition(f'<form method="post" action="{action or ""}')[2].partition("</form>")[0]
-    return {
-        name: html.unescape(value) for name, value in re.findall(r'type="hidden" name="(\w+)" value="([^"]*)"', form)
-    }
+class _Forms(HTMLParser):
+    """The action of each form, with what a browser would send of it and the names of its hidden fields."""
+
+    def __init__(self, page):
+        super().__init__()
+        self.found, self._values, self._hidden, self._open = [], {}, set(), None
+        self.feed(page.text)
+
+    def handle_starttag(self, tag, attrs):
+        has = dict(attrs)
+        if tag == "form":
+            self._values, self._hidden = {}, set()
+            self.found += [(has["action"], self._values, self._hidden)] if has["method"] == "post" else []
+        elif tag in ("select", "textarea"):
+            self._open = self._values.setdefault(has["name"], []), tag
+            self._open[0].append(None if tag == "select" else "")
+        elif tag == "option" and self._open and ("selected" in has or self._open[0][-1] is None):
+            self._open[0][-1] = has["value"]
+        elif tag == "input" and "name" in has and has.get("type") != "file":
+            if has.get("type") not in ("radio", "checkbox") or "checked" in has:
+                self._values.setdefault(has["name"], []).append(has.get("value") or "")
+            self._hidden |= {has["name"]} if has.get("type") == "hidden" else set()
+
+    def handle_data(self, data):
+        if self._open and self._open[1] == "textarea":
+            self._open[0][-1] += data
+
+    def handle_endtag(self, tag):
+        if tag in ("select", "textarea"):
+            self._open = None
+
+
+def hidden(page):
+    """The hidden fields of a page's last form."""
+    _, values, names = _Forms(page).found[-1]
+    return {name: values[name][0] for name in names}
 
 
 def text(page):
@@ -39,12 +70,6 @@ class Browser(httpx.Client):
         return self
 
     def send_form(self, path, page=None, files=None, **fields):
-        page = page or self.get(path)
-        shown = dict(re.findall(r'<input id="[^"]*" name="(\w+)"[^>]* value="([^"]*)"', page.text))
-        shown |= dict(
-            re.findall(r'<select id="[^"]*" name="(\w+)"(?:(?!</select>).)*?<option selected>([^<]*)', page.text)
-        )
-        shown |= dict(re.findall(r'<textarea id="[^"]*" name="(\w+)"[^>]*>([^<]*)', page.text))
-        shown |= dict.fromkeys(re.findall(r'type="checkbox" id="[^"]*" name="(\w+)"[^>]* checked', page.text), "yes")
-        values = {name: html.unescape(value) for name, value in shown.items()}
-        return self.post(path, data=values | hidden(page) | {"do": "store"} | fields, files=files)
+        forms = _Forms(page or self.get(path)).found
+        _, values, _ = next((each for each in forms if each[0].partition("?")[0] == path.partition("?")[0]), forms[-1])
+        return self.post(path, data=values | {"do": "store"} | fields, files=files)

@@ -22,6 +22,7 @@ def upgrade() -> None:
     earlier.create_working("sessions", *earlier.required(sa.Text(), "user", "ends_at", "expires_at"))
     op.create_index("ix_sessions_expires_at", "sessions", ["expires_at"])
     op.add_column("standings", sa.Column("entry", WHOLE))
+    op.add_column("standings", sa.Column("to_sign", sa.Text()))
 
 
 def downgrade() -> None:

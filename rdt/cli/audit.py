@@ -4,13 +4,14 @@ from typing import Annotated
 
 import typer
 
-from rdt import services
+from rdt import reports, services
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import AS_OF, EXPORT, By, Limit, Record, declared, option
+from rdt.cli.options import AS_OF, EXPORT, By, Limit, OfProduct, Record, declared, option
 from rdt.cli.progress import progress_bar
 from rdt.domain.inputs.records import SINGLE
 from rdt.reports import audit as report
 from rdt.reports import history as history_report
+from rdt.reports import periods
 from rdt.reports.files import written
 
 app = group("Who changed what, and whether it all still holds.")
@@ -34,6 +35,24 @@ def log(
 def history(run: Run, record: Record) -> None:
     """Show each change to one record: the old value, the new one, who, when and why."""
     run.show_list(services.audit_history(run.db, record), history_report.history)
+
+
+@command(app, "period")
+def period(
+    run: Run,
+    since: Annotated[str, option("DATE", "Its first day, in UTC.")],
+    until: Annotated[str, option("DATE", "Its last day.")],
+    product: OfProduct = None,
+    output: Annotated[str | None, option("FILE", "Write its report to this .pdf, .html or .xlsx file.")] = None,
+) -> None:
+    """Show a period's verdicts, who approved them, and what was changed after results were in.
+
+    Example: rdt audit period --since 2026-01-01 --until 2026-03-31 --output Q1.pdf
+    """
+    if output is None:
+        run.show(services.audit_period(run.db, **run.given), periods.period)
+    else:
+        run.show(reports.write_period_report(run.db, **run.given), written)
 
 
 @command(app, "verify")

@@ -16,7 +16,7 @@ from rdt import services
 from rdt._resources import shipped_folder
 from rdt.cli.app import run as run_line
 from rdt.cli.common import Run, command
-from rdt.cli.serve import Port, announce
+from rdt.cli.serve import Browser, Port, announce, open_in_a_browser
 from rdt.errors import RefusedError
 
 app = typer.Typer()
@@ -55,7 +55,7 @@ def _step(line: str, options: list[str]) -> None:
         raise typer.Exit(code)
 
 
-def _serve(run: Run, options: list[str], port: int) -> None:
+def _serve(run: Run, options: list[str], port: int, browser: bool) -> None:
     from rdt.services.accounts.sessions import one_time_code
     from rdt.web.server import Limits, listening
 
@@ -70,6 +70,8 @@ def _serve(run: Run, options: list[str], port: int) -> None:
         link = f"{server.url}/sign-in?code={one_time_code(db, 'visitor')}"
         lines = ["Its data are made up. This link signs you in, once:", "", f"    {link}", ""]
         lines.append(f"You are visitor. For this run, the password with which to sign off is {password}")
+        if browser:
+            open_in_a_browser(run, link)
         announce(run, server, lines, [], sign_in=link, password=password)
 
 
@@ -91,6 +93,7 @@ def demo(
         bool, typer.Option("--serve", help="Open a larger example in the server, on this machine.")
     ] = False,
     port: Port = 8000,
+    browser: Browser = True,
 ) -> None:
     """Run a worked example, from product to replayed verdict.
 
@@ -103,7 +106,7 @@ def demo(
         stack.enter_context(chdir(folder))
         options = ["--db", "rdt.db", "--user", run.settings.user or "demo"]
         if serve:
-            _serve(run, options, port)
+            _serve(run, options, port, browser)
             return
         if run.settings.json:
             items = []

@@ -10,7 +10,7 @@ from rdt.cli.options import CONFIDENCE, Check, InputFile, OptionalReason, Strict
 from rdt.cli.plotting import Plot, show_plotted
 from rdt.cli.verdict import exit_with
 from rdt.domain.inputs.campaigns import CAMPAIGN, MORE_UNITS
-from rdt.domain.inputs.files import DRY_RUN, FILE
+from rdt.domain.inputs.files import DRY_RUN, FILE, SAVED_LAYOUT
 from rdt.domain.inputs.input import bundle
 from rdt.domain.inputs.plans import ACCELERATION, PROFILE
 from rdt.domain.inputs.products import GOAL, OWN_MODEL, REQUIREMENT
@@ -21,11 +21,24 @@ app = typer.Typer()
 _WORDING = bundle(REQUIREMENT["description"], REQUIREMENT["modes"])
 
 
-@command(app, "judge", GOAL, OWN_MODEL, _WORDING, CAMPAIGN, ACCELERATION, bundle(PROFILE), MORE_UNITS, DRY_RUN, FILE)
+@command(
+    app,
+    "judge",
+    GOAL,
+    OWN_MODEL,
+    _WORDING,
+    CAMPAIGN,
+    ACCELERATION,
+    bundle(PROFILE),
+    MORE_UNITS,
+    DRY_RUN,
+    SAVED_LAYOUT,
+    FILE,
+)
 def judge(
     run: Run,
     file: InputFile,
-    product: Annotated[str, option("KEY", "What was tested. It is added if it is new.")],
+    product: Annotated[str, option("KEY|NAME", "What was tested. It is added if it is new.")],
     requirement: Annotated[str | None, option("KEY", "One on record, or a key for the one that you state.")] = None,
     confidence: Annotated[str | None, CONFIDENCE] = None,
     check: Check = False,

@@ -17,7 +17,7 @@ from rdt.cli.options import (
     Revision,
     declared,
 )
-from rdt.domain.inputs.files import DRY_RUN, REQUIREMENT_SHEET
+from rdt.domain.inputs.files import DRY_RUN, REQUIREMENT_SHEET, SAVED_LAYOUT
 from rdt.domain.inputs.products import GOAL, OWN_MODEL, REQUIREMENT
 from rdt.domain.inputs.records import SINGLE
 from rdt.reports import records as report
@@ -43,7 +43,7 @@ def add(
     run.show(services.add_requirement(run.db, **run.given), report.requirement)
 
 
-@command(app, "import", DRY_RUN, REQUIREMENT_SHEET)
+@command(app, "import", DRY_RUN, SAVED_LAYOUT, REQUIREMENT_SHEET)
 def import_(run: Run, file: InputFile, reason: OptionalReason = None) -> None:
     """Record the requirements in a sheet, all or none.
 

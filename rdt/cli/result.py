@@ -58,7 +58,7 @@ def import_(run: Run, campaign: CampaignKey, file: InputFile, reason: OptionalRe
     run.show(change, report.results_changed)
 
 
-@command(app, "import-all", DRY_RUN, MORE_UNITS, SHARED_OUT)
+@command(app, "import-all", DRY_RUN, MORE_UNITS, SAVED_LAYOUT, SHARED_OUT)
 def import_all(run: Run, file: InputFile, product: WholeProduct, reason: OptionalReason = None) -> None:
     """Record one workbook's results across a product's requirements, all or none.
 

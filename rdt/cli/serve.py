@@ -1,6 +1,9 @@
 """`rdt serve`."""
 
+import os
 import signal
+import sys
+import threading
 from dataclasses import make_dataclass
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,6 +19,16 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 Port = Annotated[int, option("N", "8000 by default; 0 takes any that is free.")]
+Browser = Annotated[bool, typer.Option("--browser/--no-browser", help="Open its one-time link in a browser.")]
+
+
+def open_in_a_browser(run: Run, link: str) -> None:
+    """Not for a program, and not where there is no screen: a browser in text would take over the terminal."""
+    import webbrowser
+
+    has_a_screen = sys.platform in ("win32", "darwin") or {"DISPLAY", "WAYLAND_DISPLAY", "BROWSER"} & os.environ.keys()
+    if has_a_screen and not run.settings.json:
+        threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
 
 
 def announce(run: Run, server: "Server", lines: list[str], warnings: list[str], **more: str) -> None:
@@ -41,11 +54,14 @@ def serve(
     key: Annotated[
         str | None, option("FILE", "Its signing key, made at the start. Else RDT_KEY, else your own.")
     ] = None,
+    browser: Browser = True,
 ) -> None:
     """Serve the pages and the JSON API.
 
-    It creates the SQLite file if there is none. Everyone signs in, with an account from `rdt user add`.
+    It creates the SQLite file if there is none. While there is no account, it prints and opens a link that makes
+    the first admin.
     """
+    from rdt.services.accounts import first_start
     from rdt.services.storage.upkeep import create_if_absent
     from rdt.web.server import Limits, listening
 
@@ -57,11 +73,19 @@ def serve(
     with listening(location, host, port, limits, count, base_path=base_path, key=key) as server:
         warnings = [f"There was no database, so {created} was created."] if created else []
         warnings += server.warnings
-        if not any(
-            each.role == "admin" and each.state == "active" for each in services.list_users(server.site.db).items
+        code = first_start.new_code(server.site.db)
+        if not code and not any(
+            e.role == "admin" and e.state == "active" for e in services.list_users(server.site.db).items
         ):
             same = " with the same --db" if location else ""
-            warnings.append(f"There is no admin yet. In another terminal, run `rdt user add NAME --role admin`{same}.")
+            warnings.append(f"There is no admin. In another terminal, run `rdt user add NAME --role admin`{same}.")
         if not server.is_local:
             warnings.append("Other machines can reach this, and it is not encrypted. Put a TLS proxy in front of it.")
-        announce(run, server, [], warnings)
+        if not code:
+            announce(run, server, [], warnings)
+            return
+        link = f"{server.url}/start?code={code}"
+        lines = ["There is no account yet. This link makes the first admin, once, within the hour:", "", f"    {link}"]
+        if browser:
+            open_in_a_browser(run, link)
+        announce(run, server, lines, warnings, first_start=link)

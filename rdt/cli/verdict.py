@@ -75,7 +75,13 @@ def decide(
 
 
 @command(app, "decide-all", DRY_RUN)
-def decide_all(run: Run, product: WholeProduct, check: Check = False, strict: Strict = False) -> None:
+def decide_all(
+    run: Run,
+    product: WholeProduct,
+    requirements: Annotated[list[str] | None, option("KEY", "Only this one. Repeat it.", "--requirement")] = None,
+    check: Check = False,
+    strict: Strict = False,
+) -> None:
     """Decide each of a product's requirements, all or none.
 
     Each is judged on its latest campaign that has results. --check exits with the worst outcome.

@@ -175,6 +175,13 @@ def entries(
     return list(reversed(connection.execute(query.order_by(ledger.c.entry.desc()).limit(limit)).mappings().all()))
 
 
+def during(connection: Connection, since: str, until: str, *, other_than: Sequence[str]) -> list[Mapping[Any, Any]]:
+    """The entries of a period, oldest first and without their content, less those with some actions."""
+    query = select(*(column for column in ledger.c if column is not ledger.c.content))
+    query = query.where(ledger.c.recorded_at.between(since, until), ledger.c.action.not_in(other_than))
+    return list(connection.execute(query.order_by(ledger.c.entry)).mappings())
+
+
 def subject_of(connection: Connection, entry: int) -> str:
     """The key of the record that an entry changed."""
     return str(connection.scalar(select(ledger.c.subject).where(ledger.c.entry == entry)))

@@ -1,6 +1,6 @@
 """The table of standings, and which of its rows a change can have outdated."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Select, exists, select, union
@@ -19,7 +19,7 @@ from rdt.db.tables import (
     verdicts,
 )
 
-VERSION = 2
+VERSION = 3
 """Rows of another version are passed over. Raise it with any change to what a row holds, wording included."""
 
 _IS_USABLE = standings.c.version == VERSION
@@ -31,12 +31,20 @@ def get(connection: Connection, requirement: str) -> Row | None:
     return connection.execute(query).mappings().first()
 
 
-def documents(connection: Connection, product: str | None) -> dict[str, str]:
-    """By requirement, for one product or for all."""
-    query = select(standings.c.requirement, standings.c.document).where(_IS_USABLE)
-    if product is not None:
-        query = query.where(standings.c.product == product)
-    return {row.requirement: row.document for row in connection.execute(query)}
+def of_requirements(connection: Connection, product: str | None) -> Sequence[Any]:
+    """Each requirement's key, product and description, with its product's name and its row if it has one."""
+    later, later_product = requirements.alias(), products.alias()
+    own, owner, kept = requirements.c, products.c, standings.c
+    query = (
+        select(own.key, own.product, own.description, owner.name, kept.state, kept.document, kept.to_sign)
+        .join_from(requirements, products, owner.key == own.product)
+        .outerjoin(standings, (kept.requirement == own.key) & _IS_USABLE)
+        .where(
+            ~exists().where(later.c.key == own.key, later.c.revision > own.revision),
+            ~exists().where(later_product.c.key == owner.key, later_product.c.revision > owner.revision),
+        )
+    )
+    return connection.execute(query if product is None else query.where(own.product == product)).all()
 
 
 def rows_after(connection: Connection, requirement: str, limit: int) -> list[Row]:

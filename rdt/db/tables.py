@@ -419,6 +419,7 @@ standings = Table(
     _required("stale_verdicts", Whole),
     _required("document", Text),
     Column("entry", Whole),
+    Column("to_sign", Text),
 )
 """Where each requirement stands, worked out from the records at each change. Without its row it is worked out anew."""
 

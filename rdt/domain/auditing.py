@@ -4,12 +4,14 @@ from typing import Literal
 
 from pydantic import JsonValue
 
+from rdt.domain.accounts import Signature
 from rdt.domain.model import Answer, Model, Stamp
-from rdt.domain.records import Check, Verification
+from rdt.domain.records import Check, LedgerEntry, Verification
 from rdt.domain.verdict_records import VerdictSummary
 
 Kind = Literal["product", "requirement", "evidence", "plan", "campaign", "result", "verdict", "analysis"]
 State = Literal["accepted", "qualified", "rejected", "not_shown", "needs_information", "stale", "open"]
+NextAction = Literal["plan", "revise_plan", "start", "results", "decide", "answer", "decide_system", "test_components"]
 
 
 class RecordName(Model):
@@ -59,6 +61,33 @@ class Standing(Model):
     rejected: bool = False
     verdict: VerdictSummary | None
     next_step: str | None
+    next_action: NextAction | None = None
+    """The same step as a code. `next_record` is the key of the record on which it is taken."""
+    next_record: str | None = None
+    description: str | None = None
+
+
+class SignedVerdict(VerdictSummary):
+    """A verdict with its signatures."""
+
+    signatures: tuple[Signature, ...]
+
+
+class ChangeAfterResults(LedgerEntry):
+    """A change that was made when these campaigns already had results. A restore names none."""
+
+    product: str | None
+    campaigns: tuple[str, ...]
+
+
+class Period(Answer):
+    """The verdicts from one day to another, and the changes in that time that came after results."""
+
+    since: str
+    until: str
+    product: str | None
+    items: tuple[SignedVerdict, ...]
+    changes: tuple[ChangeAfterResults, ...]
 
 
 class Checkpoint(Answer):

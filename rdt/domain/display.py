@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import Any
 
 from rdt.domain.known_units import sizes_in_its_kind
 
@@ -136,3 +137,13 @@ def listed(words: Sequence[str], most: int = 8) -> str:
     if len(words) > most:
         words = [*words[:most], f"{len(words) - most} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def in_words(value: Any) -> Any:
+    """A list or an object as one text, with no brackets. Any other value stays as it is."""
+    if isinstance(value, list):
+        return "; ".join(number(each) if isinstance(each, float) else str(in_words(each)) for each in value)
+    if isinstance(value, dict):
+        told = ((name.replace("_", " "), in_words([each])) for name, each in value.items() if each is not None)
+        return ", ".join(f"{name}: {cell}" for name, cell in told if cell)
+    return value

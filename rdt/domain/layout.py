@@ -67,6 +67,11 @@ class Layout(Model):
     """The remarks in ignored columns that could tell of a failure. Under a saved layout, a new one is asked about."""
 
     @property
+    def is_of_requirements(self) -> bool:
+        """Whether its rows are requirements, and not results."""
+        return any(each.role == "key" for each in self.columns)
+
+    @property
     def to_give_again(self) -> dict[str, JsonValue]:
         """The answers that hold for another file. Its lines are skipped by their text, and not by their numbers."""
         found = {name: value for name, value in self.answers.items() if name != "skip_lines"}

@@ -12,6 +12,8 @@ class Judged(Verdict):
     created: tuple[str, ...]
     read: FileReading
     dry_run: bool
+    notes: tuple[str, ...] = ()
+    """Those of its warnings that concern the file and the records, and not the verdict."""
 
 
 class Step(Model):

@@ -6,6 +6,7 @@ from typing import Any
 
 from rdt.domain.display import listed
 from rdt.domain.file_reading import FileReading, RequirementSheetOptions, SheetOptions
+from rdt.domain.layout import ColumnUse, Layout
 from rdt.domain.options import choice, pick
 from rdt.domain.units import in_full
 from rdt.errors import RefusedError
@@ -14,7 +15,7 @@ from rdt.files.header import Header
 from rdt.files.headings import words_of
 from rdt.files.numerals import Numerals, is_missing, read_cells
 from rdt.files.opening import open_table
-from rdt.files.source import File
+from rdt.files.source import File, Source
 from rdt.files.team_sheets import (
     SIZE_HEADINGS,
     TARGET,
@@ -49,6 +50,7 @@ _COLUMNS = {
     "scale failure_rate unit method description "
     "model shape shape_range spread own_unit lower upper distribution lot_size modes",
 }
+_FOR_THE_NEXT_SHEET = ("map_columns", "ignore_columns", "sheet", "encoding", "decimal", "delimiter")
 _TIMES = ("life", "mtbf", "mttf", "scale", "spread")
 _NUMERIC = (*_TIMES, "shape", "reliability", "confidence", "lower", "upper", "failure_rate")
 _OWN_MODEL = ("model", "shape", "shape_range", "spread", "lower", "upper", "failure_rate")
@@ -59,6 +61,14 @@ _BRACKETS = re.compile(r"(.*?)\s*(?:[(\[](.+)[)\]]|(%))")
 def field_name(cell: str) -> str:
     """A heading without its unit, as an option is spelled."""
     return words_of(match[1] if (match := _BRACKETS.fullmatch(cell[:200])) else cell).replace(" ", "_")
+
+
+def known_field(cell: str) -> str | None:
+    """The field of a requirement that a heading names, if rdt knows it."""
+    name = field_name(cell)
+    return (
+        name if name in _COLUMNS["requirement"].split() else {**TEAM_HEADINGS, **_ALSO_CALLED["requirement"]}.get(name)
+    )
 
 
 def fullest_sheet(name: str, headers: Sequence[Header]) -> Header:
@@ -96,8 +106,9 @@ def _as_a_requirement(given: dict[str, Any]) -> dict[str, Any]:
 class RecordsFile:
     """A sheet of records of one kind. Call `table.finish` once its rows have been tried."""
 
-    def __init__(self, file: File, kind: str, options: Mapping[str, Any]) -> None:
+    def __init__(self, file: File | Source, kind: str, options: Mapping[str, Any]) -> None:
         (given,) = pick(options, RequirementSheetOptions if kind == "requirement" else SheetOptions)
+        given |= {name: list(given[name]) for name in ("map_columns", "ignore_columns") if name in given}
         names = {name: name for name in _COLUMNS[kind].split()} | _ALSO_CALLED[kind]
         mapped = _mapped(kind, given.get("map_columns", ()))
         known = {**(TEAM_HEADINGS if kind == "requirement" else {}), **names}
@@ -128,6 +139,28 @@ class RecordsFile:
             columns={name: column.label for name, column in self._columns.items()},
             kept_columns=tuple(c.heading or c.label for c in table.columns if c not in self._columns.values()),
             skipped=tuple(table.skipped),
+            layout=self._layout(given, mapped) if kind == "requirement" else None,
+        )
+
+    def _layout(self, given: Mapping[str, Any], mapped: Mapping[str, str]) -> Layout:
+        table, roles = self.table, {column.place: name for name, column in self._columns.items()}
+        columns = [
+            ColumnUse(
+                number=each.place + 1,
+                heading=each.heading,
+                role=roles.get(each.place, "kept"),
+                certainty="given" if roles.get(each.place) in mapped else "certain",
+            )
+            for each in table.columns
+        ]
+        return Layout(
+            sheet=table.header.grid.sheet,
+            encoding=table.encoding,
+            delimiter=table.header.grid.delimiter,
+            transposed=False,
+            header_lines=table.header.lines,
+            columns=tuple(columns),
+            answers={name: given[name] for name in _FOR_THE_NEXT_SHEET if name in given},
         )
 
     def _fit_to_a_team(self, free: Sequence[Column]) -> None:

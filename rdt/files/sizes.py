@@ -13,7 +13,7 @@ from rdt.files.headings import heading
 from rdt.files.numerals import Numerals, is_missing, read_cells
 from rdt.files.opening import open_table
 from rdt.files.records import field_name, fullest_sheet
-from rdt.files.source import File
+from rdt.files.source import File, Source
 from rdt.files.team_sheets import SIZE_HEADINGS, TEAM_HEADINGS
 
 _FIELDS = {"key": "key", "requirement": "key", "id": "key", "product": "product"}
@@ -28,7 +28,7 @@ def _cell(numerals: Numerals, field: str, column: Column, cell: str) -> str | No
     return f"{plain} {unit}" if unit and re.search(r"[\dkKM]$", plain) else plain
 
 
-def read_sizes(file: File, keys: Sequence[str], product: str) -> dict[str, dict[str, Any]]:
+def read_sizes(file: File | Source, keys: Sequence[str], product: str) -> dict[str, dict[str, Any]]:
     """The design options for each of these requirements that has a row. A row for another product is passed over."""
     table = open_table(file, lambda cell: _FIELDS.get(field_name(cell)), {}, fullest_sheet)
     columns: dict[str, Column] = {}

@@ -19,6 +19,7 @@ from rdt.domain.systems.layout import Layout, Use, with_duty
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 from rdt.files.decoding import decode
+from rdt.files.source import Source as Upload
 from rdt.files.source import read_source
 
 # The key that says which kind of data a component has, and the keys that may go with it.
@@ -114,7 +115,7 @@ def _component(key: str, value: Any, unit: str | None, warnings: list[str]) -> C
     return Component(key=key, clock=clock, life_model=model, sources=tuple(sources), duty=duty)
 
 
-def load(path: str | os.PathLike[str]) -> Mapping[str, Any]:
+def load(path: str | os.PathLike[str] | Upload) -> Mapping[str, Any]:
     """The tables in a TOML or JSON file."""
     source = read_source(path)
     name, content = source.name, decode(source).text

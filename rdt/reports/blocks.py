@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class Naming:
         return self.label
 
 
+Tone = Literal["good", "bad", "open", "plain"]
 Label = str | Naming
 Fact = tuple[Label, object]
 
@@ -47,6 +49,8 @@ class Table:
 
     headings: Sequence[Label]
     rows: Sequence[Sequence[object]]
+    tones: Sequence[Tone | None] = ()
+    """For each row, if some are to stand out on a page or in a report."""
 
 
 Part = str | Facts | Table

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from rdt.domain.display import number, plural, share_run
+from rdt.domain.display import in_words, number, plural, share_run
 from rdt.reports import verdicts
 from rdt.reports.blocks import CAMPAIGN, PLAN, PRODUCT, REQUIREMENT, VERDICT, Label, Part
 from rdt.reports.layout import listing, moment, table
@@ -21,15 +20,7 @@ _LONGEST = 70
 
 def value(given: object) -> str:
     """A stored value in a cell."""
-    if isinstance(given, list) and all(isinstance(each, str) for each in given):
-        given = "; ".join(given)
-    text = (
-        number(given)
-        if isinstance(given, float)
-        else given
-        if isinstance(given, str)
-        else json.dumps(given, ensure_ascii=False)
-    )
+    text = number(given) if isinstance(given, float) else str(in_words(given))
     return "-" if given is None else text if len(text) <= _LONGEST else f"{text[: _LONGEST - 3]}..."
 
 
@@ -94,10 +85,10 @@ _BESIDE_ACCEPTED: dict[State, str] = {
 }
 
 
-def by_state(standings: Sequence[Standing]) -> str:
+def by_state(states: Iterable[str]) -> str:
     """How many requirements are in each state. A qualified accept is never counted with the plain ones."""
-    counts = Counter(each.state for each in standings)
-    sentences = [f"{counts['accepted']} of {plural(len(standings), 'requirement')} accepted"]
+    counts = Counter(states)
+    sentences = [f"{counts['accepted']} of {plural(counts.total(), 'requirement')} accepted"]
     if counts["qualified"]:
         sentences[0] += " with no caveat"
     sentences += [f"{words}: {counts[name]}" for name, words in _BESIDE_ACCEPTED.items() if counts[name]]
@@ -120,4 +111,4 @@ def status(found: Listing[Standing]) -> list[Part]:
         for e in found.items
     ]
     headings: list[Label] = [PRODUCT, REQUIREMENT, "State", PLAN, CAMPAIGN, "Progress", VERDICT, "Next"]
-    return [by_state(found.items), *table(headings, rows)]
+    return [by_state(each.state for each in found.items), *table(headings, rows)]

@@ -47,6 +47,7 @@ from .answers import LedgerEntry as LedgerEntry
 from .answers import LifeFit as LifeFit
 from .answers import Listing as Listing
 from .answers import PathFileOptions as PathFileOptions
+from .answers import Period as Period
 from .answers import Plan as Plan
 from .answers import PlanDesign as PlanDesign
 from .answers import PriorOptions as PriorOptions
@@ -86,6 +87,7 @@ from .audit.files import withdraw_file as withdraw_file
 from .audit.history import audit_history as audit_history
 from .audit.history import diff_verdicts as diff_verdicts
 from .audit.history import find_record as find_record
+from .audit.period import audit_period as audit_period
 from .audit.reference_values import selftest as selftest
 from .audit.signatures import list_signatures as list_signatures
 from .audit.signatures import sign_off as sign_off

@@ -2,7 +2,7 @@
 
 from rdt.domain.acceleration import AccelerationOptions
 from rdt.domain.accounts import Signature, Token, User
-from rdt.domain.auditing import Checkpoint, Copied, Difference, FieldChange, RecordName, SelfTest, Standing
+from rdt.domain.auditing import Checkpoint, Copied, Difference, FieldChange, Period, RecordName, SelfTest, Standing
 from rdt.domain.file_reading import (
     FileOptions,
     FileReading,
@@ -71,6 +71,7 @@ __all__ = [
     "LifeFit",
     "Listing",
     "PathFileOptions",
+    "Period",
     "Plan",
     "PlanDesign",
     "PriorOptions",

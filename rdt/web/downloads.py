@@ -66,6 +66,10 @@ def _report(db: services.Database, path: Path, record: str) -> None:
     reports.write_report(db, record, output=path)
 
 
+def _period(db: services.Database, path: Path, since: str, until: str, product: str | None) -> None:
+    reports.write_period_report(db, since=since, until=until, product=product, output=path)
+
+
 def _sheet(db: services.Database, path: Path, key: str) -> None:
     services.plan_sheet(db, key, output=path)
 
@@ -91,6 +95,14 @@ def report(request: Request, record: str, format: Literal["pdf", "html", "xlsx"]
     """A plan's protocol, a verdict's or a system's report, or a product's DVP&R."""
     record = path_of(request)["record"]
     return _download(request, f"{record.rpartition(':')[2]}.{format}", _report, record)
+
+
+@router.get("/audit/period/report")
+def period_report(
+    request: Request, since: str, until: str, product: str | None = None, format: Literal["pdf", "html", "xlsx"] = "pdf"
+) -> Response:
+    """The audit report of a period."""
+    return _download(request, f"audit-{since[:10]}-to-{until[:10]}.{format}", _period, since, until, product)
 
 
 @router.get("/plans/{key}/sheet")

@@ -62,6 +62,11 @@ def is_api(request: Request) -> bool:
     return bool(request.scope["path"].startswith((API, "/healthz")))
 
 
+def status_of(error: Exception) -> int:
+    """That for one of rdt's own errors, and 500 for any other."""
+    return next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 500)
+
+
 def _status_and_message(request: Request, error: Exception) -> tuple[int, str]:
     """One who has not signed in learns nothing of the database."""
     if isinstance(error, HTTPException):
@@ -71,7 +76,7 @@ def _status_and_message(request: Request, error: Exception) -> tuple[int, str]:
         return 422, " ".join(
             f"{name[:80]}: {why}." for name, why in list(faults.items())[:20]
         ) + f" See {API}/openapi.json."
-    status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 500)
+    status = status_of(error)
     if status == 503:
         logging.getLogger("rdt").error("%s", error)
     if status == 500 or (status == 503 and not getattr(request.state, "caller", None)):
@@ -100,7 +105,8 @@ def error_response(request: Request, error: Exception) -> Response:
             "page.html",
             status,
             title=_TITLES.get(status, "That cannot be done"),
-            alerts=[for_a_page(problem.message)],
+            problem=for_a_page(problem.message),
+            is_dead_end=True,
         )
     extra = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "10"}}.get(status, {})
     response.headers.update({**extra, **(getattr(error, "headers", None) or {})})

@@ -29,7 +29,7 @@ _HEADERS = {
 
 def is_open(path: str) -> bool:
     """Whether anyone may ask for it."""
-    return path in ("/sign-in", "/healthz") or path.startswith("/static/")
+    return path in ("/sign-in", "/start", "/healthz") or path.startswith("/static/")
 
 
 class Guard:

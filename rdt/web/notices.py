@@ -4,12 +4,15 @@ It is stored with the change's reply, in the same transaction, and the browser c
 showing it is a change of its own, which could wait or fail.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 from starlette.requests import Request
 from starlette.responses import Response
 
+from rdt.reports.figures import in_a_text
 from rdt.services.storage.requests import reply_with
+from rdt.web.pages.advice import for_a_page
 from rdt.web.site import set_cookie, site_of
 
 _COOKIE = "rdt_notice"
@@ -20,10 +23,15 @@ def leave(request: Request, response: Response, reply: str) -> Response:
     return set_cookie(request, response, _COOKIE, reply)
 
 
-def waiting(request: Request) -> dict[str, Any] | None:
-    """The notice for this page."""
+def waiting(request: Request, page: Mapping[str, Any] | None = None) -> dict[str, Any] | None:
+    """The notice for a page, less any warning that the page has itself."""
     reply = (given := request.cookies.get(_COOKIE)) and reply_with(site_of(request).db, given)
-    return reply.get("notice") if reply else None
+    if not reply or "notice" not in reply:
+        return None
+    blocks = (block for section in (page or {}).get("sections", ()) for block in section["blocks"])
+    shown = {line for block in blocks for line in block.get("lines", ())}
+    said, *warnings = (in_a_text(for_a_page(each)) for each in (reply["notice"]["said"], *reply["notice"]["warnings"]))
+    return {"said": said, "warnings": [each for each in warnings if each not in shown]}
 
 
 def shown(request: Request, response: Response) -> Response:

@@ -176,6 +176,7 @@ OPERATIONS = [
     Operation("GET", "/records/{record}", "find_record"),
     Operation("GET", "/records/{record}/history", "audit_history"),
     Operation("GET", "/audit/log", "audit_log", paging="by_entry"),
+    Operation("GET", "/audit/period", "audit_period", heavy=True),
     Operation("GET", "/audit/verify", "audit_verify", heavy=True, as_of="never"),
     Operation("POST", "/audit/verify", "audit_verify", heavy=True, upload="checkpoint"),
     Operation("GET", "/audit/replay", "audit_replay", heavy=True, as_of="never"),

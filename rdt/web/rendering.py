@@ -2,6 +2,7 @@
 
 import json
 import re
+import secrets
 from collections.abc import Mapping
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -19,7 +20,7 @@ from rdt.web.site import COOKIE, site_of
 
 def url(template: str, query: Mapping[str, Any] | None = None, /, **keys: Any) -> str:
     """A path with keys in its braces, and a query of the values that are not blank."""
-    given = urlencode({name: value for name, value in (query or {}).items() if value}, errors="replace")
+    given = urlencode({name: value for name, value in (query or {}).items() if value}, doseq=True, errors="replace")
     return template.format(**{name: quote(str(key), safe="", errors="replace") for name, key in keys.items()}) + (
         f"?{given}" if given else ""
     )
@@ -41,6 +42,7 @@ def page(request: Request, template: str, status: int = 200, /, **values: Any) -
         return caller is not None and reaches(caller.role, role)
 
     shared = {"user": caller, "may": may, "csrf": csrf_token(request), "here": request.scope["path"]}
+    shared["once"] = secrets.token_hex(16)
     shared["upload_mb"] = site_of(request).limits.upload_mb
     html = _TEMPLATES.get_template(template).render(shared | values)
     if base := site_of(request).base_path:

@@ -43,6 +43,7 @@ class Server:
     def url(self) -> str:
         """Where it is."""
         host, port = self.socket.getsockname()[:2]
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)  # no browser can open "every address"
         return f"http://{f'[{host}]' if ':' in host else host}:{port}{self.site.base_path}"
 
     @property

@@ -32,10 +32,17 @@ class Limits:
     seconds: float = 60
 
 
+_opened: dict[str | None, services.Database] = {}
+
+
 def _on_its_own(location: str | None, caller: Caller, job: Callable[..., Any], *arguments: Any) -> Any:
-    with services.open_database(location) as db:
-        store_of(db).before_commit = ask_to_commit
-        return job(acting_as(db, caller), *arguments)
+    """In a worker. It keeps its database open, and with it the queries that have been compiled."""
+    if location not in _opened:
+        while _opened:
+            _opened.popitem()[1].close()
+        _opened[location] = services.open_database(location)
+        store_of(_opened[location]).before_commit = ask_to_commit
+    return job(acting_as(_opened[location], caller), *arguments)
 
 
 @dataclass(frozen=True)

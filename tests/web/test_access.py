@@ -4,21 +4,27 @@ import re
 
 import pytest
 
+from rdt import services as s
 from rdt.domain.choices import ROLES
+from rdt.services.accounts import first_start
 from rdt.web import downloads
 from rdt.web.operations import OPERATIONS
-from rdt.web.pages.forms import FORMS
-from rdt.web.pages.views import VIEWS
+from rdt.web.pages.forms.screen import SCREENS
+from rdt.web.pages.routes import MOVED
+from rdt.web.pages.views.view import VIEWS
 from tests.helpers import PASSWORD, everything
 from tests.http import Browser, api, hidden
 
 pytestmark = pytest.mark.parametrize("backend", ["sqlite"])
 
-OPEN = {"/healthz", "/sign-in", "/static"}
+OPEN = {"/healthz", "/sign-in", "/start", "/static"}
 # Written out here on purpose: the server's own table must agree with it.
-READS_BY_POST = re.compile(r".*/(calc/\w+|preview|allocation|allocate|coverage|bound|fit|degradation|verify)|/planner")
+READS_BY_POST = re.compile(
+    r"/api/.*/(calc/\w+|preview|allocation|bound|fit|degradation)|.*/(coverage|verify)|/analyse/(stack|system)"
+)
 FOR_ADMINS = re.compile(r"(/api/v1|/new)?/(user|token)s?(/.*)?")
-PREVIEWS = {"/requirements/{requirement}/planner"}
+SHOWN_TO_ALL = re.compile(r".*/planner|/analyse|/queue|/products/{product}/(fit|bound|degradation)|.*/allocate")
+"""Forms that anyone may use, short of storing."""
 
 
 def routes(server):
@@ -32,20 +38,22 @@ def routes(server):
 def least_role(method, path):
     if FOR_ADMINS.fullmatch(path):
         return "admin"
-    if READS_BY_POST.fullmatch(path) or path in ("/account", "/sign-out") or (method == "GET" and path in PREVIEWS):
+    if READS_BY_POST.fullmatch(path) or path in ("/account", "/sign-out"):
         return "viewer"
-    return "viewer" if method == "GET" and path not in FORMS else "engineer"
+    return "viewer" if method == "GET" and (path not in SCREENS or SHOWN_TO_ALL.fullmatch(path)) else "engineer"
 
 
 def test_every_route_with_every_role_and_with_none(kwon, team, serve, location):
     server, before = serve(), everything(location)
-    walked = [(method, path) for method, path in routes(server) if path not in OPEN and path != "/sign-out"]
-    assert len(walked) >= len(OPERATIONS) + 2 * len(FORMS) + len(VIEWS) + len(downloads.router.routes)
+    walked = [(method, path) for method, path in routes(server) if path not in {*OPEN, *MOVED, "/sign-out"}]
+    assert len(walked) >= len(OPERATIONS) + 2 * len(SCREENS) + len(VIEWS) + len(downloads.router.routes)
     for role in (None, *ROLES):
         with Browser(server, role) as browser, api(server, team.get(role)) as client:
             token = hidden(browser.get("/account" if role else "/sign-in"))["csrf"]
             for method, path in walked:
-                address = server.url + re.sub(r"{\w+}", "REQ-1" if path in PREVIEWS else "X", path)
+                is_refused = role and ROLES.index(role) < ROLES.index(least_role(method, path))
+                real = path.replace("{requirement}", "REQ-1").replace("{product}", "PUMP")
+                address = server.url + re.sub(r"{\w+}", "X", real if is_refused else path)
                 if path.startswith("/api"):
                     status = client.request(method, address).status_code
                 else:
@@ -54,11 +62,38 @@ def test_every_route_with_every_role_and_with_none(kwon, team, serve, location):
                     ).status_code
                 if role is None:
                     assert status == (401 if path.startswith("/api") else 303), (method, path)
-                elif ROLES.index(role) < ROLES.index(least_role(method, path)):
+                elif is_refused:
                     assert status == 403, (role, method, path)
                 else:
                     assert status in (200, 404, 422) or (path, status) == ("/account", 401), (role, method, path)
     assert everything(location) == before
+
+
+def test_an_old_address_leads_to_the_new_one_and_does_nothing_itself(kwon, team, serve, location):
+    before = everything(location)
+    with Browser(server := serve(), "engineer") as browser, Browser(server) as stranger:
+        for old, new in MOVED.items():
+            address = old.format(product="PUMP", campaign="DV-1", requirement="REQ-1")
+            for method in ("GET", "POST"):
+                page = browser.request(method, address, follow_redirects=True)
+                assert (page.status_code, page.url.path) == (200, new)
+                assert stranger.request(method, address, follow_redirects=True).url.path == "/sign-in"
+    assert everything(location) == before
+
+
+def test_the_first_start_lets_no_stranger_in(db, serve):
+    server, code = serve(), first_start.new_code(db)
+    founder = {"name": "Test Lead", "new": PASSWORD, "again": PASSWORD}
+    with Browser(server) as browser, Browser(server) as late:
+        page, late_page = (each.get(f"/start?code={code}") for each in (browser, late))
+        for guess in ("", "guess", code[:-1]):
+            assert browser.get(f"/start?code={guess}").status_code in (401, 403)
+            assert browser.send_form("/start", page, **founder, code=guess).status_code in (401, 403)
+        assert browser.send_form("/start", page, **founder, csrf="").status_code == 403
+        assert s.list_users(db).items == ()
+        assert browser.send_form("/start", page, **founder).status_code == 303
+        assert late.send_form("/start", late_page, **founder | {"name": "Second"}).status_code in (401, 403)
+    assert [each.key for each in s.list_users(db).items] == ["test.lead"]
 
 
 def test_a_viewer_cannot_store_by_an_option_of_a_calculation(kwon, team, serve):
@@ -67,7 +102,7 @@ def test_a_viewer_cannot_store_by_an_option_of_a_calculation(kwon, team, serve):
         assert client.post("/products/PUMP/bound", json={"life": 9}).status_code == 200
         assert client.post("/products/PUMP/bound", json={"life": 9, "keep": True}).status_code == 403
         assert client.post("/systems/S/allocation", json={"store": ""}).status_code == 403
-        assert browser.send_form("/products/PUMP/bound", life="9", keep="yes").status_code == 403
+        assert browser.send_form("/products/PUMP/bound", life="9").status_code == 403
 
 
 def test_only_sign_in_static_files_and_health_are_open(team, serve):
@@ -87,7 +122,7 @@ def test_only_sign_in_static_files_and_health_are_open(team, serve):
 def test_another_site_can_neither_act_as_a_user_nor_frame_or_script_a_page(kwon, team, serve, location):
     server, before = serve(), everything(location)
     with Browser(server, "admin") as browser, Browser(server, "engineer") as other:
-        page, fields = browser.get("/new/product"), {"key": "X", "unit": "h", "shape": "1"}
+        page, fields = browser.get("/new/product"), {"key": "X", "name": "X", "unit": "h", "shape": "1"}
         assert (
             browser.send_form("/new/product", csrf=hidden(other.get("/account"))["csrf"], **fields).status_code == 403
         )

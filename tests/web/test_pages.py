@@ -87,15 +87,15 @@ def test_two_people_revising_one_record_get_a_conflict(kwon, browser):
     [
         ("REQ-1", {"units": 30, "time": 1400}, {"time": "1500"}, {"units": 30, "time": 1500}),
         ("REQ-1", {"units": 5, "time": 900, "contract": "C7"}, {"time": "950"}, {"units": 5, "contract": "C7"}),
-        ("REQ-1", {"units": 30}, {"units": "", "time": "1500"}, {"units": None, "time": 1500}),
+        ("REQ-1", {"units": 30}, {"wear_size": "time", "time": "1500"}, {"units": None, "time": 1500}),
         ("REQ-1", {"units": 9, "arrhenius": (0.7, 55, 85), "inverse_power": "2:1:2"}, {"units": "8"}, {"units": 8}),
         ("M", {"units": 5, "total_time": 5000}, {"units": "6"}, {"units": 6, "total_time": 5000}),
         ("M", {"sequential": True, "good_mtbf": 3000}, {"good_mtbf": "4000"}, {"sequential": True}),
-        ("M", {"sequential": True, "good_mtbf": 3000}, {"sequential": ""}, {"sequential": False}),
+        ("M", {"sequential": True, "good_mtbf": 3000}, {"count_size": "fewest"}, {"sequential": False}),
         (
             "M",
             {"accept_at": [4, 6], "reject_at": [1, 6]},
-            {"good_mtbf": "4000"},
+            {"contract": "C7"},
             {"accept_at": (4, 6), "reject_at": (1, 6)},
         ),
     ],
@@ -111,16 +111,15 @@ def test_a_revised_plan_is_the_one_that_its_form_shows(kwon, browser, requiremen
     assert new.af == old.af
 
 
-def test_a_requirement_changes_its_form_when_the_old_field_is_emptied(kwon, browser):
+def test_a_requirement_changes_its_form_when_another_is_chosen(kwon, browser):
     path = "/requirements/REQ-1/revise"
     for typed, form in [
-        ({"life": "", "reliability": "", "mtbf": "900"}, "mtbf"),
-        ({"mtbf": "", "mttf": "900"}, "mttf"),
-        ({"mttf": "", "b_life": "10:900"}, "b_life"),
-        ({"life": "", "reliability": "", "scale": "900"}, "scale"),
-        ({"scale": "", "life": "900", "reliability": "0.9"}, "reliability"),
+        ({"mttf": "900"}, "mttf"),
+        ({"b_percent": "10", "life": "900"}, "b_life"),
+        ({"scale": "900"}, "scale"),
+        ({"life": "900", "reliability": "0.9"}, "reliability"),
     ]:
-        sent = browser.send_form(path, **typed, reason="restated")
+        sent = browser.send_form(path, **typed, wear_form=form, reason="restated")
         assert (sent.status_code, s.get_requirement(kwon, "REQ-1").form) == (303, form), text(sent)
 
 
@@ -139,14 +138,13 @@ def test_an_upload_is_previewed_and_outlives_an_error(kwon, browser):
     path = "/campaigns/DV-1/import"
     asked = browser.send_form(path, files={"file": ("rig.csv", b"hours,censor,qty\n940,1,30\n")})
     assert asked.status_code == 422
-    assert "\u201cCodes for failed\u201d" in text(asked)
-    assert "<details open>" in asked.text
-    preview = browser.send_form(path, asked, failed_codes="0", do="preview")
-    assert "'1' is survived" in text(preview)
+    assert "the meaning \u201cFailed\u201d" in text(asked)
+    preview = browser.send_form(path, asked, **{"grid.means": "survived_codes"}, do="preview")
+    assert "0 failed and 30 unfailed" in text(preview)
     assert s.get_campaign(kwon, "DV-1").units_on_record == 0
     changed = browser.send_form(path, preview, time_unit="weeks")
     assert changed.status_code == 200
-    assert "30 units survived at 157920" in text(changed)
+    assert "Check how the file is read" in text(changed)
     assert browser.send_form(path, preview).status_code == 303
     assert s.get_campaign(kwon, "DV-1").units_on_record == 30
 
@@ -162,7 +160,8 @@ def test_each_form_does_its_job(kwon, browser):
     lives = {"file": ("l.csv", b"time,status\n3,F\n5,F\n8,F\n9,S\n")}
     for path, fields, words in [
         ("/new/products", {"files": {"file": ("p.csv", b"key,unit,shape\nFAN,h,2\n")}}, "Added FAN"),
-        ("/new/product", {"key": "SYS", "unit": "h", "structure": "series(FAN, PUMP)"}, "is a system"),
+        ("/new/product", {"name": "Spare fan", "unit": "h", "shape": "2"}, "SPARE-FAN"),
+        ("/new/system", {"name": "SYS", "b.0.name": "FAN", "b.1.name": "PUMP"}, "is a system"),
         (
             "/new/requirement?product=SYS",
             {"key": "S", "life": "9", "reliability": "90", "confidence": "90"},
@@ -170,29 +169,29 @@ def test_each_form_does_its_job(kwon, browser):
         ),
         ("/new/requirements", {"files": {"file": ("r.csv", b"key,product,mttf,confidence\nM,FAN,9,0.8\n")}}, "Added M"),
         ("/requirements/M/revise", {"mttf": "10", "reason": "more"}, "10 hours"),
-        ("/new/evidence-file?product=FAN", {"key": "L", "source": "rig", "files": lives}, "4 units with 3 failures"),
+        ("/new/evidence/from-a-file?product=FAN", {"source": "rig", "files": lives}, "4 units with 3 failures"),
         (
             "/new/evidence?product=PUMP",
-            {"key": "E", "source": "x", "units": "3", "time": "9", "failed_at": "1\r\n2"},
+            {"source": "x", "units": "3", "time": "9", "failed_at": "1\r\n2"},
             "2 failures",
         ),
-        ("/evidence/E/revise", {"weight": "0.5", "reason": "older"}, "weight 1 -> 0.5"),
-        ("/evidence/E/void", {"reason": "wrong"}, "VOID"),
-        ("/products/FAN/fit", {"keep": "yes"}, "Kept as A-1"),
-        ("/products/FAN/fit", {"model": "compare"}, "fits best"),
+        ("/evidence/PUMP-E1/revise", {"weight": "0.5", "reason": "older"}, "weight 1 -> 0.5"),
+        ("/evidence/PUMP-E1/void", {"reason": "wrong"}, "VOID"),
+        ("/products/FAN/fit", {}, "Kept as A-1"),
+        ("/products/FAN/fit", {"model": "compare", "do": "preview"}, "fits best"),
         ("/products/FAN/revise", {"shape_from": "A-1", "reason": "fitted"}, "the fit A-1"),
-        ("/plans/PLAN-1/revise", {"units": "20", "use_prior": "no", "reason": "fewer"}, "Test 20 units"),
+        ("/plans/PLAN-1/revise", {"units": "20", "use_prior": "", "move": "", "reason": "fewer"}, "Test 20 units"),
         ("/campaigns/DV-1/revise", {"plan": "PLAN-1", "reason": "moved"}, "of the 20 started"),
         ("/campaigns/DV-1/add", {"serial": "A", "time": "5", "status": "failed"}, "stands rejected"),
         ("/campaigns/DV-1/results/1/correct", {"relevant": "no", "reason": "rig"}, "no longer reject"),
         ("/campaigns/DV-1/results/1/void", {"reason": "wrong"}, "Voided"),
         ("/campaigns/DV-1/close", {"reason": "done"}, "is closed"),
-        ("/systems/S/decide", {}, "V-1"),
-        ("/systems/S/allocate", {"costs": "FAN=2"}, "FAN"),
-        ("/attach/verdict/V-1", {"files": {"file": ("n.html", b"<script>")}}, "Attached F-4"),
+        ("/decide?requirement=S", {}, "V-1"),
+        ("/systems/S/allocate", {"costs.0": "FAN", "costs.1": "2", "do": "preview"}, "FAN"),
+        ("/attach/verdict/V-1", {"files": {"file": ("n.html", b"<script>")}}, "File F-4"),
         ("/files/F-4/withdraw", {"reason": "wrong"}, "WITHDRAWN"),
         ("/audit/verify", {}, "none was altered"),
-        ("/new/user", {"key": "new", "role": "viewer", "new_password": PASSWORD}, "role viewer"),
+        ("/new/user", {"name": "New", "role": "viewer", "new_password": PASSWORD}, "role viewer"),
         ("/users/new/revise", {"active": "no", "reason": "left"}, "disabled"),
         ("/new/token", {"key": "T", "account": "viewer"}, "rdt_"),
         ("/tokens/T/revoke", {"reason": "lost"}, "revoked"),

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 from contextlib import contextmanager
+from itertools import takewhile
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -20,17 +21,17 @@ def running(*words, stop=signal.SIGINT):
     command = [sys.executable, "-m", "rdt", *words, "--port", "0", "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         try:
-            yield SimpleNamespace(**json.loads("".join(iter(process.stdout.readline, "}\n")) + "}"))
+            yield SimpleNamespace(**json.loads("".join(takewhile(bool, iter(process.stdout.readline, "}\n"))) + "}"))
         finally:
             process.send_signal(stop)
         assert (process.wait(), process.stderr.read()) == (0, "")
 
 
-def test_the_first_start_makes_the_database_and_says_how_to_make_an_admin():
+def test_the_first_start_makes_the_database_and_a_link_for_the_first_admin():
     with running("serve") as server, Browser(server) as browser:
         assert re.fullmatch(r"http://127\.0\.0\.1:\d+", server.url)
         assert "was created" in server.warnings[0]
-        assert "rdt user add NAME --role admin" in server.warnings[-1]
+        assert browser.get(server.first_start).status_code == 200
         assert browser.get("/healthz").json() == {"ok": True}
         assert "no account yet" in text(browser.get("/sign-in"))
 

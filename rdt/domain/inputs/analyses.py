@@ -84,7 +84,6 @@ FIT = bundle(
         "Stresses",
         "COLUMN:RELATION",
         "Fit across this column's levels, by arrhenius, power or linear. Repeat it.",
-        hint="One on each line, such as temperature:arrhenius or voltage:power",
         flag="--stress",
         repeats=True,
     ),

@@ -60,7 +60,6 @@ CAMPAIGN = bundle(
         "Stress levels",
         "NAME=VALUE",
         "A stress that it ran at, such as temperature=85C, for a fit across stresses. Repeat it.",
-        hint="One on each line, such as temperature=85C",
         flag="--stress",
         repeats=True,
     ),

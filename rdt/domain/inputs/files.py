@@ -41,7 +41,6 @@ SHEET = bundle(
         "Take only these rows",
         "COLUMN=VALUE",
         "Take only the rows that have this value. Repeat it.",
-        hint="COLUMN=VALUE on each line",
         repeats=True,
     ),
 )
@@ -52,27 +51,54 @@ FILE = bundle(
         "Time column",
         "NAME",
         "The column of the time on test, by its heading or its number.",
-        hint="Its heading or its number",
-    ),
-    Input("status_column", "Status column", "NAME", "The column of the status.", hint="Its heading or its number"),
-    Input(
-        "count_column", "Count column", "NAME", "The column of the count of units.", hint="Its heading or its number"
     ),
     Input(
-        "serial_column", "Serial column", "NAME", "The column of the serial number.", hint="Its heading or its number"
+        "status_column",
+        "Status column",
+        "NAME",
+        "The column of the status.",
     ),
-    Input("date_column", "Date column", "NAME", "The column of the date.", hint="Its heading or its number"),
     Input(
-        "value_column", "Value column", "NAME", "The column of the measured value.", hint="Its heading or its number"
+        "count_column",
+        "Count column",
+        "NAME",
+        "The column of the count of units.",
     ),
-    Input("mode_column", "Mode column", "NAME", "The column of the failure mode.", hint="Its heading or its number"),
-    Input("lot_column", "Lot column", "NAME", "The column of the lot.", hint="Its heading or its number"),
+    Input(
+        "serial_column",
+        "Serial column",
+        "NAME",
+        "The column of the serial number.",
+    ),
+    Input(
+        "date_column",
+        "Date column",
+        "NAME",
+        "The column of the date.",
+    ),
+    Input(
+        "value_column",
+        "Value column",
+        "NAME",
+        "The column of the measured value.",
+    ),
+    Input(
+        "mode_column",
+        "Mode column",
+        "NAME",
+        "The column of the failure mode.",
+    ),
+    Input(
+        "lot_column",
+        "Lot column",
+        "NAME",
+        "The column of the lot.",
+    ),
     Input(
         "last_good_column",
         "Last-good column",
         "NAME",
         "The column of the last-good time.",
-        hint="Its heading or its number",
     ),
     Input(
         "from_column",
@@ -93,21 +119,18 @@ FILE = bundle(
         "Failure-time column",
         "NAME",
         "A column that has a time only for the units that failed.",
-        hint="Its heading or its number",
     ),
     Input(
         "failed_count_column",
         "Failed-count column",
         "NAME",
         "The column that counts the failures among each row's units.",
-        hint="Its heading or its number",
     ),
     Input(
         "failed_if",
         "Other columns that tell of a failure",
         "COLUMN[=VALUE]",
         "A column whose cell makes a failure of its row. Repeat it.",
-        hint="COLUMN or COLUMN=VALUE on each line",
         repeats=True,
     ),
     Input(
@@ -192,7 +215,6 @@ REQUIREMENT_SHEET = bundle(
         "Columns of the fields",
         "FIELD=NAME",
         "The column of a field, such as 'key=Item No.'. Repeat it.",
-        hint="Such as key=Item No. on each line",
         flag="--map-column",
         repeats=True,
     ),
@@ -217,7 +239,6 @@ SHARED_OUT = bundle(
         "Requirement column",
         "NAME",
         "The column that names each row's requirement, where the sheet's name does not.",
-        hint="Its heading or its number",
     ),
     Input(
         "skip_sheets",

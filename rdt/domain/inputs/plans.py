@@ -19,28 +19,24 @@ ACCELERATION = bundle(
         "Or by Arrhenius",
         form_of("arrhenius"),
         "Or from temperature, such as 0.7:55C:125C.",
-        hint="Such as 0.7:55C:125C",
     ),
     Input(
         "inverse_power",
         "By an inverse power",
         form_of("inverse_power"),
         "Or from a stress, such as 3:12:24.",
-        hint=form_of("inverse_power"),
     ),
     Input(
         "coffin_manson",
         "By Coffin-Manson",
         form_of("coffin_manson"),
         "Or from a temperature swing, such as 2:40:120.",
-        hint=form_of("coffin_manson"),
     ),
     Input(
         "peck",
         "By Peck",
         form_of("peck"),
         "Or from temperature and humidity, such as 0.7:3:30C:85C:60:85.",
-        hint=form_of("peck"),
     ),
 )
 
@@ -118,7 +114,6 @@ DESIGN = bundle(
         "Expected mean and standard deviation",
         "MEAN:SD",
         "For measured values: those of a good product, which ought to pass. They give the units.",
-        hint="Such as 21:2",
     ),
     Input(
         "good_reliability",
@@ -142,14 +137,12 @@ DESIGN = bundle(
         "Dictated accept boundary",
         "A0:A1:...",
         "A dictated sequential plan: accept with 0, 1... failures at these MTBFs or trials.",
-        hint="For 0, 1, 2... failures, in MTBFs or trials, such as 3.75:5.4",
     ),
     Input(
         "reject_at",
         "Dictated reject boundary",
         "...:RN",
         "And reject if a failure comes by these. The last is for one past --accept-at.",
-        hint="For 1, 2... failures, such as 0.57:2.22",
     ),
     Input(
         "contract",

@@ -6,6 +6,7 @@ from dataclasses import replace
 from rdt import services
 from rdt._resources import needs_extra
 from rdt.domain.display import listed
+from rdt.domain.text import When
 from rdt.errors import RefusedError
 from rdt.services import Database, Written
 from rdt.services.output.files import kind_to_write, write_file
@@ -14,6 +15,7 @@ with needs_extra("A report", "report"):
     from rdt.reports.documents.dvpr import dvpr
     from rdt.reports.documents.formats import FORMATS
     from rdt.reports.documents.model import Document
+    from rdt.reports.documents.period import period_report
     from rdt.reports.documents.protocol import protocol
     from rdt.reports.documents.system import system_report
     from rdt.reports.documents.verdict import verdict_report
@@ -77,3 +79,15 @@ def write_report(db: Database, record: str, *, output: str | os.PathLike[str]) -
     content, title, warnings = render_report(db, record, kind_to_write(output, tuple(FORMATS)))
     write_file(output, content, replace=True)
     return Written(path=os.fspath(output), summary=title, warnings=warnings)
+
+
+def write_period_report(
+    db: Database, *, since: When, until: When, product: str | None = None, output: str | os.PathLike[str]
+) -> Written:
+    """Write the audit report of a period (see `audit_period`), as .pdf, .html or .xlsx."""
+    kind = kind_to_write(output, tuple(FORMATS))
+    period = services.audit_period(db, since=since, until=until, product=product)
+    document = _with_its_scope(db, period_report(db, period))
+    content, warnings = FORMATS[kind](document)
+    write_file(output, content, replace=True)
+    return Written(path=os.fspath(output), summary=document.title, warnings=(*document.alerts, *warnings))

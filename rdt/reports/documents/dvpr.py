@@ -88,11 +88,11 @@ def _answer(db: Database, product: Product, standings: Sequence[Standing]) -> st
     if is_partial(db):
         return (
             f"This does not show where {product.key} stands, since other requirements may be missing. Of those that "
-            f"the export holds: {history.by_state(standings)}"
+            f"the export holds: {history.by_state(each.state for each in standings)}"
         )
     if not standings:
         return f"{product.key} has no requirement on record."
-    return f"{product.key}: {history.by_state(standings)}"
+    return f"{product.key}: {history.by_state(each.state for each in standings)}"
 
 
 def dvpr(db: Database, key: str) -> Document:

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 from rdt.reports.blocks import Facts, Label, Naming, Part, Table
+from rdt.reports.blocks import Tone as Tone
+from rdt.reports.figures import in_a_cell, in_a_text
 from rdt.reports.layout import as_text, filled_columns, printable
 from rdt.reports.plots.canvas import Chart
-
-Tone = Literal["good", "bad", "open", "plain"]
 
 
 @dataclass(frozen=True)
@@ -19,15 +19,26 @@ class Cautions:
     items: Sequence[str]
 
 
-Block = Part | Cautions | Chart
+@dataclass(frozen=True)
+class Points:
+    """A list of sentences."""
+
+    items: Sequence[str]
+
+
+Block = Part | Cautions | Points | Chart
 
 
 @dataclass(frozen=True)
 class Section:
-    """It is left out if its blocks are all empty."""
+    """It is left out if its blocks are all empty.
+
+    An annex is for whoever checks the record, and a page folds it away.
+    """
 
     heading: str
     blocks: Sequence[Block]
+    is_annex: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,32 +66,48 @@ def _kinds(labels: Iterable[Label]) -> list[str | None]:
     return [each.kind if isinstance(each, Naming) else None for each in labels]
 
 
-def _block(block: Block, draw: Callable[[Chart], str]) -> dict[str, Any] | None:
+def _block(block: Block, draw: Callable[[Chart], str], worded: Callable[[str], str]) -> dict[str, Any] | None:
     if isinstance(block, Chart):
-        return {"kind": "figure", "title": block.title, "caption": block.caption, "source": draw(block)}
+        shown = {"title": block.title, "caption": block.caption, "wide": block.wide}
+        return {"kind": "figure", **shown, "source": draw(block)}
     if isinstance(block, Table):
         headings, rows = filled_columns(block.headings, [[*map(cell, row)] for row in block.rows])
-        found = {"kind": "table", "headings": [*map(cell, headings)], "rows": rows, "names": _kinds(headings)}
-        return found if headings else None
+        tones = [*block.tones] or [None] * len(rows)
+        titles = [*map(cell, headings)]
+        rows = [[*map(in_a_cell, titles, row)] for row in rows]
+        return (
+            {"kind": "table", "headings": titles, "rows": rows, "names": _kinds(headings), "tones": tones}
+            if headings
+            else None
+        )
     if isinstance(block, Facts):
-        rows = [[cell(label), cell(value)] for label, value in block.rows if value is not None]
+        rows = [[cell(label), in_a_text(cell(value))] for label, value in block.rows if value is not None]
         names = _kinds(label for label, value in block.rows if value is not None)
         return {"kind": "facts", "rows": rows, "names": names} if rows else None
-    if isinstance(block, Cautions):
-        return {"kind": "cautions", "lines": [*map(cell, block.items)]} if block.items else None
-    return {"kind": "paragraph", "text": cell(block)} if block else None
+    if isinstance(block, Cautions | Points):
+        lines = [*filter(None, map(worded, block.items))]
+        return {"kind": "cautions" if isinstance(block, Cautions) else "points", "lines": lines} if lines else None
+    return {"kind": "paragraph", "text": words} if (words := worded(block)) else None
 
 
-def _sections(sections: Iterable[Section], draw: Callable[[Chart], str]) -> list[dict[str, Any]]:
-    filled = ((each.heading, [*filter(None, (_block(block, draw) for block in each.blocks))]) for each in sections)
-    return [{"heading": cell(heading), "blocks": blocks} for heading, blocks in filled if blocks]
+def as_data(document: Document, draw: Callable[[Chart], str], advise: Callable[[str], str] = str) -> dict[str, Any]:
+    """The document as the templates take it.
 
+    `draw` gives the source of a chart's picture, and `advise` words the commands that rdt's own sentences name.
+    """
 
-def as_data(document: Document, draw: Callable[[Chart], str]) -> dict[str, Any]:
-    """The document as the templates take it. `draw` gives the source of a chart's picture."""
+    def worded(sentence: str) -> str:
+        return in_a_text(cell(advise(sentence)))
+
+    sections = [
+        {"heading": cell(each.heading), "blocks": blocks, "is_annex": each.is_annex}
+        for each in document.sections
+        if (blocks := [*filter(None, (_block(block, draw, worded) for block in each.blocks))])
+    ]
     return {
-        **{name: cell(getattr(document, name)) for name in ("title", "subtitle", "label", "answer", "tone", "flag")},
-        "alerts": [*map(cell, document.alerts)],
+        **{name: cell(getattr(document, name)) for name in ("title", "subtitle", "label", "tone", "flag")},
+        "answer": worded(document.answer),
+        "alerts": [*map(worded, document.alerts)],
         "landscape": document.landscape,
-        "sections": _sections(document.sections, draw),
+        "sections": sections,
     }

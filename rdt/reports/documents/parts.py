@@ -102,7 +102,7 @@ def _files(db: Database, records: Sequence[str], as_of: Stamp | None) -> Section
         lines = filter(None, ["WITHDRAWN" if each.withdrawn else None, about, each.description, each.sha256])
         rows.append((each.id, "\n".join(lines)))
     introduction = "Each is on record byte for byte, with this SHA-256." if rows else "None is on record."
-    return Section("Attachments and original files", [introduction, Facts(rows)])
+    return Section("Attachments and original files", [introduction, Facts(rows)] if records else [], is_annex=True)
 
 
 def entry_of(db: Database, stamp: Stamp) -> services.LedgerEntry:
@@ -145,5 +145,5 @@ def closing(
     return [
         *([_sign_off(db, records[0], own, is_qualified=is_qualified)] if own else []),
         _files(db, records, stamp),
-        Section("Record", [Facts(rows)]),
+        Section("Record", [Facts(rows)], is_annex=True),
     ]

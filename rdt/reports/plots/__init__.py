@@ -22,7 +22,7 @@ from rdt.services.output.files import kind_to_write, write_file
 with needs_extra("A plot or a report", "report"):
     from rdt.reports import fonts
     from rdt.reports.plots import plans
-    from rdt.reports.plots.canvas import Chart, render
+    from rdt.reports.plots.canvas import WIDTH, Chart, render
 
 if TYPE_CHECKING:
     from rdt.services import Database
@@ -71,9 +71,10 @@ def charts_of(answer: Plottable, db: "Database | None" = None, structure: System
     return [of_bound(shown)] if isinstance(shown, KnownShapeBound) and shown.curve else []
 
 
-def as_data_url(chart: Chart) -> str:
+def as_data_url(chart: Chart, inches: float | None = None) -> str:
     """One plot as the source of a page's image, without its title and its caption."""
-    return "data:image/svg+xml;base64," + base64.b64encode(render([chart], "svg", with_titles=False)[0]).decode()
+    drawn, _ = render([chart], "svg", with_titles=False, width=inches or WIDTH)
+    return "data:image/svg+xml;base64," + base64.b64encode(drawn).decode()
 
 
 def write_charts(charts: Sequence[Chart], output: str | os.PathLike[str]) -> Written:

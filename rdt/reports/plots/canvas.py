@@ -17,6 +17,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from rdt.domain.curves.plans import Curve
 from rdt.domain.display import number
 from rdt.reports import fonts
+from rdt.reports.figures import in_a_cell, in_a_text
 from rdt.reports.layout import printable
 
 INK, BLUE, GREY, AMBER, GREEN, RED, RULE = "#1f2933", "#1f5f99", "#7b8794", "#b9770e", "#2e7d4f", "#b3372f", "#e4e7eb"
@@ -37,6 +38,7 @@ class Chart:
     draw: Callable[[Axes], None]
     height: float = 2.9
     wide: bool = False
+    legend_below: bool = False
 
 
 def line(axes: Axes, curve: Curve, label: str | None, color: str = BLUE, style: str = "-") -> None:
@@ -63,9 +65,11 @@ def in_percent(axis: Axis) -> None:
 
 def in_numbers(axis: Axis) -> None:
     """Write an axis in full, and not as powers of ten or offsets."""
-    axis.set_major_formatter(
-        FuncFormatter(lambda v, _: number(float(f"{v:.10g}")) if 1e-4 <= abs(v) < 1e8 else f"{v:.6g}")
-    )
+
+    def label(value: float, _: int) -> str:
+        return in_a_cell("Time", number(float(f"{value:.10g}"))) if 1e-4 <= abs(value) < 1e8 else f"{value:.6g}"
+
+    axis.set_major_formatter(FuncFormatter(label))
 
 
 def logarithmic(axes: Axes, low: float, high: float) -> None:
@@ -94,14 +98,16 @@ def _draw(chart: Chart, axes: Axes, *, with_title: bool) -> None:
     if with_title:
         axes.set_title(chart.title, loc="left", size=10, weight="bold", color=INK, pad=8)
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(fontsize=8, labelcolor=INK, edgecolor="#cbd2d9", framealpha=0.9, fancybox=False)
+        below: dict[str, Any] = {"loc": "outside lower center", "ncols": 4, "frameon": False, "columnspacing": 1}
+        owner, place = (axes.figure, below) if chart.legend_below else (axes, {})
+        owner.legend(fontsize=8, labelcolor=INK, edgecolor="#cbd2d9", framealpha=0.9, fancybox=False, **place)
 
 
 def _as_typed(figure: Figure) -> frozenset[str]:
     """Keep every text from being read as mathematics, and give it a font. Returns what no font can print."""
     missing: frozenset[str] = frozenset()
     for text in figure.findobj(Text):
-        words = fonts.composed("\n".join(map(printable, text.get_text().split("\n"))))
+        words = fonts.composed("\n".join(map(printable, in_a_text(text.get_text()).split("\n"))))
         if fonts.lacking(fonts.BODY, words):
             family = min(fonts.families_for(words)[0], key=lambda each: len(fonts.lacking(each, words)))
             text.set_fontproperties(FontProperties(fname=fonts.files()[family], size=text.get_fontsize()))
@@ -111,12 +117,14 @@ def _as_typed(figure: Figure) -> frozenset[str]:
     return missing
 
 
-def render(charts: Sequence[Chart], kind: str, *, with_titles: bool) -> tuple[bytes, frozenset[str]]:
+def render(
+    charts: Sequence[Chart], kind: str, *, with_titles: bool, width: float = WIDTH
+) -> tuple[bytes, frozenset[str]]:
     """The charts as one png, svg or pdf, and the characters that no font could print."""
     columns = 2 if len(charts) in (2, 4) and not any(each.wide for each in charts) else 1
     heights = [each.height + 0.5 * with_titles for each in charts[::columns]]
     layout = ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.1) if with_titles else ConstrainedLayoutEngine()
-    figure = Figure(figsize=(WIDTH if columns == 1 else 10, sum(heights)), layout=layout, facecolor="white")
+    figure = Figure(figsize=(width if columns == 1 else 10, sum(heights)), layout=layout, facecolor="white")
     places: Any = figure.subfigures(len(heights), columns, height_ratios=heights, squeeze=False)
     for chart, place in zip(charts, places.flat, strict=True):
         _draw(chart, place.add_subplot(), with_title=with_titles)

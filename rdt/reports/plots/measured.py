@@ -77,3 +77,19 @@ def _round_numbers(low: float, high: float) -> list[float]:
     is_wide = high / low > 6
     locator = LogLocator(subs=(1, 2, 5) if high / low < 500 else (1,)) if is_wide else MaxNLocator(6)
     return [each for each in locator.tick_values(low, high) if low <= each <= high]
+
+
+def against_limits(values: Sequence[float], limits: Limits, unit: str | None) -> Chart:
+    """Each value in the order of its entry, while there is no verdict to say more."""
+
+    def draw(axes: Axes) -> None:
+        for is_within, color, label in ((True, BLUE, "Values"), (False, RED, "Outside the limits")):
+            if own := [(place, each) for place, each in enumerate(values, 1) if limits.hold(each) == is_within]:
+                axes.plot(*zip(*own, strict=True), "o", color=color, markersize=4, label=label)
+        for side, limit in (("Lower", limits.lower), ("Upper", limits.upper)):
+            if limit is not None:
+                axes.axhline(limit, color=RED, linewidth=1.4, label=f"{side}: {with_unit(limit, unit)}")
+        axes.set(xlabel="Result", ylabel=titled("Value", unit))
+        axes.xaxis.set_major_locator(MaxNLocator(7, integer=True))
+
+    return Chart("Each value against the limits", "In the order in which they were entered.", draw, legend_below=True)

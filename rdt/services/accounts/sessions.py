@@ -4,7 +4,7 @@ import secrets
 from contextlib import suppress
 from datetime import timedelta
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, select
 
 from rdt.db import revisions, unsealed
 from rdt.db.tables import sessions, tokens, uploads, users
@@ -18,10 +18,11 @@ from rdt.services.storage.database import Database, one_transaction, reading, sc
 
 IDLE, LONGEST = timedelta(hours=1), timedelta(hours=12)
 _TOUCH = timedelta(minutes=1)  # how stale a session's last use may be before it is written again
-_UPLOAD = timedelta(hours=1)
+_UPLOAD, _MOST_UPLOADS = timedelta(hours=1), 5
 
 
-def _begin(connection: Connection, user: str, kind: str, lasting: timedelta) -> str:
+def begin(connection: Connection, user: str, kind: str, lasting: timedelta) -> str:
+    """The secret of a new session, or of a code of some other `kind`."""
     secret = secrets.token_urlsafe(32)
     row = {"id": unsealed.digest(kind, secret), "user": user, "ends_at": unsealed.from_now(LONGEST)}
     unsealed.put(connection, sessions, row, lasting)
@@ -32,20 +33,20 @@ def sign_in(db: Database, name: str, password: str, address: str) -> str:
     """The secret of a new session."""
     user = authenticate(db, name, password, address)
     with scratch(db) as connection:
-        return _begin(connection, user["key"], "session", IDLE)
+        return begin(connection, user["key"], "session", IDLE)
 
 
 def change_password(db: Database, user: str, password: str) -> str:
     """End all of a user's sessions and begin one, with the new password. Returns its secret."""
     with one_transaction(db) as inner, scratch(inner) as connection:
         revise_user(inner, user, password=password, reason="Changed by its user")
-        return _begin(connection, user, "session", IDLE)
+        return begin(connection, user, "session", IDLE)
 
 
 def one_time_code(db: Database, user: str) -> str:
     """A code that signs a user in once, within the hour."""
     with scratch(db) as connection:
-        return _begin(connection, revisions.find(connection, users, user)["key"], "code", IDLE)
+        return begin(connection, revisions.find(connection, users, user)["key"], "code", IDLE)
 
 
 def sign_in_by_code(db: Database, code: str) -> str:
@@ -54,7 +55,7 @@ def sign_in_by_code(db: Database, code: str) -> str:
         if (row := unsealed.get(connection, sessions, unsealed.digest("code", code))) is None:
             raise NotSignedInError("That link has been used, or is too old. Sign in with your password.")
         unsealed.drop(connection, sessions, id=row["id"])
-        return _begin(connection, row["user"], "session", IDLE)
+        return begin(connection, row["user"], "session", IDLE)
 
 
 def session(db: Database, secret: str) -> Caller | None:
@@ -98,9 +99,11 @@ def token_holder(db: Database, token: str) -> Caller | None:
 
 
 def hold_upload(db: Database, user: str, source: Source) -> str:
-    """Keep a file while its user looks at the preview, and return its id. A user has one at a time."""
+    """Keep a file while its user looks at the preview, and return its id. A user's oldest gives way to the sixth."""
     with scratch(db) as connection:
-        unsealed.drop(connection, uploads, user=user)
+        own = select(uploads.c.id).where(uploads.c.user == user).order_by(uploads.c.expires_at.desc())
+        for old in connection.scalars(own.offset(_MOST_UPLOADS - 1)).all():
+            unsealed.drop(connection, uploads, id=old)
         row = {"id": secrets.token_hex(16), "user": user, "name": source.name, "content": source.content}
         unsealed.put(connection, uploads, row, _UPLOAD)
     return str(row["id"])

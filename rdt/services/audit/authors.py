@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, select
 
-from rdt.db import ledger, revisions
+from rdt.db import ledger
 from rdt.db.record_entries import own_entries
 from rdt.db.tables import users
 from rdt.domain import text
@@ -26,11 +26,23 @@ def _words(name: str) -> Name:
     return frozenset(re.findall(r"[^\W_]+", text.lookup(bare)) or [name])
 
 
-def _names_of(connection: Connection, person: str) -> set[Name]:
-    """The name itself and, if it is an account's, every full name that the account has had."""
-    account = revisions.latest(connection, users, person)
-    history = revisions.every(connection, users, account["key"]) if account else []
-    return {_words(person), *(_words(each["name"]) for each in history if each["name"])}
+class People:
+    """Tells whether two names are one person's. An account goes by its key, and by every full name that it has had."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._names: dict[str, set[Name]] = {}
+        for lookup, name in connection.execute(select(users.c.lookup, users.c.name)):
+            self._names.setdefault(lookup, {_words(lookup)}).add(_words(name or lookup))
+
+    def _of(self, person: str) -> set[Name]:
+        lookup = text.lookup(person)
+        if lookup not in self._names:
+            self._names[lookup] = {_words(lookup)}
+        return self._names[lookup]
+
+    def are_one(self, one: str, other: str) -> bool:
+        """Each is an account's key, or a name that was only claimed."""
+        return not self._of(one).isdisjoint(self._of(other))
 
 
 def _also_weighed(connection: Connection, verdict: str) -> Iterator[tuple[str, str]]:
@@ -59,5 +71,5 @@ def contributions(connection: Connection, record: RecordName, entry: int) -> lis
 
 def own_contribution(connection: Connection, account: str, changes: list[Event]) -> Event | None:
     """The latest that is this account's: under its key, under its full name, or by an account of that full name."""
-    own = _names_of(connection, account)
-    return next((each for each in reversed(changes) if own & _names_of(connection, each.recorded_by)), None)
+    people = People(connection)
+    return next((each for each in reversed(changes) if people.are_one(account, each.recorded_by)), None)

@@ -67,6 +67,24 @@ def _check_signer(connection: Connection, signer: Caller, meaning: str, name: Re
         raise ForbiddenError(f"{name.key} was made by {authors}. Only an author signs as authored.")
 
 
+def meanings_open_to(db: Database, person: Caller, record: str) -> tuple[list[str], str]:
+    """The meanings with which someone could sign a record now and, if there is none, why not."""
+    with reading(db) as connection:
+        name = resolve(connection, record)
+        try:
+            row, _ = _signable(connection, name)
+        except RefusedError as refusal:
+            return [], str(refusal)
+        is_author = own_contribution(connection, person.key, contributions(connection, name, row["entry"])) is not None
+        own = [each for each in store.search(connection, name) if each["signer"] == person.key]
+    given = [each["meaning"] for each in own if each["record_entry"] == row["entry"]]
+    if "approved" in given or (is_author and "authored" in given):
+        return [], f"You have signed {name.key} as {given[-1]}."
+    fitting = ["authored"] if is_author else ["approved", "reviewed"]
+    allowed = [each for each in fitting if reaches(person.role, MEANINGS[each]) and each not in given]
+    return allowed, "" if allowed else f"To sign {name.key} as {fitting[0]} takes the role {MEANINGS[fitting[0]]}."
+
+
 def as_signer(db: Database, password: str) -> Database:
     """The handle of a user who has just given their password. Behind a token, it has no more than the token's role."""
     account = authenticate(db, person_of(db), password, f"sign-off by {text.lookup(person_of(db))}")

@@ -15,15 +15,23 @@ from rdt.files.records import RecordsFile
 from rdt.files.source import File
 from rdt.services.catalog.products import new_product
 from rdt.services.catalog.requirements import new_requirement
+from rdt.services.results.layouts import layout_name, with_saved_answers
 from rdt.services.storage.conversions import goal_of
-from rdt.services.storage.database import Database, writing
+from rdt.services.storage.database import Database, reading, writing
 from rdt.services.storage.revising import differences
+from rdt.services.workflows.keys import product_called
 
 Prepare = Callable[[Change, str, dict[str, Any]], tuple[dict[str, Any], list[str]]]
 
 
 def _import(
-    db: Database, table: Revised[Any], sheet: RecordsFile, prepare: Prepare, dry_run: bool, reason: str | None
+    db: Database,
+    table: Revised[Any],
+    sheet: RecordsFile,
+    prepare: Prepare,
+    dry_run: bool,
+    reason: str | None,
+    save_layout: str | None = None,
 ) -> Imported:
     kind, warnings = revisions.noun(table), list(sheet.table.warnings)
     added: list[str] = []
@@ -62,7 +70,9 @@ def _import(
         sheet.table.finish()
         if not added:
             raise RefusedError(f"Every {kind} in {sheet.read.name} is on record already, so there is nothing to add.")
-        files.keep(change, sheet.read.name, sheet.table.source.content, sheet.read)
+        files.keep(
+            change, sheet.read.name, sheet.table.source.content, sheet.read, layout_name=layout_name(save_layout)
+        )
         summary = f"Imported {plural(len(added), kind)} from {sheet.read.name}: {listed(added)}"
         change.record(f"{kind}.import", f"{kind}s", summary, text.optional("reason", reason))
     return Imported(
@@ -88,13 +98,16 @@ def import_requirements(
     db: Database,
     file: File,
     *,
+    layout: str | None = None,
+    save_layout: str | None = None,
     dry_run: bool = False,
     reason: str | None = None,
     **options: Unpack[RequirementSheetOptions],
 ) -> Imported:
     """Add the requirements in a sheet, all or none. Its columns are `key` and the options of `add_requirement`.
 
-    `RequirementSheetOptions` fit a team's own sheet to those.
+    `RequirementSheetOptions` fit a team's own sheet to those. `save_layout` gives that fit a name, and `layout`
+    reads by the one that has that name.
 
     >>> import_requirements(db, "requirements.csv").added
     ('REQ-2',)
@@ -104,11 +117,14 @@ def import_requirements(
         if missing := [name for name in ("product", "confidence") if name not in given]:
             raise RefusedError(f"The {listed(missing)} is blank. Fill it in.")
         connection, added = change.connection, []
-        if options.get("add_product") and not revisions.latest(connection, products, given["product"]):
-            key = text.new_key("product", given["product"])
-            revisions.add(change, products, key, new_product(connection, key)[0])
-            added.append(f"The product {key} was added for it.")
+        if options.get("add_product"):
+            given["product"], name = product_called(connection, given["product"])
+            if not revisions.latest(connection, products, key := given["product"]):
+                revisions.add(change, products, key, new_product(connection, key, name=name)[0])
+                added.append(f"The product {key} was added for it.")
         values, cautions = new_requirement(connection, **given)
         return values, added + cautions + goal_of(cast(RequirementRow, values)).cautions()
 
-    return _import(db, requirements, RecordsFile(file, "requirement", options), prepare, dry_run, reason)
+    with reading(db) as connection:
+        given = with_saved_answers(connection, layout, options)
+    return _import(db, requirements, RecordsFile(file, "requirement", given), prepare, dry_run, reason, save_layout)

@@ -29,7 +29,7 @@ def kind_to_write(path: str | os.PathLike[str], kinds: tuple[str, ...]) -> str:
     raise RefusedError(f"{str(target)!r} cannot be written: {cause}. Give another name.")
 
 
-def system_document(file: str) -> Mapping[str, Any]:
+def system_document(file: str | Source) -> Mapping[str, Any]:
     """What a system's TOML or JSON file holds."""
     from rdt.files.system import load
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from rdt.domain.auditing import Standing
-from rdt.domain.display import plural, rounded
+from rdt.domain.display import in_words, plural, rounded
 from rdt.domain.file_reading import StoredFile, Written
 from rdt.domain.kinds.kind import time_in_words
 from rdt.domain.lives.registry import family_of
@@ -60,17 +60,6 @@ def _requirement(item: Requirement) -> dict[str, Cell]:
     return {"key": item.key, "product": item.product, **goal, "unit": item.unit, **rest, **filled}
 
 
-def _in_words(value: Any) -> Cell:
-    """A list or an object as one cell."""
-    if isinstance(value, list):
-        return "; ".join(str(_in_words(each)) for each in value)
-    if isinstance(value, dict):
-        told = ((name.replace("_", " "), _in_words(each)) for name, each in value.items())
-        return ", ".join(f"{name}: {cell}" for name, cell in told if cell not in (None, ""))
-    cell: Cell = value
-    return cell
-
-
 def _standing(item: Standing) -> dict[str, Cell]:
     """Its verdict has several columns."""
     verdict = item.verdict.model_dump(mode="json") if item.verdict else {}
@@ -80,7 +69,7 @@ def _standing(item: Standing) -> dict[str, Cell]:
 
 
 def _flat(fields: Mapping[str, Any]) -> dict[str, Cell]:
-    return {name.replace("_", " "): _in_words(value) for name, value in fields.items() if name not in _NESTED}
+    return {name.replace("_", " "): in_words(value) for name, value in fields.items() if name not in _NESTED}
 
 
 def _row(item: Model, *, is_history: bool) -> dict[str, Cell]:

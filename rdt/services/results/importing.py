@@ -1,11 +1,10 @@
 """Importing a file of results into a campaign."""
 
-import json
 from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, Unpack
 
-from sqlalchemy import Connection, select
+from sqlalchemy import select
 
 from rdt.db import files, results, revisions
 from rdt.db.ledger import Change
@@ -15,7 +14,7 @@ from rdt.domain.display import listed, number, plural
 from rdt.domain.file_reading import FileOptions
 from rdt.domain.layout import Layout
 from rdt.domain.records import ResultsChanged
-from rdt.errors import NotFoundError, RefusedError
+from rdt.errors import RefusedError
 from rdt.files.opening import Share
 from rdt.files.results import ResultsFile
 from rdt.files.source import File, Source, read_source
@@ -24,18 +23,11 @@ from rdt.services.catalog.counting_once import holders_of, refuse_shared_files
 from rdt.services.catalog.relevance import are_related
 from rdt.services.results.changing import record
 from rdt.services.results.intake import Intake, confirmation
+from rdt.services.results.layouts import layout_name, saved_layout
 from rdt.services.storage.conversions import Terms, product_of
 from rdt.services.storage.database import Database, writing
 from rdt.services.storage.revising import NothingChangedError
 from rdt.services.verdicts.campaign_state import CampaignState, plan_input
-
-
-def _saved_layout(connection: Connection, name: str) -> Layout:
-    saved = files.saved_layouts(connection)
-    if (row := saved.get(text.lookup(name))) is None:
-        known = f"There are {listed([each['layout_name'] for each in saved.values()])}" if saved else "None is saved"
-        raise NotFoundError(f"There is no layout {name!r}. {known}: an import with --save-layout saves one.")
-    return Layout.model_validate(json.loads(row["reading"])["layout"])
 
 
 def _other_keys(state: CampaignState) -> set[str]:
@@ -190,7 +182,6 @@ def import_results(
     """
     original = read_source(file)  # before the lock is taken, since a pipe can be slow
     with writing(db, dry_run=dry_run) as change:
-        saved = None if layout is None else _saved_layout(change.connection, layout)
-        name = None if save_layout is None else text.new_key("layout", save_layout)
+        saved, name = saved_layout(change.connection, layout), layout_name(save_layout)
         taking = Import(more_units, saved, name, reason=text.optional("reason", reason), progress=progress)
         return take_file(change, campaign, original, options, taking).model_copy(update={"dry_run": dry_run})

@@ -41,7 +41,8 @@ def _row_for(connection: Connection, requirement: RequirementRow) -> dict[str, A
         "product": found.standing.product,
         "state": found.standing.state,
         "stale_verdicts": found.stale_verdicts,
-        "document": found.model_dump_json(),
+        "document": found.as_document(),
+        "to_sign": found.signing_document(),
     }
 
 

@@ -1,8 +1,7 @@
 """Working out where one requirement stands."""
 
 import json
-from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 from sqlalchemy import Connection
 
@@ -12,7 +11,7 @@ from rdt.db.revisions import Row
 from rdt.db.rows import PlanRow, RequirementRow
 from rdt.db.tables import plans
 from rdt.domain import text
-from rdt.domain.auditing import Standing, State
+from rdt.domain.auditing import NextAction, RecordName, Standing, State
 from rdt.domain.kinds.registry import in_brief, kind_of
 from rdt.domain.model import Model
 from rdt.domain.verdict_records import VerdictSummary
@@ -32,12 +31,34 @@ from rdt.services.verdicts.staleness import summaries
 _MOST_TO_JUDGE = 10_000
 
 
+class ToSign(Model):
+    """What is ready for signatures: a verdict that concludes and stands or, before any result, the plan."""
+
+    kind: Literal["plan", "verdict"]
+    key: str
+    revision: int | None
+    authors: tuple[str, ...]
+
+
 class WorkedOut(Model):
     """A requirement's standing, with what deciding its campaigns again would give."""
 
     standing: Standing
     outlooks: dict[str, Outlook]
     stale_verdicts: int
+    to_sign: ToSign | None = None
+
+    def as_document(self) -> str:
+        """As it is kept."""
+        return self.model_dump_json(exclude={"to_sign"})
+
+    def signing_document(self) -> str | None:
+        """Kept apart, since an overview reads it for every requirement."""
+        return self.to_sign.model_dump_json() if self.to_sign else None
+
+
+def _step(action: NextAction, record: str, words: str) -> dict[str, Any]:
+    return {"next_action": action, "next_record": record, "next_step": words}
 
 
 def share_run(state: CampaignState, plan: PlanRow, outlook: Outlook | None) -> float | None:
@@ -128,22 +149,23 @@ class _Requirement:
         asked = [self.verdicts.get(key) for key in (*reversed(self.campaigns), None)]
         return {"state": "open", "verdict": next(filter(None, asked), None)}
 
-    def _next_step(self, state: CampaignState, plan: PlanRow) -> str | None:
+    def _next_step(self, state: CampaignState, plan: PlanRow) -> dict[str, Any]:
         key, outlook, verdict = state.key, self._outlook(state), self.verdicts.get(state.key)
         is_stale = outlook.plan_is_stale if outlook else bool(staleness(self._connection, plan).blocking)
         if is_stale and not self._is_rejected(state):
-            return f"Revise {plan['key']}, which is stale, and move {key} to it"
+            return _step("revise_plan", plan["key"], f"Revise {plan['key']}, which is stale, and move {key} to it")
         if outlook and outlook.asks:
             if verdict and current_verdict(state, plan):
-                return f"Answer the question of {verdict.id}"
-            return f"Decide {key}, to see its question"
+                return _step("answer", verdict.id, f"Answer the question of {verdict.id}")
+            return _step("decide", key, f"Decide {key}, to see its question")
         if outlook and outlook.outcome == "continue":
-            return f"Enter results for {key}"
+            return _step("results", key, f"Enter results for {key}")
         if verdict and verdict.stale and verdict.outcome == "accept" and not verdict.overturned:
-            return f"Decide {key} again, since its record has changed"
+            return _step("decide", key, f"Decide {key} again, since its record has changed")
         if is_stale and verdict and current_verdict(state, plan):  # deciding again would only repeat its reject
-            return f"Test again or, if the requirement was wrong, revise {plan['key']} and move {key} to it"
-        return f"Decide {key}" if verdict is None or verdict.stale else None
+            words = f"Test again or, if the requirement was wrong, revise {plan['key']} and move {key} to it"
+            return _step("revise_plan", plan["key"], words)
+        return _step("decide", key, f"Decide {key}") if verdict is None or verdict.stale else {}
 
     def under_way(self, state: CampaignState) -> dict[str, Any]:
         """How far a campaign has got, and what to do next."""
@@ -157,7 +179,7 @@ class _Requirement:
             "failures": tally.failures,
             "progress": share_run(state, plan, self._outlook(state)),
             "rejected": self._is_rejected(state),
-            "next_step": self._next_step(state, plan),
+            **self._next_step(state, plan),
         }
 
 
@@ -168,36 +190,53 @@ def _state_of_accept(verdict: VerdictSummary) -> State:
 
 
 def _before_any_campaign(
-    connection: Connection, made: Sequence[PlanRow], by_components: bool, verdict: VerdictSummary | None
+    connection: Connection, row: RequirementRow, by_components: bool, verdict: VerdictSummary | None
 ) -> dict[str, Any]:
-    if made:
+    if made := revisions.current(connection, plans, requirement=row["key"]):
         plan = max(made, key=lambda each: each["entry"])
-        step = "Revise {}, which is stale" if staleness(connection, plan).blocking else "Start a campaign on {}"
-        return {"plan": plan["key"], "test": in_brief(design_of(plan)), "next_step": step.format(plan["key"])}
+        key, planned = plan["key"], {"plan": plan["key"], "test": in_brief(design_of(plan))}
+        if staleness(connection, plan).blocking:
+            return planned | _step("revise_plan", key, f"Revise {key}, which is stale")
+        return planned | _step("start", key, f"Start a campaign on {key}")
     if not by_components:
-        return {"next_step": "Create a plan"}
+        return _step("plan", row["key"], "Create a plan")
+    test = {"test": "from its components"}
     if verdict is None or verdict.stale:
-        return {"test": "from its components", "next_step": "Decide the system"}
-    return {
-        "test": "from its components",
-        "next_step": "Test its components" if verdict.outcome == "continue" else None,
-    }
+        return test | _step("decide_system", row["key"], "Decide the system")
+    return test | _step("test_components", row["key"], "Test its components") if verdict.outcome == "continue" else test
+
+
+def _to_sign(connection: Connection, standing: Standing) -> ToSign | None:
+    verdict, revision = standing.verdict, None
+    kind: Literal["plan", "verdict"]
+    if verdict and verdict.outcome != "continue" and not verdict.stale:
+        kind, key, entry = "verdict", verdict.id, verdict.entry
+    elif standing.plan and not standing.units_on_record and standing.next_action != "revise_plan":
+        plan = revisions.find(connection, plans, standing.plan)
+        kind, key, entry, revision = "plan", plan["key"], plan["entry"], plan["revision"]
+    else:
+        return None
+    from rdt.services.audit.authors import contributions  # it rests on services that rest on this
+
+    changes = contributions(connection, RecordName(kind=kind, key=key), entry)
+    return ToSign(kind=kind, key=key, revision=revision, authors=tuple(each.recorded_by for each in changes))
 
 
 def work_out(connection: Connection, row: RequirementRow) -> WorkedOut:
     """From the records of a requirement, given as its latest revision."""
     product, requirement = product_of(connection, row), _Requirement(connection, row)
-    found = requirement.state()
+    found: dict[str, Any] = {"next_step": None, **requirement.state()}
     if requirement.campaigns:
         found |= requirement.under_way(list(requirement.campaigns.values())[-1])
     else:
-        made = revisions.current(connection, plans, requirement=row["key"])
-        found |= _before_any_campaign(connection, made, is_judged_by_components(product, row), found["verdict"])
+        found |= _before_any_campaign(connection, row, is_judged_by_components(product, row), found["verdict"])
         if found["state"] == "needs_information":
-            found["next_step"] = f"Answer the question of {found['verdict'].id}"
+            found |= _step("answer", found["verdict"].id, f"Answer the question of {found['verdict'].id}")
     claim = goal_of(row).claim(terms_of(product, row).clock.unit)
+    standing = Standing(product=row["product"], requirement=row["key"], claim=claim, **found)
     return WorkedOut(
-        standing=Standing(product=row["product"], requirement=row["key"], claim=claim, **found),
+        standing=standing,
         outlooks=requirement.outlooks,
         stale_verdicts=sum(each.stale for each in requirement.verdicts.values()),
+        to_sign=_to_sign(connection, standing),
     )

@@ -26,6 +26,7 @@ from rdt.services.catalog.relevance import own_requirements
 from rdt.services.planning.plans import create_plan
 from rdt.services.results.campaigns import CampaignOptions, start_campaign
 from rdt.services.results.importing import Import, take_file
+from rdt.services.results.layouts import layout_name, saved_layout
 from rdt.services.storage.conversions import design_of, is_judged_by_components, terms_of
 from rdt.services.storage.database import Database, all_or_nothing, reading, writing
 from rdt.services.storage.revising import NothingChangedError
@@ -60,6 +61,14 @@ class _Work:
                 yield
         except RefusedError as error:
             self._faults.append(f"  {requirement}: {error}".replace("\n", "\n    "))
+
+    def only(self, keys: Sequence[str]) -> list[RequirementRow]:
+        """Those of its requirements that are named; all, if none is."""
+        own = {row["lookup"]: row for row in self.requirements}
+        if strangers := [key for key in keys if text.lookup(key) not in own]:
+            raise RefusedError(f"{self.product['key']} has no requirement {strangers[0]!r}. See `rdt status`.")
+        wanted = {*map(text.lookup, keys)} or own
+        return [row for row in self.requirements if row["lookup"] in wanted]
 
     def did(self, step: Step, warnings: tuple[str, ...]) -> None:
         """Note a step."""
@@ -250,6 +259,8 @@ def import_workbook(
     product: str,
     requirement_column: str | None = None,
     skip_sheets: Sequence[str] = (),
+    layout: str | None = None,
+    save_layout: str | None = None,
     more_units: bool = False,
     dry_run: bool = False,
     reason: str | None = None,
@@ -259,7 +270,7 @@ def import_workbook(
 
     Each sheet is named after a requirement or a campaign, or has a column that names one in each row: that headed
     requirement, or the `requirement_column`. Any other sheet that may hold results must be among the `skip_sheets`.
-    `more_units` is as for `add_result`.
+    `more_units`, `layout` and `save_layout` are as for `import_results`.
 
     >>> import_workbook(db, "workbook.csv", product="PUMP").items[0].record
     'DV-1'
@@ -270,10 +281,11 @@ def import_workbook(
     with _working(db, product, reason, dry_run) as work:
         owners = {each.key: row for row in work.requirements for each in work.campaigns_of(row)}
         owners |= {row["key"]: row for row in work.requirements}
+        saved, name_to_save = saved_layout(work.connection, layout), layout_name(save_layout)
         shares = shares_of(original, list(owners), how, requirement_column, options.several(skip_sheets))
         for name, share in sorted(shares, key=lambda pair: text.natural(owners[pair[0]]["key"])):
             with work.attempt(owners[name]["key"]):
-                taking = Import(more_units, share=share, is_for_its_requirement=True, reason=work.reason)
+                taking = Import(more_units, saved, name_to_save, share, is_for_its_requirement=True, reason=work.reason)
                 _import(work, owners[name], name, original, how, taking)
         named = {owners[name]["key"] for name, _ in shares}
         work.passed_over |= {
@@ -295,16 +307,17 @@ def _decide(work: _Work, row: RequirementRow, campaign: str | None) -> None:
     work.did(step, (*verdict.questions, *verdict.warnings))
 
 
-def decide_verdicts(db: Database, *, product: str, dry_run: bool = False) -> Batch:
+def decide_verdicts(db: Database, *, product: str, requirements: Sequence[str] = (), dry_run: bool = False) -> Batch:
     """Decide each of a product's requirements on its latest campaign that has results, all or none.
 
-    A system's requirement that has no campaign is decided from its components.
+    A system's requirement that has no campaign is decided from its components. `requirements` names the only ones to
+    decide.
 
     >>> [each.outcome for each in decide_verdicts(db, product="PUMP").items]
     ['continue']
     """
     with _working(db, product, None, dry_run) as work:
-        for row in work.requirements:
+        for row in work.only(options.several(requirements)):
             started = work.campaigns_of(row)
             run = [
                 each.key

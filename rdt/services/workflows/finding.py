@@ -21,7 +21,7 @@ from rdt.services.catalog.relevance import own_requirements
 from rdt.services.catalog.requirements import add_requirement, new_requirement, restated
 from rdt.services.storage.conversions import goal_of, terms_of
 from rdt.services.storage.database import Database
-from rdt.services.workflows.keys import new_key
+from rdt.services.workflows.keys import new_key, product_called
 
 
 def _has_these_terms(product: ProductRow, row: RequirementRow, wanted: RequirementRow) -> bool:
@@ -48,16 +48,17 @@ class Finding:
         self.created: list[str] = []
         self.warnings: list[str] = []
 
-    def product(self, key: str, terms: Mapping[str, Any]) -> ProductRow:
+    def product(self, given: str, terms: Mapping[str, Any]) -> ProductRow:
         """A new one takes the Weibull of its first requirement, so that later tests and evidence need not repeat it."""
+        key, name = product_called(self._connection, given)
         if revisions.latest(self._connection, products, key) is None:
             if near := revisions.nearest(self._connection, [products], key):
-                self.warnings.append(f"The product {key} is new. If you meant {near}, judge the file again for that.")
+                self.warnings.append(f"The product {key} is new. Check that you did not mean {near}.")
             model = {name: terms[name] for name in present(terms, ["shape", "shape_range"])}
             unit = terms.get("unit") or unit_implied(terms)
             if not unit or terms.get("model") or implied_model(terms):
                 model = {}
-            made = add_product(self._db, key, unit=unit if model else None, reason=self._reason, **model)
+            made = add_product(self._db, key, name=name, unit=unit if model else None, reason=self._reason, **model)
             self.created.append(f"product {made.key}")
             self.warnings += made.warnings
         return revisions.find(self._connection, products, key)

@@ -13,6 +13,7 @@ from rdt.db.tables import campaigns, plans
 from rdt.domain import text
 from rdt.domain.display import listed, rounded
 from rdt.domain.kinds.registry import in_brief
+from rdt.domain.layout import Layout
 from rdt.domain.measured.findings import why_unusable
 from rdt.domain.rules.v2.case import builds_differ
 from rdt.errors import RefusedError
@@ -43,11 +44,16 @@ class FinishedTest:
         self._found, self._reason = found, reason
         self._terms = own_terms(product_of(connection, requirement), requirement)
 
-    def read(self, original: Source, how: Mapping[str, Any]) -> ResultsFile:
+    def read(self, original: Source, how: Mapping[str, Any], saved: Layout | None) -> ResultsFile:
         """The file, as this requirement takes it."""
         family = self._terms.model.family
         file = reader_for(self._terms)(
-            original, self._terms.clock, how, needs_time=not family.counts_trials, repairable=family.repairable
+            original,
+            self._terms.clock,
+            how,
+            needs_time=not family.counts_trials,
+            repairable=family.repairable,
+            saved=saved,
         )
         life = self._requirement["life"]
         if life and (longest := file.longest_bare_time) > _MOST_LIVES * life:

@@ -7,11 +7,17 @@ from typing import Any
 
 from rdt.domain.choices import Role
 from rdt.domain.text import KEY
+from rdt.reports import plots
 from rdt.reports.blocks import Part
-from rdt.reports.documents.model import Block, Cautions, Document, Section, as_data
+from rdt.reports.documents.model import Block, Cautions, Document, Section, Tone, as_data
+from rdt.reports.files import DRY_RUN
 from rdt.reports.layout import sentences
-from rdt.reports.plots import as_data_url
+from rdt.reports.plots.canvas import Chart
+from rdt.web.pages.advice import for_a_page
 from rdt.web.rendering import url
+
+Content = dict[str, Any]
+"""What a template takes."""
 
 _ADDRESSES = {
     "product": "/products/{key}",
@@ -26,15 +32,22 @@ _ADDRESSES = {
     "token": "/tokens/{key}",
 }
 _KEY = re.compile(rf"({KEY.pattern})(?:$|,? revision| \()")
+_INCHES = 5.0  # narrower than on paper, so that its words are legible on a phone
 
 
 @dataclass(frozen=True)
 class Link:
-    """Something to do, shown to those who have the role."""
+    """Something to do, shown to those who have the role. The `main` one is the next step."""
 
     label: str
     url: str
     role: Role = "viewer"
+    main: bool = False
+
+
+def address_of(kind: str, key: str) -> str:
+    """That of a record's page."""
+    return url(_ADDRESSES[kind], key=key)
 
 
 def from_parts(parts: Iterable[Part], warnings: Sequence[str] = ()) -> Iterator[Block]:
@@ -60,9 +73,13 @@ def _linked(block: dict[str, Any], addresses: Mapping[str, str]) -> dict[str, An
     return block
 
 
-def content(document: Document, addresses: Mapping[str, str] | None = None, **more: Any) -> dict[str, Any]:
+def _drawn(chart: Chart) -> str:
+    return plots.as_data_url(chart, None if chart.wide else _INCHES)
+
+
+def content(document: Document, addresses: Mapping[str, str] | None = None, **more: Any) -> Content:
     """A document as the templates take it. `addresses` are those of further kinds of record."""
-    data = as_data(document, as_data_url)
+    data = as_data(document, _drawn, for_a_page)
     for section in data["sections"]:
         section["blocks"] = [_linked(block, {**_ADDRESSES, **(addresses or {})}) for block in section["blocks"]]
     return data | more
@@ -79,3 +96,12 @@ def told(
 def listed(heading: str, lines: Sequence[Part], otherwise: str = "None yet.") -> Section:
     """A list without its count."""
     return Section(heading, [*from_parts(lines[1:])] if lines[1:] else [otherwise])
+
+
+def answered(
+    lines: Sequence[Part], warnings: Sequence[str] = (), charts: Sequence[Chart] = (), tone: Tone = "plain"
+) -> Content:
+    """An answer beside a form: its first sentence, its plots, and then the rest."""
+    first, *rest = [each for each in lines if each != DRY_RUN]
+    sections = [Section("", [Cautions(warnings), *charts, *from_parts(rest)])]
+    return content(Document(title="", subtitle="", answer=str(first), tone=tone, sections=sections))

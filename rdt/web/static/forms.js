@@ -1,32 +1,82 @@
-// Two ways to lose what was typed are beyond the server: a file that is too large to send, and a session that has ended.
+// What every form does in the browser. Each works without this, a little less smoothly.
 const KEPT = "rdt-typed";
 const forms = [...document.querySelectorAll("main form[method=post]:not([action$='/sign-in'])")];
-const typedIn = (form) => [...form.elements].filter((each) => each.name && !["hidden", "password", "file", "submit"].includes(each.type));
 
-for (const input of document.querySelectorAll("input[type=file]")) {
-  input.addEventListener("change", () => {
-    const most = Number(document.body.dataset.uploadMb);
-    const isTooLarge = input.files[0]?.size > most * 2 ** 20;
-    input.setCustomValidity(isTooLarge ? `This file is larger than the server's limit of ${most} MB.` : "");
-    input.reportValidity();
-  });
+// A question shows only where it applies. `data-when` is the notation of Field.when.
+function answerTo(form, name) {
+  const shown = [...form.querySelectorAll(`[name="${CSS.escape(name)}"]`)].filter((each) => !each.closest("[data-when][hidden]"));
+  return shown.find((each) => !["radio", "checkbox"].includes(each.type) || each.checked)?.value.trim() ?? "";
 }
+
+function showWhatApplies(form) {
+  const isSo = (term) => {
+    const [name, values] = term.split("=");
+    return values.split(",").includes(answerTo(form, name));
+  };
+  for (const part of form.querySelectorAll("[data-when]")) {
+    part.hidden = !part.dataset.when.split("|").some((way) => way.split(" ").filter(Boolean).every(isSo));
+  }
+  for (const button of form.querySelectorAll("[data-add-row]")) button.hidden = false;
+}
+
+function addRow(button) {
+  const last = button.previousElementSibling;
+  const row = last.cloneNode(true);
+  for (const hint of row.querySelectorAll("small")) hint.remove();
+  for (const control of row.querySelectorAll("input, select")) {
+    control.removeAttribute("id");
+    if (control.tagName === "INPUT") control.value = "";
+  }
+  last.after(row);
+  row.querySelector("input").focus();
+}
+
+function checkSize(input) {
+  const most = Number(document.body.dataset.uploadMb);
+  const isTooLarge = input.files[0]?.size > most * 2 ** 20;
+  document.getElementById(`${input.id}-error`).textContent = isTooLarge ? `This file is larger than the server's limit of ${most} MB.` : "";
+  if (isTooLarge) input.value = "";
+  return !isTooLarge;
+}
+
+const typedIn = (form) => [...form.elements].filter((each) => each.name && !["hidden", "password", "file", "submit"].includes(each.type));
+const isTicked = (control) => ["radio", "checkbox"].includes(control.type);
 
 for (const form of forms) {
+  form.addEventListener("input", () => showWhatApplies(form));
+  form.addEventListener("rdt:replaced", () => showWhatApplies(form));
+  form.addEventListener("change", (event) => {
+    const { target } = event;
+    if (target.type === "file" && !checkSize(target)) event.stopImmediatePropagation();
+    for (const box of target.dataset.ticks ? form.querySelectorAll(`[name=${target.dataset.ticks}]:enabled`) : []) {
+      box.checked = target.checked;
+    }
+  });
+  form.addEventListener("click", ({ target }) => target.matches("[data-add-row]") && addRow(target));
+  form.addEventListener("dragover", (event) => event.target.closest(".drop") && event.preventDefault());
+  form.addEventListener("drop", (event) => {
+    const input = event.target.closest(".drop")?.querySelector("input");
+    if (!input || !event.dataTransfer.files.length) return;
+    event.preventDefault();
+    input.files = event.dataTransfer.files;
+    for (const kind of ["input", "change"]) input.dispatchEvent(new Event(kind, { bubbles: true }));
+  });
   form.addEventListener("submit", () => {
-    const values = typedIn(form).map((each) => [each.name, each.type === "checkbox" ? each.checked : each.value]);
-    sessionStorage.setItem(KEPT, JSON.stringify({ action: form.action, values }));
+    const values = typedIn(form).map((each) => (isTicked(each) ? each.checked : each.value));
+    sessionStorage.setItem(KEPT, JSON.stringify({ action: form.getAttribute("action"), values }));
   });
 }
 
-// It is kept through the sign-in page, and put back on the first page after that.
+// If the session had ended, what was typed is kept through the sign-in page, and put back on the first page after that.
 if (!location.pathname.endsWith("/sign-in")) {
   const kept = JSON.parse(sessionStorage.getItem(KEPT));
-  const form = document.referrer.includes("/sign-in") && forms.find((each) => each.action === kept?.action);
+  const form = document.referrer.includes("/sign-in") && forms.find((each) => each.getAttribute("action") === kept?.action);
   sessionStorage.removeItem(KEPT);
-  for (const [name, value] of form ? kept.values : []) {
-    const field = form.elements[name];
-    field[field.type === "checkbox" ? "checked" : "value"] = value;
-    if (value && field.closest("details")) field.closest("details").open = true;
+  if (form && typedIn(form).length === kept.values.length) {
+    typedIn(form).forEach((control, place) => {
+      control[isTicked(control) ? "checked" : "value"] = kept.values[place];
+      if (kept.values[place] && control.closest("details")) control.closest("details").open = true;
+    });
   }
 }
+forms.forEach(showWhatApplies);

@@ -1,0 +1,1 @@
+"""What forms are made of, and how one is shown, checked and stored."""

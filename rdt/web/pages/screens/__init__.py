@@ -1,0 +1,1 @@
+"""The pages that take input. Each module has those of one job."""

@@ -1,0 +1,26 @@
+"""How a page shows who has signed its record, and offers to sign it."""
+
+from dataclasses import replace
+from typing import Any
+
+from rdt import services
+from rdt.domain.accounts import reaches
+from rdt.reports.accounts import signer
+from rdt.web.pages.forms.fields import Typed
+from rdt.web.pages.forms.running import embedded
+from rdt.web.pages.forms.screen import Sent
+from rdt.web.pages.screens.signing import SignOne
+
+
+def signing_of(db: services.Database, sent: Sent, kind: str, key: str, revision: int | None = None) -> dict[str, Any]:
+    """The signatures on a verdict, or on one revision of a plan, and the form if this person can add theirs."""
+    given = [e for e in services.list_signatures(db, record=f"{kind}:{key}").items if e.record_revision == revision]
+    screens = [SignOne] if reaches(sent.caller.role, "engineer") else []
+    forms = embedded(db, screens, replace(sent, keys={"kind": kind, "key": key}, query=Typed()))
+    return {
+        "signatures": {
+            "is_approved": any(each.meaning == "approved" for each in given),
+            "lines": [f"{each.meaning.capitalize()} by {signer(each)} on {each.recorded_at[:10]}" for each in given],
+        },
+        "signing": next((each for each in forms if each["button"]), None),
+    }

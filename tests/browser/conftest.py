@@ -1,0 +1,39 @@
+"""Chromium: the system's, or the one that RDT_TEST_CHROMIUM names."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from rdt.services.accounts import first_start
+from tests.browser.visitor import Visitor
+
+CHROMIUM = os.environ.get("RDT_TEST_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+@pytest.fixture
+def backend():
+    return "sqlite"
+
+
+@pytest.fixture
+def visitor():
+    """At the end, nothing may have gone wrong in the console, and nothing may have come from another host."""
+    if not CHROMIUM:
+        pytest.skip("no Chromium was found, so the pages were not tested in a browser")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-background-networking"])
+        expect.set_options(timeout=int(os.environ.get("PW", 30_000)))
+        yield (found := Visitor(browser.new_page(viewport={"width": 1366, "height": 768})))
+        browser.close()
+    assert found.complaints == []
+
+
+@pytest.fixture
+def founder(db, serve, visitor):
+    """The first admin, on the overview of an empty database, with every count at its start."""
+    visitor.url = serve().url
+    visitor.make_first_admin(f"{visitor.url}/start?code={first_start.new_code(db)}", "Test Lead")
+    visitor.begin()
+    return visitor
