@@ -9,6 +9,9 @@ from typing import NamedTuple
 
 _USERS_TEXT = r"(?<!\w)'[^']*'(?!\w)"
 _MENTION = re.compile(rf"`rdt (?P<command>[^`]+)`|`[^`]*`|{_USERS_TEXT}|(?<![\w-])(?P<flag>--[a-z][a-z-]*)")
+_LEADS_TO_AN_OPTION = re.compile(
+    r"(?:\b(?:[Gg]ive|[Dd]rop|[Uu]se|[Cc]heck|[Nn]ame|with|by|or|and)|\0)[^.()]{0,60}$|[.;] $"
+)
 
 
 class Option(NamedTuple):
@@ -40,9 +43,19 @@ def parts_of(message: str) -> list[str | Option | Action]:
     return [*parts, message[end:]]
 
 
-def without_actions(message: str) -> str:
-    """The message without the sentences that name a command, for a reader who is not the one to act."""
-    marked = "".join(
-        part.flag if isinstance(part, Option) else part if isinstance(part, str) else "\0" for part in parts_of(message)
-    )
-    return " ".join(each for each in re.split(r"(?<=[.?]) (?=[A-Z\0])", marked) if "\0" not in each)
+def without_advice(message: str) -> str:
+    """The message without what names a command or an option, for a reader who is not the one to act.
+
+    Its first sentence says what is the matter, and so loses only the clause that does. A later one goes whole.
+    """
+    marked = ""
+    for part in parts_of(message):
+        if isinstance(part, Option) and not _LEADS_TO_AN_OPTION.search(marked):
+            marked += part.flag  # it is in what a user wrote
+        else:
+            marked += part if isinstance(part, str) else "\0"
+    first, *rest = re.split(r"(?<=[.?]) (?=[A-Z\0])", marked)
+    if "\0" in first:
+        clause = re.match(r"([^\0]+)[,:;] ", first)
+        first = f"{clause[1]}." if clause else ""
+    return " ".join(filter(None, [first, *(each for each in rest if "\0" not in each)]))

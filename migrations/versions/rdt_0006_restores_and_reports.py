@@ -1,4 +1,4 @@
-"""Restores, and the ledger entry at which each standing was worked out."""
+"""Restores, what reports print, and the ledger entry at which each standing was worked out."""
 
 import sqlalchemy as sa
 from alembic import context, op
@@ -18,6 +18,12 @@ def upgrade() -> None:
         sa.Column("undone_head", sa.Text()),
         *earlier.required(WHOLE, "last_of_verdicts", "last_of_analyses", "last_of_files"),
     )
+    earlier.create_sealed(
+        "details", *earlier.required(sa.Text(), "kind", "record", "name"), sa.Column("value", sa.Text())
+    )
+    op.create_index("ix_details_kind_record", "details", ["kind", "record"])
+    for name in ("standard", "equipment", "conditions", "failure_definition", "inspection"):
+        op.add_column("plans", sa.Column(name, sa.Text()))
     op.drop_table("sessions")  # which signs everyone out
     earlier.create_working("sessions", *earlier.required(sa.Text(), "user", "ends_at", "expires_at"))
     op.create_index("ix_sessions_expires_at", "sessions", ["expires_at"])

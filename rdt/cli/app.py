@@ -19,7 +19,7 @@ from rdt.reports.layout import printable
 # The first words of a command line, in the order of the job. Each has a module.
 _WORDS = (
     "demo judge init status product requirement evidence plan campaign "
-    "result verdict system analysis report file audit "
+    "result verdict system analysis report details letterhead file audit "
     "signature calc serve user token db selftest"
 )
 _DESCRIPTION = """Plan a reliability demonstration test, judge its results, and keep the record for audit.

@@ -6,7 +6,7 @@ import typer
 
 from rdt import reports, services
 from rdt.cli.common import Run, command, group
-from rdt.cli.options import AS_OF, EXPORT, By, Limit, OfProduct, Record, declared, option
+from rdt.cli.options import AS_OF, EXPORT, By, Limit, OfProduct, Record, SigningKey, declared, option
 from rdt.cli.progress import progress_bar
 from rdt.domain.inputs.records import SINGLE
 from rdt.reports import audit as report
@@ -17,7 +17,6 @@ from rdt.reports.files import written
 app = group("Who changed what, and whether it all still holds.")
 
 NewFile = Annotated[str, typer.Argument(metavar="FILE", help="The file to write.")]
-SigningKey = Annotated[str | None, option("FILE", "The signing key, made on first use. Else RDT_KEY, else your own.")]
 
 
 @command(app, "log", AS_OF, EXPORT)
@@ -64,7 +63,7 @@ def verify(
     """Check that no record was altered.
 
     It checks the hash chain, the triggers, and every stored row against the ledger. It names each fault,
-    and exits 1 if there is any. --db can name an export.
+    and exits 1 if there is any. --db can name an export, or a PDF that carries one.
     """
     with progress_bar("Verifying") as progress:
         check = services.audit_verify(run.db, **run.given, progress=progress)
@@ -100,6 +99,9 @@ def export(
     run: Run,
     file: NewFile,
     verdict: Annotated[str | None, option("VERDICT", "Only this one, with all that it rests on.")] = None,
+    with_reports: Annotated[
+        bool, typer.Option("--with-reports", help="Add the protocols and reports, as PDF.")
+    ] = False,
     key: SigningKey = None,
 ) -> None:
     """Write the record, with its original files, to a signed ZIP file.
@@ -107,4 +109,5 @@ def export(
     On any machine, --db FILE then reads it, as in `rdt audit verify --db FILE`.
     """
     advice = "To check it on any machine, give it as the --db of `rdt audit verify` and `rdt audit replay`."
-    run.show(services.audit_export(run.db, **run.given), lambda answer: [*written(answer), advice])
+    write = reports.export_with_reports if with_reports else services.audit_export
+    run.show(write(run.db, **run.without("with_reports")), lambda answer: [*written(answer), advice])

@@ -70,3 +70,4 @@ Record = Annotated[
     typer.Argument(metavar="RECORD", help="Any key or id; plan:KEY where two share it; CAMPAIGN:SERIAL for a result."),
 ]
 Role = Annotated[str | None, declared(SINGLE["role"])]
+SigningKey = Annotated[str | None, option("FILE", "The signing key, made on first use. Else RDT_KEY, else your own.")]

@@ -23,7 +23,7 @@ from rdt.cli.options import (
 )
 from rdt.cli.plotting import Plot, show_plotted
 from rdt.domain.inputs.files import DRY_RUN
-from rdt.domain.inputs.plans import AT, DESIGN, SIZES, USE_PRIOR
+from rdt.domain.inputs.plans import AT, DESIGN, PROTOCOL, SIZES, USE_PRIOR
 from rdt.errors import RefusedError
 from rdt.reports import plans as report
 from rdt.reports import workflows
@@ -32,7 +32,7 @@ from rdt.reports.files import written
 app = group("How many units to test, and for how long.")
 
 
-@command(app, "create", USE_PRIOR, DESIGN)
+@command(app, "create", USE_PRIOR, DESIGN, PROTOCOL)
 def create(
     run: Run,
     key: NewKey,
@@ -78,7 +78,7 @@ def preview(
     )
 
 
-@command(app, "revise", USE_PRIOR, DESIGN)
+@command(app, "revise", USE_PRIOR, DESIGN, PROTOCOL)
 def revise(run: Run, key: Key, reason: Reason, details: Details = False, plot: Plot = None) -> None:
     """Design a plan again from today's inputs, as a new revision.
 

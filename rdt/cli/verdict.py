@@ -114,6 +114,8 @@ def list_(
     evidence: Annotated[str | None, option("KEY", "Only those that rest on this evidence.")] = None,
     state: Annotated[str | None, option("WORD", "Only the current, the stale or the superseded.")] = None,
     by: By = None,
+    approver: Annotated[str | None, option("NAME", "Only those that this person approved.")] = None,
+    caveat: Annotated[str | None, option("CODE", "Only those with this caveat, or with any or none.")] = None,
     since: Annotated[str | None, option("DATE", "From this day on (UTC).")] = None,
     until: Annotated[str | None, option("DATE", "Up to and including this day (UTC).")] = None,
     as_of: Annotated[

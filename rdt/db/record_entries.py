@@ -1,8 +1,12 @@
 """The ledger entries that wrote a record, in any of its revisions."""
 
+from collections.abc import Collection
+from typing import Any
+
 from sqlalchemy import Connection, Table, or_, select
 
-from rdt.db.tables import REVISED, analyses, attachments, results, signatures, users, verdicts
+from rdt.db.inserting import in_lots
+from rdt.db.tables import REVISED, analyses, attachments, details, files, results, signatures, users, verdicts
 from rdt.domain.auditing import RecordName
 
 
@@ -40,3 +44,20 @@ def attachment_entries(connection: Connection, record: RecordName) -> set[int]:
     if record.kind == "campaign":
         where.append((c.kind == "result") & (c.record.startswith(f"{record.key}:#", autoescape=True)))
     return set(connection.scalars(select(c.entry).where(or_(*where))))
+
+
+def written_by(connection: Connection, entries: Collection[int]) -> set[tuple[str, str]]:
+    """The kind and key of each record, file and account of which these entries wrote anything."""
+    found: set[tuple[str, str]] = set()
+
+    def rows(table: Table, *names: str) -> list[Any]:
+        query = select(*(table.c[name] for name in names)).distinct()
+        return [row for some in in_lots(entries) for row in connection.execute(query.where(table.c.entry.in_(some)))]
+
+    for kind, table in {**REVISED, "account": users}.items():
+        found |= {(kind, key) for (key,) in rows(table, "key")}
+    for kind, letter, numbered in (("verdict", "V", verdicts), ("analysis", "A", analyses)):
+        found |= {(kind, f"{letter}-{number}") for (number,) in rows(numbered, "id")}
+    logos = {value for name, value in rows(details, "name", "value") if name == "logo"}
+    found |= {("file", f"F-{n} ({name})") for n, name in rows(files, "id", "name") if f"F-{n}" not in logos}
+    return found | {(kind, key) for kind, key in rows(details, "kind", "record") if kind in REVISED}

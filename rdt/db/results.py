@@ -87,6 +87,22 @@ def by_serial(connection: Connection, campaign: str, lookups: Collection[str]) -
     return found
 
 
+def dates(connection: Connection, campaign: str, through_entry: int | None = None) -> tuple[str | None, str | None]:
+    """The first and the last date among the results in force, and the readings that those carry on."""
+    own = results.c.campaign == campaign, results.c.entry <= (through_entry or 2**62)
+    span = select(func.min(results.c.date), func.max(results.c.date))
+    first, last = connection.execute(span.where(*own, _in_force(through_entry))).one()
+    amended = select(results.c.number).where(*own, results.c.change.in_(("corrected", "voided")))
+    earliest = connection.scalar(select(func.min(results.c.date)).where(*own, results.c.number.not_in(amended)))
+    return min(filter(None, (first, earliest)), default=None), last
+
+
+def entries(connection: Connection, campaign: str) -> set[int]:
+    """The ledger entries that entered its results, which corrections and voids did not."""
+    query = select(results.c.entry).where(results.c.campaign == campaign, results.c.change.in_(("added", "replaced")))
+    return set(connection.scalars(query.distinct()))
+
+
 def serials(connection: Connection, campaign: str) -> set[str]:
     """Every serial that was ever on record, in lookup form."""
     lookup = results.c.serial_lookup

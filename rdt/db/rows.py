@@ -107,6 +107,11 @@ class PlanRow(RevisionRow):
     options: str
     design: str
     af_analysis: int | None
+    standard: str | None
+    equipment: str | None
+    conditions: str | None
+    failure_definition: str | None
+    inspection: str | None
 
 
 class CampaignRow(RevisionRow):

@@ -216,6 +216,11 @@ plans: Revised[PlanRow] = _revised(
     _required("options", Text),
     _required("design", Text),
     Column("af_analysis", Whole),
+    Column("standard", Text),
+    Column("equipment", Text),
+    Column("conditions", Text),
+    Column("failure_definition", Text),
+    Column("inspection", Text),
     Index(None, "af_analysis"),
     Index(None, "requirement"),
 )
@@ -392,6 +397,15 @@ restores = _table(
     _required("last_of_verdicts", Whole),
     _required("last_of_analyses", Whole),
     _required("last_of_files", Whole),
+)
+
+details = _table(
+    "details",
+    _required("kind", Text),
+    _required("record", Text),
+    _required("name", Text),
+    Column("value", Text),
+    Index(None, "kind", "record"),
 )
 
 RECORDS = list(metadata.tables.values())

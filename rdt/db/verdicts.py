@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
-from sqlalchemy import ColumnElement, Connection, Select, and_, false, func, select
+from sqlalchemy import ColumnElement, Connection, Select, and_, case, false, func, or_, select
 
 from rdt.db.ledger import STAMP, canonical, made_by
 from rdt.db.past import span, within
 from rdt.db.rows import VerdictRow, WholeVerdictRow
-from rdt.db.tables import ledger, plan_evidence, plans, verdicts
+from rdt.db.tables import Whole, ledger, plan_evidence, plans, signatures, verdicts
+from rdt.domain.text import lookup
 
 _DOCUMENTS = ("inputs", "decision", "wording", "versions")
 _FEW_PLANS = 200
@@ -92,6 +93,24 @@ def resting_on(evidence: str) -> ColumnElement[bool]:
     )
     counted = select(own.c.id).where(own.c.campaign.is_(None), _says(own.c.inputs, key=evidence, kind="evidence"))
     return verdicts.c.id.in_(frozen.union_all(counted))
+
+
+def approved_by(connection: Connection, person: str, through: int | None) -> ColumnElement[bool]:
+    """Verdicts that someone approved, named by their account or their full name."""
+    c = signatures.c
+    approvals = [c.kind == "verdict", c.meaning == "approved", *([] if through is None else [c.entry <= through])]
+    signers = connection.execute(select(c.signer, c.signer_name).where(*approvals).distinct())
+    own = {key for key, name in signers if lookup(person) in (lookup(key), lookup(name or key))}
+    number = func.substr(c.record, len("V-") + 1).cast(Whole)
+    return verdicts.c.id.in_(select(case((c.kind == "verdict", number))).where(*approvals, c.signer.in_(own)))
+
+
+def with_caveat(code: str, words: str | None) -> ColumnElement[bool]:
+    """Verdicts with a caveat: "any", "none", or one by its code. Those from before the codes have only its words."""
+    if code in ("any", "none"):
+        return verdicts.c.caveat.is_(None) if code == "none" else verdicts.c.caveat.is_not(None)
+    in_words = and_(verdicts.c.caveats.is_(None), verdicts.c.caveat.contains(words or code, autoescape=True))
+    return or_(verdicts.c.caveats.contains(f'"{code}"', autoescape=True), in_words)
 
 
 def superseded(through: int | None) -> ColumnElement[bool]:

@@ -49,9 +49,12 @@ class Token(Record):
 
 
 class Signature(Stamp, Answer):
-    """Who signed a plan's revision or a verdict, and with what meaning. `record_hash` is that of its ledger entry."""
+    """Who signed what, and with which meaning. `record_hash` is that of the record's ledger entry.
 
-    kind: Literal["plan", "verdict"]
+    A signature on a product is on one revision of its DVP&R, as that stood after that entry.
+    """
+
+    kind: Literal["plan", "verdict", "product", "analysis"]
     record: str
     record_revision: int | None
     record_hash: str

@@ -151,6 +151,8 @@ class Imported(Answer):
     unchanged: tuple[str, ...]
     dry_run: bool
     read: FileReading
+    details: int = 0
+    """How many details for reports it filled in."""
 
 
 class Written(Answer):

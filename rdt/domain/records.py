@@ -28,6 +28,12 @@ class Record(Stamp, Answer):
     history: tuple[Event, ...] = ()
 
 
+class Detailed(Record):
+    """A record that can have details for reports. They are today's, whatever its revision."""
+
+    details: dict[str, str] = {}  # noqa: RUF012
+
+
 class Exclusion(Model):
     """A component's superseded build, whose data a system leaves out."""
 
@@ -36,7 +42,7 @@ class Exclusion(Model):
     reason: str
 
 
-class Product(Record):
+class Product(Detailed):
     """A product and its life model. A system has a structure, and its model is "system" unless it has one too."""
 
     name: str | None
@@ -57,7 +63,7 @@ class Product(Record):
         return model.describe(self.unit)
 
 
-class Requirement(Record):
+class Requirement(Detailed):
     """What must be shown. For the forms mtbf, mttf and scale, `life` is that value and `reliability` is None."""
 
     product: str
@@ -132,6 +138,11 @@ class Plan(Record):
     design: PlanDesign
     stale: bool
     stale_reasons: tuple[str, ...]
+    standard: str | None = None
+    equipment: str | None = None
+    conditions: str | None = None
+    failure_definition: str | None = None
+    inspection: str | None = None
 
     @model_serializer(mode="wrap")
     def _flatten(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
@@ -149,7 +160,7 @@ class ServedPlan(Model):
     latest_verdict: str | None
 
 
-class Campaign(Record):
+class Campaign(Detailed):
     """One physical test. It serves one plan, or the plans of several requirements."""
 
     product: str

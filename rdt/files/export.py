@@ -21,6 +21,18 @@ _NEEDS_QUOTES = re.compile(r"[,;\t\r\n\"]")  # a spreadsheet that splits at semi
 _XLSX_ROWS, _XLSX_TEXT = 1_048_576, 32_767
 _TOO_LARGE = "That is more rows, or a longer text, than a workbook holds. Write a .csv file."
 _ROWS_TO_MEASURE = 200
+_TONES = {"bad": ("#A8322B", "#FFFFFF"), "open": ("#FBF3E2", "#85550A"), "good": ("#E9F4EE", "#26704A")}
+_PAPERS = {"Letter": 1, "A4": 9}
+
+
+@dataclass(frozen=True)
+class Look:
+    """That of a report's table: each printed page's footer, the paper, and the tone of each row's `marked` cell."""
+
+    footer: str
+    paper: str
+    tones: Sequence[str | None]
+    marked: int | None
 
 
 @dataclass(frozen=True)
@@ -32,6 +44,7 @@ class Sheet:
     rows: Iterable[Sequence[Cell]]
     titles: Sequence[str] = ()
     choices: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    look: Look | None = None
 
 
 def _csv_cell(cell: Cell) -> str:
@@ -57,18 +70,29 @@ class _Exact(float):
         return float.__repr__(self).removesuffix(".0")
 
 
+def _marks(book: Any, look: Look | None, first_row: int) -> dict[tuple[int, int], Any]:
+    """The format of each cell that stands out, by its row and column."""
+    if look is None or look.marked is None:
+        return {}
+    plain = {"text_wrap": True, "valign": "top", "bold": True}
+    formats = {
+        tone: book.add_format({**plain, "bg_color": fill, "font_color": ink}) for tone, (fill, ink) in _TONES.items()
+    }
+    return {(row, look.marked): formats[tone] for row, tone in enumerate(look.tones, first_row) if tone in formats}
+
+
 def _fill_page(book: Any, sheet: Sheet) -> None:
     page, rows = book.add_worksheet(sheet.name), iter(sheet.rows)
     title, head = book.add_format({"bold": True}), book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF2"})
     wrapped, top = book.add_format({"text_wrap": True, "valign": "top"}), book.add_format({"valign": "top"})
     first = len(sheet.titles) + 1 if sheet.titles else 0
-    sample = list(islice(rows, _ROWS_TO_MEASURE))
+    sample, marks = list(islice(rows, _ROWS_TO_MEASURE)), _marks(book, sheet.look, first + 1)
     for row, line in enumerate(sheet.titles):
         page.write_string(row, 0, line, None if row else title)
     for place, name in enumerate(sheet.headings):
         page.write_string(first, place, name, head)
-        width = max([len(name), *(len(str(row[place] or "")) for row in sample)])
-        page.set_column(place, place, min(max(width, 10) + 2, 60))
+        width = max([len(name), *(len(line) for row in sample for line in str(row[place] or "").split("\n"))])
+        page.set_column(place, place, min(max(width, 10) + 2, 34 if sheet.look else 60))
     row = first
     for row, cells in enumerate(chain(sample, rows), first + 1):
         if row >= _XLSX_ROWS:
@@ -77,7 +101,7 @@ def _fill_page(book: Any, sheet: Sheet) -> None:
             if isinstance(cell, str):
                 if len(cell) > _XLSX_TEXT:
                     raise RefusedError(_TOO_LARGE)
-                page.write_string(row, place, cell, wrapped)
+                page.write_string(row, place, cell, marks.get((row, place), wrapped) if marks else wrapped)
             elif cell is not None:
                 page.write(row, place, _Exact(cell) if isinstance(cell, float) else cell, top)
     for name, choices in sheet.choices.items():
@@ -86,6 +110,10 @@ def _fill_page(book: Any, sheet: Sheet) -> None:
     page.freeze_panes(first + 1, 0)
     page.set_landscape()
     page.fit_to_pages(1, 0)
+    if sheet.look:
+        page.set_paper(_PAPERS[sheet.look.paper])
+        page.set_footer(f"&L {sheet.look.footer[:110].replace('&', '&&')}&RPage &P of &N")
+        page.repeat_rows(first)
 
 
 def _write_xlsx(stream: IO[bytes], sheets: Sequence[Sheet]) -> None:

@@ -13,9 +13,10 @@ from rdt.files.columns import STATUSES
 from rdt.files.header import find_header
 from rdt.files.headings import heading
 from rdt.files.opening import open_table
-from rdt.files.records import fullest_sheet, known_field
+from rdt.files.records import known_field
 from rdt.files.source import Source
 from rdt.files.table import Table
+from rdt.files.team_sheets import fullest_sheet
 
 _FIRST_ROWS, _MOST_CODES, _MOST_COLUMNS = 60, 12, 60
 

@@ -7,8 +7,8 @@ from rdt.files.grid import Column
 from rdt.files.headings import heading, words_of
 from rdt.files.numerals import Numerals, read_cells
 from rdt.files.opening import open_table
-from rdt.files.records import fullest_sheet
 from rdt.files.source import File
+from rdt.files.team_sheets import fullest_sheet
 
 _HEADINGS = {
     "swing": r"(temperature |temp )?swing|delta ?t|\u03b4 ?t",

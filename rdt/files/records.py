@@ -4,14 +4,15 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from rdt.domain.details import DETAILS, KIND_OF
 from rdt.domain.display import listed
 from rdt.domain.file_reading import FileReading, RequirementSheetOptions, SheetOptions
 from rdt.domain.layout import ColumnUse, Layout
 from rdt.domain.options import choice, pick
 from rdt.domain.units import in_full
 from rdt.errors import RefusedError
+from rdt.files.details import cells_of, detail_columns
 from rdt.files.grid import Column
-from rdt.files.header import Header
 from rdt.files.headings import words_of
 from rdt.files.numerals import Numerals, is_missing, read_cells
 from rdt.files.opening import open_table
@@ -20,6 +21,7 @@ from rdt.files.team_sheets import (
     SIZE_HEADINGS,
     TARGET,
     TEAM_HEADINGS,
+    fullest_sheet,
     life_in,
     names_a_model,
     product_above,
@@ -71,16 +73,6 @@ def known_field(cell: str) -> str | None:
     )
 
 
-def fullest_sheet(name: str, headers: Sequence[Header]) -> Header:
-    """A sheet of requirements has a column of products too, so it takes more than a key to tell the sheets apart."""
-    most = max(each.known for each in headers)
-    fitting = [each for each in headers if each.known == most]
-    if len(fitting) > 1:
-        titles = listed([repr(each.grid.sheet) for each in fitting], 30)
-        raise RefusedError(f"{name} has the sheets {titles}. Name the one to read with --sheet.")
-    return fitting[0]
-
-
 def _mapped(kind: str, given: Sequence[str]) -> dict[str, str]:
     """The heading that the user names for each field."""
     found = {}
@@ -88,7 +80,7 @@ def _mapped(kind: str, given: Sequence[str]) -> dict[str, str]:
         field, equals, name = each.partition("=")
         if not equals:
             raise RefusedError(f"map-column {each!r} names no column. Write it as FIELD=NAME, such as 'key=Item No.'.")
-        found[choice("field", field, [*_COLUMNS[kind].split(), "target"])] = name
+        found[choice("field", field, [*_COLUMNS[kind].split(), "target", *DETAILS[kind]])] = name
     return found
 
 
@@ -129,6 +121,7 @@ class RecordsFile:
         self._defaults: dict[str, Any] = {name: given[name] for name in ("product", "life") if name in given}
         if kind == "requirement":
             self._fit_to_a_team(free)
+        self._columns = detail_columns(table, self._spare(free), {kind, "product"}) | self._columns
         self._refuse_a_misfit(kind, free)
         numeric = [column for name, column in self._columns.items() if name in _NUMERIC]
         self._numerals = Numerals(table, numeric, given.get("decimal"))
@@ -163,10 +156,13 @@ class RecordsFile:
             answers={name: given[name] for name in _FOR_THE_NEXT_SHEET if name in given},
         )
 
+    def _spare(self, free: Sequence[Column]) -> list[Column]:
+        return [each for each in free if each not in self._columns.values()]
+
     def _fit_to_a_team(self, free: Sequence[Column]) -> None:
         """Take what the sheet lacks from the headings that teams use, and from the lines above them."""
         is_own_form = {"key", "product", "confidence"} <= self._columns.keys()
-        for column in [each for each in free if each not in self._columns.values()]:
+        for column in self._spare(free):
             is_a_target = any(map(TARGET.fullmatch, column.sample()))
             field = "target" if is_a_target else TEAM_HEADINGS.get(field_name(column.heading))
             if field and (field in _OWN_MODEL or not is_own_form):
@@ -177,7 +173,7 @@ class RecordsFile:
 
     def _refuse_a_misfit(self, kind: str, free: Sequence[Column]) -> None:
         name, fields = self.table.source.name, ", ".join(_COLUMNS[kind].split())
-        unused = [each for each in free if each not in self._columns.values() and not each.is_blank]
+        unused = [each for each in self._spare(free) if not each.is_blank]
         unused = [each for each in unused if field_name(each.heading) not in SIZE_HEADINGS]
         if telling := next((each for each in unused if _TELLING.search(words_of(each.heading))), None):
             mend = f"Rename it: to one of {fields} if it matters, or to a word such as remark if not."
@@ -200,6 +196,8 @@ class RecordsFile:
 
     def _cells(self, name: str) -> list[Any]:
         column = self._columns[name]
+        if name in KIND_OF:
+            return cells_of(self.table, column)
         bracketed = _BRACKETS.fullmatch(column.heading)
         unit = (bracketed[2] or bracketed[3]) if bracketed and name in _NUMERIC else ""
         unit = "" if unit == "-" else unit

@@ -12,9 +12,9 @@ from rdt.files.grid import Column
 from rdt.files.headings import heading
 from rdt.files.numerals import Numerals, is_missing, read_cells
 from rdt.files.opening import open_table
-from rdt.files.records import field_name, fullest_sheet
+from rdt.files.records import field_name
 from rdt.files.source import File, Source
-from rdt.files.team_sheets import SIZE_HEADINGS, TEAM_HEADINGS
+from rdt.files.team_sheets import SIZE_HEADINGS, TEAM_HEADINGS, fullest_sheet
 
 _FIELDS = {"key": "key", "requirement": "key", "id": "key", "product": "product"}
 _FIELDS |= {name: field for name, field in TEAM_HEADINGS.items() if field in ("key", "product")} | SIZE_HEADINGS

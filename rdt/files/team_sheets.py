@@ -1,8 +1,10 @@
 """How teams write their own sheets of requirements, such as a design verification plan and report (DVP&R)."""
 
 import re
+from collections.abc import Sequence
 from itertools import pairwise
 
+from rdt.domain.display import listed
 from rdt.domain.lives.registry import model_names
 from rdt.errors import RefusedError
 from rdt.files.header import NUMERIC, Header
@@ -80,3 +82,13 @@ def product_above(header: Header) -> str | None:
         if value and words_of(label) in ("product", "component")
     }
     return found.pop() if len(found) == 1 else None
+
+
+def fullest_sheet(name: str, headers: Sequence[Header]) -> Header:
+    """A sheet of requirements has a column of products too, so it takes more than a key to tell the sheets apart."""
+    most = max(each.known for each in headers)
+    fitting = [each for each in headers if each.known == most]
+    if len(fitting) > 1:
+        titles = listed([repr(each.grid.sheet) for each in fitting], 30)
+        raise RefusedError(f"{name} has the sheets {titles}. Name the one to read with --sheet.")
+    return fitting[0]

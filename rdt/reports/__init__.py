@@ -1,6 +1,6 @@
 """Service results for people: text for a terminal, plots and reports.
 
-`write_report`, `write_period_report` and `write_plot` are public, and are imported on first use.
+`write_report`, `write_period_report`, `export_with_reports` and `write_plot` are public, and are imported on first use.
 The modules here are not public.
 """
 
@@ -8,10 +8,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rdt.reports.documents import write_period_report, write_report
+    from rdt.reports.documents import export_with_reports, write_period_report, write_report
     from rdt.reports.plots import write_plot
 
-__all__ = ["write_period_report", "write_plot", "write_report"]
+__all__ = ["export_with_reports", "write_period_report", "write_plot", "write_report"]
 
 if not TYPE_CHECKING:
 

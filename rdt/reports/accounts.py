@@ -41,7 +41,8 @@ def signer(signed: Signature) -> str:
 
 
 def _record(signed: Signature) -> str:
-    return signed.record + (f" revision {signed.record_revision}" if signed.record_revision else "")
+    name = f"The DVP&R of {signed.record}" if signed.kind == "product" else signed.record
+    return name + (f" revision {signed.record_revision}" if signed.record_revision else "")
 
 
 def signature(signed: Signature) -> list[Part]:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from rdt.domain.display import plural
+from rdt.domain.display import listed, plural
 from rdt.reports.blocks import CAMPAIGN, REQUIREMENT, Part
 from rdt.reports.layout import facts, listing, moment, table
 
@@ -97,3 +97,13 @@ def replay(check: Check) -> list[Part]:
         if check.ok
         else _faults(check.faults, among)
     )
+
+
+def disclosure(others: Mapping[str, Sequence[str]]) -> list[str]:
+    """What an export holds, by kind."""
+    many = {"evidence": "pieces of evidence", "analysis": "analyses", "file": "whole original files"}
+    one = {"evidence": "piece of evidence", "file": "whole original file"}
+    return [
+        f"{plural(len(keys), one.get(kind, kind), many.get(kind))}: {listed(keys, len(keys))}"
+        for kind, keys in others.items()
+    ]

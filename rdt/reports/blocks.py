@@ -51,6 +51,8 @@ class Table:
     rows: Sequence[Sequence[object]]
     tones: Sequence[Tone | None] = ()
     """For each row, if some are to stand out on a page or in a report."""
+    marked: int | None = None
+    """The place of a column that shows each row's tone in full, where no column is empty."""
 
 
 Part = str | Facts | Table

@@ -10,9 +10,11 @@ _UNITS = "|".join(sorted({*NAMES.values(), "units", "trials", "rows", "values", 
 _NUMBER = r"(?<![\w.,#/-])(\d+)(\.\d+)?(?![\w/-]|[.,]\d)"
 # A number with no unit after it may be a serial or a part number, which must stay as it was typed.
 _AMOUNT = re.compile(rf"{_NUMBER}(?=(?: (?:to|and) [\d.]+)? (?:{_UNITS}|x)\b)")
+_UNROUNDED = re.compile(r"(?<![\w.,#/-])(\d+)(\.\d{10,})(?![\w/-]|[.,]\d)")
 _ANY = re.compile(_NUMBER)
 _OF_AMOUNTS = re.compile(
-    r"(Time|Test time|Last good|Last seen working|Classical|Units|Count|Life|Shape \d|Accept|Reject)\b"
+    r"(Time|Test time|Last good|Last seen working|Classical|Units|Count|Life|Shape \d|Accept"
+    r"|Reject|Estimate|Scale|[\d.]+% (?:interval|bound))\b"
 )
 _JSON = re.compile(r"'([\[{].*?[\]}])'(?= ->|;|$)")
 
@@ -34,7 +36,7 @@ def _as_words(found: re.Match[str]) -> str:
 
 def in_a_text(text: str) -> str:
     """Each large amount in groups of three, parted by a thin space, which no country takes for a decimal mark."""
-    return _AMOUNT.sub(_printed, _JSON.sub(_as_words, text))
+    return _AMOUNT.sub(_printed, _UNROUNDED.sub(_printed, _JSON.sub(_as_words, text)))
 
 
 def in_a_cell(heading: str, text: str) -> str:

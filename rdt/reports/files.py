@@ -54,9 +54,11 @@ def dry_run(is_dry: bool) -> list[Part]:
 def imported(answer: Imported) -> list[Part]:
     """The records that a sheet added."""
     same = f" On record already: {listed(answer.unchanged)}." if answer.unchanged else ""
+    if answer.details:
+        same += f" Details for reports: {answer.details}."
     return [
         *dry_run(answer.dry_run),
-        f"{'This would add' if answer.dry_run else 'Added'} {listed(answer.added, 20)}.{same}",
+        f"{'This would add' if answer.dry_run else 'Added'} {listed(answer.added, 20) or 'no record'}.{same}",
         *how_read(answer.read),
     ]
 

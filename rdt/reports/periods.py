@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from rdt.domain.display import listed, plural
 from rdt.reports import verdicts
 from rdt.reports.accounts import signer
-from rdt.reports.blocks import PRODUCT, REQUIREMENT, VERDICT, Label, Part
+from rdt.reports.blocks import PRODUCT, REQUIREMENT, VERDICT, Label, Part, Table, Tone
 from rdt.reports.layout import moment, table, who
 
 if TYPE_CHECKING:
@@ -20,6 +21,12 @@ def _kind(verdict: SignedVerdict) -> str:
     if verdict.outcome == "accept":
         return "accepted with a caveat" if verdict.caveats else "accepted"
     return {"reject": "rejected", "not_shown": "not shown", "continue": "still open"}[verdict.outcome]
+
+
+def _tone(verdict: SignedVerdict) -> Tone | None:
+    if verdict.outcome == "reject":
+        return "bad"
+    return "open" if verdict.caveats else None
 
 
 def _approvals(verdict: SignedVerdict) -> list[str]:
@@ -61,7 +68,8 @@ def decided(period: Period) -> list[Part]:
         )
         for each in period.items
     ]
-    return table(headings, rows)
+    tones = [_tone(each) for each in period.items]
+    return [replace(each, tones=tones, marked=3) for each in table(headings, rows) if isinstance(each, Table)]
 
 
 def changed(period: Period) -> list[Part]:

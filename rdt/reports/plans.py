@@ -202,10 +202,27 @@ def design(design: PlanDesign, *, details: bool) -> list[Part]:
     return lines
 
 
+def how_it_is_run(plan: Plan) -> list[Fact]:
+    """What its protocol says."""
+    return [
+        ("Test standard", plan.standard),
+        ("Equipment", plan.equipment),
+        ("Conditions", plan.conditions),
+        ("A failure is", plan.failure_definition),
+        ("Inspection", plan.inspection),
+    ]
+
+
 def plan(plan: Plan, *, details: bool) -> list[Part]:
     """A stored plan."""
     first, *rest = design(plan.design, details=details)
-    return [f"{title(plan)} for {plan.requirement}. {first}", *stale(plan.stale_reasons), *rest, *history(plan)]
+    return [
+        f"{title(plan)} for {plan.requirement}. {first}",
+        *stale(plan.stale_reasons),
+        *rest,
+        *facts(how_it_is_run(plan)),
+        *history(plan),
+    ]
 
 
 def plans(found: Listing[Plan]) -> list[Part]:

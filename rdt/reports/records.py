@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from rdt.domain import monitoring
 from rdt.domain.display import listed, plural, rounded, shortened, unit_as_typed
+from rdt.domain.inputs.details import DETAIL, LETTERHEAD
 from rdt.domain.lives.registry import family_of
 from rdt.reports.blocks import (
     CAMPAIGN,
@@ -25,9 +26,19 @@ from rdt.reports.files import dry_run, how_read
 from rdt.reports.layout import facts, listing, moment, signed, table
 
 if TYPE_CHECKING:
-    from rdt.domain.records import Record
+    from rdt.domain.records import Detailed, Record
     from rdt.domain.verdicts import CampaignInput
-    from rdt.services import Campaign, Evidence, Listing, Product, Requirement, Result, ResultsChanged
+    from rdt.services import (
+        Campaign,
+        DetailsChanged,
+        Evidence,
+        Letterhead,
+        Listing,
+        Product,
+        Requirement,
+        Result,
+        ResultsChanged,
+    )
 
 _MOST_GROUPS = 20
 
@@ -41,6 +52,28 @@ def history(record: Record) -> list[Part]:
         for revision, each in enumerate(record.history, 1)
     ]
     return table(["Revision", "When (UTC)", "Who", "What", "Why"], rows)
+
+
+def details(record: Detailed) -> list[Fact]:
+    """Those that are filled in."""
+    return [(each.label, record.details.get(name)) for name, each in DETAIL.items()]
+
+
+def details_changed(answer: DetailsChanged) -> list[Part]:
+    """The details that were set."""
+    rows = [(each.key, DETAIL[each.name].label, each.value or "cleared") for each in answer.items]
+    return [
+        *dry_run(answer.dry_run),
+        f"{plural(len(rows), 'detail')} set.",
+        *table(["Record", "Detail", "Value"], rows),
+    ]
+
+
+def letterhead(found: Letterhead) -> list[Part]:
+    """What heads every report."""
+    number = found.number_of("TR", "7", "REQ-1")
+    rows = [(each.label, getattr(found, name)) for name, each in LETTERHEAD.items() if name != "organisation"]
+    return [f"Reports are headed {found.organisation or 'with no name'}, and numbered as in {number}.", *facts(rows)]
 
 
 def title(record: Record) -> str:
@@ -63,6 +96,7 @@ def product(product: Product) -> list[Part]:
         f"{title(product)}{name} {kind}.",
         *facts(
             [
+                *details(product),
                 ("Shape range from", product.shape_source and f"the fit {product.shape_source}"),
                 ("Structure", product.structure and " ".join(product.structure.split())),
                 *(("Leaves out", f"{e.component} build {e.build}: {e.reason}") for e in product.exclusions),
@@ -85,7 +119,7 @@ def requirement(requirement: Requirement) -> list[Part]:
         answer += f" It has its own model: {requirement.describe()}."
     if requirement.method:
         answer += f" Its verdicts use the method {requirement.method}."
-    return [answer, *filter(None, [requirement.description]), *history(requirement)]
+    return [answer, *filter(None, [requirement.description]), *facts(details(requirement)), *history(requirement)]
 
 
 def requirements(found: Listing[Requirement]) -> list[Part]:
@@ -208,6 +242,7 @@ def campaign(campaign: Campaign) -> list[Part]:
             [
                 *what_was_tested(campaign, campaign.unit),
                 ("Stress", _levels(campaign.stress_levels)),
+                *details(campaign),
                 ("Test began", campaign.started_on),
             ]
         ),

@@ -32,6 +32,8 @@ from .answers import Coverage as Coverage
 from .answers import DatabaseState as DatabaseState
 from .answers import DegradationOptions as DegradationOptions
 from .answers import DesignOptions as DesignOptions
+from .answers import DetailOptions as DetailOptions
+from .answers import DetailsChanged as DetailsChanged
 from .answers import Difference as Difference
 from .answers import Evidence as Evidence
 from .answers import FieldChange as FieldChange
@@ -44,6 +46,7 @@ from .answers import Judged as Judged
 from .answers import KnownShapeBound as KnownShapeBound
 from .answers import Layout as Layout
 from .answers import LedgerEntry as LedgerEntry
+from .answers import Letterhead as Letterhead
 from .answers import LifeFit as LifeFit
 from .answers import Listing as Listing
 from .answers import PathFileOptions as PathFileOptions
@@ -91,6 +94,8 @@ from .audit.period import audit_period as audit_period
 from .audit.reference_values import selftest as selftest
 from .audit.signatures import list_signatures as list_signatures
 from .audit.signatures import sign_off as sign_off
+from .catalog.details import import_details as import_details
+from .catalog.details import set_details as set_details
 from .catalog.evidence import EvidenceOptions as EvidenceOptions
 from .catalog.evidence import add_evidence as add_evidence
 from .catalog.evidence import get_evidence as get_evidence
@@ -108,10 +113,13 @@ from .catalog.requirements import add_requirement as add_requirement
 from .catalog.requirements import get_requirement as get_requirement
 from .catalog.requirements import list_requirements as list_requirements
 from .catalog.requirements import revise_requirement as revise_requirement
+from .output.letterhead import get_letterhead as get_letterhead
+from .output.letterhead import set_letterhead as set_letterhead
 from .output.results_sheet import export_results as export_results
 from .output.sheets import export_list as export_list
 from .output.sheets import plan_sheet as plan_sheet
 from .planning.calc import calc_plan as calc_plan
+from .planning.plans import PlanOptions as PlanOptions
 from .planning.plans import create_plan as create_plan
 from .planning.plans import get_plan as get_plan
 from .planning.plans import list_plans as list_plans

@@ -3,6 +3,7 @@
 from rdt.domain.acceleration import AccelerationOptions
 from rdt.domain.accounts import Signature, Token, User
 from rdt.domain.auditing import Checkpoint, Copied, Difference, FieldChange, Period, RecordName, SelfTest, Standing
+from rdt.domain.details import DetailOptions, DetailsChanged, Letterhead
 from rdt.domain.file_reading import (
     FileOptions,
     FileReading,
@@ -56,6 +57,8 @@ __all__ = [
     "DatabaseState",
     "DegradationOptions",
     "DesignOptions",
+    "DetailOptions",
+    "DetailsChanged",
     "Difference",
     "Evidence",
     "FieldChange",
@@ -68,6 +71,7 @@ __all__ = [
     "KnownShapeBound",
     "Layout",
     "LedgerEntry",
+    "Letterhead",
     "LifeFit",
     "Listing",
     "PathFileOptions",

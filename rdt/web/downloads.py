@@ -62,8 +62,8 @@ def _signing_key(request: Request) -> Path:
     return key
 
 
-def _report(db: services.Database, path: Path, record: str) -> None:
-    reports.write_report(db, record, output=path)
+def _report(db: services.Database, path: Path, record: str, as_of: str | None, export: dict[str, Any]) -> None:
+    reports.write_report(db if as_of is None else services.as_of(db, as_of), record, output=path, **export)
 
 
 def _period(db: services.Database, path: Path, since: str, until: str, product: str | None) -> None:
@@ -82,8 +82,9 @@ def _results(db: services.Database, path: Path, campaign: str) -> None:
     services.export_results(db, campaign, output=path)
 
 
-def _export(db: services.Database, path: Path, verdict: str | None, key: Path) -> None:
-    services.audit_export(db, path, verdict=verdict, key=key)
+def _export(db: services.Database, path: Path, verdict: str | None, key: Path, with_reports: bool) -> None:
+    write = reports.export_with_reports if with_reports else services.audit_export
+    write(db, path, verdict=verdict, key=key)
 
 
 def _checkpoint(db: services.Database, path: Path, key: Path) -> None:
@@ -91,10 +92,21 @@ def _checkpoint(db: services.Database, path: Path, key: Path) -> None:
 
 
 @router.get("/reports/{record}")
-def report(request: Request, record: str, format: Literal["pdf", "html", "xlsx"] = "pdf") -> Response:
-    """A plan's protocol, a verdict's or a system's report, or a product's DVP&R."""
+def report(
+    request: Request,
+    record: str,
+    format: Literal["pdf", "html", "xlsx"] = "pdf",
+    as_of: str | None = None,
+    with_export: bool = False,
+    disclose: bool = False,
+) -> Response:
+    """A plan's protocol, the report of a verdict, a system or an analysis, or a product's DVP&R.
+
+    `with_export` puts a verdict's export inside its PDF. If that would disclose other records, it takes `disclose`.
+    """
+    export = {"with_export": True, "disclose": disclose, "key": _signing_key(request)} if with_export else {}
     record = path_of(request)["record"]
-    return _download(request, f"{record.rpartition(':')[2]}.{format}", _report, record)
+    return _download(request, f"{record.rpartition(':')[2]}.{format}", _report, record, as_of, export)
 
 
 @router.get("/audit/period/report")
@@ -133,9 +145,9 @@ def content(request: Request, file: str) -> Response:
 
 
 @router.get("/audit/export")
-def export(request: Request, verdict: str | None = None) -> Response:
+def export(request: Request, verdict: str | None = None, with_reports: bool = False) -> Response:
     """The whole record, or one verdict's part of it, signed with the server's key."""
-    return _download(request, "rdt-export.zip", _export, verdict, _signing_key(request))
+    return _download(request, "rdt-export.zip", _export, verdict, _signing_key(request), with_reports)
 
 
 @router.get("/audit/checkpoint")

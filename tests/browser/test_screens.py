@@ -143,7 +143,8 @@ def test_what_was_typed_outlives_the_session_and_a_file_that_is_too_large(engine
 KEYS = {
     "products": "PUMP", "requirements": "REQ-1", "evidence": "FIELD", "plans": "PLAN-1", "campaigns": "DV-1",
     "verdicts": "V-2", "analyses": "A-1", "files": "F-2", "users": "boss", "tokens": "rig", "systems": "S",
-    "history": "DV-1", "help": "ideas", "attach": "plan/PLAN-1", "sign": "plan/PLAN-1",
+    "history": "DV-1", "help": "ideas", "attach": "plan/PLAN-1",
+    "details": "verdict/V-2", "sign": "plan/PLAN-1",
 }  # fmt: skip
 
 

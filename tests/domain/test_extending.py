@@ -49,7 +49,7 @@ def test_a_new_kind_of_test(db, run_through, monkeypatch):
     assert design.kind == "dozens"
     assert design.consumer_risk == pytest.approx(0.9**24)
     assert "Run 2 dozen trials" in design.rationale
-    assert "The plan is 24 trials" in report
+    assert "completes 24 trials with no failure" in report
     assert "L asked for 24 trials" in page
 
 

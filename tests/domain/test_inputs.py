@@ -5,7 +5,7 @@ from typing import get_type_hints
 import pytest
 
 from rdt import services
-from rdt.domain.inputs import analyses, evidence, files, plans
+from rdt.domain.inputs import analyses, details, evidence, files, plans
 from rdt.domain.options import repeats
 
 
@@ -13,6 +13,7 @@ from rdt.domain.options import repeats
     ("bundle", "arguments"),
     [
         (plans.DESIGN, services.DesignOptions),
+        (details.DETAIL, services.DetailOptions),
         (evidence.PRIOR, services.PriorOptions),
         (analyses.BOUND, services.BoundOptions),
         (analyses.FIT, services.FitOptions),

@@ -1,6 +1,7 @@
 """Write the current format's corpus beside this file, by the commands in its steps_N.txt.
 
-A corpus is a database, its export, a checkpoint and a list of the public interface. Run this once for each new
+A corpus is a database, its export, a PDF with an export inside, a checkpoint and a list of the public interface.
+Run this once for each new
 format, as `python -m tests.replay.make`. The tests hold every later release to each corpus, so one that was released
 is never made again.
 """
@@ -52,6 +53,7 @@ def main():
         made = {
             f"corpus_{FORMAT}.sqlite.gz": gzip.compress(Path("rdt.db").read_bytes(), mtime=0),
             f"export_{FORMAT}.zip": Path("export.zip").read_bytes(),
+            f"report_{FORMAT}.pdf": Path("report.pdf").read_bytes(),
             f"checkpoint_{FORMAT}.json": Path("checkpoint.json").read_bytes(),
             f"interface_{FORMAT}.txt.gz": gzip.compress("\n".join(sorted(interface())).encode(), mtime=0),
         }

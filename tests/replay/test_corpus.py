@@ -91,6 +91,12 @@ def test_a_released_database_verifies_against_its_checkpoint_and_replays(number,
         assert replayed.checked == len(s.list_verdicts(db).items) + len(s.list_analyses(db).items)
 
 
+@pytest.mark.parametrize("report", sorted(HERE.glob("report_*.pdf")), ids=lambda path: path.name)
+def test_a_released_pdf_verifies_and_replays(report):
+    with s.open_database(report) as db:
+        assert (s.audit_verify(db).faults, s.audit_replay(db).faults) == ((), ())
+
+
 def test_the_standings_that_this_format_stored_still_verify():
     """If this fails, raise `standings.VERSION`, so that the rows in users' databases are passed over."""
     with s.open_database(unpacked(FORMAT)) as db:

@@ -29,6 +29,7 @@ def every_table(full):
     """With a row even in the tables that few databases use."""
     with writing(full) as change:
         record_restore(change, "backup.db", Undone(entries=1, head="0" * 64))
+    s.set_details(full, "PUMP", customer="Cars")
 
 
 def test_the_triggers_refuse_every_change(full, every_table, location):

@@ -19,6 +19,7 @@ FILES = {
     "a = {trials = 30, failures = 1}\nb = {trials = 20, failures = 0}",
     "workbook.csv": "requirement,serial,hours,status\nREQ-1,E,940,survived\n",
     "forces.csv": "value\n19.5\n20.3\n21.0\n21.7\n22.5\n",
+    "details.csv": "key,lab\nDV-1,Lab 2\n",
     "products.csv": "key,unit,shape\nSEAL,cycles,2\n",
     "requirements.csv": "key,product,life,reliability,confidence\nREQ-2,PUMP,500,99%,90%\n",
 }

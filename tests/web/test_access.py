@@ -22,7 +22,7 @@ OPEN = {"/healthz", "/sign-in", "/start", "/static"}
 READS_BY_POST = re.compile(
     r"/api/.*/(calc/\w+|preview|allocation|bound|fit|degradation)|.*/(coverage|verify)|/analyse/(stack|system)"
 )
-FOR_ADMINS = re.compile(r"(/api/v1|/new)?/(user|token)s?(/.*)?")
+FOR_ADMINS = re.compile(r"(/api/v1|/new)?/(user|token)s?(/.*)?|/letterhead")
 SHOWN_TO_ALL = re.compile(r".*/planner|/analyse|/queue|/products/{product}/(fit|bound|degradation)|.*/allocate")
 """Forms that anyone may use, short of storing."""
 
@@ -36,7 +36,7 @@ def routes(server):
 
 
 def least_role(method, path):
-    if FOR_ADMINS.fullmatch(path):
+    if FOR_ADMINS.fullmatch(path) or (method == "POST" and "/letterhead" in path):
         return "admin"
     if READS_BY_POST.fullmatch(path) or path in ("/account", "/sign-out"):
         return "viewer"

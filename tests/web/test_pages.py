@@ -34,7 +34,7 @@ def test_every_link_leads_somewhere_and_markup_stays_text(full, browser):
         path = waiting.pop()
         # One page of each kind is enough of those that take long to draw.
         kind = re.sub(
-            r"^(/plans/|/api/v1/(reports|plans|campaigns|audit/export)|/audit/replay|/requirements/.*/planner).*",
+            r"^(/plans/|/products/.*/dvpr|/api/v1/(reports|plans|campaigns|audit/export)|/audit/replay|/requirements/.*/planner).*",
             r"\2|\1",
             path,
         )
@@ -190,6 +190,10 @@ def test_each_form_does_its_job(kwon, browser):
         ("/systems/S/allocate", {"costs.0": "FAN", "costs.1": "2", "do": "preview"}, "FAN"),
         ("/attach/verdict/V-1", {"files": {"file": ("n.html", b"<script>")}}, "File F-4"),
         ("/files/F-4/withdraw", {"reason": "wrong"}, "WITHDRAWN"),
+        ("/details/campaign/DV-1", {"lab": "Lab 2", "planned_end": "2026-03-01"}, "Lab 2"),
+        ("/new/details", {"files": {"file": ("d.csv", b"key,customer\nFAN,Cars\n")}}, "1 detail set"),
+        ("/letterhead", {"organisation": "Drives", "paper": "Letter"}, "Reports are headed Drives"),
+        ("/sign/product/FAN", {"password": PASSWORD}, "Authored by The admin"),
         ("/audit/verify", {}, "none was altered"),
         ("/new/user", {"name": "New", "role": "viewer", "new_password": PASSWORD}, "role viewer"),
         ("/users/new/revise", {"active": "no", "reason": "left"}, "disabled"),

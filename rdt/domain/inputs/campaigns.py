@@ -4,7 +4,7 @@ from typing import get_args
 
 from rdt.domain.choices import Monitoring
 from rdt.domain.inputs.input import YES_OR_NO, Input, bundle
-from rdt.domain.inputs.plans import ACCELERATION, DESIGN
+from rdt.domain.inputs.plans import ACCELERATION, DESIGN, PROTOCOL
 
 CAMPAIGN = bundle(
     DESIGN["units"].worded("N", "The units put on test; the plan's by default. Each needs a result."),
@@ -15,8 +15,8 @@ CAMPAIGN = bundle(
         "The build or design revision that was tested.",
         hint="The design revision that is tested",
     ),
-    Input("conditions", "Test conditions", "TEXT", "The test conditions.", entry="area"),
-    Input("failure_definition", "What counts as a failure", "TEXT", "What counts as a failure.", entry="area"),
+    PROTOCOL["conditions"].worded("TEXT", "The test conditions; the plan's by default."),
+    PROTOCOL["failure_definition"].worded("TEXT", "What counts as a failure; as in the plan by default."),
     Input(
         "monitoring",
         "How are failures found?",

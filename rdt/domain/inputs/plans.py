@@ -2,6 +2,7 @@
 
 from rdt.domain import numbers
 from rdt.domain.acceleration import form_of
+from rdt.domain.inputs.details import DETAIL
 from rdt.domain.inputs.input import COUNT, COUNT_OR_ZERO, PROBABILITY, TIME, YES_OR_NO, Input, bundle, plain
 
 _COST = plain(numbers.in_range, 0, 1e15)
@@ -202,4 +203,12 @@ USE_PRIOR = bundle(
         flag="--prior/--no-prior",
         choices=YES_OR_NO,
     ),
+)
+
+PROTOCOL = bundle(
+    DETAIL["standard"],
+    DETAIL["equipment"],
+    Input("conditions", "Test conditions", "TEXT", "The test conditions.", entry="area"),
+    Input("failure_definition", "What counts as a failure", "TEXT", "What counts as a failure.", entry="area"),
+    Input("inspection", "How and when units are inspected", "TEXT", "How and when units are inspected.", entry="area"),
 )

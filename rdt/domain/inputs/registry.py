@@ -1,12 +1,13 @@
 """Every option by its name. Where commands word one differently, it has the words of its first declaration."""
 
-from rdt.domain.inputs import analyses, campaigns, evidence, files, plans, products, records
+from rdt.domain.inputs import analyses, campaigns, details, evidence, files, plans, products, records
 from rdt.domain.inputs.input import Input
 from rdt.mends import Option
 
 _BUNDLES = (
     *(products.LIFE_MODEL, products.PRODUCT, products.PRODUCT_CHANGES, products.GOAL, products.REQUIREMENT),
-    *(plans.DESIGN, plans.SIZES, plans.USE_PRIOR),
+    *(plans.DESIGN, plans.SIZES, plans.USE_PRIOR, plans.PROTOCOL),
+    *(details.DETAIL, details.LETTERHEAD),
     *(campaigns.CAMPAIGN, campaigns.RESULT, campaigns.CORRECTION, campaigns.MORE_UNITS),
     *(evidence.EVIDENCE, evidence.EVIDENCE_FROM, evidence.PRIOR, evidence.PRIOR_TESTS),
     records.SINGLE,

@@ -46,8 +46,9 @@ class AsRun(Kind):
 
     def rule_in_words(self, design: PlanDesign) -> RuleInWords:
         return RuleInWords(
-            "Accept if the lower bound from all of the results meets the requirement. Reject if a product just at the "
-            "requirement would give so many failures with a chance under 10%. Otherwise it is not shown."
+            "the lower bound from all of the results meets the requirement",
+            "Reject if a product just at the "
+            "requirement would give so many failures with a chance under 10%. Otherwise it is not shown.",
         )
 
     def share_run(self, design: PlanDesign, readings: Sequence[Reading], started: int) -> float | None:

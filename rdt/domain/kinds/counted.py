@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 
 from rdt.domain.basis import Basis
-from rdt.domain.kinds.kind import Kind, RuleInWords, too_many_in_words
+from rdt.domain.display import plural
+from rdt.domain.kinds.kind import Kind, RuleInWords, length_in_words, too_many_in_words
 from rdt.domain.planning.design import PlanDesign, Schedule
 from rdt.domain.readings import Reading
 from rdt.domain.rules.v1.order import steps
@@ -25,9 +26,11 @@ class Counted(Kind):
         return test.prior.share_after(test.exposure(plan.length))
 
     def rule_in_words(self, design: PlanDesign) -> RuleInWords:
+        failures = f"at most {plural(design.allowed_failures, 'failure')}" if design.allowed_failures else "no failure"
         return RuleInWords(
+            f"the test completes {length_in_words(design, design.basis.unit)} with {failures}",
             f"Reject on {too_many_in_words(design)} before the planned total is reached. Otherwise accept once it is "
-            "reached and each unit that was started has a result. A reject stands, whatever is tested afterwards."
+            "reached and each unit that was started has a result. A reject stands, whatever is tested afterwards.",
         )
 
     def share_run(self, design: PlanDesign, readings: Sequence[Reading], started: int) -> float | None:

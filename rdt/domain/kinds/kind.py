@@ -24,6 +24,8 @@ class Passing(NamedTuple):
 class RuleInWords(NamedTuple):
     """When a test passes and when it fails. Each of the `lines` is a condition and its outcome."""
 
+    accept_if: str
+    """The acceptance rule in one sentence, less its first two words."""
     sentence: str
     lines: Sequence[tuple[str, str]] = ()
 

@@ -156,6 +156,9 @@ class LifeTest(Kind):
     def rule_in_words(self, design: PlanDesign) -> RuleInWords:
         time, units = time_in_words(design, design.basis.unit), plural(design.units or 0, "unit")
         failures = too_many_in_words(design)
+        passes = f"all {units} reach {time} with no failure" if design.units != 1 else f"the unit reaches {time}"
+        if design.allowed_failures:
+            passes = f"at most {design.allowed_failures} of the {units} fail within {time}, and the others reach it"
         lines = [  # in the order in which a verdict's explanation numbers them
             (f"The test has {failures} within {time}", "reject"),
             (
@@ -168,7 +171,7 @@ class LifeTest(Kind):
             ("None of these applies", "continue"),
         ]
         return RuleInWords(
-            "The first line that applies decides. A reject stands, whatever is tested afterwards.", lines
+            passes, "The first line that applies decides. A reject stands, whatever is tested afterwards.", lines
         )
 
     def share_run(self, design: PlanDesign, readings: Sequence[Reading], started: int) -> float | None:

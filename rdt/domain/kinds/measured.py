@@ -127,10 +127,10 @@ class MeasuredTest(Kind):
 
     def rule_in_words(self, design: PlanDesign) -> RuleInWords:
         return RuleInWords(
-            f"Judge once each unit that was planned or started has a value, and count every value. Accept with "
-            f"{self._margin(design)}, and otherwise reject. More values than "
+            f"the values have {self._margin(design)}",
+            "Judge once each unit that was planned or started has a value, and count every value. More values than "
             "planned have their own factor. A unit that "
-            "fails in another way rejects. A reject stands, whatever is measured afterwards."
+            "fails in another way rejects. A reject stands, whatever is measured afterwards.",
         )
 
     def share_run(self, design: PlanDesign, readings: Sequence[Reading], started: int) -> float | None:

@@ -61,7 +61,10 @@ class SequentialTest(Counted):
         return f"Run {size}{factor_in_words(design)}, until it crosses a boundary"
 
     def rule_in_words(self, design: PlanDesign) -> RuleInWords:
-        return RuleInWords("The first boundary that the results cross decides. Until then the test goes on.")
+        return RuleInWords(
+            "the results reach an accept boundary before they cross a reject boundary",
+            "Until they do either, the test goes on.",
+        )
 
     def share_run(self, design: PlanDesign, readings: Sequence[Reading], started: int) -> float | None:
         return None

@@ -59,9 +59,10 @@ class ToFailure(Kind):
 
     def rule_in_words(self, design: PlanDesign) -> RuleInWords:
         return RuleInWords(
+            f"the lower bound of a Weibull that is fitted at failure number {design.to_failure} meets the requirement",
             f"Log the time of each failure, and keep the other units running until failure number {design.to_failure}. "
             "Then fit a Weibull to the results up to that failure. Accept if its conditional lower bound meets the "
-            "requirement, and otherwise reject. A reject stands, however long the test runs on."
+            "requirement, and otherwise reject. A reject stands, however long the test runs on.",
         )
 
     def share_run(self, design: PlanDesign, readings: Sequence[Reading], started: int) -> float | None:

@@ -1,12 +1,14 @@
 """A system verdict in words. They are stored with it, so they never change."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 
 from rdt.domain.display import bound_percent, duration, listed, percent, plural, round_down
 from rdt.domain.judging.explanation import before_weights
 from rdt.domain.systems.answers import ComponentShare, FurtherTest, SystemDecision, SystemInputs, unfinished
 from rdt.domain.systems.limiting import what_limits
+from rdt.stats.systems.methods import METHODS, title_of
 
 _LOST = {
     "failures_set_aside": "The accept is lost if the failures stand as they were first entered",
@@ -129,3 +131,10 @@ def disclose(inputs: SystemInputs, decision: SystemDecision, earlier: Sequence[s
     yield from inputs.notes
     if earlier:
         yield f"Earlier verdicts on this requirement: {listed(earlier, len(earlier))}."
+
+
+def with_titles(words: str) -> str:
+    """Each method by its title, in place of the name that the commands take."""
+    names = "|".join(sorted(METHODS, key=len, reverse=True))
+    titled = re.sub(rf"(?<![\w-])({names})(?![\w-])(?! bound)", lambda name: title_of(name[1]), words)
+    return titled.replace("so auto chose", "so the bound is")

@@ -1,87 +1,147 @@
-"""A product's design verification plan and report (DVP&R)."""
+"""A product's design verification plan and report (DVP&R): one row for each test, with its plan beside its result."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 from rdt import services
-from rdt.domain.display import percent, plural, rounded
+from rdt.domain.display import plural, rounded
 from rdt.domain.kinds.registry import in_brief
-from rdt.domain.systems.layout import Layout
 from rdt.domain.text import natural
 from rdt.reports import history, verdicts
-from rdt.reports.blocks import CAMPAIGN, EVIDENCE, PLAN, PRODUCT, REQUIREMENT, VERDICT, Label, Table
+from rdt.reports.blocks import EVIDENCE, PRODUCT, Table, Tone
 from rdt.reports.documents import parts
-from rdt.reports.documents.model import Document, Section
-from rdt.reports.layout import moment, who
-from rdt.services import Database, Product, Requirement, Standing, VerdictSummary
+from rdt.reports.documents.model import Document, Identity, Section
+from rdt.services import Campaign, Database, Plan, Product, Requirement, Standing, VerdictSummary
+from rdt.services.output.reporting import dvpr_issue, first_id, when_tested
 from rdt.services.storage.database import is_partial
 
-_PLAN: list[Label] = [REQUIREMENT, PRODUCT, "To show", "Description", PLAN, "Test", "Consumer's risk", "State"]
-_REPORT: list[Label] = [REQUIREMENT, PLAN, CAMPAIGN, "Build", "Units", "Failures", VERDICT, "Outcome", "Confidence"]
-_REPORT += ["Decided (UTC)", "State", "The requirement is"]
+_HEADINGS = ["No.", "Description", "Method", "Acceptance criterion", "Sample size", "Owner", "Planned", "Actual"]
+_HEADINGS += ["Build", "Result", "Caveat", "Approver"]
+_BLANK = "\u2013"
+_TERMS = (
+    "Each row is one test of one requirement. ACCEPT means that the test met the acceptance criterion at the stated "
+    "confidence, and REJECT that it did not. A QUALIFIED ACCEPT leans on something that its caveat names. CONTINUE is "
+    "a test that has not decided yet, and NOT SHOWN one that was ended before it did. A verdict is stale once its "
+    "results or its inputs have changed. Each verdict has a report of its own, under the number beside it."
+)
 
 
-def _with_its_parts(db: Database, product: Product) -> list[Product]:
-    found = {product.key: product}
+@dataclass(frozen=True)
+class _Test:
+    """A row. A requirement that is not planned, or is shown by its components, has one with no plan."""
 
-    def look_up(key: str) -> str | None:
-        part = services.get_product(db, key)
-        return found.setdefault(part.key, part).structure
+    asked: Requirement
+    standing: Standing
+    plan: Plan | None = None
+    campaign: Campaign | None = None
+    verdict: VerdictSummary | None = None
 
-    if product.structure:
-        Layout(product.key, product.structure, look_up)
-    return list(found.values())
-
-
-def _records(db: Database, product: Product) -> list[str]:
-    """The records on a product, as `find_record` takes them."""
-    listings: dict[str, Callable[..., services.Listing[Any]]] = {
-        "requirement": services.list_requirements,
-        "evidence": services.list_evidence,
-        "plan": services.list_plans,
-        "campaign": services.list_campaigns,
-    }
-    return [f"{kind}:{each.key}" for kind, found in listings.items() for each in found(db, product=product.key).items]
+    @property
+    def is_rejected(self) -> bool:
+        served = self.campaign.plans if self.campaign else ()
+        return any(each.rejected for each in served if each.requirement == self.asked.key)
 
 
-def _planned(db: Database, asked: Requirement) -> Iterator[tuple[object, ...]]:
-    first = (asked.key, asked.product, asked.claim(), asked.description)
-    plans = services.list_plans(db, requirement=asked.key).items
-    for plan in plans:
-        design, name = plan.design, f"{plan.key} rev. {plan.revision}"
-        test = in_brief(design) + (f", at acceleration factor {rounded(design.af)}" if design.af != 1 else "")
-        yield (*first, name, test, percent(design.consumer_risk), "stale" if plan.stale else "")
-    if not plans:
-        yield (*first, None, "from its components' tests" if asked.by_components else "not planned", None, None)
-
-
-def _decided(verdict: VerdictSummary | None, asked: Requirement, notes: Sequence[str]) -> tuple[object, ...]:
-    if verdict is None:
-        return None, "no verdict", None, None, "; ".join(notes)
-    state = "; ".join(filter(None, [*notes, verdicts.state(verdict)]))
-    reached = percent(verdict.confidence_achieved, asked.confidence) if verdict.outcome == "accept" else None
-    when = f"{moment(verdict.recorded_at)[:10]} by {who(verdict)}"
-    return verdict.id, verdicts.outcome(verdict), reached, when, state
-
-
-def _tested(
-    db: Database, asked: Requirement, decided: Sequence[VerdictSummary], standing: Standing
-) -> Iterator[tuple[object, ...]]:
-    """A row for each campaign. The requirement's state stands in that of the campaign which it follows."""
-    latest, state = {each.campaign: each for each in decided}, standing.state.replace("_", " ")
+def _tests(db: Database, asked: Requirement, standing: Standing) -> Iterator[_Test]:
+    latest = {each.campaign: each for each in services.list_verdicts(db, requirement=asked.key).items}
+    unstarted = {each.key: each for each in services.list_plans(db, requirement=asked.key).items}
     campaigns = services.list_campaigns(db, requirement=asked.key).items
-    has_own_row = None in latest or not campaigns
-    follows = standing.state_from or (None if has_own_row else standing.campaign)
-    for each in campaigns:
-        for served in (plan for plan in each.plans if plan.requirement == asked.key):
-            notes = [f"campaign {each.state} and rejected" if served.rejected else f"campaign {each.state}"]
-            test = (f"{served.plan} rev. {served.plan_revision}", each.key, each.build, each.units_on_record)
-            verdict = _decided(latest.get(each.key), asked, notes)
-            yield (asked.key, *test, each.failures, *verdict, state if each.key == follows else None)
-    if has_own_row:
-        on_system = latest.get(None)
-        verdict = _decided(on_system, asked, [])
-        yield (asked.key, *[None] * 4, on_system and on_system.failures, *verdict, None if follows else state)
+    if None in latest or not (campaigns or unstarted):
+        yield _Test(asked, standing, verdict=latest.get(None))
+    for campaign in sorted(campaigns, key=lambda each: first_id(db, "campaign", each.key)):
+        served = next(each for each in campaign.plans if each.requirement == asked.key)
+        plan = unstarted.pop(served.plan, None)
+        if plan is None or plan.revision != served.plan_revision:
+            plan = services.get_plan(db, served.plan, revision=served.plan_revision)
+        yield _Test(asked, standing, plan, campaign, latest.get(campaign.key))
+    for plan in unstarted.values():
+        yield _Test(asked, standing, plan)
+
+
+def _lines(*lines: object) -> str:
+    return "\n".join(str(each) for each in dict.fromkeys(lines) if each) or _BLANK
+
+
+def _sample(test: _Test) -> str:
+    if test.plan is None:
+        return "From its components" if test.asked.by_components else _BLANK
+    design = test.plan.design
+    size = in_brief(design)
+    if design.request.as_run and test.campaign:
+        size = f"{plural(test.campaign.units_on_record, 'unit')}, as run"
+    return _lines(size, design.af != 1 and f"acceleration factor {rounded(design.af)}")
+
+
+def _result(test: _Test) -> tuple[str, Tone | None]:
+    verdict, campaign = test.verdict, test.campaign
+    failures = verdict.failures if verdict and not verdict.stale else campaign and campaign.failures
+    so_far = campaign and f"{plural(campaign.units_on_record, 'unit')}, {plural(failures or 0, 'failure')}"
+    if test.is_rejected and not (verdict and verdict.outcome == "reject"):
+        return _lines("REJECT", so_far, "no verdict on it yet"), "bad"
+    if verdict is None and campaign:
+        return _lines("No verdict yet", so_far), None
+    if verdict is None:
+        return "Not started" if test.plan or test.asked.by_components else "Not planned", None
+    tone: Tone = "bad" if verdict.outcome == "reject" else "open"
+    if verdict.outcome == "accept" and not (verdict.caveats or verdict.stale) and test.standing.state == "accepted":
+        tone = "good"
+    return _lines(verdicts.outcome(verdict).partition(" (")[0], so_far, verdict.id), tone
+
+
+def _caveats(test: _Test) -> str:
+    """What qualifies the result, and where the requirement stands if another test has settled that."""
+    standing, verdict = test.standing, test.verdict
+    own = test.campaign.key if test.campaign else None
+    elsewhere = None
+    if standing.state_from not in (None, own) and (verdict or own):
+        elsewhere = f"The requirement is {standing.state.replace('_', ' ')}, by the test {standing.state_from}"
+    is_stale_plan = bool(test.plan and test.plan.stale and not verdict)
+    return _lines(
+        verdict and verdict.caveat,
+        verdict and verdicts.state(verdict),
+        is_stale_plan and "The plan is stale",
+        standing.state == "needs_information" and not elsewhere and "It has an open question",
+        elsewhere,
+    )
+
+
+def _approvers(db: Database, verdict: VerdictSummary | None) -> str:
+    if verdict is None:
+        return _BLANK
+    signed = services.list_signatures(db, record=f"verdict:{verdict.id}").items
+    approved = [f"{e.signer_name or e.signer}, {e.recorded_at[:10]}" for e in signed if e.meaning == "approved"]
+    return "\n".join(approved) or "Not approved"
+
+
+def _row(db: Database, product: Product, test: _Test, *, is_one_of_several: bool) -> tuple[list[str], Tone | None]:
+    asked, campaign, plan, (result, tone) = test.asked, test.campaign, test.plan, _result(test)
+    told, run = asked.details, campaign.details if campaign else {}
+    claim = asked.claim()
+    return [
+        _lines(asked.key, is_one_of_several and (campaign or plan) and f"({(campaign or plan or asked).key})"),
+        _lines(
+            asked.description,
+            asked.product != product.key and f"On {asked.product}",
+            "stage" in told and f"Stage {told['stage']}",
+        ),
+        _lines(told.get("test_method"), run.get("standard") or (plan and plan.standard)),
+        _lines(told.get("acceptance_criterion"), claim[0].upper() + claim[1:]),
+        _sample(test),
+        _lines(told.get("owner")),
+        parts.period(told.get("planned_start"), told.get("planned_end")) or _BLANK,
+        _lines(campaign and parts.dates(when_tested(db, campaign.key))),
+        _lines(campaign and campaign.build),
+        result,
+        _caveats(test),
+        _approvers(db, test.verdict),
+    ], tone
+
+
+def _evidence(db: Database, product: str) -> Iterator[tuple[object, ...]]:
+    for each in services.list_evidence(db, product=product).items:
+        data = f"{plural(each.units, 'unit')} with {plural(each.failures, 'failure')}"
+        stated = each.stated.describe(each.unit) if each.stated else data
+        yield each.key, product, stated, each.weight, each.state.replace("_", " "), each.source
 
 
 def _answer(db: Database, product: Product, standings: Sequence[Standing]) -> str:
@@ -92,40 +152,51 @@ def _answer(db: Database, product: Product, standings: Sequence[Standing]) -> st
         )
     if not standings:
         return f"{product.key} has no requirement on record."
-    return f"{product.key}: {history.by_state(each.state for each in standings)}"
+    return history.by_state(each.state for each in standings)
 
 
 def dvpr(db: Database, key: str) -> Document:
-    """Each requirement with its plans, campaigns and latest verdicts; for a system, its components' too."""
+    """Each test of each requirement; for a system, its components' too."""
     product = services.get_product(db, key)
-    planned: list[tuple[object, ...]] = []
-    tested: list[tuple[object, ...]] = []
-    evidence, records = [], []
+    issue, shown = dvpr_issue(db, product.key)
+    rows: list[tuple[list[str], Tone | None]] = []
+    evidence: list[tuple[object, ...]] = []
     standings: dict[str, Standing] = {}
-    for part in _with_its_parts(db, product):
-        records += _records(db, part)
-        standings |= {each.requirement: each for each in services.status(db, product=part.key).items}
-        for asked in sorted(services.list_requirements(db, product=part.key).items, key=lambda each: natural(each.key)):
-            decided = services.list_verdicts(db, requirement=asked.key).items
-            planned += _planned(db, asked)
-            tested += _tested(db, asked, decided, standings[asked.key])
-        for e in services.list_evidence(db, product=part.key).items:
-            data = f"{plural(e.units, 'unit')} with {plural(e.failures, 'failure')}"
-            state = e.state.replace("_", " ")
-            evidence.append(
-                (e.key, part.key, e.stated.describe(e.unit) if e.stated else data, e.weight, state, e.source)
-            )
+    others = sorted({each.key for each in shown if each.kind == "product"} - {product.key}, key=natural)
+    for part in [product.key, *others]:
+        standings |= {each.requirement: each for each in services.status(db, product=part).items}
+        evidence += _evidence(db, part)
+        for asked in sorted(services.list_requirements(db, product=part).items, key=lambda each: natural(each.key)):
+            tests = list(_tests(db, asked, standings[asked.key]))
+            rows += [_row(db, product, each, is_one_of_several=len(tests) > 1) for each in tests]
     own = [each for each in standings.values() if each.product == product.key]
+    states = {each.state for each in own}
+    tone: Tone = "bad" if "rejected" in states else "open"
+    records = [f"{each.kind}:{each.key}" for each in shown if each.kind != "verdict"]
+    table = Table(_HEADINGS, [row for row, _ in rows], [each for _, each in rows], _HEADINGS.index("Result"))
     return Document(
-        title=f"Verification plan and report (DVP&R) for {product.key}",
-        subtitle=f"{parts.named(product)}, revision {product.revision}: {product.describe()}.",
+        title="Design verification plan and report (DVP&R)",
+        subtitle=f"{parts.named(product)}, as it stood at ledger entry {issue.entry}.",
         answer=_answer(db, product, own),
-        tone="good" if {each.state for each in own} == {"accepted"} and not db.scope else "open",
+        tone="good" if states == {"accepted"} and not db.scope else tone,
         landscape=True,
+        identity=Identity(
+            type="DVPR",
+            number=str(first_id(db, "product", product.key)),
+            key=product.key,
+            revision=str(issue.revision),
+            signed_on=f"product:{product.key}",
+            hash=parts.entry(db, issue.entry).hash,
+            described_by={"product": product.key},
+        ),
         sections=[
-            Section("Plan", [Table(_PLAN, planned)]),
-            Section("Report", [Table(_REPORT, tested)]),
-            Section("Evidence", [Table([EVIDENCE, PRODUCT, "Data", "Weight", "State", "Source"], evidence)]),
-            *parts.closing(db, [f"product:{product.key}", *records]),
+            Section("Tests", [table], sheet="DVP&R"),
+            Section("How to read this", [_TERMS], is_annex=True),
+            Section(
+                "Prior evidence",
+                [Table([EVIDENCE, PRODUCT, "Data", "Weight", "State", "Source"], evidence)],
+                is_annex=True,
+            ),
+            *parts.annex(db, records, issue.entry),
         ],
     )

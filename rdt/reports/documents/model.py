@@ -1,7 +1,7 @@
 """A report, whatever it is written as. Every text in it is plain text, and never markup."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,11 +39,52 @@ class Section:
     heading: str
     blocks: Sequence[Block]
     is_annex: bool = False
+    sheet: str | None = None
+    """The name of its table in a workbook. A workbook has only those that are named."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Identity:
+    """Which document a report is. `type`, `number` and `key` go into the letterhead's pattern for its number.
+
+    It is signed on the record `signed_on`, at the ledger entry with that `hash`. `described_by` has, by kind, the
+    records whose details it prints. One that is not signed has its status, and why, in `unsigned`.
+    """
+
+    type: str
+    number: str
+    key: str
+    revision: str = "1"
+    signed_on: str | None = None
+    hash: str | None = None
+    described_by: Mapping[str, str]
+    is_qualified: bool = False
+    unsigned: Sequence[str] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Control:
+    """What heads a report, and who has signed it. `status` stands on every page. `logo` is a PNG."""
+
+    organisation: str | None = None
+    address: str | None = None
+    logo: bytes | None = None
+    paper: str = "A4"
+    number: str = ""
+    revision: str = ""
+    customer: str | None = None
+    part_number: str | None = None
+    status: str = "DRAFT"
+    approvals: Table | None = None
+    cautions: Sequence[str] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Document:
-    """`label` stands above the answer, and `alerts` above both. An alert's `flag` is on every page."""
+    """`label` stands above the answer, and `alerts` above both. An alert's `flag` is on every page.
+
+    The `front` sections share the first page with the answer and the approvals.
+    """
 
     title: str
     subtitle: str
@@ -52,6 +93,10 @@ class Document:
     tone: Tone = "plain"
     alerts: Sequence[str] = ()
     flag: str = ""
+    identity: Identity | None = None
+    control: Control = Control()
+    front: Sequence[Section] = ()
+    front_is_a_page: bool = False
     sections: Sequence[Section]
     landscape: bool = False
 
@@ -75,11 +120,8 @@ def _block(block: Block, draw: Callable[[Chart], str], worded: Callable[[str], s
         tones = [*block.tones] or [None] * len(rows)
         titles = [*map(cell, headings)]
         rows = [[*map(in_a_cell, titles, row)] for row in rows]
-        return (
-            {"kind": "table", "headings": titles, "rows": rows, "names": _kinds(headings), "tones": tones}
-            if headings
-            else None
-        )
+        looks = {"names": _kinds(headings), "tones": tones, "marked": block.marked}
+        return {"kind": "table", "headings": titles, "rows": rows, **looks} if headings else None
     if isinstance(block, Facts):
         rows = [[cell(label), in_a_text(cell(value))] for label, value in block.rows if value is not None]
         names = _kinds(label for label, value in block.rows if value is not None)
@@ -99,15 +141,24 @@ def as_data(document: Document, draw: Callable[[Chart], str], advise: Callable[[
     def worded(sentence: str) -> str:
         return in_a_text(cell(advise(sentence)))
 
-    sections = [
-        {"heading": cell(each.heading), "blocks": blocks, "is_annex": each.is_annex}
-        for each in document.sections
-        if (blocks := [*filter(None, (_block(block, draw, worded) for block in each.blocks))])
-    ]
+    def filled(sections: Sequence[Section]) -> list[dict[str, Any]]:
+        return [
+            {"heading": cell(each.heading), "blocks": blocks, "is_annex": each.is_annex}
+            for each in sections
+            if (blocks := [*filter(None, (_block(block, draw, worded) for block in each.blocks))])
+        ]
+
+    control = document.control
+    words = [name for name in vars(control) if name not in ("logo", "approvals", "cautions")]
+    signed: list[Block] = [control.approvals, Cautions(control.cautions)] if control.approvals else [*control.cautions]
     return {
         **{name: cell(getattr(document, name)) for name in ("title", "subtitle", "label", "tone", "flag")},
         "answer": worded(document.answer),
         "alerts": [*map(worded, document.alerts)],
         "landscape": document.landscape,
-        "sections": sections,
+        "control": {name: cell(getattr(control, name)) for name in words},
+        "front": filled(document.front),
+        "front_is_a_page": document.front_is_a_page,
+        "approvals": filled([Section("Approvals", signed)]),
+        "sections": filled(document.sections),
     }

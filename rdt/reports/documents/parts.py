@@ -1,6 +1,6 @@
 """The sections that several reports have."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 
 import rdt
@@ -8,57 +8,79 @@ from rdt import services
 from rdt.domain.basis import EvidenceSet
 from rdt.domain.display import duration, number, plural, rounded
 from rdt.domain.kinds.registry import kind_of
-from rdt.domain.model import Event, Stamp
+from rdt.domain.model import Event
 from rdt.domain.planning.design import PlanDesign
 from rdt.reports import plans
-from rdt.reports.accounts import signer
-from rdt.reports.blocks import EVIDENCE, PRODUCT, Fact, Facts, Table
-from rdt.reports.documents.model import Block, Cautions, Section
-from rdt.reports.layout import moment, signed, who
+from rdt.reports.blocks import EVIDENCE, REQUIREMENT, Fact, Facts, Label, Table
+from rdt.reports.documents.model import Block, Section
+from rdt.reports.layout import moment, who
 from rdt.services import Database
+from rdt.services.audit.files import files_behind
+from rdt.services.output.reporting import Tested
+
+_TO_SHOW = "To show"
+_ROOM_IN_FRONT = 1300
+"""The characters that a first page has for its facts."""
 
 
 def named(product: services.Product) -> str:
-    """A product's key, with its name if it has one."""
-    return f"{product.key} ({product.name})" if product.name else product.key
+    """A product's name, with its key."""
+    return f"{product.name} ({product.key})" if product.name else product.key
 
 
-def requirement(asked: services.Requirement, product: services.Product) -> Section:
+def period(first: str | None, last: str | None) -> str | None:
+    """From one day to another, either of which may be unknown."""
+    if first and last:
+        return first if first == last else f"{first} to {last}"
+    return (first and f"from {first}") or (last and f"until {last}")
+
+
+def dates(tested: Tested) -> str | None:
+    """When a test was run or, if its results have no dates, when the last were entered."""
+    if tested.last or not tested.entered:
+        return period(tested.first, tested.last)
+    entered = f"results entered {tested.entered[-1].recorded_at[:10]}"
+    return f"from {tested.first}; {entered}" if tested.first else entered
+
+
+def required(asked: services.Requirement, product: services.Product) -> list[Fact]:
     """What must be shown, and of what."""
-    rows: list[Fact] = [
-        (f"{asked.key}, revision {asked.revision}", f"To show that {asked.claim()}."),
+    stage = f", stage {asked.details['stage']}" if "stage" in asked.details else ""
+    return [
+        (REQUIREMENT, f"{asked.key}, revision {asked.revision}{stage}"),
         ("Description", asked.description),
-        ("Its own model", asked.describe() if asked.has_own_model else None),
-        (PRODUCT, f"{named(product)}, revision {product.revision}"),
-        ("Structure", product.structure),
+        (_TO_SHOW, f"That {asked.claim()}."),
+        ("Acceptance criterion", asked.details.get("acceptance_criterion")),
+        ("Structure", product.structure and " ".join(product.structure.split())),
         *(("Leaves out", f"{each.component} build {each.build}: {each.reason}") for each in product.exclusions),
     ]
-    return Section("Requirement", [Facts(rows)])
 
 
-def decision_rule(design: PlanDesign, version: int = 2) -> Iterator[Block]:
-    """When the test passes and when it fails, by a version of the rule, and the risks of that."""
-    if design.prior_only:
-        yield "Accept while the prior evidence and any results together give the required confidence. Otherwise reject."
-    else:
-        rule = kind_of(design.kind).rule_in_words(design)
-        yield rule.sentence
-        if design.boundaries:
-            yield Table(*plans.sizes(design))
-        if rule.lines:
-            yield Table(["Line", "If", "Outcome"], [(n, *line) for n, line in enumerate(rule.lines, 1)])
-    if version > 1:
-        yield (
-            "Where the outcome hangs on something that is not on record, such as when a failure happened, there is "
-            "none until that is answered. Results that show the product to fall short reject it in any case, taken "
-            "together with those of other campaigns on the same build."
-        )
-    yield (
-        "A campaign that is closed before it decides has the outcome NOT SHOWN."
-        if kind_of(design.kind).is_planned and not design.prior_only
-        else ""
+def in_short(*lists: Sequence[Fact]) -> tuple[list[list[Fact]], Section]:
+    """Facts for a first page, and a section that has in full those which are too long for it."""
+
+    lengths = [len(str(value or "")) for facts in lists for _, value in facts]
+    most = next((most for most in (320, 210) if sum(min(each, most) for each in lengths) <= _ROOM_IN_FRONT), 110)
+
+    def short(label: Label, value: object) -> object:
+        if label == _TO_SHOW or not isinstance(value, str) or (len(value) <= most and value.count("\n") < 4):
+            return value
+        return f"{' '.join(value.split())[: most - 20]}\u2026 (see \u201cIn full\u201d)"
+
+    cut = [(label, value) for facts in lists for label, value in facts if short(label, value) != value]
+    return [[(label, short(label, value)) for label, value in facts] for facts in lists], Section(
+        "In full", [Facts(cut)]
     )
-    yield Facts(list(plans.figures(design)))
+
+
+def acceptance(design: PlanDesign) -> Iterator[Block]:
+    """The rule in one sentence, with any boundaries."""
+    if design.prior_only:
+        yield "Accept while the prior evidence and any results together give the required confidence."
+        return
+    yield f"Accept if {kind_of(design.kind).rule_in_words(design).accept_if}."
+    if design.boundaries:
+        yield Table(*plans.sizes(design))
 
 
 EVIDENCE_HEADINGS = ("Data", "Weight", "Acceleration", "Source")
@@ -93,57 +115,38 @@ def changes(events: Sequence[Event]) -> Table:
     return Table(["Entry", "When (UTC)", "Who", "What", "Why"], rows)
 
 
-def _files(db: Database, records: Sequence[str], as_of: Stamp | None) -> Section:
+def _files(db: Database, records: Sequence[str], own_entry: int | None) -> Section:
     rows: list[Fact] = []
-    found = {f.id: f for each in records for f in services.list_files(db, record=each, with_inputs=True).items}
-    for each in sorted(found.values(), key=lambda file: file.entry):
-        later = " It was added afterwards." if as_of and each.entry > as_of.entry else ""
-        about = f"{each.name}, {plural(each.size, 'byte')}, with {each.subject}. Recorded {signed(each)}.{later}"
+    for each in files_behind(db, records):
+        later = " It was added afterwards." if own_entry and each.entry > own_entry else ""
+        about = f"{each.name}, {plural(each.size, 'byte')}, entered {each.recorded_at[:10]} by {who(each)}.{later}"
         lines = filter(None, ["WITHDRAWN" if each.withdrawn else None, about, each.description, each.sha256])
         rows.append((each.id, "\n".join(lines)))
-    introduction = "Each is on record byte for byte, with this SHA-256." if rows else "None is on record."
-    return Section("Attachments and original files", [introduction, Facts(rows)] if records else [], is_annex=True)
+    blocks: list[Block] = ["Each is on record byte for byte, with this SHA-256.", Facts(rows)] if rows else []
+    return Section("Attachments and original files", blocks, is_annex=True)
 
 
-def entry_of(db: Database, stamp: Stamp) -> services.LedgerEntry:
-    """The ledger entry that wrote a record."""
-    (own,) = services.audit_log(db, limit=1, before=stamp.entry + 1).items
+def entry(db: Database, number: int) -> services.LedgerEntry:
+    """One of the ledger's."""
+    (own,) = services.audit_log(db, limit=1, before=number + 1).items
     return own
 
 
-def _sign_off(db: Database, record: str, own: services.LedgerEntry, *, is_qualified: bool) -> Section:
-    found = [each for each in services.list_signatures(db, record=record).items if each.record_hash == own.hash]
-    rows = [(e.meaning.capitalize(), signer(e), moment(e.recorded_at), e.entry, e.reason) for e in found]
-    words = (
-        f"Each was given with the signer's password, and is bound to the hash {own.hash}."
-        if rows
-        else "It is not signed."
-    )
-    unjustified = [
-        f"{signer(each)} approved this qualified accept with no written justification."
-        for each in found
-        if is_qualified and each.meaning == "approved" and not each.reason
-    ]
-    headings = ["Meaning", "Signed by", "When (UTC)", "Entry", "Justification" if is_qualified else "Comment"]
-    return Section("Sign-off", [Table(headings, rows), Cautions(unjustified), words])
+def versions(of_the_software: Mapping[str, str]) -> Fact:
+    """Those that computed an answer."""
+    return "Computed by", ", ".join(f"{name} {version}" for name, version in of_the_software.items())
 
 
-def closing(
-    db: Database, records: Sequence[str], stamp: Stamp | None = None, facts: Sequence[Fact] = ()
+def annex(
+    db: Database, records: Sequence[str], own_entry: int | None = None, facts: Sequence[Fact] = ()
 ) -> list[Section]:
-    """The files of the records, such as "plan:P1", and the ledger position. `stamp` is a plan's or a verdict's."""
+    """The files of the records, such as "plan:P1", and where the report stands in the ledger."""
     (head,) = services.audit_log(db, limit=1).items
-    rows, own = list(facts), entry_of(db, stamp) if stamp else None
-    if own:
-        rows += [("Ledger entry", own.entry), ("Its hash", own.hash)]
-    rows += [
-        ("Report written", f"{moment(datetime.now(UTC).isoformat())} UTC by rdt {rdt.__version__}"),
-        ("Latest entry then", head.entry),
-        ("Its hash", head.hash),
-    ]
-    is_qualified = isinstance(stamp, services.VerdictSummary) and bool(stamp.caveats)
-    return [
-        *([_sign_off(db, records[0], own, is_qualified=is_qualified)] if own else []),
-        _files(db, records, stamp),
-        Section("Record", [Facts(rows)], is_annex=True),
-    ]
+    rows = list(facts)
+    about = "The ledger is the record's list of every change. Each entry has a hash that depends on all before it."
+    if own_entry:
+        rows.append((f"Ledger entry {own_entry}", entry(db, own_entry).hash))
+        about += f" A signature is given with its signer's password, and is bound to the hash of entry {own_entry}."
+    written = f"{moment(datetime.now(UTC).isoformat())} UTC by rdt {rdt.__version__}, after ledger entry {head.entry}"
+    rows.append(("Report written", f"{written}\n{head.hash}"))
+    return [_files(db, records, own_entry), Section("Record", [about, Facts(rows)], is_annex=True)]

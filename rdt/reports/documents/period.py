@@ -2,12 +2,18 @@
 
 from rdt.reports import periods
 from rdt.reports.documents import parts
-from rdt.reports.documents.model import Document, Section
-from rdt.services import Database, Period
+from rdt.reports.documents.model import Document, Identity, Section
+from rdt.services import Database, Period, audit_log
 
 _WHICH_CHANGES = (
-    "Each correction or void of a result, each revision of a campaign or of what its plan rests on, new evidence, and "
-    "each restore from a backup, where the campaign already had results."
+    "Each correction or void of a result, each revision of a campaign or of what its plan rests on, new evidence, each "
+    "detail that was overwritten, and each restore from a backup, where the campaign already had results."
+)
+_TERMS = (
+    "A qualified accept leans on what its brackets name. A verdict is "
+    "superseded once its test is decided again, and is "
+    "stale once its results or its inputs have changed. A name that is only "
+    "claimed was given with no password or token."
 )
 
 
@@ -20,6 +26,7 @@ def period_report(db: Database, period: Period, most_rows: int | None = None) ->
     if most_rows and max(len(period.items), len(period.changes)) > most_rows:
         shown = period.model_copy(update={"items": period.items[-most_rows:], "changes": period.changes[-most_rows:]})
         cut = [f"Each table has only its latest {most_rows} rows. The report has them all."]
+    days = "-".join(filter(None, [period.since.replace("-", ""), period.until.replace("-", ""), period.product]))
     return Document(
         title=f"Audit of {period.since} to {period.until}",
         subtitle=f"{period.product or 'Every product'}. Days are in UTC.",
@@ -27,11 +34,22 @@ def period_report(db: Database, period: Period, most_rows: int | None = None) ->
         tone="open" if period.changes or periods.unapproved(period) else "plain",
         alerts=cut,
         landscape=True,
+        identity=Identity(
+            type="AUD",
+            number=days,
+            key=days,
+            revision=f"at ledger entry {audit_log(db, limit=1).items[0].entry}",
+            described_by={"product": period.product} if period.product else {},
+            unsigned=("UNSIGNED EXTRACT", "This is an extract of the record. The approvals in it are of the verdicts."),
+        ),
         sections=[
-            Section("Verdicts", periods.decided(shown) or ["There was none."]),
+            Section("Verdicts", periods.decided(shown) or ["There was none."], sheet="Verdicts"),
             Section(
-                "Changes after results were in", [_WHICH_CHANGES, *(periods.changed(shown) or ["There was none."])]
+                "Changes after results were in",
+                [_WHICH_CHANGES, *(periods.changed(shown) or ["There was none."])],
+                sheet="Changes",
             ),
-            *parts.closing(db, []),
+            Section("How to read this", [_TERMS], is_annex=True),
+            *parts.annex(db, []),
         ],
     )

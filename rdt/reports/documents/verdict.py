@@ -1,92 +1,61 @@
-"""The report of a verdict, from its stored inputs and the revisions that they name."""
+"""The report of a verdict, from its stored inputs and the revisions that they name. Its first page stands alone."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import islice
+import re
+from collections.abc import Sequence
 
 from rdt import services
-from rdt.domain.display import listed, plural, shortened, unit_as_typed
-from rdt.domain.kinds.registry import in_brief
-from rdt.domain.readings import Reading
+from rdt.domain import monitoring
+from rdt.domain.display import listed, percent, rounded
+from rdt.domain.kinds.registry import in_brief, kind_of
+from rdt.domain.planning.protocol import departures
+from rdt.domain.systems.wording import with_titles
 from rdt.domain.verdict_inputs import Circumstances
 from rdt.reports import plans, plots, verdicts
-from rdt.reports.blocks import CAMPAIGN, PLAN, VERDICT, Facts, Table
-from rdt.reports.documents import parts, system
-from rdt.reports.documents.model import Block, Cautions, Document, Section, Tone
-from rdt.reports.layout import moment, signed, who
+from rdt.reports.blocks import CAMPAIGN, PLAN, VERDICT, Fact, Facts, Table
+from rdt.reports.documents import parts, system, units
+from rdt.reports.documents.model import Block, Cautions, Document, Identity, Section, Tone
+from rdt.reports.layout import moment, who
 from rdt.reports.plots.plans import of_verdict
-from rdt.reports.records import what_was_tested
-from rdt.services import Database, SystemVerdict, Verdict
-from rdt.services.output.reporting import remarks
+from rdt.services import Database, Plan, SystemVerdict, Verdict, VerdictSummary
+from rdt.services.output.reporting import when_tested
 
 _TONES: dict[str, Tone] = {"accept": "good", "reject": "bad"}
-_MOST_FAILURES = 200
+_RULE_LINE = re.compile(r"^Rule line \d+ decided: (.)")
 
 
-def _when(date: str | None) -> str | None:
-    return f"{moment(date)} UTC" if date and "T" in date else date
+def _what_was_done(db: Database, verdict: Verdict, plan: Plan, method: str | None) -> list[Fact]:
+    tested, unit = verdict.inputs.campaign, verdict.inputs.plan.basis.unit
+    details = services.get_campaign(db, tested.key).details
+    when = when_tested(db, tested.key, verdict.inputs.results.through_entry)
+    entered = f"entered by {listed([*map(who, when.entered)], 4)}" if when.entered else None
+    lab, request = details.get("lab"), plan.design.request
+    planned = in_brief(plan.design) + (f", dictated by {request.contract}" if request.contract else "")
+    return [
+        ("Build", tested.build),
+        ("Design change", tested.design_change),
+        ("Method", "; ".join(filter(None, [method, details.get("standard") or plan.standard])) or None),
+        ("Plan", "None in rdt: the test is judged as it was run" if request.as_run else planned),
+        ("Protocol", tested.protocol),
+        ("Conditions", tested.conditions or plan.conditions),
+        ("Equipment", details.get("equipment") or plan.equipment),
+        ("A failure is", tested.failure_definition or plan.failure_definition),
+        ("Failures are found", monitoring.in_words(dict(tested), unit)),
+        ("Tested by", "; results ".join(filter(None, [lab or "Lab not stated", entered]))),
+        ("When", parts.dates(when)),
+    ]
 
 
-def _results(verdict: Verdict, readings: Sequence[Reading]) -> Iterator[Block]:
-    sealed, unit = verdict.inputs.results, verdict.inputs.plan.basis.unit
-    if not readings:
-        yield "No result was on record."
-        return
-    if sealed.values is None:
-        fates: Counter[str] = Counter()
-        for each in {each.number: each for each in reversed(readings)}.values():  # less any earlier readings
-            fates[each.status] += each.units
-        limits = verdict.inputs.plan.basis.goal.limits
-        readings = [e for e in readings if e.status == "failed" or (e.value is not None and not limits.hold(e.value))]
-        shown = f"The first {_MOST_FAILURES} failures" if len(readings) > _MOST_FAILURES else "The failures"
-        yield (
-            f"The verdict holds its {plural(sealed.rows, 'row')} by their digest, which the rows on record match: "
-            f"{listed([f'{count} {status}' for status, count in fates.items()])}."
-            + (f" {shown} are listed." if readings else "")
+def _assumed(plan: Plan) -> list[str]:
+    design = plan.design
+    assumed = [kind_of(design.kind).assumption(design)]
+    if design.af != 1:
+        why = listed([each.describe() for each in design.request.stresses])
+        assumed.append(f"Time on test counts {rounded(design.af)} times{f', from {why}' if why else ''}.")
+    if evidence := [f"{each.key} ({each.source})" for each in design.basis.evidence]:
+        assumed.append(
+            f"Prior evidence gives {percent(design.prior_share)} of the planned proof: {listed(evidence, 3)}."
         )
-        readings = readings[:_MOST_FAILURES]
-    if len({each.number for each in readings}) < len(readings):
-        yield "A number that comes again is an earlier reading of that unit, which tells the order of the results."
-    time_unit, size = unit_as_typed([each.time for each in readings if each.time], unit)
-    headings = [
-        "No.",
-        "Serial",
-        "Status",
-        f"Time ({time_unit})" if unit else "Time",
-        f"Value ({unit})" if unit else "Value",
-    ]
-    headings += ["Units", "Last good", "Mode", "Lot", "Acceleration"]
-    rows = [
-        (
-            r.number,
-            r.serial,
-            r.status if r.value is None or r.status == "failed" else "measured",
-            r.time and shortened(r.time * size),
-            r.value,
-            r.units,
-            r.last_good and shortened(r.last_good * size),
-            r.mode,
-            r.lot,
-            r.af,
-            _when(r.date),
-            r.not_relevant,
-            r.unrelated_removal,
-        )
-        for r in readings
-    ]
-    yield Table([*headings, "Date", "Not relevant because", "Taken off because"], rows)
-    yield Facts([("As of ledger entry", sealed.through_entry), ("SHA-256 of the results", sealed.sha256)])
-
-
-def _failures(db: Database, verdict: Verdict, readings: Sequence[Reading]) -> Table:
-    """What the lab wrote beside each failure."""
-    failed = dict(islice(((e.number, e.label) for e in readings if e.status == "failed" and e.number), _MOST_FAILURES))
-    rows = [
-        (failed[number], "; ".join(f"{name}: {cell}" for name, cell in cells.items()))
-        for number, cells in remarks(db, verdict, failed).items()
-        if cells
-    ]
-    return Table(["Failure", "Remarks"], rows)
+    return assumed
 
 
 def _corrections(told: Circumstances) -> list[Block]:
@@ -105,31 +74,37 @@ def _corrections(told: Circumstances) -> list[Block]:
     return [none, Table(["Result", "Was", "Became", "When (UTC)", "Why"], rows), parts.changes(events)]
 
 
-def _on_a_campaign(db: Database, verdict: Verdict) -> list[Section]:
-    inputs, readings = verdict.inputs, plots.results_of(verdict, db) or ()
-    design = services.get_plan(db, inputs.plan.key, revision=inputs.plan.revision).design
+def _on_a_campaign(db: Database, verdict: Verdict, plan: Plan) -> tuple[list[Section], list[Block]]:
+    """Its sections, and the plots that end it."""
+    design, readings = plan.design, plots.results_of(verdict, db) or ()
+    charts: list[Block] = [*of_verdict(verdict, readings)]
+    own: list[Block] = [*units.chart(verdict, design, readings)]
+    if design.basis.life_model.family.takes_values:
+        own, charts = charts[:1], charts[1:]
     return [
-        Section(
-            "Decision rule and risks",
-            [f"The plan is {in_brief(design)}.", *parts.decision_rule(design, inputs.rule_version)],
-        ),
+        Section("The units", [*own, *verdicts.tallies(verdict), *units.units(verdict, readings)]),
+        Section("Remarks on the failures", [units.remarks_on_failures(db, verdict, readings)]),
+        Section("Corrections and changes", _corrections(verdict.inputs.circumstances)),
+        Section("Acceptance rule and risks", [*parts.acceptance(design), Facts(list(plans.figures(design)))]),
         Section("Mission profile", plans.profile(design)),
-        Section("Prior evidence", [*parts.evidence(design)]),
-        Section("Plots", [*of_verdict(verdict, readings)]),
-        Section("Results", [*verdicts.tallies(verdict), *_results(verdict, readings)]),
-        Section("Remarks on the failures", [_failures(db, verdict, readings)]),
-        Section("Corrections and changes", _corrections(inputs.circumstances)),
-    ]
+        Section("Prior evidence", [*parts.evidence(design)] if design.basis.evidence else []),
+    ], charts
 
 
-def _superseded(db: Database, verdict: Verdict | SystemVerdict) -> Section:
-    earlier = services.list_verdicts(db, requirement=verdict.requirement, campaign=verdict.campaign, before=verdict.id)
+def _earlier(db: Database, verdict: Verdict | SystemVerdict) -> list[VerdictSummary]:
+    """Those that it supersedes, oldest first. They are earlier revisions of its report."""
+    found = services.list_verdicts(db, requirement=verdict.requirement, campaign=verdict.campaign, before=verdict.id)
+    return [each for each in found.items if each.campaign == verdict.campaign]
+
+
+def _revisions(earlier: Sequence[VerdictSummary]) -> Section:
     rows = [
-        (each.id, verdicts.outcome(each), each.failures, signed(each))
-        for each in reversed(earlier.items)
-        if each.campaign == verdict.campaign
+        (revision, each.id, verdicts.outcome(each), each.failures, f"{each.recorded_at[:10]} by {who(each)}")
+        for revision, each in enumerate(earlier, 1)
     ]
-    return Section("Verdicts that this supersedes", [Table([VERDICT, "Outcome", "Failures", "Decided"], rows)])
+    return Section(
+        "Verdicts that this supersedes", [Table(["Revision", VERDICT, "Outcome", "Failures", "Decided"], rows)]
+    )
 
 
 def _flag(verdict: Verdict | SystemVerdict) -> str:
@@ -141,42 +116,71 @@ def _flag(verdict: Verdict | SystemVerdict) -> str:
     return "QUALIFIED ACCEPT" if verdict.caveats else ""
 
 
+def _on_record(verdict: Verdict | SystemVerdict) -> list[Fact]:
+    inputs = verdict.inputs
+    rows: list[Fact] = [("Rule", f"{inputs.rule.replace('-', ' ')}, version {inputs.rule_version}")]
+    if isinstance(verdict, Verdict):
+        test = verdict.inputs
+        rows[:0] = [
+            (label, f"{e.key} revision {e.revision}") for label, e in ((PLAN, test.plan), (CAMPAIGN, test.campaign))
+        ]
+        rows.append(("SHA-256 of the results", test.results.sha256))
+    return [*rows, parts.versions(verdict.versions)]
+
+
 def verdict_report(db: Database, key: str) -> Document:
     """Things as they were when it was decided, under a notice of what has overtaken it."""
     verdict = services.get_verdict(db, key)
-    inputs, (answer, basis), alerts = verdict.inputs, verdicts.finding(verdict), verdicts.since(verdict)
+    inputs, alerts, earlier = verdict.inputs, verdicts.since(verdict), _earlier(db, verdict)
     product = services.get_product(db, inputs.product.key, revision=inputs.product.revision)
     asked = services.get_requirement(db, inputs.requirement.key, revision=inputs.requirement.revision)
-    if isinstance(verdict, Verdict):
-        body = _on_a_campaign(db, verdict)
-    else:
-        body = [system.decision_rule(verdict), *system.components(verdict.inputs, verdict.components)]
-    tested = [each for each in basis if each[0] is CAMPAIGN]
-    if isinstance(verdict, Verdict):
-        tested += what_was_tested(verdict.inputs.campaign, asked.unit)
-    tested += [each for each in basis if each[0] is PLAN]
-    record = verdicts.how_decided(verdict)
-    versions = ", ".join(f"{name} {version}" for name, version in verdict.versions.items())
+    happened = [_RULE_LINE.sub(lambda first: first[1].upper(), each) for each in verdict.explanation]
     cautions = [each for each in verdict.warnings if each not in (*verdict.caveat_reasons, *db.scope)]
-    disclosed = Cautions(cautions) if cautions else f"The record showed {'no others' if verdict.caveats else 'none'}."
+    described_by = {"product": product.key, "requirement": asked.key}
+    if isinstance(verdict, Verdict):
+        plan = services.get_plan(db, verdict.inputs.plan.key, revision=verdict.inputs.plan.revision)
+        done, assumed = _what_was_done(db, verdict, plan, asked.details.get("test_method")), _assumed(plan)
+        cautions += departures(plan.key, dict(plan), dict(verdict.inputs.campaign))
+        body, charts = _on_a_campaign(db, verdict, plan)
+        described_by["campaign"] = verdict.inputs.campaign.key
+    else:
+        done, assumed, charts = system.what_was_done(verdict.inputs), [system.ASSUMED], []
+        cautions = [*map(with_titles, cautions)]
+        body = [*system.components(verdict.inputs, verdict.components), system.decision_rule(verdict)]
+    (required, done), in_full = parts.in_short(parts.required(asked, product), done)
     is_qualified = verdict.outcome == "accept" and bool(alerts or verdict.caveats)
     return Document(
-        title=f"Verdict {verdict.id} on {verdict.requirement}",
-        subtitle=f"{parts.named(product)}. Decided {signed(verdict)}.",
+        title=f"Test report: verdict {verdict.id} on {verdict.requirement}",
+        subtitle=f"{parts.named(product)}. Decided on {verdict.recorded_at[:10]} by {who(verdict)}.",
         label=verdicts.outcome(verdict),
-        answer=answer,
+        answer=(product.name or product.key) + verdicts.finding(verdict)[0].removeprefix(product.key),
         tone="open" if is_qualified else _TONES.get(verdict.outcome, "open"),
         alerts=[f"{' '.join(alerts)} This report shows things as they were when it was decided."] if alerts else [],
         flag=_flag(verdict),
+        identity=Identity(
+            type="TR",
+            number=(earlier[0] if earlier else verdict).id.removeprefix("V-"),
+            key="-".join(filter(None, [verdict.requirement, verdict.campaign])),
+            revision=str(len(earlier) + 1),
+            signed_on=f"verdict:{verdict.id}",
+            hash=verdict.hash,
+            described_by=described_by,
+            is_qualified=bool(verdict.caveats),
+        ),
+        front=[
+            Section("", [Cautions(verdict.caveat_reasons)]),
+            Section("", [Cautions(verdict.questions)]),
+            Section("What was required", [Facts(required)]),
+            Section("What was done", [Facts(done)]),
+            Section("What happened", [" ".join(happened)]),
+            Section("What the answer leans on", [" ".join(assumed), Cautions(cautions)]),
+        ],
+        front_is_a_page=True,
         sections=[
-            Section("What the accept leans on", [Cautions(verdict.caveat_reasons)]),
-            Section("Open questions", [Cautions(verdict.questions)]),
-            Section("Why", verdict.explanation),
-            Section("Departures and cautions", [disclosed]),
-            parts.requirement(asked, product),
-            Section("What was tested", [Facts(tested)]),
             *body,
-            _superseded(db, verdict),
-            *parts.closing(db, [f"verdict:{verdict.id}"], verdict, [*record, ("Versions", versions)]),
+            in_full,
+            _revisions(earlier),
+            Section("Plots", charts),
+            *parts.annex(db, [f"verdict:{verdict.id}"], verdict.entry, _on_record(verdict)),
         ],
     )

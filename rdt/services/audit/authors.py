@@ -1,4 +1,4 @@
-"""Who had a hand in a plan or a verdict, and so may not approve it."""
+"""Who had a hand in a record, and so may not approve it."""
 
 import re
 import unicodedata
@@ -15,6 +15,7 @@ from rdt.domain.model import Event
 from rdt.domain.systems.answers import SystemInputs
 from rdt.domain.verdict_inputs import VerdictInputs
 from rdt.services.audit.records import data_of_a_system, named, with_inputs
+from rdt.services.audit.verification_plans import records_shown
 from rdt.services.verdicts.rows import find_verdict
 
 Name = frozenset[str]
@@ -64,7 +65,8 @@ def _also_weighed(connection: Connection, verdict: str) -> Iterator[tuple[str, s
 def contributions(connection: Connection, record: RecordName, entry: int) -> list[Event]:
     """Each person's last change, by the record's own ledger entry, to it or to anything that it rests on."""
     others = _also_weighed(connection, record.key) if record.kind == "verdict" else ()
-    records = with_inputs(connection, record, *(named(*each) for each in others))
+    shown = records_shown(connection, record.key) if record.kind == "product" else ()
+    records = with_inputs(connection, record, *shown, *(named(*each) for each in others))
     entries = {each for name in records for each in own_entries(connection, name) if each <= entry}
     return ledger.last_of_each_person(connection, entries)
 

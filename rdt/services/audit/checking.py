@@ -72,6 +72,8 @@ def _against_signatures(
         made = f"{signed['signed_at'][:10]} by {signed['signed_by']} at entry {signed['entries']}"
         part = f" of {signed['verdict']} alone" if signed.get("verdict") else ""
         held.append(f"The {where}{part}, signed {made} with the key {signed['public_key']}.")
+    if db.export and db.export.is_in_a_pdf and not faults:
+        held.append("The digest of the PDF's pages, which was signed with that export.")
     return check.model_copy(
         update={"ok": not faults, "faults": tuple(faults), "warnings": tuple(warnings), "signed": tuple(held)}
     )

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from collections.abc import Iterable, Sequence
 
 from sqlalchemy import Connection
 
@@ -11,6 +12,7 @@ from rdt.db.record_entries import attachment_entries, own_entries
 from rdt.db.revisions import Row
 from rdt.db.tables import attachments
 from rdt.domain import text
+from rdt.domain.auditing import RecordName
 from rdt.domain.file_reading import StoredFile, Written
 from rdt.domain.model import Listing
 from rdt.errors import NotFoundError, RefusedError, StorageError
@@ -33,6 +35,11 @@ def _find(connection: Connection, file: str) -> Row:
     return rows[0]
 
 
+def _files_of(connection: Connection, names: Iterable[RecordName]) -> tuple[StoredFile, ...]:
+    entries = {e for each in names for e in own_entries(connection, each) | attachment_entries(connection, each)}
+    return tuple(_stored_file(row) for row in store.described(connection) if row["entry"] in entries)
+
+
 def list_files(db: Database, *, record: str | None = None, with_inputs: bool = False) -> Listing[StoredFile]:
     """Every file, or those that came with a record or are attached to it, oldest first.
 
@@ -42,15 +49,17 @@ def list_files(db: Database, *, record: str | None = None, with_inputs: bool = F
     ['results.csv', 'seal.jpg']
     """
     with reading(db) as connection:
-        rows = store.described(connection)
-        if record is not None:
-            name = records.resolve(connection, record)
-            names = records.with_inputs(connection, name) if with_inputs else {name}
-            entries = {
-                e for each in names for e in own_entries(connection, each) | attachment_entries(connection, each)
-            }
-            rows = [row for row in rows if row["entry"] in entries]
-        return Listing[StoredFile](items=tuple(map(_stored_file, rows)))
+        if record is None:
+            return Listing[StoredFile](items=tuple(map(_stored_file, store.described(connection))))
+        name = records.resolve(connection, record)
+        names = records.with_inputs(connection, name) if with_inputs else {name}
+        return Listing[StoredFile](items=_files_of(connection, names))
+
+
+def files_behind(db: Database, named: Sequence[str]) -> tuple[StoredFile, ...]:
+    """Those of several records, and of all that they rest on."""
+    with reading(db) as connection:
+        return _files_of(connection, records.with_inputs(connection, *(records.resolve(connection, e) for e in named)))
 
 
 def list_layouts(db: Database) -> Listing[StoredFile]:

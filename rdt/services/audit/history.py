@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from sqlalchemy import Connection
 
-from rdt.db import analyses, results, revisions
+from rdt.db import analyses, details, results, revisions
 from rdt.db import campaigns as campaign_store
 from rdt.db import evidence as evidence_store
 from rdt.db.revisions import Row
@@ -117,6 +117,15 @@ def _amendments(connection: Connection, campaign: str) -> Iterator[FieldChange]:
                 yield FieldChange.model_validate({**stamp, **each, "field": f"{result.label}: {each['field']}"})
 
 
+def _of_details(connection: Connection, name: RecordName, rows: Sequence[Row]) -> Iterator[FieldChange]:
+    was: dict[str, str | None] = {}
+    for each in details.history(connection, name.kind, name.key):
+        revision = sum(row["entry"] <= each["entry"] for row in rows)
+        change = {"field": each["name"], "old": was.get(each["name"]), "new": each["value"], "revision": revision}
+        yield FieldChange.model_validate({**each, **change})
+        was[each["name"]] = each["value"]
+
+
 def audit_history(db: Database, record: str) -> Listing[FieldChange]:
     """Each value that a record (see `find_record`) has had: the old one, the new one, who, when and why.
 
@@ -135,13 +144,14 @@ def audit_history(db: Database, record: str) -> Listing[FieldChange]:
         else:
             raise RefusedError(f"The {name} never changes. See it with `rdt {name.kind} show {name.key}`.")
         states = [{}, *(_state(connection, name.kind, row) for row in rows)]
-        of_results = list(_amendments(connection, name.key)) if name.kind == "campaign" else []
+        others = list(_amendments(connection, name.key)) if name.kind == "campaign" else []
+        others += _of_details(connection, name, rows)
     items = [
         FieldChange.model_validate({**row, **each, "revision": place + 1})
         for place, row in enumerate(rows)
         for each in _differences(states[place], states[place + 1])
     ]
-    return Listing[FieldChange](items=tuple(sorted([*items, *of_results], key=lambda each: each.entry)))
+    return Listing[FieldChange](items=tuple(sorted([*items, *others], key=lambda each: each.entry)))
 
 
 def _verdict_state(connection: Connection, verdict: str) -> dict[str, Any]:

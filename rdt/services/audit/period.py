@@ -5,13 +5,14 @@ from functools import cache
 from sqlalchemy import Connection
 
 from rdt.db import campaigns as campaign_store
-from rdt.db import ledger, results, revisions, signatures
+from rdt.db import details, ledger, results, revisions, signatures
 from rdt.db.revisions import Row
 from rdt.db.tables import REVISED, campaigns, products
 from rdt.domain import text
 from rdt.domain.accounts import Signature
 from rdt.domain.auditing import ChangeAfterResults, Period, SignedVerdict
 from rdt.errors import RefusedError
+from rdt.services.catalog.details import ALTERS
 from rdt.services.storage.conversions import design_of
 from rdt.services.storage.database import Database, reading
 from rdt.services.verdicts.campaign_state import CampaignState
@@ -49,11 +50,14 @@ def _changes(connection: Connection, since: str, until: str, product: str | None
         kind = entry["action"].partition(".")[0]
         if entry["action"] == _RESTORE:
             found.append(ChangeAfterResults.model_validate({**entry, "product": None, "campaigns": ()}))
-        elif kind in (*REVISED, "result") and not _ends_a_judged_test(connection, entry):
-            owner, served = behind(kind, entry["subject"])
-            run = [each for each in served if 0 < first_result(each) < entry["entry"]]
-            if run and product in (None, owner):
-                found.append(ChangeAfterResults.model_validate({**entry, "product": owner, "campaigns": run}))
+            continue
+        touched = details.records_in(connection, entry["entry"]) if entry["action"] == ALTERS else []
+        if kind in (*REVISED, "result") and not _ends_a_judged_test(connection, entry):
+            touched = [(kind, entry["subject"])]
+        owners = {each: owner for record in touched for owner, served in [behind(*record)] for each in served}
+        run = [e for e, owner in owners.items() if 0 < first_result(e) < entry["entry"] and product in (None, owner)]
+        if run:
+            found.append(ChangeAfterResults.model_validate({**entry, "product": owners[run[0]], "campaigns": run}))
     return found
 
 
@@ -61,7 +65,7 @@ def audit_period(db: Database, *, since: text.When, until: text.When, product: s
     """The verdicts of a period with their signatures, and each change in it that was made after results were in.
 
     `since` and `until` are its first and last day, in UTC. Such a change is a correction or a void of a result, a
-    revision of a campaign or of what its plan rests on, new evidence, or a restore.
+    revision of a campaign or of what its plan rests on, new evidence, a detail that is overwritten, or a restore.
 
     >>> period = audit_period(db, since="2020-01-01", until="2099-12-31")
     >>> [each.id for each in period.items], period.changes[0].action

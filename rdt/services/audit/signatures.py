@@ -1,4 +1,4 @@
-"""Signing off a plan or a verdict."""
+"""Signing off a plan, a verdict, an analysis or a product's DVP&R."""
 
 from dataclasses import replace
 
@@ -17,8 +17,10 @@ from rdt.domain.model import Listing
 from rdt.domain.options import choice
 from rdt.errors import ConflictError, ForbiddenError, RefusedError
 from rdt.services.accounts.passwords import authenticate
+from rdt.services.analyses.sources import find_analysis
 from rdt.services.audit.authors import contributions, own_contribution
 from rdt.services.audit.records import resolve
+from rdt.services.audit.verification_plans import issue_of
 from rdt.services.planning.staleness import Staleness, staleness
 from rdt.services.storage.database import Database, acting_as, caller_behind, person_of, reading, writing
 from rdt.services.verdicts.rows import find_verdict
@@ -44,8 +46,14 @@ def _signable(connection: Connection, name: RecordName) -> tuple[Row, list[str]]
         if found.blocking:
             mend = f"Revise {row['plan']}, move {row['campaign']} to it, decide again"
         blocking = tuple(each for each in reasons if each not in found.harmless) if row["outcome"] == "accept" else ()
+    elif name.kind == "analysis":
+        return find_analysis(connection, name.key), []
+    elif name.kind == "product":
+        return vars(issue_of(connection, name.key)), []
     else:
-        raise RefusedError(f"Only a plan or a verdict is signed, and that is the {name}. Name one of those.")
+        raise RefusedError(
+            f"Only a plan, a verdict, an analysis or a product's DVP&R is signed, and that is the {name}. Name one."
+        )
     if blocking:
         raise RefusedError(f"{name.key} is stale, and cannot be signed: {listed(blocking)}. {mend}, and sign that.")
     return row, [f"{name.key} is stale: {listed(reasons)}."] if reasons else []
@@ -94,7 +102,9 @@ def as_signer(db: Database, password: str) -> Database:
     return acting_as(db, Caller(account["key"], min(roles, key=ROLES.index), "password"))
 
 
-def sign(db: Database, record: str, meaning: str, revision: int | None, reason: str | None) -> Signature:
+def sign(
+    db: Database, record: str, meaning: str, revision: int | None, reason: str | None, entry: int | None = None
+) -> Signature:
     """Sign with a handle from `as_signer`."""
     signer, reason = caller_behind(db), text.optional("reason", reason)
     assert signer is not None
@@ -104,6 +114,10 @@ def sign(db: Database, record: str, meaning: str, revision: int | None, reason: 
         row, warnings = _signable(connection, name)
         if revision not in (None, row.get("revision")):
             raise ConflictError(f"{name.key} is not at revision {revision}. Read it as it is now before you sign.")
+        if entry is not None and entry < row["entry"]:
+            raise ConflictError(
+                f"{name.key} has changed since ledger entry {entry}. Read it as it is now before you sign."
+            )
         role: Role = min(signer.role, user["role"], key=ROLES.index) if user["state"] == "active" else "viewer"
         _check_signer(connection, replace(signer, role=role), meaning, name, row["entry"])
         if meaning == "approved" and row.get("caveat") and not reason:
@@ -134,12 +148,13 @@ def sign_off(
     password: str,
     meaning: str = "approved",
     revision: int | None = None,
+    entry: int | None = None,
     reason: str | None = None,
 ) -> Signature:
-    """Sign a plan's latest revision, or a verdict, as "authored", "reviewed" or "approved", with the user's password.
+    """Sign a plan, a verdict, an analysis or a product's DVP&R as "authored", "reviewed" or "approved".
 
     An author, which is whoever wrote it or anything that it rests on, cannot review or approve it.
-    `revision` is the plan's revision that the signer has read.
+    `revision` is the plan's revision that the signer has read, and `entry` the ledger entry that a DVP&R names.
     `reason` is a comment; in approving an accept that has a caveat, it is the justification.
     `meaning` is one of those three words, and `password` is the user's.
 
@@ -147,11 +162,11 @@ def sign_off(
     'reviewed'
     """
     meaning = choice("meaning", meaning, MEANINGS)
-    return sign(as_signer(db, password), record, meaning, revision, reason)
+    return sign(as_signer(db, password), record, meaning, revision, reason, entry)
 
 
 def list_signatures(db: Database, *, record: str | None = None) -> Listing[Signature]:
-    """Every signature, or those on one verdict or on any revision of one plan, oldest first.
+    """Every signature, or those on any revision of one record, oldest first.
 
     >>> [each.meaning for each in list_signatures(db, record="PLAN-1").items]
     ['approved']

@@ -8,11 +8,13 @@ from rdt.db.ledger import Change
 from rdt.db.rows import RequirementRow
 from rdt.db.tables import Revised, products, requirements
 from rdt.domain import text
+from rdt.domain.details import KIND_OF, check_days, parse_details
 from rdt.domain.display import listed, plural
 from rdt.domain.file_reading import Imported, RequirementSheetOptions, SheetOptions
 from rdt.errors import RefusedError
 from rdt.files.records import RecordsFile
 from rdt.files.source import File
+from rdt.services.catalog.details import DetailWriter, in_words
 from rdt.services.catalog.products import new_product
 from rdt.services.catalog.requirements import new_requirement
 from rdt.services.results.layouts import layout_name, with_saved_answers
@@ -37,11 +39,14 @@ def _import(
     added: list[str] = []
     unchanged: list[str] = []
     with writing(db, dry_run=dry_run) as change:
-        connection = change.connection
+        connection, details = change.connection, DetailWriter(change)
 
         def take(given: dict[str, Any]) -> None:
             key = text.new_key(kind, given.get("key", ""))
-            values, cautions = prepare(change, key, {name: cell for name, cell in given.items() if name != "key"})
+            described = {name: cell for name, cell in given.items() if name in KIND_OF}
+            terms = {name: cell for name, cell in given.items() if name not in ("key", *described)}
+            values, cautions = prepare(change, key, terms)
+            check_days(key, parse_details(described))
             if old := revisions.latest(connection, table, key):
                 if found := differences(
                     old, {n: v for n, v in values.items() if n not in ("product_revision", "life_as_given")}
@@ -53,6 +58,8 @@ def _import(
             else:
                 added.append(revisions.add(change, table, key, values)["key"])
                 warnings.extend(f"{key}: {each}" for each in cautions)
+            owners = {"product": values.get("product", key), kind: old["key"] if old else key}
+            warnings.extend(details.put(owners, described, may_alter=False))
 
         # A system may stand above its components, so a row that is refused is tried again after the others.
         waiting, faults = dict(iter(sheet)), dict[int, RefusedError]()
@@ -68,15 +75,22 @@ def _import(
         for line, cause in faults.items():
             sheet.table.refuse(line, cause)
         sheet.table.finish()
-        if not added:
+        if not added and not details.written:
             raise RefusedError(f"Every {kind} in {sheet.read.name} is on record already, so there is nothing to add.")
         files.keep(
             change, sheet.read.name, sheet.table.source.content, sheet.read, layout_name=layout_name(save_layout)
         )
         summary = f"Imported {plural(len(added), kind)} from {sheet.read.name}: {listed(added)}"
+        if not added:
+            summary = f"Filled in {in_words(details.written)} from {sheet.read.name}"
         change.record(f"{kind}.import", f"{kind}s", summary, text.optional("reason", reason))
     return Imported(
-        added=tuple(added), unchanged=tuple(unchanged), dry_run=dry_run, read=sheet.read, warnings=tuple(warnings)
+        details=len(details.written),
+        added=tuple(added),
+        unchanged=tuple(unchanged),
+        dry_run=dry_run,
+        read=sheet.read,
+        warnings=tuple(warnings),
     )
 
 

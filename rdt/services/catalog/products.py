@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from rdt.db import analyses, revisions
+from rdt.db import analyses, details, revisions
 from rdt.db.rows import CampaignRow, EvidenceRow, ProductRow
 from rdt.db.tables import campaigns, evidence, products, requirements
 from rdt.domain import text, units
@@ -37,6 +37,7 @@ def _life_model(clock: Clock, is_system: bool, **given: Any) -> LifeModel:
 def _product(connection: Connection, row: ProductRow, **more: Any) -> Product:
     source = analyses.shape_source(connection, row)
     derived = {"exclusions": exclusions_of(row), "shape_source": source and f"A-{source}"}
+    more["details"] = details.of(connection, "product", row["key"])
     return Product.model_validate({**row, **vars(life_model_of(row)), **vars(clock_of(row)), **derived, **more})
 
 

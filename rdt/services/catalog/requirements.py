@@ -7,7 +7,7 @@ from typing import Any, Unpack, cast
 from sqlalchemy import Connection
 
 from rdt.db import campaigns as campaign_store
-from rdt.db import revisions
+from rdt.db import details, revisions
 from rdt.db.rows import ProductRow, RequirementRow
 from rdt.db.tables import products, requirements
 from rdt.domain import options, text
@@ -53,6 +53,7 @@ def _requirement(connection: Connection, row: RequirementRow, **more: Any) -> Re
     clock, model = terms_of(product, row)
     own = {"has_own_model": bool(row["model"]), "has_own_unit": clock.unit != product["unit"]}
     own["by_components"] = is_judged_by_components(product, row)
+    more["details"] = details.of(connection, "requirement", row["key"])
     return Requirement.model_validate({**row, **vars(goal_of(row)), **vars(model), "unit": clock.unit, **own, **more})
 
 

@@ -7,11 +7,23 @@ from typing import Any
 
 from rdt.domain.systems.basis import SystemBasis
 from rdt.errors import RefusedError
-from rdt.files.export import Sheet, as_xlsx, kind_of
+from rdt.files.archive import ATTACHED_AS
+from rdt.files.export import Look, Sheet, as_xlsx, kind_of
 from rdt.files.placing import write_file
 from rdt.files.source import Source, read_source
 
-__all__ = ["Sheet", "Source", "as_xlsx", "kind_to_write", "read_source", "system_document", "system_in", "write_file"]
+__all__ = [
+    "ATTACHED_AS",
+    "Look",
+    "Sheet",
+    "Source",
+    "as_xlsx",
+    "kind_to_write",
+    "read_source",
+    "system_document",
+    "system_in",
+    "write_file",
+]
 
 
 def kind_to_write(path: str | os.PathLike[str], kinds: tuple[str, ...]) -> str:

@@ -74,14 +74,15 @@ def _flat(fields: Mapping[str, Any]) -> dict[str, Cell]:
 
 def _row(item: Model, *, is_history: bool) -> dict[str, Cell]:
     if isinstance(item, Product):
-        return _product(item) | _stamp(item)
+        return _product(item) | _flat(item.details) | _stamp(item)
     if isinstance(item, Requirement):
-        return _requirement(item) | _stamp(item)
+        return _requirement(item) | _flat(item.details) | _stamp(item)
     if isinstance(item, Result):
         return cells_of(vars(item), item.unit, item.other_columns, is_history=is_history)
     if isinstance(item, Standing):
         return _standing(item)
     fields = item.model_dump(mode="json")
+    fields |= fields.pop("details", {})
     if isinstance(item, Plan):  # its tables and its frozen inputs are no cells
         fields = {name: value for name, value in fields.items() if not isinstance(value, list | dict)}
     if isinstance(item, StoredFile) and item.read:

@@ -23,6 +23,7 @@ from rdt.domain.numbers import Number
 from rdt.domain.planning import planner
 from rdt.domain.planning.design import PlanDesign
 from rdt.domain.planning.performance import Performance
+from rdt.domain.planning.protocol import ProtocolOptions
 from rdt.domain.planning.request import DesignOptions, merged, parse_levels, parse_request
 from rdt.domain.records import Plan
 from rdt.domain.units import Clock
@@ -33,8 +34,12 @@ from rdt.services.planning.profiles import with_profile_read
 from rdt.services.planning.staleness import require_up_to_date, staleness, unused_evidence
 from rdt.services.storage.conversions import clock_of, design_of, dumped, goal_of, own_terms, product_of
 from rdt.services.storage.database import Database, reading, writing
-from rdt.services.storage.revising import differences, record_revision
+from rdt.services.storage.revising import differences, record_revision, texts
 from rdt.services.verdicts.campaign_state import CampaignState
+
+
+class PlanOptions(DesignOptions, ProtocolOptions, total=False):
+    """`DesignOptions`, and the protocol's standard, equipment, conditions, failure_definition and inspection."""
 
 
 def _plan(connection: Connection, row: PlanRow, design: PlanDesign, cautions: Sequence[str] = (), **more: Any) -> Plan:
@@ -138,16 +143,17 @@ def _comparable(row: Row, design: PlanDesign) -> dict[str, Any]:
     """What a revision's summary compares."""
     evidence = ", ".join(f"{each.key} r{each.revision}" for each in design.basis.evidence + design.assurance_evidence)
     frozen = {name: row[name] for name in ("product_revision", "requirement_revision", "prior", "options")}
+    frozen |= {name: row[name] for name in ProtocolOptions.__annotations__}
     return {"test": in_brief(design), "evidence": evidence or None, **frozen}
 
 
 def store_plan(
-    change: Change, key: str, goal: RequirementRow, given: Mapping[str, Any], *, use_prior: bool
+    change: Change, key: str, goal: RequirementRow, given: Mapping[str, Any], *, use_prior: bool, **protocol: str
 ) -> tuple[Row, PlanDesign]:
     """Design a new plan for a requirement, and write its rows."""
     key = revisions.unused_key(change.connection, plans, key)
     made, columns = design_for(change.connection, goal, given, use_prior)
-    _link_evidence(change, row := revisions.add(change, plans, key, columns), made)
+    _link_evidence(change, row := revisions.add(change, plans, key, columns | texts(**protocol)), made)
     return row, made
 
 
@@ -174,9 +180,9 @@ def create_plan(
     requirement: str,
     use_prior: bool = True,
     reason: str | None = None,
-    **design: Unpack[DesignOptions],
+    **design: Unpack[PlanOptions],
 ) -> Plan:
-    """Design a plan from `DesignOptions` and store it, freezing the requirement, the product and its evidence.
+    """Design a plan from `PlanOptions` and store it, freezing the requirement, the product and its evidence.
 
     Without `use_prior` the plan is the classical one. A size that falls short of the requirement's confidence
     is refused unless `contract` says what dictates it.
@@ -187,9 +193,8 @@ def create_plan(
     with writing(db) as change:
         connection = change.connection
         goal = revisions.find(connection, requirements, requirement)
-        row, made = store_plan(
-            change, key, goal, merged({}, options.pick(design, DesignOptions)[0]), use_prior=use_prior
-        )
+        sized, protocol = options.pick(design, DesignOptions, ProtocolOptions)
+        row, made = store_plan(change, key, goal, merged({}, sized), use_prior=use_prior, **protocol)
         key = row["key"]
         summary = f"Created plan {key} for {goal['key']}: {in_brief(made)}"
         change.record("plan.create", key, summary, text.optional("reason", reason))
@@ -197,7 +202,7 @@ def create_plan(
 
 
 def revise_plan(
-    db: Database, key: str, *, reason: str, use_prior: bool | None = None, **design: Unpack[DesignOptions]
+    db: Database, key: str, *, reason: str, use_prior: bool | None = None, **design: Unpack[PlanOptions]
 ) -> Plan:
     """Design the plan again from today's inputs, as a new revision. Its campaigns stay on the old one.
 
@@ -215,14 +220,15 @@ def revise_plan(
             for campaign in campaign_store.serving(connection, old["requirement"], old["key"])
             if any(plan["key"] == old["key"] for plan in CampaignState(connection, campaign).plans)
         ]
-        given = merged(json.loads(old["options"]), options.pick(design, DesignOptions)[0])
+        sized, protocol = options.pick(design, DesignOptions, ProtocolOptions)
+        given = merged(json.loads(old["options"]), sized)
         goal = revisions.find(connection, requirements, old["requirement"])
         made, columns = design_for(
             connection, goal, given, old["prior"] == "evidence" if use_prior is None else use_prior, own
         )
-        _link_evidence(change, revisions.revise(change, plans, old, columns), made)
+        _link_evidence(change, new := revisions.revise(change, plans, old, columns | texts(**protocol)), made)
         record_revision(
-            change, plans, old, differences(_comparable(old, design_of(old)), _comparable(columns, made)), reason
+            change, plans, old, differences(_comparable(old, design_of(old)), _comparable(new, made)), reason
         )
         caution = (
             f"Still on an earlier revision: {listed(own)}. To move a campaign, use "

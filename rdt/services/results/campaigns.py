@@ -8,7 +8,7 @@ from typing import Any, TypedDict, Unpack
 from sqlalchemy import Connection
 
 from rdt.db import campaigns as store
-from rdt.db import results, revisions, verdicts
+from rdt.db import details, results, revisions, verdicts
 from rdt.db.rows import PlanRow
 from rdt.db.tables import campaigns, plans, products, requirements
 from rdt.domain import monitoring as monitoring_options
@@ -19,6 +19,7 @@ from rdt.domain.lifedata.stresses import as_stored
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
 from rdt.domain.options import flag, pick, several
+from rdt.domain.planning.protocol import TAKEN_BY_A_CAMPAIGN, departures
 from rdt.domain.records import Campaign, ServedPlan
 from rdt.errors import RefusedError
 from rdt.services.catalog.counting_once import refuse_overlap
@@ -64,6 +65,7 @@ def _campaign(state: CampaignState, **more: Any) -> Campaign:
         "units_on_record": tally.units,
         "failures": tally.failures,
         "rejected": bool(rejected),
+        "details": details.of(state.connection, "campaign", state.key),
     }
     derived |= {"unit": state.clock.unit, "stress_levels": json.loads(state.row["stress_levels"] or "{}")}
     return Campaign.model_validate({**state.row, **derived, **more})
@@ -87,6 +89,7 @@ def _in_full(connection: Connection, key: str, revision: int | None, warnings: l
             ]
         if state.row["state"] == "open" and not state.rejected_at(plan):
             warnings = [*warnings, *monitoring_options.cautions(state.row, plan["key"], design_of(plan))]
+        warnings = [*warnings, *departures(plan["key"], plan, state.row)]
         if reasons := staleness(connection, plan).reasons:
             warnings = [*warnings, f"{plan['key']} is stale: {listed(reasons)}."]
     history, corrections = (
@@ -131,6 +134,11 @@ def _planned_units(served: Sequence[PlanRow]) -> int | None:
     return max(sizes, default=None)
 
 
+def _as_planned(served: Sequence[Mapping[str, Any]]) -> dict[str, str | None]:
+    """The conditions and the definition of failure in the plans' protocols."""
+    return {name: "\n".join(dict.fromkeys(e[name] for e in served if e[name])) or None for name in TAKEN_BY_A_CAMPAIGN}
+
+
 def _how_it_is_run(terms: Terms, given: Mapping[str, Any]) -> dict[str, Any]:
     """The columns that the options set."""
     stated = {name: given.get(name) for name in monitoring_options.FIELDS}
@@ -159,7 +167,7 @@ def start_campaign(
     one that failed. For a test that `started_on` a day before its plan was recorded, `protocol` names the document that
     fixed its size.
     `plan` is the plan's key, or a list of them. `conditions` and `failure_definition` say how it is tested, and what
-    counts as a failure.
+    counts as a failure; by default they are the plan's.
 
     >>> start_campaign(db, "DV-2", plan="PLAN-1", build="Rev B", monitoring="continuous").units
     30
@@ -175,6 +183,7 @@ def start_campaign(
             require_fresh(connection, each)
             _refuse_a_test_already_run(connection, each, key)
         started = _planned_units(served) if units is None else numbers.count("units", units)
+        tested = _as_planned(served) | {name: value for name, value in tested.items() if value}
         values = {**tested, **_shared_columns(connection, served), "state": "open", "units": started}
         terms = terms_for(connection, served[0]["requirement"])
         values |= _how_it_is_run(terms, given)

@@ -24,6 +24,7 @@ class Export:
 
     manifest: dict[str, Any]
     faults: tuple[Fault, ...]
+    is_in_a_pdf: bool
 
 
 def unpack(location: Location, resources: ExitStack) -> tuple[Store, Export]:
@@ -54,4 +55,4 @@ def unpack(location: Location, resources: ExitStack) -> tuple[Store, Export]:
                 copying.load(connection, table, source.rows(table.name))
         except (IntegrityError, DataError, ProgrammingError):
             raise ValueError from None
-    return store, Export(manifest, faults)
+    return store, Export(manifest, faults, source.pages_sha256 is not None)

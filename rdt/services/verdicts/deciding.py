@@ -1,6 +1,6 @@
 """Deciding, showing and finding verdicts."""
 
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 from sqlalchemy import ColumnElement, Connection
 
@@ -26,7 +26,7 @@ from rdt.domain.rules.v3 import measured
 from rdt.domain.systems.answers import SystemVerdict
 from rdt.domain.verdict_inputs import VerdictInputs
 from rdt.domain.verdict_records import STATES, Verdict, VerdictSummary
-from rdt.domain.verdicts import Outcome, Reference
+from rdt.domain.verdicts import Caveat, Outcome, Reference
 from rdt.errors import RefusedError
 from rdt.services.planning.staleness import staleness
 from rdt.services.storage.database import Database, reading, writing
@@ -148,6 +148,8 @@ def list_verdicts(
     evidence: str | None = None,
     state: str | None = None,
     by: str | None = None,
+    approver: str | None = None,
+    caveat: str | None = None,
     since: text.When | None = None,
     until: text.When | None = None,
     as_of: text.When | int | None = None,
@@ -161,6 +163,7 @@ def list_verdicts(
     `as_of`, a time or a ledger entry, leaves out later verdicts, also from `superseded_by`; `stale` is always today's.
     `limit` keeps the latest so many, and `before` (such as "V-51") pages back from there.
     `outcome` is such as "accept", `by` is who decided, and `since` and `until` are the first and last day.
+    `approver` is an account or its full name. `caveat` is a caveat's code, "any" or "none".
 
     >>> [each.id for each in list_verdicts(db, campaign="DV-1").items]
     ['V-1', 'V-2']
@@ -190,6 +193,11 @@ def list_verdicts(
             if state is None
             else [store.superseded(through) if state == "superseded" else ~store.superseded(through)]
         )
+        if approver is not None:
+            where.append(store.approved_by(connection, approver, through))
+        if caveat is not None:
+            code = choice("caveat", caveat, ("any", "none", *get_args(Caveat)))
+            where.append(store.with_caveat(code, caveat_words.HEADLINES.get(cast(Caveat, code))))
         if state == "stale" and through is None:  # the sieve knows only of those that are not superseded today
             where.append(may_be_stale())
         most = None if limit is None else numbers.count("limit", limit)

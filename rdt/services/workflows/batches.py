@@ -16,6 +16,7 @@ from rdt.domain.file_reading import FileOptions
 from rdt.domain.judging.caveat_words import headline
 from rdt.domain.kinds.registry import in_brief
 from rdt.domain.numbers import Number
+from rdt.domain.planning.protocol import TAKEN_BY_A_CAMPAIGN
 from rdt.domain.rules.v2.case import builds_differ
 from rdt.domain.workflows import Batch, Step
 from rdt.errors import RefusedError
@@ -175,10 +176,11 @@ def _start(work: _Work, row: RequirementRow, sizes: Mapping[str, Any], told: Map
     units = told.pop("units", None)
     if len(made) > 1:
         raise RefusedError("It has several plans. Choose one with `rdt campaign start`.")
+    protocol = {name: told[name] for name in TAKEN_BY_A_CAMPAIGN if name in told}
     plan, summary, warnings = (
         (made[0]["key"], in_brief(design_of(made[0])), ())
         if made
-        else _new_plan(work, row, _design(work, row, sizes, units))
+        else _new_plan(work, row, _design(work, row, sizes, units) | protocol)
     )
     if terms_of(work.product, row).model.family.counts_trials:
         told = {name: value for name, value in told.items() if name not in _OF_TIMED_TESTS}

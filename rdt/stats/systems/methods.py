@@ -136,11 +136,22 @@ METHODS: dict[str, Method] = {
     "beta-moments": _approximate(_ANY, "One beta with matching moments", _as_beta(equivalent_beta.by_moments)),
 }
 
+_TITLES = {
+    "mann-grubbs-tail": "Mann-Grubbs, with an exact tail",
+    "cut-set": "Bayesian, with a margin for each cut set",
+    "bayes": "Bayesian",
+    "monte-carlo": "Bayesian, by sampling",
+}
 AUTO = "auto"
 _FIRST_CHOICES = ("buehler", "el-mawaziny", "lindstrom-madden", "mann-grubbs", "mann-grubbs-tail")
 PREFERENCES = {1: (*_FIRST_CHOICES, "bayes"), 2: (*_FIRST_CHOICES, "cut-set")}
 """For each version of the rule. Stored verdicts replay by its order, and by the scopes and caveats of those methods."""
 _LATEST = max(PREFERENCES)
+
+
+def title_of(name: str) -> str:
+    """A method as a report names it. Most are named after their authors."""
+    return _TITLES.get(name, name.title())
 
 
 def applicable(system: System) -> list[str]:

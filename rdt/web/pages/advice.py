@@ -56,6 +56,7 @@ _PLACES = {
     "audit verify": "\u201cVerify the record\u201d on the Audit page",
     "audit checkpoint": "\u201cMake a checkpoint\u201d on the Audit page",
     "audit log": "the ledger",
+    "details": "\u201cDetails for reports\u201d",
     "calc": "\u201cAnalyse\u201d",
     "judge": "\u201cJudge a test\u201d",
     "status": "the overview",
@@ -64,7 +65,7 @@ _PLACES = {
     "db": "an administrator's help",
 }
 _ITS_VALUE = re.compile(r" (?:[A-Z]+(?:[=:][A-Z]+)+|TIME|TEXT|NAME|KEY|DATE)\b")
-_A_COLUMN = re.compile(r""" ('[^']*'|"[^"]*")(?::[a-z]+)?""")
+_A_COLUMN = re.compile(r""" ('[^']*'|"[^"]*"|\d+\b|[A-Z]\w*)(?::[a-z]+)?""")
 _NO_VALUE = re.compile(r"[.,:;)]|$| (?:or|and|a|an|one|too|for|to|with|again|if)\b")
 
 
@@ -111,7 +112,7 @@ def for_a_page(message: str, labels: Mapping[str, str] | None = None) -> str:
             is_given_to = found.startswith("the ") and words.casefold().endswith("give ") and not _NO_VALUE.match(after)
             if is_given_to:
                 found += " to"
-            elif found.startswith("the role ") and (column := _A_COLUMN.match(after)):
+            elif found.startswith("the ") and (column := _A_COLUMN.match(after)):
                 parts[place + 1] = f" for {column[1]}{after[column.end() :]}"
             words += found
         else:

@@ -14,6 +14,7 @@ from rdt.web.pages.forms.fields import Choice, Control, Field, Part
 UNITS_OF_LIFE = ("hours", "cycles", "km", "miles", "days", "years", "operations")
 
 _CHOICES = {
+    "A4": "A4",
     "continuous": "The rig logs each one as it happens",
     "inspection": "An inspection finds it later",
     "survived": "Survived, or passed",
@@ -123,7 +124,7 @@ _CHECKS: dict[str, Callable[[str, str], object]] = {
     **dict.fromkeys(("units", "count", "stations", "lot_size", "to_failure", "runs"), numbers.count),
     **dict.fromkeys(("life", "time", "total_time", "mtbf", "mttf", "scale", "good_mtbf", "deadline"), _is_a_time),
     **dict.fromkeys(("last_good", "inspected_every"), _is_a_time),
-    **dict.fromkeys(("date", "started_on"), text.period_start),
+    **dict.fromkeys(("date", "started_on", "planned_start", "planned_end"), text.period_start),
     **dict.fromkeys(("shape", "good_shape"), lambda _, given: numbers.shape(given)),
     "failures": lambda label, given: numbers.count(label, given, 0),
     "producer_risk": numbers.risk,
@@ -151,6 +152,7 @@ def ask(option: str | Input, db: services.Database | None = None, /, **otherwise
     hint = "" if control == "date" else declared.hint
     suggestions = UNITS_OF_LIFE if name == "unit" else ()
     asked = Field(name, declared.label, hint, control, options, suggestions, check=_CHECKS.get(name))
+    asked = replace(asked, wide=name == "reason")
     return replace(asked, **otherwise)
 
 

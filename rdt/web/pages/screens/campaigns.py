@@ -7,6 +7,7 @@ from typing import Any
 from rdt import services
 from rdt.domain.lives.family import Family
 from rdt.domain.lives.registry import family_of
+from rdt.domain.planning.protocol import TAKEN_BY_A_CAMPAIGN
 from rdt.reports import records, workflows
 from rdt.reports.blocks import Part
 from rdt.services.output.files import Source
@@ -52,6 +53,10 @@ class StartCampaign(ServiceForm):
     more = f"units {_ITS_PAST} reason"
     otherwise = _OF_A_CAMPAIGN
     then = "/campaigns/{key}"
+
+    def current(self) -> Mapping[str, Any]:
+        plan = self.sent.query.text("plan")
+        return services.get_plan(self.db, plan).model_dump(include=set(TAKEN_BY_A_CAMPAIGN)) if plan else {}
 
     def unused(self) -> Sequence[str]:
         if plan := self.sent.query.text("plan"):

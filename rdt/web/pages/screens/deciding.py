@@ -7,7 +7,7 @@ from rdt import services
 from rdt.domain.display import duration, listed
 from rdt.domain.verdicts import OpenPoint
 from rdt.errors import RefusedError
-from rdt.mends import without_actions
+from rdt.mends import without_advice
 from rdt.reports import verdicts, workflows
 from rdt.reports.layout import sentences
 from rdt.web.pages.blocks import Content, address_of, content, told
@@ -124,7 +124,7 @@ class Answer(Screen):
     def layout(self) -> Sequence[Item]:
         groups: list[Item] = []
         for place, (point, words) in enumerate(self._points):
-            question, _, rest = without_actions(words).partition("? ")
+            question, _, rest = without_advice(words).partition("? ")
             groups.append(Group(f"{question.removesuffix('?')}?", self._fields(place, point), note=rest))
         if "no_plan_on_record" in self._verdict.caveats and self._verdict.campaign:
             protocol = ask("protocol", hint="Such as DVP 12, issue B", required=True)

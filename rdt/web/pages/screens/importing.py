@@ -5,6 +5,8 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from rdt import services
+from rdt.domain.details import DETAILS
+from rdt.domain.inputs.details import DETAIL
 from rdt.domain.lives.registry import family_of
 from rdt.domain.text import natural
 from rdt.reports import files, records, workflows
@@ -40,6 +42,7 @@ _OF_REQUIREMENTS = {
     "failure_rate": "Failure rate",
     "lot_size": "Size of the lot",
     "modes": "Failure modes that count",
+    **{name: DETAIL[name].label for name in DETAILS["requirement"]},
 }
 
 
@@ -185,6 +188,7 @@ class ImportRequirements(FileScreen):
             for e in added
         ]
         lines = [f"Nothing is stored yet. New requirements: {len(added)}. On record already: {len(done.unchanged)}."]
+        lines += [f"Details for reports: {done.details}."] if done.details else []
         return answered([*lines, *table(["Number", "Product", "Description", "To show", "Model"], rows)], done.warnings)
 
     def store(self, db: services.Database, given: Given) -> Stored:

@@ -11,7 +11,7 @@ from rdt.domain.choices import Role
 from rdt.domain.curves.plans import time_by_shape
 from rdt.domain.display import duration, percent, rounded
 from rdt.domain.inputs.evidence import PRIOR
-from rdt.domain.inputs.plans import DESIGN
+from rdt.domain.inputs.plans import DESIGN, PROTOCOL
 from rdt.domain.kinds.registry import in_brief, kind_of
 from rdt.errors import RefusedError
 from rdt.reports import plans, plots
@@ -28,7 +28,18 @@ from rdt.web.pages.forms.screen import Given, Screen, Stored
 from rdt.web.pages.screens.importing import picked
 
 _MOST_CANDIDATES = 4
-_NOT_OF_A_CANDIDATE = ("csrf", "do", "once", "previewed", "candidates", "product", "description", "reason", "version")
+_NOT_OF_A_CANDIDATE: tuple[str, ...] = (
+    "csrf",
+    "do",
+    "once",
+    "previewed",
+    "candidates",
+    "product",
+    "description",
+    "reason",
+    "version",
+)
+_NOT_OF_A_CANDIDATE += tuple(PROTOCOL)
 _TIMED = "how=wear,random"
 _SAVING = "Save it"
 
@@ -69,6 +80,16 @@ def _cautious_shape(found: services.PlanDesign) -> str:
         f"For this plan a {way} shape is the cautious one. If the true shape were {shape:.2g}, these units would need "
         f"{duration(float(f'{time:.3g}'), basis.unit)} each."
     )
+
+
+def _protocol_fields() -> Group:
+    return Group(
+        "For the protocol", [*map(ask, PROTOCOL)], folded=True, note="What the lab and the customer will read."
+    )
+
+
+def _protocol_of(given: Given) -> Given:
+    return picked(given, " ".join(PROTOCOL))
 
 
 class _Planning(Screen):
@@ -178,6 +199,7 @@ class Planner(_Planning):
             design.size_fields(),
             design.stress_fields(_TIMED),
             Group("Earlier evidence", earlier, when="how=wear,random,trial", folded=True),
+            _protocol_fields(),
             Group(_SAVING, saving),
         ]
 
@@ -195,7 +217,10 @@ class Planner(_Planning):
             raise RefusedError("Say where the earlier evidence comes from, with --source.")
         what = given["product"], given["confidence"], given.get("description"), goal.terms_of(given)
         made = plan_from_words(
-            db, *what, [{**each, "source": given["source"]} for each in evidence], design.design_of(given)
+            db,
+            *what,
+            [{**each, "source": given["source"]} for each in evidence],
+            design.design_of(given) | _protocol_of(given),
         )
         return Stored(
             address_of("plan", made.key), f"Saved as {made.key}, for the requirement {made.requirement}.", made.warnings
@@ -232,6 +257,7 @@ class PlannerOfARequirement(_Planning):
             design.size_fields(),
             design.stress_fields(_TIMED, with_fit=True),
             evidence,
+            _protocol_fields(),
             *self.saving_fields(),
         ]
 
@@ -244,7 +270,11 @@ class PlannerOfARequirement(_Planning):
 
     def store(self, db: services.Database, given: Given) -> Stored:
         made = services.create_plan(
-            db, proposed_key(db, self.asked.key, "P"), requirement=self.asked.key, **self.options(given)
+            db,
+            proposed_key(db, self.asked.key, "P"),
+            requirement=self.asked.key,
+            **self.options(given),
+            **_protocol_of(given),
         )
         return Stored(address_of("plan", made.key), f"Saved as {made.key}.", made.warnings)
 
@@ -275,6 +305,7 @@ class RevisePlan(PlannerOfARequirement):
 
     def start(self) -> Typed:
         own = {"use_prior": self._plan.use_prior, "version": self._plan.revision, "move": True, "profile": None}
+        own |= {name: getattr(self._plan, name) for name in PROTOCOL}
         return typed_for(self.layout(), design.values_of(self._was | goal.kind_of(self.asked)) | own)
 
     def saving_fields(self) -> list[Item]:
@@ -298,6 +329,7 @@ class RevisePlan(PlannerOfARequirement):
 
     def store(self, db: services.Database, given: Given) -> Stored:
         dropped: Given = {name: "" for name in self._was if name in DESIGN}
+        dropped |= dict.fromkeys(PROTOCOL, "") | _protocol_of(given)
         made = services.revise_plan(db, self._plan.key, reason=given["reason"], **dropped | self.options(given))
         moved = self._running if given.get("move") else []
         for campaign in moved:

@@ -8,11 +8,12 @@ from rdt import services
 from rdt.domain.accounts import reaches
 from rdt.domain.display import plural
 from rdt.errors import RefusedError
-from rdt.mends import without_actions
+from rdt.mends import without_advice
 from rdt.reports import accounts, plans, verdicts
 from rdt.reports.figures import in_a_text
 from rdt.reports.layout import sentences
 from rdt.services.audit.signatures import as_signer, meanings_open_to, sign
+from rdt.services.output.reporting import dvpr_issue
 from rdt.services.verdicts.desk import Desk, desk
 from rdt.web.pages.advice import for_a_page
 from rdt.web.pages.blocks import Content, address_of, content, told
@@ -38,17 +39,27 @@ class _Item:
         self.kind, _, self.key = record.partition(":")
         self.caveats: Sequence[str] = ()
         self.revision: int | None = None
+        """What the signer has read: a plan's revision, or the ledger entry of a DVP&R."""
+        requirement: str | None
         if self.kind == "plan":
             plan = services.get_plan(db, self.key)
             self.revision, requirement = plan.revision, plan.requirement
             self.label, self.tone, self.words = f"Plan, revision {plan.revision}", "plain", plans.answer(plan.design)
+        elif self.kind == "product":
+            self.revision, requirement = dvpr_issue(db, self.key)[0].entry, None
+            self.label, self.tone = "DVP&R", "plain"
+            self.words = f"The plan and the results of {self.key}, as they stood at ledger entry {self.revision}."
+        elif self.kind == "analysis":
+            self.label, self.tone, requirement = "Analysis", "plain", None
+            self.words = services.get_analysis(db, self.key).summary
         else:
             verdict = services.get_verdict(db, self.key)
             self.label, self.tone = look_of(verdict)
             self.words, requirement = verdicts.finding(verdict)[0], verdict.requirement
-            self.caveats = [in_a_text(without_actions(each)) for each in verdict.caveat_reasons]
-        self.words, self.description = in_a_text(self.words), services.get_requirement(db, requirement).description
-        self.address = address_of(self.kind, self.key)
+            self.caveats = [in_a_text(without_advice(each)) for each in verdict.caveat_reasons]
+        self.words = in_a_text(self.words)
+        self.description = requirement and services.get_requirement(db, requirement).description
+        self.address = address_of(self.kind, self.key) + ("/dvpr" if self.kind == "product" else "")
 
 
 class _Signing(Screen):
@@ -70,8 +81,8 @@ class SignOne(_Signing):
     def _item(self) -> _Item:
         name = services.find_record(self.db, f"{self.keys['kind']}:{self.keys['key']}")
         record = f"{name.kind}:{name.key}"
-        if name.kind not in ("plan", "verdict"):
-            raise RefusedError(f"Only a plan or a verdict is signed, and that is the {name}.")
+        if name.kind not in ("plan", "verdict", "product", "analysis"):
+            raise RefusedError(f"Only a plan, a verdict, an analysis or a DVP&R is signed, and that is the {name}.")
         return _Item(self.db, record, *meanings_open_to(self.db, self.sent.caller, record))
 
     def start(self) -> Typed:
@@ -106,10 +117,11 @@ class SignOne(_Signing):
         return {} if self._item.meanings else {"button": "", "remark": self._item.why_not}
 
     def store(self, db: services.Database, given: Given) -> Stored:
-        revision = int(given["version"]) if given.get("version", "").isdecimal() else None
+        seen = int(given["version"]) if given.get("version", "").isdecimal() else None
         if given["meaning"] not in _MEANINGS:
             raise RefusedError("Choose a --meaning.")
-        done = sign(db, self._item.record, given["meaning"], revision, given.get("reason"))
+        revision, entry = (None, seen) if self._item.kind == "product" else (seen, None)
+        done = sign(db, self._item.record, given["meaning"], revision, given.get("reason"), entry)
         return Stored(self._item.address, sentences(accounts.signature(done))[0], done.warnings)
 
 

@@ -17,7 +17,12 @@ def _users(db: s.Database, _: Sent) -> Content:
         listed("Accounts", accounts.users(s.list_users(db))),
         listed("Tokens", accounts.tokens(s.list_tokens(db))),
     )
-    actions = [Link("New account", "/new/user"), Link("New token", "/new/token"), Link("Self-test", "/selftest")]
+    actions = [
+        Link("New account", "/new/user"),
+        Link("New token", "/new/token"),
+        Link("The letterhead", "/letterhead"),
+        Link("Self-test", "/selftest"),
+    ]
     return content(told("Settings", [], *sections), actions=actions)
 
 

@@ -48,12 +48,14 @@ def _period(db: s.Database, sent: Sent) -> Content:
         Link("Replay every verdict", "/audit/replay"),
         Link("Make a checkpoint", f"{API}/audit/checkpoint"),
         Link("Export everything", f"{API}/audit/export"),
+        Link("Export it with the reports", f"{API}/audit/export?with_reports=true"),
     ]
     return content(
         replace(
             report, title="Audit", subtitle="What was decided, who approved it, and what changed after results were in."
         ),
-        actions=[*actions, *more],
+        actions=actions,
+        more=more,
         shortcuts=[Link(name, url("/audit", {**given, **span})) for name, span in usual.items()],
         filters=[(each, given.get(each.name, "")) for each in _PERIOD],
     )

@@ -1,15 +1,21 @@
 """Products, requirements, systems, evidence, analyses and files."""
 
+from dataclasses import replace
+
 from rdt import services as s
 from rdt.domain.lives.registry import family_of
 from rdt.domain.text import natural
 from rdt.reports import analyses, files, history, plans, plots, records, systems
+from rdt.reports.documents.analysis import analysis_report
+from rdt.reports.documents.dvpr import dvpr
 from rdt.reports.documents.model import Section
+from rdt.services.output.reporting import dvpr_issue
 from rdt.services.verdicts.desk import Desk, desk
 from rdt.web.pages.blocks import Content, Link, address_of, content, from_parts, listed, told
 from rdt.web.pages.forms import blocks
 from rdt.web.pages.forms.screen import Sent
 from rdt.web.pages.views.overview import board
+from rdt.web.pages.views.signed import signing_of
 from rdt.web.pages.views.standings import row_of
 from rdt.web.pages.views.view import change, files_of, latest_verdicts, of_any, reports, view
 from rdt.web.rendering import url
@@ -22,6 +28,7 @@ def _products(db: s.Database, _: Sent) -> Content:
         change("New product", "/new/product"),
         change("New system", "/new/system"),
         change("Import products", "/new/products"),
+        change("Import details for reports", "/new/details"),
         Link("Download (xlsx)", f"{API}/lists/products"),
     ]
     found = s.list_products(db)
@@ -77,11 +84,35 @@ def _product(db: s.Database, sent: Sent, key: str) -> Content:
     return content(
         told(title, lines, *sections, warnings=product.warnings),
         template="product.html",
-        actions=[*links, *reports(f"product:{key}", "DVP&R", "pdf", "xlsx")],
+        actions=[*links, Link("DVP&R", url("/products/{key}/dvpr", key=key))],
         buttons=buttons,
         more=more,
         diagram=top and blocks.described(top, lambda _: False),
         board=board(found, sent, address_of("product", key), {}),
+    )
+
+
+@view("/products/{key}/dvpr", "reports", lane="drawing")
+def _dvpr(db: s.Database, sent: Sent, key: str) -> Content:
+    document, key = dvpr(db, key), s.get_product(db, key).key
+    revision = dvpr_issue(db, key)[0].revision
+    signed = {e.record_revision: e for e in s.list_signatures(db, record=f"product:{key}").items}
+    earlier = [
+        Link(
+            f"Revision {number}, as it was signed",
+            url(API + "/reports/{key}", {"as_of": last.entry}, key=f"product:{key}"),
+        )
+        for number, last in signed.items()
+        if number != revision
+    ]
+    return content(
+        replace(document, title=f"The DVP&R of {key}, revision {revision}"),
+        actions=[
+            *reports(f"product:{key}", "DVP&R", "pdf", "xlsx", main=True),
+            Link(f"Back to {key}", address_of("product", key)),
+        ],
+        more=earlier,
+        **signing_of(db, sent, "product", key, revision),
     )
 
 
@@ -142,12 +173,13 @@ def _evidence(db: s.Database, _: Sent, key: str) -> Content:
 
 
 @view("/analyses/{key}", "analysing", lane="drawing")
-def _analysis(db: s.Database, _: Sent, key: str) -> Content:
-    kept = s.get_analysis(db, key)
-    sections = Section("", plots.charts_of(kept)), files_of(db, "analysis", kept.id)
-    document = told(f"Analysis {kept.id} of {kept.product}", analyses.analysis(kept), *sections, warnings=kept.warnings)
+def _analysis(db: s.Database, sent: Sent, key: str) -> Content:
+    key = s.get_analysis(db, key).id
     return content(
-        document, actions=[Link("Replay", url("/audit/replay", {"verdict": kept.id})), *of_any("analysis", kept.id)]
+        analysis_report(db, key),
+        actions=reports(f"analysis:{key}", "Report", "pdf", main=True),
+        more=[Link("Replay", url("/audit/replay", {"verdict": key})), *of_any("analysis", key)],
+        **signing_of(db, sent, "analysis", key),
     )
 
 

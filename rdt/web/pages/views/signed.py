@@ -12,15 +12,20 @@ from rdt.web.pages.forms.screen import Sent
 from rdt.web.pages.screens.signing import SignOne
 
 
+def _line(signed: services.Signature) -> str:
+    comment = f" (\u201c{signed.reason}\u201d)" if signed.reason else ""
+    return f"{signed.meaning.capitalize()} by {signer(signed)} on {signed.recorded_at[:10]}{comment}"
+
+
 def signing_of(db: services.Database, sent: Sent, kind: str, key: str, revision: int | None = None) -> dict[str, Any]:
-    """The signatures on a verdict, or on one revision of a plan, and the form if this person can add theirs."""
+    """The signatures on a record, or on one revision of it, and the form if this person can add theirs."""
     given = [e for e in services.list_signatures(db, record=f"{kind}:{key}").items if e.record_revision == revision]
     screens = [SignOne] if reaches(sent.caller.role, "engineer") else []
     forms = embedded(db, screens, replace(sent, keys={"kind": kind, "key": key}, query=Typed()))
     return {
         "signatures": {
             "is_approved": any(each.meaning == "approved" for each in given),
-            "lines": [f"{each.meaning.capitalize()} by {signer(each)} on {each.recorded_at[:10]}" for each in given],
+            "lines": [*map(_line, given)],
         },
         "signing": next((each for each in forms if each["button"]), None),
     }

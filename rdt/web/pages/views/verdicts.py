@@ -5,12 +5,14 @@ from typing import get_args
 
 from rdt import services as s
 from rdt.domain.accounts import reaches
+from rdt.domain.judging.caveat_words import HEADLINES
 from rdt.domain.verdict_records import STATES
 from rdt.domain.verdicts import Outcome
-from rdt.reports import comparisons, verdicts
+from rdt.reports import audit, comparisons, verdicts
 from rdt.reports.documents.model import Cautions, Document, Points, Section
 from rdt.reports.documents.verdict import verdict_report
 from rdt.reports.figures import in_a_text
+from rdt.services.audit.exports import disclosed_by
 from rdt.web.operations import BY_SERVICE
 from rdt.web.pages.advice import for_a_page
 from rdt.web.pages.blocks import Content, Link, address_of, content, listed, told
@@ -29,12 +31,16 @@ def _one_of(name: str, label: str, values: tuple[str, ...]) -> Field:
     return Field(name, label, "", "select", [Choice(each, each.replace("_", " ").capitalize()) for each in values])
 
 
+_CAVEATS = [Choice("any", "With one"), Choice("none", "With none")]
+_CAVEATS += [Choice(code, words.capitalize()) for code, words in HEADLINES.items()]
 _FILTERS = (
     Field("product", "Product"),
     Field("requirement", "Requirement"),
     _one_of("outcome", "Outcome", get_args(Outcome)),
     _one_of("state", "State", STATES),
     Field("by", "Decided by"),
+    Field("approver", "Approved by"),
+    Field("caveat", "Caveat", "", "select", _CAVEATS),
     Field("evidence", "Rests on evidence"),
     Field("method", "Method"),
     Field("since", "From", control="date"),
@@ -82,16 +88,16 @@ def _verdict(db: s.Database, sent: Sent, key: str) -> Content:
         *reports(f"verdict:{key}", "Report", "html"),
         *([Link(f"Compare with {earlier}", f"/verdicts/{earlier}/diff/{key}")] if earlier else []),
         Link("Replay", url("/audit/replay", {"verdict": key})),
-        Link("Export for audit", url(f"{API}/audit/export", {"verdict": key})),
+        Link("With its record, for a customer or an auditor", url("/verdicts/{key}/export", key=key)),
         *of_any("verdict", key),
     ]
     asks = bool(verdict.questions) and not verdict.superseded_by and reaches(sent.caller.role, "engineer")
     forms = embedded(db, [Answer] if asks else [], replace(sent, keys={"verdict": key}, query=Typed()))
     forms = [each for each in forms if len(each["inner"]) > 1]  # beside the reason
     shown_above = [verdict.caveat_reasons, *([verdict.questions] if forms else [])]
-    below = [each for each in report.sections if all(each.blocks != [Cautions(said)] for said in shown_above)]
+    below = [each for each in report.front if all(each.blocks != [Cautions(said)] for said in shown_above)]
     return content(
-        replace(report, sections=below),
+        replace(report, title=f"Verdict {key} on {verdict.requirement}", front=below),
         leans_on=[in_a_text(for_a_page(each)) for each in verdict.caveat_reasons],
         actions=[*links, *reports(f"verdict:{key}", "Report", "pdf", main=verdict.outcome != "continue")],
         buttons=buttons,
@@ -100,6 +106,24 @@ def _verdict(db: s.Database, sent: Sent, key: str) -> Content:
         tone="qualified" if verdict.caveats else report.tone,
         **(signing_of(db, sent, "verdict", key) if verdict.outcome != "continue" else {}),
     )
+
+
+@view("/verdicts/{key}/export", "reports", lane="drawing")
+def _with_its_record(db: s.Database, _: Sent, key: str) -> Content:
+    key = s.get_verdict(db, key).id
+    others = audit.disclosure(disclosed_by(db, key))
+    answer = f"Its reader can verify {key} and compute it again. It holds its product, requirement, plan and campaign"
+    answer += ", and also discloses:" if others else ", and no other record."
+    actions = [
+        Link(
+            "The PDF, with the record inside",
+            url(f"{API}/reports/{key}", {"with_export": "true", "disclose": "true"}),
+            main=True,
+        ),
+        Link("The record and its reports (ZIP)", url(f"{API}/audit/export", {"verdict": key, "with_reports": "true"})),
+        Link(f"Back to {key}", address_of("verdict", key)),
+    ]
+    return content(told(f"{key} with its record", [answer]), leans_on=others, actions=actions)
 
 
 @view("/verdicts/{first}/diff/{second}", "verdicts")

@@ -6,6 +6,7 @@ from typing import Any
 
 from rdt import services
 from rdt.domain.choices import Role
+from rdt.domain.details import DETAILS
 from rdt.reports import files, verdicts
 from rdt.reports.documents.model import Section
 from rdt.web.operations import BY_SERVICE
@@ -79,7 +80,12 @@ def of_any(kind: str, key: str) -> list[Link]:
         if kind in ("verdict", "analysis")
         else [Link("Every change", url("/history/{record}", record=f"{kind}:{key}"))]
     )
-    return [change("Attach a file", "/attach/{kind}/{key}", kind=kind, key=key), *history]
+    details = [change("Details for reports", "/details/{kind}/{key}", kind=kind, key=key)]
+    return [
+        *(details if kind in (*DETAILS, "plan", "verdict") else []),
+        change("Attach a file", "/attach/{kind}/{key}", kind=kind, key=key),
+        *history,
+    ]
 
 
 def files_of(db: services.Database, kind: str, key: str) -> Section:

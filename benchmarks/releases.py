@@ -1,0 +1,183 @@
+"""This checkout beside an earlier release, on the same made-up records, which that release writes.
+
+    python benchmarks/releases.py [--commit COMMIT] [overview] [large] [writes]
+
+It needs git and the `test` extra.
+"""
+
+import argparse
+import json
+import os
+import random
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, chdir, contextmanager
+from functools import partial
+from pathlib import Path
+
+import httpx
+from measure import Timed, call, heading, in_turn, python, rdt, row
+from scale import filled
+
+ROOT = Path(__file__).resolve().parent.parent
+FIRST_RELEASE, PASSWORD = "273878e", "a made-up pass phrase"
+SIDES = ("then", "now")
+MANY_REQUIREMENTS = """
+from rdt import services as s
+s.init_database("rdt.db")
+with s.open_database("rdt.db") as db:
+    for n in range(300):
+        if n < 20:
+            s.add_product(db, f"P{n}", unit="hours", shape=1.5)
+        s.add_requirement(db, f"R{n}", product=f"P{n % 20}", life=1000, reliability=0.95, confidence=0.9)
+        s.create_plan(db, f"L{n}", requirement=f"R{n}", units=30)
+        s.start_campaign(db, f"C{n}", plan=f"L{n}")
+        s.add_result(db, f"C{n}", time=1310, status="survived", count=30)
+        s.decide_verdict(db, f"C{n}")
+"""
+STATUS = """
+import statistics, timeit
+from rdt import services as s
+with s.open_database("rdt.db") as db:
+    print(statistics.median(timeit.repeat(lambda: s.status(db), number=1, repeat=5)))
+"""
+ONE_CAMPAIGN = [
+    "init",
+    "product add P --unit hours --shape 1.5",
+    "requirement add R --product P --life 1000 --reliability 0.95 --confidence 0.9",
+    "plan create L --requirement R --units 30",
+    "campaign start C --plan L",
+]
+
+
+@contextmanager
+def on(side: str) -> Iterator[None]:
+    """In the folder of one side, where a process imports that side's rdt."""
+    os.environ["PYTHONPATH"] = str(Path("release").absolute() if side == "then" else ROOT)
+    Path(side).mkdir(exist_ok=True)
+    with chdir(side):
+        yield
+
+
+def upgraded() -> None:
+    shutil.rmtree("now", ignore_errors=True)
+    shutil.copytree("then", "now")
+    with on("now"):
+        rdt("db upgrade")
+
+
+def compare(job: str, run: Callable[[str], Timed], rounds: int) -> None:
+    def inside(side: str) -> Timed:
+        with on(side):
+            return run(side)
+
+    then, now = in_turn({side: partial(inside, side) for side in SIDES}, rounds).values()
+    row(job, then, now, f"{now.seconds / then.seconds:.2g}")
+
+
+def hidden_in(page: httpx.Response) -> dict[str, str]:
+    return dict(re.findall(r'type="hidden" name="(\w+)" value="([^"]*)"', page.text))
+
+
+def signed_in(stack: ExitStack, database: str) -> httpx.Client:
+    """A new approver's browser, at a new server."""
+    account = f"s.add_user(s.open_database({database!r}), 'boss', role='approver', password={PASSWORD!r})"
+    python("-c", f"from rdt import services as s; {account}")
+    command = [sys.executable, "-P", "-m", "rdt", "serve", "--db", database, "--port", "0", "--json"]
+    server = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+    stack.callback(server.terminate)
+    url = json.loads("".join(iter(server.stdout.readline, "}\n")) + "}")["url"]
+    browser = stack.enter_context(httpx.Client(base_url=url, timeout=120, trust_env=False))
+    browser.post("/sign-in", data=hidden_in(browser.get("/sign-in")) | {"name": "boss", "password": PASSWORD})
+    return browser
+
+
+def page(browser: httpx.Client, path: str) -> Timed:
+    return call(lambda: browser.get(path).raise_for_status())
+
+
+def keystroke(browser: httpx.Client) -> Callable[[], Timed]:
+    """What the planner's script sends, each time with other units."""
+    form = hidden_in(browser.get("/planner")) | {"how": "wear", "wear_form": "reliability", "shape_is": "known"}
+    form |= {"life": "1000", "reliability": "R95", "confidence": "C90", "shape": "1.5", "wear_size": "units"}
+    sizes = iter(range(10, 1000))
+
+    def send() -> None:
+        typed = {"harsher": "no", "units": (units := next(sizes))}
+        assert (
+            f"Test {units} units" in browser.post("/planner", data=form | typed, headers={"X-Rdt-Live": "words"}).text
+        )
+
+    return partial(call, send)
+
+
+def overview() -> None:
+    with on("then"):
+        python("-c", MANY_REQUIREMENTS)
+    upgraded()
+    compare("`status` of 300 decided requirements", lambda _: Timed(float(python("-c", STATUS).answer), None), 1)
+    with ExitStack() as stack:
+        browsers = {}
+        for side in SIDES:
+            with on(side):
+                browsers[side] = signed_in(stack, "rdt.db")
+        compare("Their overview page", lambda side: page(browsers[side], "/"), 7)
+        with on("now"):
+            among_many = signed_in(stack, filled("many.db", 5000, 1, 1))
+        jobs = {
+            "A page of the overview among 5000": partial(page, among_many, "/?page=50"),
+            "A search among them": partial(page, among_many, "/?q=n49"),
+            "The planner's answer to a keystroke": keystroke(browsers["now"]),
+        }
+        for job, took in in_turn(jobs, 9).items():
+            row(job, "", took, "")
+
+
+def with_results(rows: int) -> None:
+    pick = random.Random(1)
+    lives = ((pick.weibullvariate(9000, 1.5), pick.uniform(1000, 3000)) for _ in range(rows))
+    lines = (
+        f"SN{n:07},{min(life, end):.3f},{'failed' if life < end else 'survived'},2026-01-{1 + n % 28:02},R{n % 9}"
+        for n, (life, end) in enumerate(lives)
+    )
+    Path("lives.csv").write_text("\n".join(["serial,time,status,date,rig", *lines]))
+    shutil.rmtree("then", ignore_errors=True)
+    with on("then"):
+        for line in (*ONE_CAMPAIGN, "result import C ../lives.csv"):
+            rdt(line)
+    upgraded()
+
+
+def large() -> None:
+    with_results(10**5)
+    for kind in ("csv", "xlsx"):
+        compare(f"A list of 10^5 results as {kind}", lambda _, k=kind: rdt(f"result list C --output list.{k}"), 1)
+    with_results(10**6)
+    compare("A verdict on 10^6 units", lambda _: rdt("verdict decide C"), 1)
+    compare("`calc fit` on their file", lambda _: rdt("calc fit ../lives.csv"), 3)
+
+
+def writes() -> None:
+    for side in SIDES:
+        with on(side):
+            print(f"\n50 clients, {side}:\n{python(str(ROOT / 'benchmarks' / 'server.py')).answer}")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--commit", default=FIRST_RELEASE)
+    parser.add_argument("jobs", nargs="*", default=["overview", "large", "writes"])
+    given = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        os.environ["RDT_KEY"] = f"{folder}/key.pem"
+        subprocess.run(["git", "-C", ROOT, "archive", "-o", f"{folder}/release.zip", given.commit], check=True)
+        with zipfile.ZipFile("release.zip") as archive:
+            archive.extractall("release")
+        heading("Job", given.commit, "This checkout", "Ratio")
+        for name in given.jobs:
+            {"overview": overview, "large": large, "writes": writes}[name]()

@@ -1,0 +1,79 @@
+"""The columns of a sheet that hold details for reports, such as a part number or who is responsible."""
+
+import re
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from rdt.domain import text
+from rdt.domain.details import DAYS, KIND_OF
+from rdt.errors import RefusedError
+from rdt.files.grid import Column
+from rdt.files.headings import words_of
+from rdt.files.numerals import is_missing, read_cells
+from rdt.files.opening import open_table
+from rdt.files.source import File
+from rdt.files.table import Table
+from rdt.files.team_sheets import TEAM_HEADINGS, fullest_sheet
+
+_PHRASES = {
+    "part_number": "part_no p_n pn",
+    "test_method": "procedure test_procedure method_of_test",
+    "acceptance_criterion": "acceptance_criteria pass_criteria pass_fail_criteria",
+    "owner": "responsible responsibility test_responsibility test_owner",
+    "stage": "test_stage phase test_phase",
+    "planned_start": "scheduled_start plan_start planned_start_date",
+    "planned_end": "scheduled_end plan_end planned_end_date planned_finish planned_completion scheduled_completion",
+    "lab": "laboratory test_lab",
+    "equipment": "test_equipment",
+    "standard": "test_standard",
+}
+_HEADINGS = {phrase: name for name in KIND_OF for phrase in (name, *_PHRASES.get(name, "").split())}
+_KEYS = {"key", "record", "id", "requirement", "campaign", *(e for e, of in TEAM_HEADINGS.items() if of == "key")}
+_YEAR_FIRST = re.compile(r"\d{4}-\d\d-\d\d")
+
+
+def detail_named(heading: str) -> str | None:
+    """The detail that a heading names, if any."""
+    return _HEADINGS.get(words_of(heading).replace(" ", "_"))
+
+
+def detail_columns(table: Table, columns: Sequence[Column], kinds: Collection[str]) -> dict[str, Column]:
+    """Those for these kinds of record. Days in another form than year first could be misread, and are left out."""
+    found: dict[str, Column] = {}
+    for column in columns:
+        name = detail_named(column.heading)
+        if name is None or KIND_OF[name] not in kinds:
+            continue
+        if name in DAYS and not all(_YEAR_FIRST.match(each) for each in column if each and not is_missing(each)):
+            table.warnings.append(f"The column {column.label} was left out. Write its days as 2026-03-31, or as dates.")
+        else:
+            found.setdefault(name, column)
+    return found
+
+
+def cells_of(table: Table, column: Column) -> list[Any]:
+    """A detail for each row, or None."""
+    return read_cells(table, column, lambda cell: None if is_missing(cell) else cell)
+
+
+def read_details(file: File, sheet: str | None) -> tuple[Table, list[tuple[int, str, dict[str, str]]]]:
+    """The table, and each row's line, record and details. Call `table.finish` once its rows have been tried."""
+
+    def known(heading: str) -> str | None:
+        name = words_of(heading).replace(" ", "_")
+        return "key" if name in _KEYS or name == "product" else detail_named(heading)
+
+    table = open_table(file, known, {"sheet": sheet} if sheet else {}, fullest_sheet)
+    columns = detail_columns(table, table.columns, set(KIND_OF.values()))
+    keys = [each for each in table.columns if known(each.heading) == "key"]
+    if not keys or not columns:
+        raise RefusedError(
+            f"{table.source.name} has {table.columns_in_words()}. A sheet of details needs a column headed key, and "
+            f"one of {', '.join(KIND_OF).replace('_', ' ')}."
+        )
+    narrowest = min(keys, key=lambda each: {"campaign": 0, "product": 2}.get(text.lookup(each.heading), 1))
+    cells = zip(table.lines, narrowest, *(cells_of(table, each) for each in columns.values()), strict=True)
+    return table, [
+        (line, key, {name: value for name, value in zip(columns, values, strict=True) if value})
+        for line, key, *values in cells
+    ]
