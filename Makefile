@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PEERS := .venv-peers/bin
 
-.PHONY: demo test docs bench
+.PHONY: demo test docs pictures bench
 
 demo: .venv/.installed
 	$(BIN)/rdt demo
@@ -17,6 +17,10 @@ test: .venv/.installed-test
 
 docs: .venv/.installed
 	$(BIN)/python docs/generate_cli.py > docs/cli.md
+
+pictures: .venv/.installed-test
+	PYTHONPATH=. $(BIN)/python docs/take_pictures.py
+	$(BIN)/python examples/reports/write.py
 
 # rdt is installed as its peers are, compiled and not editable.
 bench:

@@ -2,6 +2,7 @@
 
 import json
 import random
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, chdir
@@ -70,7 +71,6 @@ def imports() -> None:
         jobs = {"bare": partial(python, "-c", BARE, "big.csv"), "rdt": partial(rdt, "result import X-C big.csv")}
         found = in_turn({name: afresh(each) for name, each in jobs.items()}, 3)
         row(job, found["rdt"], found["bare"], f"{found['rdt'].seconds / found['bare'].seconds:.1f}")
-    print(f"\n`verdict decide` on those rows: {rdt('verdict decide X-C')}.")
 
 
 def copies(model: dict[str, list[dict]], times: int, head: str) -> Iterator[dict[str, list[dict]]]:
@@ -143,6 +143,8 @@ def jobs_on(db: services.Database) -> dict[str, Callable[[], object]]:
         "Those that are current": partial(page, state="current"),
         "Those that are superseded": partial(page, state="superseded"),
         "Those that are stale, when none is": partial(page, state="stale"),
+        "Those of an approver with none": partial(page, approver="nobody"),
+        "Those with a caveat, when none has": partial(page, caveat="any"),
         "A page of the ledger": partial(services.audit_log, db, limit=50),
         "A new result": lambda: services.add_result(db, f"N{next(results)}-C", time=940, status="survived"),
         "A verdict": lambda: services.decide_verdict(db, f"N{next(verdicts)}-C"),
@@ -180,6 +182,6 @@ def verification() -> None:
 if __name__ == "__main__":
     with ExitStack() as resources:
         resources.enter_context(chdir(resources.enter_context(tempfile.TemporaryDirectory())))
-        imports()
-        among_many(resources)
-        verification()
+        parts = {"imports": imports, "searches": partial(among_many, resources), "verification": verification}
+        for name in sys.argv[1:] or parts:
+            parts[name]()

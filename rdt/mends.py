@@ -9,9 +9,6 @@ from typing import NamedTuple
 
 _USERS_TEXT = r"(?<!\w)'[^']*'(?!\w)"
 _MENTION = re.compile(rf"`rdt (?P<command>[^`]+)`|`[^`]*`|{_USERS_TEXT}|(?<![\w-])(?P<flag>--[a-z][a-z-]*)")
-_LEADS_TO_AN_OPTION = re.compile(
-    r"(?:\b(?:[Gg]ive|[Dd]rop|[Uu]se|[Cc]heck|[Nn]ame|with|by|or|and)|\0)[^.()]{0,60}$|[.;] $"
-)
 
 
 class Option(NamedTuple):
@@ -50,8 +47,8 @@ def without_advice(message: str) -> str:
     """
     marked = ""
     for part in parts_of(message):
-        if isinstance(part, Option) and not _LEADS_TO_AN_OPTION.search(marked):
-            marked += part.flag  # it is in what a user wrote
+        if isinstance(part, Option) and marked.count("(") > marked.count(")"):
+            marked += part.flag  # a user's reason or source stands in brackets
         else:
             marked += part if isinstance(part, str) else "\0"
     first, *rest = re.split(r"(?<=[.?]) (?=[A-Z\0])", marked)

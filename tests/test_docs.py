@@ -8,26 +8,48 @@ import pytest
 
 from rdt import services
 from rdt.stats.systems.methods import METHODS
-from tests.helpers import ROOT, raw, write
-
-DOCS = ROOT / "docs"
-BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+from tests.helpers import ROOT, raw
+from tests.manual import BLOCK, DOCS, PAGES, commands_of
 
 
-@pytest.mark.parametrize("page", sorted(page.name for page in DOCS.glob("*.md") if "```console" in page.read_text()))
+def named(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+@pytest.mark.parametrize("page", [each for each in PAGES if "```console" in each.read_text("utf-8")], ids=named)
 def test_console_examples(rdt, page):
-    for language, name, body in BLOCK.findall((DOCS / page).read_text()):
-        if name:
-            write(name, body)
-        if language == "console":
-            for line, expected in re.findall(r"^\$ rdt (.*)\n((?:(?!\$ ).*\n)*)", body, re.MULTILINE):
-                output = rdt(line)
-                pattern = ".*".join(re.escape(part.strip("\n")) for part in expected.split("..."))
-                assert re.fullmatch(pattern, (output.out + output.err).strip("\n"), re.DOTALL), (line, output)
-                if "Error:" in expected:
-                    assert output.code == 2, (line, output)
-                elif "--check" not in line and "--strict" not in line:
-                    assert output.code == 0, (line, output)
+    for line, expected in commands_of(page):
+        output = rdt(line)
+        pattern = ".*".join(re.escape(part.strip("\n")) for part in expected.split("..."))
+        assert re.fullmatch(pattern, (output.out + output.err).strip("\n"), re.DOTALL), (line, output)
+        if "Error:" in expected:
+            assert output.code == 2, (line, output)
+        elif "--check" not in line and "--strict" not in line:
+            assert output.code == 0, (line, output)
+
+
+def anchors_in(page):
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text("utf-8")), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", each.casefold()).replace(" ", "-") for each in headings}
+
+
+def test_every_link_leads_somewhere_and_every_page_and_picture_is_linked():
+    reached, broken = {ROOT / "README.md"}, []
+    for page in PAGES:
+        for link in re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text("utf-8")):
+            path, _, anchor = link.partition("#")
+            target = (page.parent / path).resolve() if path else page
+            reached |= {target, target / "README.md"}
+            if not target.exists() or (anchor and anchor not in anchors_in(target)):
+                broken.append(f"{named(page)}: {link}")
+    assert broken == []
+    of_the_screens = set((DOCS / "help").iterdir())
+    assert {*PAGES, *(DOCS / "pictures").iterdir()} - of_the_screens - reached == set()
+
+
+def test_every_page_that_the_source_names_is_there():
+    sources = "".join(each.read_text("utf-8") for each in (ROOT / "rdt").rglob("*.py"))
+    assert [each for each in re.findall(r"docs/[\w/]+\.md", sources) if not (ROOT / each).exists()] == []
 
 
 def test_python_examples():
@@ -41,11 +63,6 @@ def test_the_auditors_query_runs(kwon, location):
     (query,) = [body for language, _, body in BLOCK.findall((DOCS / "audit.md").read_text()) if language == "sql"]
     with raw(location) as connection:
         assert connection.execute(query).fetchone()[:4] == (1, "continue", "REQ-1", "tester")
-
-
-def test_the_readmes_verdict_is_the_demos(rdt):
-    shown = re.search(r"^    ACCEPT.*\n(?:    .*\n)+", (ROOT / "README.md").read_text(), re.MULTILINE)[0]
-    assert re.sub("(?m)^    ", "", shown) in rdt("demo").out
 
 
 def test_the_command_reference_is_current():

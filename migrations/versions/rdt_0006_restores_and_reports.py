@@ -29,6 +29,9 @@ def upgrade() -> None:
     op.create_index("ix_sessions_expires_at", "sessions", ["expires_at"])
     op.add_column("standings", sa.Column("entry", WHOLE))
     op.add_column("standings", sa.Column("to_sign", sa.Text()))
+    op.create_index(
+        "ix_standings_version_stale_verdicts_requirement", "standings", ["version", "stale_verdicts", "requirement"]
+    )
 
 
 def downgrade() -> None:

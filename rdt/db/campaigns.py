@@ -1,9 +1,10 @@
 """The plans that a campaign serves, and whether its results have rejected them."""
 
 from collections.abc import Sequence
-from typing import cast
+from functools import cache
+from typing import Any, cast
 
-from sqlalchemy import Connection, and_, exists, or_, select
+from sqlalchemy import Connection, Select, and_, bindparam, exists, or_, select
 
 from rdt.db.ledger import STAMP, Change
 from rdt.db.revisions import Row, reference
@@ -23,16 +24,22 @@ def serve(change: Change, campaign: Row, served: Sequence[Row]) -> None:
         change.insert(campaign_plans, _link(campaign, plan))
 
 
-def plans_of(connection: Connection, campaign: CampaignRow) -> list[PlanRow]:
-    """The revisions of the plans that one revision of a campaign serves."""
+@cache
+def _plans_of() -> Select[Any]:
     link = campaign_plans.c
-    query = (
+    return (
         select(plans, *STAMP)
         .join(campaign_plans, and_(link.plan == plans.c.key, link.plan_revision == plans.c.revision))
         .join(ledger, ledger.c.entry == plans.c.entry)
-        .where(link.campaign == campaign["key"], link.campaign_revision == campaign["revision"])
+        .where(link.campaign == bindparam("key"), link.campaign_revision == bindparam("revision"))
+        .order_by(link.id)
     )
-    return cast("list[PlanRow]", list(connection.execute(query.order_by(link.id)).mappings()))
+
+
+def plans_of(connection: Connection, campaign: CampaignRow) -> list[PlanRow]:
+    """The revisions of the plans that one revision of a campaign serves."""
+    rows = connection.execute(_plans_of(), {"key": campaign["key"], "revision": campaign["revision"]})
+    return cast("list[PlanRow]", list(rows.mappings()))
 
 
 def serving(connection: Connection, requirement: str, plan: str | None = None) -> list[str]:
@@ -64,10 +71,15 @@ def rivals(connection: Connection, product: str, requirement: str) -> list[Row]:
     return list(connection.execute(query.order_by(campaigns.c.id)).mappings())
 
 
+@cache
+def _rejections() -> Select[Any]:
+    return select(rejections).where(rejections.c.campaign == bindparam("campaign")).order_by(rejections.c.id)
+
+
 def standing(connection: Connection, campaign: str) -> dict[str, int | None]:
     """For each requirement that it was ever rejected on: the entry since which that stands, or None if lifted."""
-    query = select(rejections).where(rejections.c.campaign == campaign).order_by(rejections.c.id)
-    return {row.requirement: row.entry if row.state == "rejected" else None for row in connection.execute(query)}
+    rows = connection.execute(_rejections(), {"campaign": campaign})
+    return {row.requirement: row.entry if row.state == "rejected" else None for row in rows}
 
 
 def rejected_on(connection: Connection, requirement: str) -> dict[str, int]:

@@ -28,15 +28,18 @@ class _Turns:
     def __init__(self, shown: str) -> None:
         self._shown = shown
         self._turn, self._places = threading.Lock(), threading.Semaphore(MOST_WAITING)
+        self.waiting: set[int] = set()
 
     @contextmanager
     def taken(self, seconds: float) -> Iterator[None]:
         if not self._places.acquire(blocking=False):
             raise BusyError(f"Too many changes are waiting for their turn. {failures.NOT_STORED} Try again shortly.")
+        self.waiting.add(threading.get_ident())
         try:
             if not self._turn.acquire(timeout=seconds):
                 raise StorageError(f"The database {self._shown} is in use. {failures.NOT_STORED} {failures.HELD}")
         finally:
+            self.waiting.discard(threading.get_ident())
             self._places.release()
         try:
             yield
@@ -64,6 +67,11 @@ class Store:
                     "Create one with `rdt init`, or name yours with --db or RDT_DB."
                 )
             self._engine = sqlite.engine(location.path, _LOCK_SECONDS, create=create, whole=whole)
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether several of this process's writers wait for their turn."""
+        return len(self._of_records.waiting) > 1
 
     def close(self) -> None:
         """Close every connection."""

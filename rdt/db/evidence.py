@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from typing import Literal, NamedTuple, cast
+from functools import cache
+from typing import Any, Literal, NamedTuple, cast
 
-from sqlalchemy import Connection, and_, func, select
+from sqlalchemy import Connection, Select, and_, bindparam, func, select
 
 from rdt.db.files import MARKS
 from rdt.db.inserting import in_lots
@@ -107,14 +108,19 @@ def serials(connection: Connection, row: Row, among: Collection[str] | None = No
     return {lookup: serial for wanted in lots for lookup, serial in connection.execute(query.where(wanted))}
 
 
-def of_plan(connection: Connection, plan: PlanRow) -> list[EvidenceRow]:
-    """The revisions of evidence that a plan froze."""
+@cache
+def _of_plan() -> Select[Any]:
     link = plan_evidence.c
     query = select(evidence).join(
         plan_evidence, and_(link.evidence == evidence.c.key, link.evidence_revision == evidence.c.revision)
     )
-    query = query.where(link.plan == plan["key"], link.plan_revision == plan["revision"]).order_by(link.id)
-    return cast("list[EvidenceRow]", list(connection.execute(query).mappings()))
+    return query.where(link.plan == bindparam("key"), link.plan_revision == bindparam("revision")).order_by(link.id)
+
+
+def of_plan(connection: Connection, plan: PlanRow) -> list[EvidenceRow]:
+    """The revisions of evidence that a plan froze."""
+    rows = connection.execute(_of_plan(), {"key": plan["key"], "revision": plan["revision"]})
+    return cast("list[EvidenceRow]", list(rows.mappings()))
 
 
 def used_for(connection: Connection, requirement: str) -> set[str]:

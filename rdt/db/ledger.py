@@ -21,6 +21,7 @@ BLOCK = 1000
 """The most rows that one block of an entry seals."""
 
 _BY_VALUE = 2000  # a column whose text is longer is sealed by its digest
+_HEAD = select(ledger.c.entry, ledger.c.hash, ledger.c.recorded_at).order_by(ledger.c.entry.desc()).limit(1)
 _CLOCKS_DIFFER = timedelta(minutes=1)
 
 
@@ -78,9 +79,7 @@ class Change:
     def __init__(self, connection: Connection, user: str, authenticated_by: str | None = None) -> None:
         self.connection = connection
         self._user, self._authenticated_by = user, authenticated_by
-        head = connection.execute(
-            select(ledger.c.entry, ledger.c.hash, ledger.c.recorded_at).order_by(ledger.c.entry.desc()).limit(1)
-        ).first()
+        head = connection.execute(_HEAD).first()
         self.entry: int = head.entry + 1 if head else 1
         # A chain starts from a random value, which is the database's identity.
         self._previous_hash: str = head.hash if head else secrets.token_hex(32)
@@ -144,7 +143,7 @@ class Change:
             "content": canonical(self._blocks),
             "previous_hash": self._previous_hash,
         }
-        self.connection.execute(ledger.insert().values(**entry, hash=entry_hash(entry)))
+        self.connection.execute(ledger.insert(), {**entry, "hash": entry_hash(entry)})
         self._blocks = {}
 
 

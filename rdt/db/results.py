@@ -7,11 +7,12 @@ import json
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cache
+from itertools import pairwise, repeat
 from operator import itemgetter
 from typing import Any, cast
 
-from sqlalchemy import ColumnElement, Connection, ScalarSelect, and_, case, false, func, or_, select
+from sqlalchemy import ColumnElement, Connection, ScalarSelect, Select, and_, bindparam, case, false, func, or_, select
 
 from rdt.db.files import MARKS, marks_of
 from rdt.db.inserting import in_lots
@@ -25,9 +26,12 @@ from rdt.domain.readings import Block, Reading
 
 _COLUMN_OF = {field: "count" if field == "units" else field for field in Reading._fields}
 _READING = [results.c[name] for name in _COLUMN_OF.values()]
+_OFTEN_ALIKE = ("status", "date", "mode", "lot")
 _LATER = results.alias("later")
 _CHANGES = ("added", "replaced", "corrected", "voided")  # from the lightest to the gravest
 _IS_FAILURE = and_(results.c.status == "failed", results.c.not_relevant.is_(None))
+_LAST_NUMBER = select(func.max(results.c.number)).where(results.c.campaign == bindparam("campaign"))
+_LAST_ID = select(func.max(results.c.id))
 
 
 def _in_force(through_entry: int | None = None) -> ColumnElement[bool]:
@@ -58,7 +62,14 @@ def reading_of(row: Row) -> Reading:
 def readings(connection: Connection, campaign: str, through_entry: int | None = None) -> list[Reading]:
     """The results in force, now or after a ledger entry, by number."""
     query = select(*_READING).where(results.c.campaign == campaign, _in_force(through_entry))
-    return list(map(Reading._make, connection.execute(query.order_by(results.c.number))))
+    found: list[Reading] = []
+    shared: dict[str | None, str | None] = {}
+    for rows in connection.execute(query.order_by(results.c.number)).partitions(5000):
+        columns: dict[str, Iterable[Any]] = dict(zip(Reading._fields, zip(*rows, strict=True), strict=True))
+        for name in _OFTEN_ALIKE:  # a million rows then hold one copy of each such text
+            columns[name] = list(map(shared.setdefault, columns[name], columns[name]))
+        found += map(tuple.__new__, repeat(Reading), zip(*columns.values(), strict=True))
+    return found
 
 
 def checkpoints(connection: Connection, campaign: str, current: Sequence[Reading], through_entry: int) -> list[Reading]:
@@ -280,12 +291,20 @@ class Tally:
     untimed: int
 
 
-def tally(connection: Connection, campaign: str) -> Tally:
-    """Count a campaign's units."""
+@cache
+def _tally(*, in_force: bool) -> "Select[*tuple[Any, ...]]":
     count = results.c["count"]
     parts = (_IS_FAILURE, results.c.serial.is_(None), results.c.af.is_(None), results.c.time.is_(None))
-    query = select(func.count(results.c.serial_lookup.distinct()), *(func.sum(case((part, count))) for part in parts))
-    sums = connection.execute(query.where(_current(connection, campaign))).one()
+    sums = func.count(results.c.serial_lookup.distinct()), *(func.sum(case((part, count))) for part in parts)
+    query = select(func.count(), func.max(results.c.number), *sums).where(results.c.campaign == bindparam("campaign"))
+    return query.where(_in_force()) if in_force else query
+
+
+def tally(connection: Connection, campaign: str) -> Tally:
+    """Count a campaign's units. Where each result has just one row, that needs no search for a later one."""
+    rows, numbers, *sums = connection.execute(_tally(in_force=False), {"campaign": campaign}).one()
+    if rows != (numbers or 0):
+        _, _, *sums = connection.execute(_tally(in_force=True), {"campaign": campaign}).one()
     serials, failures, without_serial, at_plan_af, untimed = (int(each or 0) for each in sums)
     return Tally(serials + without_serial, failures, without_serial, at_plan_af, untimed)
 
@@ -305,15 +324,13 @@ def entries_without_serials(connection: Connection, campaign: str) -> int:
 
 def last_number(connection: Connection, campaign: str, through_entry: int | None = None) -> int:
     """The highest number given so far, or by a ledger entry; 0 if there is none."""
-    query = select(func.max(results.c.number)).where(results.c.campaign == campaign)
-    if through_entry is not None:
-        query = query.where(results.c.entry + 0 <= through_entry)
-    return connection.scalar(query) or 0
+    query = _LAST_NUMBER if through_entry is None else _LAST_NUMBER.where(results.c.entry + 0 <= through_entry)
+    return connection.scalar(query, {"campaign": campaign}) or 0
 
 
 def last_id(connection: Connection) -> int:
     """The newest row of any campaign, or 0."""
-    return connection.scalar(select(func.max(results.c.id))) or 0
+    return connection.scalar(_LAST_ID) or 0
 
 
 def last_entry(connection: Connection, campaign: str) -> int:

@@ -2,9 +2,10 @@
 
 import difflib
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any, cast
 
-from sqlalchemy import Connection, Select, Table, exists, select
+from sqlalchemy import Connection, Select, Table, bindparam, exists, select
 
 from rdt.db.ledger import STAMP, Change
 from rdt.db.tables import Record, Revised, ledger
@@ -25,12 +26,16 @@ def _stamped(table: Table) -> Select[Any]:
     return select(table, *STAMP).join(ledger, ledger.c.entry == table.c.entry)
 
 
-def latest(connection: Connection, table: Revised[Record], key: str) -> Record | None:
-    """A record's latest revision, if there is such a record."""
+@cache
+def _latest(table: Table) -> Select[Any]:
     # An outer join, so that a change finds the rows that it has written but not yet sealed.
     query = select(table, *STAMP).outerjoin(ledger, ledger.c.entry == table.c.entry)
-    query = query.where(table.c.lookup == text.lookup(key)).order_by(table.c.revision.desc())
-    return cast("Record | None", connection.execute(query.limit(1)).mappings().first())
+    return query.where(table.c.lookup == bindparam("lookup")).order_by(table.c.revision.desc()).limit(1)
+
+
+def latest(connection: Connection, table: Revised[Record], key: str) -> Record | None:
+    """A record's latest revision, if there is such a record."""
+    return cast("Record | None", connection.execute(_latest(table), {"lookup": text.lookup(key)}).mappings().first())
 
 
 def nearest(connection: Connection, tables: Sequence[Table], key: str) -> str | None:
@@ -62,15 +67,18 @@ def find(connection: Connection, table: Revised[Record], key: str, revision: int
     return cast(Record, connection.execute(query).mappings().one())
 
 
+@cache
+def _current(table: Table, *names: str) -> Select[Any]:
+    later = table.alias()
+    is_latest = ~exists().where(later.c.key == table.c.key, later.c.revision > table.c.revision)
+    return _stamped(table).where(is_latest, *(table.c[name] == bindparam(name) for name in names))
+
+
 def current(connection: Connection, table: Revised[Record], **equal: str | None) -> list[Record]:
     """The latest revision of each record whose columns equal the values that are not None."""
-    later = table.alias()
-    query = _stamped(table).where(
-        ~exists().where(later.c.key == table.c.key, later.c.revision > table.c.revision),
-        *(table.c[name] == value for name, value in equal.items() if value is not None),
-    )
-    # Sorted here, because the two databases collate differently.
-    return cast("list[Record]", sorted(connection.execute(query).mappings(), key=lambda row: row["lookup"]))
+    given = {name: value for name, value in equal.items() if value is not None}
+    rows = connection.execute(_current(table, *given), given).mappings()
+    return cast("list[Record]", sorted(rows, key=lambda row: row["lookup"]))  # the two databases collate differently
 
 
 def key_of(connection: Connection, table: Revised[Any], key: str | None) -> str | None:

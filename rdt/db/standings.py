@@ -1,10 +1,23 @@
 """The table of standings, and which of its rows a change can have outdated."""
 
+import operator
 from collections.abc import Collection, Mapping, Sequence
+from functools import cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, exists, select, union
+from sqlalchemy import (
+    BindParameter,
+    ColumnElement,
+    CompoundSelect,
+    Connection,
+    Select,
+    bindparam,
+    exists,
+    select,
+    union,
+)
 
+from rdt.db.inserting import in_lots
 from rdt.db.revisions import Row
 from rdt.db.tables import (
     campaign_plans,
@@ -22,6 +35,7 @@ from rdt.db.tables import (
 VERSION = 3
 """Rows of another version are passed over. Raise it with any change to what a row holds, wording included."""
 
+_FEW = 200
 _IS_USABLE = standings.c.version == VERSION
 
 
@@ -60,15 +74,32 @@ def put(connection: Connection, requirement: str, row: Mapping[str, Any] | None,
         connection.execute(standings.insert(), {**row, "requirement": requirement, "version": VERSION, "entry": entry})
 
 
+def forget(connection: Connection, keys: Collection[str]) -> None:
+    """Leave these requirements without a row."""
+    for some in in_lots(keys):
+        connection.execute(standings.delete().where(standings.c.requirement.in_(some)))
+
+
 def clear(connection: Connection) -> None:
     """Remove every row."""
     connection.execute(standings.delete())
 
 
-def may_be_stale() -> ColumnElement[bool]:
-    """True of a verdict unless its requirement's row says that none of its latest verdicts is stale."""
-    own = standings.c.requirement == verdicts.c.requirement
-    return ~exists().where(own, _IS_USABLE, standings.c.stale_verdicts == 0)
+def may_be_stale(connection: Connection) -> ColumnElement[bool]:
+    """True of a verdict unless its requirement's row says that none of its latest verdicts is stale.
+
+    The usual case is that few requirements have no such row, and their verdicts are then reached by an index.
+    """
+    is_fresh = _IS_USABLE & (standings.c.stale_verdicts == 0)
+    every, fresh = (
+        select(requirements.c.key).where(requirements.c.revision == 1),
+        select(standings.c.requirement).where(is_fresh),
+    )
+    counts = (select(func.count()).select_from(each.subquery()).scalar_subquery() for each in (every, fresh))
+    in_doubt = operator.sub(*connection.execute(select(*counts)).one())
+    if in_doubt > _FEW:
+        return ~exists().where(standings.c.requirement == verdicts.c.requirement, is_fresh)
+    return verdicts.c.requirement.in_(connection.scalars(every.except_(fresh)).all() if in_doubt else ())
 
 
 def _on_products(keys: Select[Any]) -> Select[Any]:
@@ -84,8 +115,9 @@ def _resting_on_campaigns(keys: Select[Any]) -> list[Select[Any]]:
     ]
 
 
-def affected(connection: Connection, entry: int, written: Collection[str]) -> set[str]:
-    """The requirements whose standing can depend on what a ledger entry wrote to these tables. Systems have no row."""
+@cache
+def _affected(written: frozenset[str]) -> "CompoundSelect[Any] | None":
+    entry: BindParameter[int] = bindparam("entry")
     queries: list[Select[Any]] = []
     for column in (requirements.c.key, plans.c.requirement, verdicts.c.requirement):
         if column.table.name in written:
@@ -106,4 +138,10 @@ def affected(connection: Connection, entry: int, written: Collection[str]) -> se
         earlier = select(files.c.entry).join(again, again.c.sha256 == files.c.sha256).where(again.c.entry == entry)
         campaigns = select(ledger.c.subject).where(ledger.c.entry.in_(earlier))
         queries.append(select(campaign_plans.c.requirement).where(campaign_plans.c.campaign.in_(campaigns)))
-    return set(connection.scalars(union(*queries))) if queries else set()
+    return union(*queries) if queries else None
+
+
+def affected(connection: Connection, entry: int, written: Collection[str]) -> set[str]:
+    """The requirements whose standing can depend on what a ledger entry wrote to these tables. Systems have no row."""
+    query = _affected(frozenset(written))
+    return set() if query is None else set(connection.scalars(query, {"entry": entry}))

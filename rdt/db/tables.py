@@ -434,6 +434,7 @@ standings = Table(
     _required("document", Text),
     Column("entry", Whole),
     Column("to_sign", Text),
+    Index(None, "version", "stale_verdicts", "requirement"),
 )
 """Where each requirement stands, worked out from the records at each change. Without its row it is worked out anew."""
 

@@ -3,9 +3,10 @@
 import hashlib
 from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from typing import Any
 
-from sqlalchemy import Connection, Table, func, select
+from sqlalchemy import Connection, Delete, Select, Table, bindparam, func, select
 
 from rdt.db.revisions import Row
 from rdt.db.tables import secrets
@@ -22,11 +23,20 @@ def from_now(span: timedelta = timedelta()) -> str:
     return timestamp(datetime.now(UTC) + span)
 
 
+@cache
+def _making_room(table: Table) -> Delete:
+    return table.delete().where((table.c.id == bindparam("key")) | (table.c.expires_at <= bindparam("now")))
+
+
+@cache
+def _unexpired(table: Table) -> Select[Any]:
+    return select(table).where(table.c.id == bindparam("key"), table.c.expires_at > bindparam("now"))
+
+
 def put(connection: Connection, table: Table, row: Mapping[str, Any], lasting: timedelta) -> None:
     """Store a row in place of any with its id, and drop those whose time is up."""
-    connection.execute(table.delete().where(table.c.id == row["id"]))
-    connection.execute(table.delete().where(table.c.expires_at <= from_now()))
-    connection.execute(table.insert().values(**row, expires_at=from_now(lasting)))
+    connection.execute(_making_room(table), {"key": row["id"], "now": from_now()})
+    connection.execute(table.insert(), {**row, "expires_at": from_now(lasting)})
 
 
 def update(connection: Connection, table: Table, key: str, **values: str | None) -> None:
@@ -36,9 +46,7 @@ def update(connection: Connection, table: Table, key: str, **values: str | None)
 
 def get(connection: Connection, table: Table, key: str) -> Row | None:
     """A row whose time is not up."""
-    return (
-        connection.execute(select(table).where(table.c.id == key, table.c.expires_at > from_now())).mappings().first()
-    )
+    return connection.execute(_unexpired(table), {"key": key, "now": from_now()}).mappings().first()
 
 
 def count(connection: Connection, table: Table, **equal: str) -> int:

@@ -18,3 +18,5 @@ ROWS_ARE = ("units", "readings", "running-totals")
 
 Monitoring = Literal["continuous", "inspection"]
 """A rig that logs each failure as it happens, or inspections that find it later."""
+
+Paper = Literal["A4", "Letter"]

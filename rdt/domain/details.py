@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, Literal, TypedDict
+from typing import Any, TypedDict
 
 from rdt.domain import text
+from rdt.domain.choices import Paper
 from rdt.domain.model import Answer, Model, Stamp
 from rdt.domain.options import flag
 from rdt.errors import RefusedError
-
-Paper = Literal["A4", "Letter"]
 
 DETAILS = {
     "product": ("part_number", "customer"),

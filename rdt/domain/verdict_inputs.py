@@ -3,6 +3,8 @@
 import hashlib
 import json
 from collections.abc import Iterable, Sequence
+from itertools import islice
+from operator import attrgetter
 from typing import Any
 
 from rdt.domain.basis import EvidenceSet
@@ -28,9 +30,11 @@ def by_value(reading: Reading) -> dict[str, Any]:
 
 def _digest(readings: Iterable[Reading], version: int) -> str:
     """SHA-256 of the readings, one JSON array a line."""
-    sha, fields = hashlib.sha256(), _SEALED_FIELDS[version]
-    for reading in readings:
-        sha.update(json.dumps([getattr(reading, name) for name in fields]).encode() + b"\n")
+    sha, rows = hashlib.sha256(), map(attrgetter(*_SEALED_FIELDS[version]), readings)
+    while some := list(islice(rows, 5000)):
+        lines = json.dumps(some)[1:-1].split("], [")  # one call for them all is much quicker
+        text = "]\n[".join(lines) if len(lines) == len(some) else "\n".join(map(json.dumps, some))
+        sha.update(f"{text}\n".encode())
     return sha.hexdigest()
 
 

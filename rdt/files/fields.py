@@ -34,14 +34,14 @@ def read_details(columns: Columns, numerals: Numerals, date_order: str | None) -
     """The fields other than the times and the status."""
     table, roles, found = columns.table, columns.roles, Fields()
     if column := roles.get("count"):
-        found["units"] = counts = list(numerals.read(column, partial(numbers.count, "count", least=0)))
+        found["units"] = counts = numerals.read(column, partial(numbers.count, "count", least=0))
         if None in counts:
             found["units"] = [1 if count is None else count for count in counts]
             blank = [str(line) for line, cell in zip(table.lines, column, strict=True) if not cell]
             if blank and any(counts):
                 table.warnings.append(f"A blank count was taken as 1: line {listed(blank)}.")
     if column := roles.get("af"):
-        found["af"] = list(numerals.read(column, _factor))
+        found["af"] = numerals.read(column, _factor)
     if column := roles.get("date") or times.end_dates(columns, date_order):
         parse = date_parser(column, date_order)
         found["date"] = read_cells(table, column, lambda cell: None if is_missing(cell) else parse(cell))

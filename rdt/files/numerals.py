@@ -1,7 +1,7 @@
 """Numbers in a table, whose decimal mark is judged by the whole file."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TypeVar
 
@@ -117,16 +117,16 @@ class Numerals:
 
     def read(
         self, column: Column, parse: Callable[[str], Value], bare: tuple[float, float] | None = None
-    ) -> Iterator[Value | float | None]:
+    ) -> list[Value | float | None]:
         """Each cell's value; None if blank or bad. Between the limits `bare`, a bare number stands for itself."""
-        done = 0
+        found: list[Value | float | None] = []
         for pack in column.packs:
             quick = self._quickly(pack) if bare else None
             if bare and quick and bare[0] <= min(quick) and max(quick) <= bare[1]:
-                yield from quick
+                found += quick
             else:
-                yield from each_cell(self._table, pack, done, lambda cell: parse(self.plain(cell)))
-            done += pack.count("\0") + 1
+                found += each_cell(self._table, pack, len(found), lambda cell: parse(self.plain(cell)))
+        return found
 
 
 def each_cell(table: Table, pack: str, done: int, parse: Callable[[str], Value]) -> list[Value | None]:

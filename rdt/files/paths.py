@@ -188,7 +188,7 @@ class PathsFile:
             yield from self._rows(serials, [time] * len(lines), column)
 
     def _of_columns(self) -> Iterator[Measurement]:
-        times = list(self._numerals.read(self._roles["time"][0], self._time))
+        times = self._numerals.read(self._roles["time"][0], self._time)
         for column in self._roles["value"]:
             own = [column.heading or f"column {column.place + 1}"] * len(times)
             yield from self._rows(list(self._roles["serial"][0]) if "serial" in self._roles else own, times, column)

@@ -143,7 +143,7 @@ def read_times(
             )
             column = Column(column.heading, column.place, ["\0".join(cells)])
         parse = partial(_time, clock, field.replace("_", "-"), unit, role != "time" or "start" in roles)
-        found[field] = list(numerals.read(column, parse, (SHORTEST, LONGEST) if is_own else None))
+        found[field] = numerals.read(column, parse, (SHORTEST, LONGEST) if is_own else None)
     return found
 
 

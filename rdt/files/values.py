@@ -207,7 +207,7 @@ class ValuesFile(ResultsFile):
         self.clock = Clock(_unit_in(columns, clock.unit if clock else None))
         found = fields.read_details(columns, self._numerals, layout.date_order)
         found["status"] = fields.read_fates(columns, layout, found)
-        found["value"] = list(self._numerals.read(numeric[0], self._value))
+        found["value"] = self._numerals.read(numeric[0], self._value)
         for line, value, fate in zip(table.lines, found["value"], found["status"], strict=True):
             if value is None and fate != "failed":
                 table.refuse(

@@ -81,7 +81,7 @@ def figures(design: PlanDesign) -> Iterator[Fact]:
         yield "Distribution", basis.goal.limits.distribution
     else:
         yield "Life model", basis.life_model.describe(unit) + worst
-    yield "MTBF required", duration(basis.goal.life or 0, unit) if basis.goal.failure_rate else None
+    yield "MTBF required", duration(float(rounded(basis.goal.life or 0)), unit) if basis.goal.failure_rate else None
     yield "Acceleration", listed([each.describe() for each in design.request.stresses]) or None
     yield "Dictated by", design.request.contract
     if design.cost and design.cost.total:

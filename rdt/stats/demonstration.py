@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 
 from rdt.stats.beta import Beta
 from rdt.stats.censored_count import CensoredCount
@@ -10,6 +11,7 @@ from rdt.stats.gamma import Gamma, complement
 from rdt.stats.lives import Life, Weibull
 from rdt.stats.search import crossing, reaches
 
+_MANY, _FAR_FROM_OVERFLOW = 1000, 1e100
 Times = Sequence[tuple[float, int]]
 """Units on test, as (time, count)."""
 
@@ -48,7 +50,16 @@ class Demonstration:
 
     def total_exposure(self, times: Iterable[tuple[float, int]]) -> float:
         """The exposure of all these units."""
+        if isinstance(self.life, Weibull) and isinstance(times, list) and len(times) > _MANY:
+            return self._weibull_exposure(times, self.life.shape)
         return math.fsum(count * self.exposure(time) for time, count in times)
+
+    def _weibull_exposure(self, times: list[tuple[float, int]], shape: float) -> float:
+        """The same to the last bit, without three calls for each unit. It needs a power that cannot overflow."""
+        af, life, hazard = self.af, self.design_life, self.hazard
+        if self.exposure(max(map(itemgetter(0), times))) > _FAR_FROM_OVERFLOW:
+            return self.total_exposure(iter(times))
+        return math.fsum(count * (hazard * (af * time / life) ** shape / hazard) for time, count in times)
 
     def time_at(self, exposure: float) -> float:
         """The inverse of `exposure`."""

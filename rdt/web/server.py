@@ -4,6 +4,7 @@ import errno
 import ipaddress
 import re
 import socket
+import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
@@ -54,6 +55,8 @@ class Server:
     def run(self) -> None:
         """Answer until it is interrupted."""
         self.site.workers.warm()
+        # Every writer waits for the one whose turn it is, so that one must not wait 5 ms for Python after each query.
+        sys.setswitchinterval(0.0005)
         with suppress(KeyboardInterrupt):
             self.uvicorn.run([self.socket])
 

@@ -24,7 +24,7 @@ def visitor():
         pytest.skip("no Chromium was found, so the pages were not tested in a browser")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-background-networking"])
-        expect.set_options(timeout=int(os.environ.get("PW", 30_000)))
+        expect.set_options(timeout=30_000)
         yield (found := Visitor(browser.new_page(viewport={"width": 1366, "height": 768})))
         browser.close()
     assert found.complaints == []

@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from rdt import services as s
+from rdt.services.accounts import first_start
+from tests.browser.tutorial import follow_the_tutorial
 from tests.helpers import PASSWORD, ROOT, acting, everything, write
 from tests.web.test_server import running
 
@@ -231,3 +233,11 @@ def test_what_do_these_data_show(founder, db, location):
     founder.sees("Kept as A-1")
     founder.inspect("analysis")
     assert s.get_analysis(db, "A-1").result.groups.keys() == {"A", "B"}
+
+
+def test_the_tutorial(db, serve, visitor):
+    link = f"{serve().url}/start?code={first_start.new_code(db)}"
+    assert len(list(follow_the_tutorial(visitor, link))) == 6
+    assert [(each.outcome, each.caveats) for each in s.list_verdicts(db, approver="Quality Manager").items] == [
+        ("accept", ())
+    ]

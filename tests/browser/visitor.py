@@ -21,7 +21,6 @@ class Visitor:
     def __init__(self, page):
         self.page, self.url, self.complaints = page, "", []
         self.begin()
-        page.set_default_timeout(int(os.environ.get("PW", 30_000)))
         page.on("pageerror", self.complaints.append)
         page.on("console", lambda said: None if "status of 4" in said.text else self.complaints.append(said.text))
         page.on("request", self._count)

@@ -142,6 +142,11 @@ token show rig
 token list
 signature add PLAN-1 --user lead --meaning reviewed --revision 1 --reason fine
 signature list --record PLAN-1
+details set V-1 --customer Cars --planned-start 2026-01-05
+details import details.csv
+letterhead set --organisation Drives --paper letter
+letterhead show
+audit period --since 2020-01-01 --until 2999-01-01
 demo""".splitlines()
 
 
@@ -157,6 +162,7 @@ def write_files():
     write("lives.csv", "time,status\n5,failed\n7,failed\n12,failed\n")
     write("products.csv", "key,unit,shape\nBELT,km,3\n")
     write("requirements.csv", "key,product,mttf,confidence\nLONG,PUMP,900,90%\n")
+    write("details.csv", "key,lab\nDV-1,Lab 2\n")
     write("new.csv", "time,status\n6,survived\n")
     write("s.toml", 'structure = "a"\ncomponents.a = { time = 50, failures = 2, stopped = "failure" }')
 

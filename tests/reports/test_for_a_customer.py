@@ -195,4 +195,6 @@ def test_the_samples_can_be_written_again(backend, monkeypatch):
     samples = ROOT / "examples" / "reports"
     monkeypatch.setattr(sys, "argv", ["write.py", "."])
     runpy.run_path(str(samples / "write.py"), run_name="__main__")
-    assert {each.name for each in Path().glob("*.*")} == {e.name for e in samples.glob("*.*") if e.suffix != ".py"}
+    assert {each.name for each in Path().glob("*.*")} == {
+        e.name for e in samples.glob("*.*") if e.suffix not in (".py", ".md")
+    }

@@ -120,7 +120,7 @@ def test_a_plans_signature_is_of_one_revision(passed):
     sign(passed, "approver", "PLAN-1", revision=1)
     s.revise_plan(acting(passed, "The Admin"), "PLAN-1", units=20, reason="fewer")
     reports.write_report(passed, "PLAN-1", output="p.html")
-    assert "It is not signed" in Path("p.html").read_text("utf-8")
+    assert "Nobody yet. This is a draft" in Path("p.html").read_text("utf-8")
     with pytest.raises(ConflictError):
         sign(passed, "approver", "PLAN-1", revision=1)
     s.revise_user(passed, "admin", name="Another name", reason="renamed")
@@ -155,7 +155,7 @@ def test_who_and_what_cannot_sign_or_be_signed(passed, location):
         ("engineer", "V-1", {"meaning": "reviewed"}, "an author of V-1"),
         ("approver", "V-1", {"meaning": "authored"}, "Only an author"),
         ("admin", "V-1", {}, "already signed"),
-        ("approver", "PUMP", {}, "Only a plan or a verdict"),
+        ("approver", "REQ-1", {}, "Only a plan, a verdict"),
     ]:
         with pytest.raises(RefusedError, match=cause):
             sign(passed, user, record, **options)

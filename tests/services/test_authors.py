@@ -88,6 +88,10 @@ def test_a_token_signs_no_higher_than_its_own_role(kwon, team, serve):
 
 @pytest.mark.parametrize("backend", ["sqlite"])
 def test_a_report_says_when_a_name_was_only_claimed(full):
-    for record, words in (("V-2", "name only claimed"), ("V-2", "by tester (claimed)"), ("PUMP", "tester (claimed)")):
+    for record, words in (
+        ("V-2", "only claimed was given with no password"),
+        ("V-2", "by tester (claimed)"),
+        ("PUMP", "tester (claimed)"),
+    ):
         reports.write_report(full, record, output="r.html")
         assert words in Path("r.html").read_text("utf-8")

@@ -295,7 +295,8 @@ def test_a_qualified_accept_shows_as_one_everywhere(kwon, location, rdt, monkeyp
     assert rdt("verdict list --json").json["items"][0]["caveats"] == ["unexplained_removal"]
     for record in ("V-1", "PUMP"):
         write_report(kwon, record, output="report.html")
-        assert words in (tmp_path / "report.html").read_text(encoding="utf-8")
+        report = (tmp_path / "report.html").read_text(encoding="utf-8")
+        assert ("QUALIFIED ACCEPT" in report, "with units taken off early" in report) == (True, True)
     s.audit_export(kwon, "one.zip", verdict="V-1")
     assert words in rdt("status --db one.zip").out
 

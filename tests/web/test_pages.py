@@ -177,7 +177,7 @@ def test_each_form_does_its_job(kwon, browser):
         ),
         ("/evidence/PUMP-E1/revise", {"weight": "0.5", "reason": "older"}, "weight 1 -> 0.5"),
         ("/evidence/PUMP-E1/void", {"reason": "wrong"}, "VOID"),
-        ("/products/FAN/fit", {}, "Kept as A-1"),
+        ("/products/FAN/fit", {}, "Life data analysis A-1"),
         ("/products/FAN/fit", {"model": "compare", "do": "preview"}, "fits best"),
         ("/products/FAN/revise", {"shape_from": "A-1", "reason": "fitted"}, "the fit A-1"),
         ("/plans/PLAN-1/revise", {"units": "20", "use_prior": "", "move": "", "reason": "fewer"}, "Test 20 units"),

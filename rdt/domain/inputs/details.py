@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from rdt.domain.details import Paper
+from rdt.domain.choices import Paper
 from rdt.domain.inputs.input import Input, bundle
 
 DETAIL = bundle(

@@ -1,6 +1,7 @@
 """A caution for a campaign whose failures do not fit the assumed shape. It changes no outcome."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from rdt.domain import text
 from rdt.domain.display import number, percent
@@ -8,6 +9,15 @@ from rdt.domain.lives.model import LifeModel
 from rdt.domain.readings import Reading
 
 _UNLIKELY = 0.025  # on each side
+
+
+def _are_last(timed: Sequence[Reading]) -> list[bool]:
+    """Whether each is its unit's longest reading."""
+    serials = [each.serial for each in timed if each.serial]
+    if len(set(text.lookups(serials))) == len(serials):
+        return [True] * len(timed)
+    last = {text.lookup(each.serial): each for each in sorted(timed, key=lambda each: each.time or 0) if each.serial}
+    return [not each.serial or last[text.lookup(each.serial)] is each for each in timed]
 
 
 def _chances(model: LifeModel, af: float, readings: Sequence[Reading]) -> tuple[float | None, float | None]:
@@ -22,11 +32,9 @@ def _chances(model: LifeModel, af: float, readings: Sequence[Reading]) -> tuple[
     from rdt.stats.lifedata.shape_test import chance_of_later
 
     timed = [each for each in readings if each.time]
-    last = {text.lookup(each.serial): each for each in sorted(timed, key=lambda each: each.time or 0) if each.serial}
-    is_last = np.array([not each.serial or last[text.lookup(each.serial)] is each for each in timed], dtype=bool)
-    factor, units, failed, logged, seen = np.array(
-        [(r.af or af, r.units, r.is_failure, r.time, -1 if r.last_good is None else r.last_good) for r in timed]
-    ).T
+    is_last = np.array(_are_last(timed), dtype=bool)
+    figures = ((r.af or af, r.units, r.is_failure, r.time, -1 if r.last_good is None else r.last_good) for r in timed)
+    factor, units, failed, logged, seen = np.fromiter(chain.from_iterable(figures), float).reshape(-1, 5).T
     is_failure, latest = failed > 0, logged * factor
     earliest = np.where(seen >= 0, seen * factor, np.where(is_failure & (logged == logged.max()), 0.0, latest))
     # The last failure of a test in which all failed was not found at an inspection of survivors.

@@ -144,6 +144,7 @@ def annex(
     (head,) = services.audit_log(db, limit=1).items
     rows = list(facts)
     about = "The ledger is the record's list of every change. Each entry has a hash that depends on all before it."
+    about += " A name that is only claimed was given with no password or token."
     if own_entry:
         rows.append((f"Ledger entry {own_entry}", entry(db, own_entry).hash))
         about += f" A signature is given with its signer's password, and is bound to the hash of entry {own_entry}."

@@ -12,8 +12,7 @@ _WHICH_CHANGES = (
 _TERMS = (
     "A qualified accept leans on what its brackets name. A verdict is "
     "superseded once its test is decided again, and is "
-    "stale once its results or its inputs have changed. A name that is only "
-    "claimed was given with no password or token."
+    "stale once its results or its inputs have changed."
 )
 
 

@@ -5,7 +5,8 @@ from typing import get_args
 from rdt.db import details as store
 from rdt.db import files
 from rdt.domain import text
-from rdt.domain.details import Detail, Letterhead, Paper, parse_numbering
+from rdt.domain.choices import Paper
+from rdt.domain.details import Detail, Letterhead, parse_numbering
 from rdt.domain.display import listed
 from rdt.domain.options import choice
 from rdt.files.logo import as_png

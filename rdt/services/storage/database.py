@@ -164,7 +164,7 @@ def writing(db: Database, *, dry_run: bool = False) -> Iterator[Change]:
         if dry_run:
             connection.rollback()
         elif change.written:
-            refresh_after(change)
+            refresh_after(change, only_forget=db._store.is_crowded)
     if change.clock_warning:
         note(change.clock_warning)
 

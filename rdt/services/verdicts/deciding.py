@@ -199,7 +199,7 @@ def list_verdicts(
             code = choice("caveat", caveat, ("any", "none", *get_args(Caveat)))
             where.append(store.with_caveat(code, caveat_words.HEADLINES.get(cast(Caveat, code))))
         if state == "stale" and through is None:  # the sieve knows only of those that are not superseded today
-            where.append(may_be_stale())
+            where.append(may_be_stale(connection))
         most = None if limit is None else numbers.count("limit", limit)
         below, found = None if before is None else text.record_number("V", "verdict", before), list[dict[str, Any]]()
         outlooks = kept_outlooks(connection)

@@ -22,7 +22,7 @@ from rdt.services.verdicts.outlooks import Outlook
 from rdt.services.verdicts.staleness import OutlookOf, worked_out
 from rdt.services.verdicts.standing import WorkedOut, work_out
 
-_BATCH = 50
+_BATCH, _MOST_CAMPAIGNS = 50, 8
 _MEND = (
     "Either this table was altered, or records were cut off; a checkpoint tells which. If the records are whole, "
     "`rdt db upgrade` works the table out again."
@@ -30,12 +30,12 @@ _MEND = (
 
 
 def _row_for(connection: Connection, requirement: RequirementRow) -> dict[str, Any] | None:
-    """None for a system, which any component can change, and where a large campaign would slow every write."""
-    if product_of(connection, requirement)["structure"]:
+    """None for a system, which any component can change, and where large or many campaigns would slow every write."""
+    served = campaign_store.serving(connection, requirement["key"])
+    if len(served) > _MOST_CAMPAIGNS or product_of(connection, requirement)["structure"]:
         return None
-    for campaign in campaign_store.serving(connection, requirement["key"]):
-        if results.has_more_rows(connection, campaign, BLOCK):
-            return None
+    if any(results.has_more_rows(connection, campaign, BLOCK) for campaign in served):
+        return None
     found = work_out(connection, requirement)
     return {
         "product": found.standing.product,
@@ -52,9 +52,12 @@ def _refresh(connection: Connection, rows: Iterable[RequirementRow]) -> None:
         store.put(connection, row["key"], _row_for(connection, row), entry)
 
 
-def refresh_after(change: Change) -> None:
-    """Work out again those that a change can have outdated."""
+def refresh_after(change: Change, *, only_forget: bool) -> None:
+    """Work out again those that a change can have outdated or, so that other writers need not wait, remove them."""
     keys = store.affected(change.connection, change.entry, change.written)
+    if only_forget:
+        store.forget(change.connection, keys)
+        return
     _refresh(change.connection, (revisions.find(change.connection, requirements, key) for key in sorted(keys)))
 
 

@@ -1,5 +1,6 @@
 """The help, which is the manual's pages on the screens."""
 
+import base64
 import re
 from functools import cache
 
@@ -20,6 +21,9 @@ def topics() -> dict[str, tuple[str, str]]:
     for path in sorted((shipped_folder("docs") / "help").glob("*.md")):
         title, _, text = path.read_text(encoding="utf-8").partition("\n")
         html = markdown.render(re.sub(r"\]\(([\w-]+)\.md\)", r"](/help/\1)", text))
+        for name in re.findall(r'<img src="([\w-]+\.svg)"', html):
+            picture = base64.b64encode(path.with_name(name).read_bytes()).decode()
+            html = html.replace(name, f"data:image/svg+xml;base64,{picture}")
         region = '<div class="scroll" tabindex="0"><table>'
         found[path.stem] = (
             title.removeprefix("# "),
