@@ -20,8 +20,10 @@ from tests.manual import DOCS, commands_of
 from tests.web.test_server import running
 
 PICTURES = DOCS / "pictures"
-HEIGHTS = {"medical": 900, "semiconductor": 900, "audit": 720}
+SIZES = {"medical": (1300, 900), "semiconductor": (900, 1000), "audit": (1300, 830), "interrupted": (900, 1160)}
 """Of the reports that a guide shows, in pixels."""
+FIRST_PLOT = {"automotive": 530, "mtbf": 640}
+"""The height of the first plot, for a guide that shows only that."""
 
 
 @contextmanager
@@ -33,7 +35,9 @@ def in_a_new_folder() -> Iterator[None]:
 
 def keep(name: str, picture: bytes) -> None:
     """With few colours, which keeps the file small."""
-    Image.open(io.BytesIO(picture)).convert("RGB").quantize(128).save(PICTURES / f"{name}.png", optimize=True)
+    image = Image.open(io.BytesIO(picture)).convert("RGB")
+    image = image.crop((0, 0, image.width, FIRST_PLOT.get(name, image.height)))
+    image.quantize(128).save(PICTURES / f"{name}.png", optimize=True)
 
 
 def shoot(page: Page, name: str, height: int, width: int = 1180) -> None:
@@ -50,7 +54,7 @@ def of_a_page_of_the_manual(manual: Path, page: Page) -> None:
         keep(plot.stem, plot.read_bytes())
     for report in Path().glob("*.html"):
         page.set_content(report.read_text(encoding="utf-8"))
-        shoot(page, report.stem, HEIGHTS[report.stem], 900 if report.stem == "semiconductor" else 1300)
+        shoot(page, report.stem, SIZES[report.stem][1], SIZES[report.stem][0])
 
 
 def main() -> None:
@@ -67,7 +71,7 @@ def main() -> None:
                 shoot(visitor.page, f"tutorial-{name}", height)
         with in_a_new_folder(), running("demo", "--serve") as server:
             visitor.page.goto(server.sign_in)
-            shoot(visitor.page, "overview", 620)
+            shoot(visitor.page, "overview", 680)
 
 
 if __name__ == "__main__":

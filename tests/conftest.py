@@ -1,10 +1,12 @@
 """Fixtures: a real SQLite file and a real PostgreSQL for each test that stores anything."""
 
+import gc
 import itertools
 import json
 import shlex
 import shutil
 import threading
+from collections import Counter
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from types import SimpleNamespace
@@ -18,13 +20,27 @@ from hypothesis import settings
 from rdt import services
 from rdt.cli.app import run
 from rdt.domain.choices import ROLES
-from tests.helpers import PASSWORD, write
+from tests.helpers import PASSWORD, THOROUGH, write
 from tests.stages import RESULTS, STAGES
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
 _names = (f"test_{number}" for number in itertools.count())
+
+
+def pytest_collection_modifyitems(config, items):
+    """Every test runs on both databases. Unless the run is thorough, PostgreSQL takes only two of a test's cases."""
+    cases, left_out = Counter(), set()
+    for item in items:
+        if not THOROUGH and getattr(item, "callspec", None) and item.callspec.params.get("backend") == "postgresql":
+            cases[item.function] += 1
+            if cases[item.function] > 2 and not item.nodeid.startswith(("tests/replay", "tests/db")):
+                left_out.add(item)
+    config.hook.pytest_deselected(items=list(left_out))
+    items[:] = [each for each in items if each not in left_out]
+    gc.freeze()  # the collector need not walk through every module again and again
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)

@@ -1,5 +1,6 @@
 """Access to a database behind rdt's back, and other small aids."""
 
+import os
 import sqlite3
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -12,6 +13,9 @@ from rdt.db.tables import RECORDS
 
 ROOT = Path(__file__).resolve().parent.parent
 
+
+THOROUGH = bool(os.environ.get("RDT_TEST_THOROUGH"))
+"""Whether to run the long simulations, and every case on both databases and at both widths."""
 
 PASSWORD = "a made-up pass phrase"
 

@@ -17,16 +17,20 @@ def backend():
     return "sqlite"
 
 
-@pytest.fixture
-def visitor():
-    """At the end, nothing may have gone wrong in the console, and nothing may have come from another host."""
+@pytest.fixture(scope="package")
+def chromium():
     if not CHROMIUM:
         pytest.skip("no Chromium was found, so the pages were not tested in a browser")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-background-networking"])
         expect.set_options(timeout=30_000)
-        yield (found := Visitor(browser.new_page(viewport={"width": 1366, "height": 768})))
-        browser.close()
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-background-networking"])
+
+
+@pytest.fixture
+def visitor(chromium):
+    """At the end, nothing may have gone wrong in the console, and nothing may have come from another host."""
+    with chromium.new_context(viewport={"width": 1366, "height": 768}) as context:
+        yield (found := Visitor(context.new_page()))
     assert found.complaints == []
 
 

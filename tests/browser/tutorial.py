@@ -21,9 +21,9 @@ def follow_the_tutorial(visitor, first_start):
     visitor.drop(ROOT / "examples" / "wiper_results.csv")
     yield "import", 700
     visitor.press("Import")
-    yield "campaign", 800
+    yield "campaign", 880
     visitor.press("Decide")
-    yield "verdict", 460
+    yield "verdict", 425
     visitor.press("Settings")
     visitor.press("New account")
     visitor.type(Full_name="Quality Manager", First_password=PASSWORD)

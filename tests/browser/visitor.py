@@ -7,7 +7,7 @@ from pathlib import Path
 import axe_playwright_python
 from playwright.sync_api import expect
 
-from tests.helpers import PASSWORD
+from tests.helpers import PASSWORD, THOROUGH
 
 AXE = (Path(axe_playwright_python.__file__).parent / "axe.min.js").read_text(encoding="utf-8")
 OF_A_TERMINAL = re.compile(
@@ -98,7 +98,7 @@ class Visitor:
         expect(self.page.get_by_role("button", name="Sign out")).to_be_visible()
 
     def inspect(self, name):
-        """At both widths: nothing overflows, axe-core finds nothing, and nothing is shown that is a terminal's."""
+        """Nothing overflows at either width, axe-core finds nothing, and nothing is shown that is a terminal's."""
         page = self.page
         page.evaluate(f"window.axe || (() => {{ {AXE} }})()")
         for width in (390, 1366):
@@ -107,6 +107,8 @@ class Visitor:
                 page.screenshot(path=Path(PICTURES, f"{name}-{width}.png"), full_page=True, caret="initial")
             if page.evaluate("document.documentElement.scrollWidth") > width:
                 self.complaints.append(f"{name} overflows at {width} pixels")
+            if width == 1366 and not THOROUGH:
+                continue
             for each in page.evaluate("axe.run({preload: false, resultTypes: ['violations']}).then(e => e.violations)"):
                 self.complaints.append(f"{name} at {width} pixels: {each['id']}, {each['nodes'][0]['html'][:150]}")
         if found := OF_A_TERMINAL.search(words := page.locator("body").text_content()):

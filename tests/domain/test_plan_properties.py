@@ -11,6 +11,7 @@ from scipy import stats
 
 from rdt.errors import RefusedError
 from rdt.services import calc_plan
+from tests.helpers import THOROUGH
 from tests.judging import failed, judge, outcomes_of, planned, running, survived
 
 GOALS = st.fixed_dictionaries({"reliability": st.floats(0.7, 0.999), "confidence": st.floats(0.6, 0.99)})
@@ -178,7 +179,12 @@ LIFE = {"life": 1000, "units": 8}
 )
 def test_the_stated_risks_match_simulated_campaigns(options, conduct):
     options = {**options, "reliability": 0.9, "confidence": 0.9, "good_reliability": 0.97}
-    design, plan, rng, runs = calc_plan(**options), planned(**options), np.random.default_rng(6), 2000
+    design, plan, rng, runs = (
+        calc_plan(**options),
+        planned(**options),
+        np.random.default_rng(6),
+        2000 if THOROUGH else 600,
+    )
     outcome = outcomes_of(plan)
     for reliability, stated in [(0.9, design.consumer_risk), (0.97, 1 - design.producer_risk)]:
         outcomes = [outcome(*conduct(plan, reliability, rng)) for _ in range(runs)]

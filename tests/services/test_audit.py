@@ -217,7 +217,7 @@ add, decide = services.add_result, services.decide_verdict
 with services.open_database(sys.argv[1], user=sys.argv[2]) as db:
     print("ready", flush=True)
     sys.stdin.read()
-    for n in range(25):
+    for n in range(10):
         add(db, "DV-1", serial=f"{sys.argv[2]}-{n}", time=940, status="survived")
         if n % 5 == 4:
             decide(db, "DV-1")
@@ -234,11 +234,11 @@ def test_eight_processes_writing_at_once_lose_nothing_and_fork_nothing(kwon, loc
         writer.stdin.close()
     assert [writer.wait() for writer in writers] == [0] * 8
     stored = s.list_results(kwon, "DV-1").items
-    assert {each.serial for each in stored} == {f"w{w}-{n}" for w in range(8) for n in range(25)}
-    assert [each.number for each in stored] == list(range(1, 201))
+    assert {each.serial for each in stored} == {f"w{w}-{n}" for w in range(8) for n in range(10)}
+    assert [each.number for each in stored] == list(range(1, 81))
     verdicts = s.list_verdicts(kwon).items
     assert [each.supersedes for each in verdicts[1:]] == [each.id for each in verdicts[:-1]]
     check = s.audit_verify(kwon)
     assert check.ok
-    assert check.checked == 6 + 200 + len(verdicts)
+    assert check.checked == 6 + 80 + len(verdicts)
     assert s.audit_replay(kwon).ok

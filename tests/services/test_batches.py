@@ -1,16 +1,13 @@
 """One change across all of a product's requirements."""
 
-import re
-import shlex
-import shutil
-
 import openpyxl
 import pytest
 
 from rdt import services as s
 from rdt.errors import RefusedError
 from tests.dialects import as_workbook
-from tests.helpers import ROOT, everything, write
+from tests.helpers import everything, write
+from tests.manual import DOCS, commands_of
 
 TRIAL = {"reliability": 0.9, "confidence": 0.9}
 FORCES = [19.5, 20.3, 21.0, 21.7, 22.5]
@@ -106,13 +103,9 @@ def test_decide_all_exits_with_the_worst_and_counts_what_has_no_results(pen, rdt
     assert output.out.startswith("PEN has 4 requirements: 1 accept and 3 with no results.")
 
 
-def test_the_example_takes_15_requirements_to_their_dvpr_in_six_commands(rdt):
-    shutil.copytree(ROOT / "examples" / "pen", ".", dirs_exist_ok=True)
-    lines = re.findall(r"^    rdt (.*)", (ROOT / "examples" / "pen" / "README.md").read_text(), re.MULTILINE)
-    assert len(lines) == 6
-    for line in lines:
-        assert rdt(shlex.split(line)).code == 0, line
-    assert rdt("status").out.startswith("14 of 15 requirements accepted. Rejected: 1.")
+def test_each_of_the_examples_15_verdicts_has_a_report(rdt):
+    for line, _ in commands_of(DOCS / "guides" / "medical.md"):
+        assert rdt(line).code == 0, line
     for verdict in range(1, 16):
         assert rdt(f"report V-{verdict} --output report.html").code == 0
 

@@ -7,7 +7,7 @@ from rdt import services as s
 from rdt.db.standings import may_be_stale
 from rdt.db.tables import verdicts
 from rdt.services.storage.database import reading
-from tests.helpers import survive
+from tests.helpers import raw, survive
 
 
 def stale(db):
@@ -43,7 +43,7 @@ def test_each_cause_alone(kwon, why):
     survive(kwon, time=2000)
     s.decide_verdict(kwon, "DV-1")
     with reading(kwon) as connection:
-        assert connection.scalars(select(verdicts.c.id).where(may_be_stale())).all() == []
+        assert connection.scalars(select(verdicts.c.id).where(may_be_stale(connection))).all() == []
     CAUSES[why](kwon)
     assert stale(kwon)["V-1"][0] == why
 
@@ -81,3 +81,14 @@ def test_a_system_and_a_test_of_it_whose_components_have_changed(db):
         "V-1": ("the system changed after it became the evidence PARTS",),
         "V-2": ("SKID or its components' data have changed",),
     }
+
+
+@pytest.mark.parametrize("few", [0, 200])
+def test_a_requirement_with_no_kept_standing_is_searched_too(kwon, location, monkeypatch, few):
+    monkeypatch.setattr("rdt.db.standings._FEW", few)
+    survive(kwon, time=2000)
+    s.decide_verdict(kwon, "DV-1")
+    s.close_campaign(kwon, "DV-1", reason="done")
+    with raw(location) as connection:
+        connection.execute("DELETE FROM standings")
+    assert list(stale(kwon)) == ["V-1"]

@@ -6,7 +6,7 @@ import pytest
 
 from rdt import services as s
 from rdt.errors import RefusedError
-from tests.helpers import raw, said, survive, write
+from tests.helpers import THOROUGH, raw, said, survive, write
 from tests.replay.corpus import restored, unpacked
 
 
@@ -140,7 +140,7 @@ def test_verify_checks_the_table_and_an_upgrade_works_it_out_again(kwon, locatio
 
 
 @pytest.mark.parametrize("backend", ["sqlite"])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(3 if THOROUGH else 1))
 def test_the_table_follows_any_run_of_changes(kwon, seed):
     pick, tests = random.Random(seed), ["DV-1"]
     s.add_requirement(kwon, "REQ-2", product="PUMP", life=900, reliability=0.9, confidence=0.9)

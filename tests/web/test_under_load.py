@@ -68,6 +68,8 @@ def test_pages_are_read_while_sixty_writers_wait(kwon, team, serve, location, mo
             assert [browser.get(each).status_code for each in ("/healthz", "/", "/plans/PLAN-1")] == [200] * 3
             assert not any(each.done() for each in sent)
         assert [each.result().status_code for each in sent] == [201] * 60
+    assert s.status(kwon).items[0].units_on_record == 60
+    assert s.audit_verify(kwon).ok
 
 
 def test_a_form_that_stored_says_so_though_the_database_is_then_held(kwon, team, serve, location):

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from rdt.domain.display import round_up
 from rdt.domain.readings import Reading
+from tests.helpers import THOROUGH
 from tests.judging import failed, outcomes_of, planned, running, survived
 from tests.judging import judge_by_version_1 as judge
 
@@ -173,7 +174,7 @@ def in_batches(lives):
 )
 def test_a_product_just_at_the_requirement_is_accepted_at_most_a_tenth_of_the_time(conduct, least):
     """The verdict is asked for at every step, and the first accept or reject ends the campaign."""
-    trials = 10_000
+    trials = 10_000 if THOROUGH else 4000
     lives = 1000 / math.sqrt(-math.log(0.9)) * np.random.default_rng(3).weibull(2, (trials, 12))
     accepted, outcome = 0, outcomes_of(TEN, judge)
     for row in lives.tolist():

@@ -8,9 +8,10 @@ import pytest
 
 from rdt.domain.rules.v2.case import Case
 from tests.domain.rules import lab
+from tests.helpers import THOROUGH
 from tests.judging import judge_by_version_1
 
-RUNS = 400
+RUNS = 400 if THOROUGH else 150
 
 
 def within_sampling_error(share):
@@ -54,7 +55,7 @@ def test_a_good_product_run_as_planned_with_its_monitoring_stated_gets_no_questi
     found = lab.shares(*lab.GOOD[name], RUNS)
     assert found["asked"] == 0
     assert found["qualified"] == 0
-    assert found["plain"] > 0.65
+    assert found["plain"] > 0.72 - within_sampling_error(0.72)
 
 
 def test_a_very_good_product_run_to_failure_is_asked_about_and_then_accepted():

@@ -8,6 +8,7 @@ from rdt.domain.text import natural
 from rdt.reports import plans, records
 from rdt.reports.documents.model import Section
 from rdt.reports.documents.protocol import protocol
+from rdt.reports.figures import in_a_text
 from rdt.reports.plots.canvas import Chart
 from rdt.reports.plots.units import Unit, of_units
 from rdt.services.verdicts.overview import campaign_progress
@@ -105,7 +106,7 @@ def _campaign(db: s.Database, sent: Sent, key: str) -> Content:
         actions=actions,
         more=more,
         buttons=buttons,
-        bars=campaign_progress(db, key),
+        bars=[(in_a_text(words), share) for words, share in campaign_progress(db, key)],
         forms=embedded(db, [Units] if may_edit else [], replace(sent, keys={"campaign": key})),
         following=following and Link("More results", url("/campaigns/{key}", {"cursor": following}, key=key)),
     )
