@@ -56,6 +56,12 @@ def first_entry_with_failures(connection: Connection, requirement: str) -> int |
     return entry
 
 
+def first_conclusion(connection: Connection, campaign: str) -> int:
+    """The ledger entry of a campaign's first verdict that was not "continue", or 0."""
+    where = verdicts.c.campaign == campaign, verdicts.c.outcome != "continue"
+    return connection.scalar(select(func.min(verdicts.c.entry + 0)).where(*where)) or 0
+
+
 def get(connection: Connection, number: int) -> WholeVerdictRow | None:
     """One verdict, whole."""
     return cast(

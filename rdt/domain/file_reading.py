@@ -79,11 +79,15 @@ class PathFileOptions(SheetOptions, total=False):
 
 
 class SkippedResult(Model):
-    """A line that the user left out, though it reads as a failure or as a measured value."""
+    """A line that the user left out, though it reads as a failure or as a measured value.
+
+    One that `is_read_as_unfailed` was taken, less an ignored cell that tells of a failure.
+    """
 
     line: int
     serial: str | None = None
     value: float | None = None
+    is_read_as_unfailed: bool = False
 
 
 class FileReading(Model):

@@ -33,6 +33,8 @@ class Accounts:
     """Under a saved layout, the signs of failure that were said not to matter when it was saved."""
     overruled: list[str] = field(default_factory=list)
     """Such signs in the columns that are ignored now."""
+    told_of_failure: set[int] = field(default_factory=set)
+    """The unfailed rows in which an ignored column plainly tells of a failure."""
 
     @cached_property
     def _units(self) -> list[int]:
@@ -141,6 +143,7 @@ class Accounts:
                 raise self._ask_about_failures(column, signs, rows)
             self.overruled += sorted(signs)[:1000]
             if rows := self._rows_with(column, signs_of_failure(column, is_wary=False)):
+                self.told_of_failure.update(rows)
                 table.left_out.append(
                     f"The column {column.label} of {table.source.name} was ignored as asked, though on "
                     f"{plural(len(rows), 'unfailed row')} it may tell of a failure: {table.quoted(column, rows)}."

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Collection, Sequence
-from typing import Any
 
 from rdt.domain import text
 from rdt.domain.details import DAYS, KIND_OF
 from rdt.errors import RefusedError
 from rdt.files.grid import Column
 from rdt.files.headings import words_of
-from rdt.files.numerals import is_missing, read_cells
+from rdt.files.numerals import is_missing
 from rdt.files.opening import open_table
 from rdt.files.source import File
 from rdt.files.table import Table
@@ -22,13 +21,15 @@ _PHRASES = {
     "owner": "responsible responsibility test_responsibility test_owner",
     "stage": "test_stage phase test_phase",
     "planned_start": "scheduled_start plan_start planned_start_date",
-    "planned_end": "scheduled_end plan_end planned_end_date planned_finish planned_completion scheduled_completion",
+    "planned_end": "due_date scheduled_end plan_end planned_end_date planned_finish "
+    "planned_completion scheduled_completion",
     "lab": "laboratory test_lab",
     "equipment": "test_equipment",
     "standard": "test_standard",
 }
 _HEADINGS = {phrase: name for name in KIND_OF for phrase in (name, *_PHRASES.get(name, "").split())}
 _KEYS = {"key", "record", "id", "requirement", "campaign", *(e for e, of in TEAM_HEADINGS.items() if of == "key")}
+_SHEETS_ERROR = re.compile(r"#(?:ERROR|FORMULA WITH|REF!|NAME\?|VALUE!|DIV/0!)")
 _YEAR_FIRST = re.compile(r"\d{4}-\d\d-\d\d")
 
 
@@ -37,23 +38,29 @@ def detail_named(heading: str) -> str | None:
     return _HEADINGS.get(words_of(heading).replace(" ", "_"))
 
 
-def detail_columns(table: Table, columns: Sequence[Column], kinds: Collection[str]) -> dict[str, Column]:
-    """Those for these kinds of record. Days in another form than year first could be misread, and are left out."""
+def detail_columns(columns: Sequence[Column], kinds: Collection[str]) -> dict[str, Column]:
+    """Those for these kinds of record."""
     found: dict[str, Column] = {}
     for column in columns:
-        name = detail_named(column.heading)
-        if name is None or KIND_OF[name] not in kinds:
-            continue
-        if name in DAYS and not all(_YEAR_FIRST.match(each) for each in column if each and not is_missing(each)):
-            table.warnings.append(f"The column {column.label} was left out. Write its days as 2026-03-31, or as dates.")
-        else:
+        if (name := detail_named(column.heading)) and KIND_OF[name] in kinds:
             found.setdefault(name, column)
     return found
 
 
-def cells_of(table: Table, column: Column) -> list[Any]:
-    """A detail for each row, or None."""
-    return read_cells(table, column, lambda cell: None if is_missing(cell) else cell)
+def cells_of(table: Table, name: str, column: Column) -> list[str | None]:
+    """A detail for each row, or None. A spreadsheet's error is left out, and so is a day that could be misread."""
+    cells: list[str | None] = [None if not each or is_missing(each) else each for each in column]
+    unread = [
+        row
+        for row, cell in enumerate(cells)
+        if cell and (_SHEETS_ERROR.match(cell) or (name in DAYS and not _YEAR_FIRST.match(cell)))
+    ]
+    for row in unread:
+        cells[row] = None
+    if unread:
+        mend = "Write a day as 2026-03-31, or as a date." if name in DAYS else "Mend the formula, and save the sheet."
+        table.warnings.append(f"Left out of the column {column.label}: {table.quoted(column, unread)}. {mend}")
+    return cells
 
 
 def read_details(file: File, sheet: str | None) -> tuple[Table, list[tuple[int, str, dict[str, str]]]]:
@@ -64,7 +71,7 @@ def read_details(file: File, sheet: str | None) -> tuple[Table, list[tuple[int, 
         return "key" if name in _KEYS or name == "product" else detail_named(heading)
 
     table = open_table(file, known, {"sheet": sheet} if sheet else {}, fullest_sheet)
-    columns = detail_columns(table, table.columns, set(KIND_OF.values()))
+    columns = detail_columns(table.columns, set(KIND_OF.values()))
     keys = [each for each in table.columns if known(each.heading) == "key"]
     if not keys or not columns:
         raise RefusedError(
@@ -72,7 +79,7 @@ def read_details(file: File, sheet: str | None) -> tuple[Table, list[tuple[int, 
             f"one of {', '.join(KIND_OF).replace('_', ' ')}."
         )
     narrowest = min(keys, key=lambda each: {"campaign": 0, "product": 2}.get(text.lookup(each.heading), 1))
-    cells = zip(table.lines, narrowest, *(cells_of(table, each) for each in columns.values()), strict=True)
+    cells = zip(table.lines, narrowest, *(cells_of(table, *each) for each in columns.items()), strict=True)
     return table, [
         (line, key, {name: value for name, value in zip(columns, values, strict=True) if value})
         for line, key, *values in cells

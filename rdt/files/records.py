@@ -121,7 +121,7 @@ class RecordsFile:
         self._defaults: dict[str, Any] = {name: given[name] for name in ("product", "life") if name in given}
         if kind == "requirement":
             self._fit_to_a_team(free)
-        self._columns = detail_columns(table, self._spare(free), {kind, "product"}) | self._columns
+        self._columns = detail_columns(self._spare(free), {kind, "product"}) | self._columns
         self._refuse_a_misfit(kind, free)
         numeric = [column for name, column in self._columns.items() if name in _NUMERIC]
         self._numerals = Numerals(table, numeric, given.get("decimal"))
@@ -197,7 +197,7 @@ class RecordsFile:
     def _cells(self, name: str) -> list[Any]:
         column = self._columns[name]
         if name in KIND_OF:
-            return cells_of(self.table, column)
+            return cells_of(self.table, name, column)
         bracketed = _BRACKETS.fullmatch(column.heading)
         unit = (bracketed[2] or bracketed[3]) if bracketed and name in _NUMERIC else ""
         unit = "" if unit == "-" else unit
@@ -224,6 +224,8 @@ class RecordsFile:
         for line, *cells in zip(self.table.lines, *map(self._cells, self._columns), strict=True):
             given = {name: cell for name, cell in zip(self._columns, cells, strict=True) if cell is not None}
             target = given.pop("target", {})
+            if names_a_model(str(given.get("life", ""))):  # such as pass/fail, where there is no life
+                given.setdefault("model", given.pop("life"))
             if clash := next((name for name in target if name in given), None):
                 self.table.refuse(line, f"its {clash} stands in two columns. Set one aside with --ignore-column.")
             given = {**self._defaults, **given, **target}

@@ -131,6 +131,7 @@ class ResultsFile:
         excused = saved.excused if saved and "ignore_columns" not in asked else None
         accounts = Accounts(columns, self.columns, not to_calculate, other_keys, excused)
         accounts.settle()
+        self._told_of_failure = sorted(accounts.told_of_failure)
         self._account_for_times(layout, given)
         failed = set(compress(self.columns.get("serial", ()), map("failed".__eq__, self.columns["status"])))
         surroundings.ask_about_loose_lines(table, self._failed(), failed, is_wary=not to_calculate)
@@ -181,6 +182,9 @@ class ResultsFile:
         return None
 
     def _skipped_results(self) -> Iterator[SkippedResult]:
+        for row in self._told_of_failure:
+            serial = self.columns["serial"][row] if "serial" in self.columns else None
+            yield SkippedResult(line=self.table.lines[row], serial=serial, is_read_as_unfailed=True)
         for line, cells in self.table.skipped_as_asked:
             by_role = {role: cells[c.place].strip() for role, c in self._columns.roles.items() if c.place < len(cells)}
             is_a_header = sum(bool(self._role_of(cell, None)) for cell in cells) > 1 and not any(

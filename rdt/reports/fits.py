@@ -110,9 +110,7 @@ def _of_the_models(fit: LifeFit) -> list[str]:
 
 def _pooled(fit: LifeFit) -> list[str]:
     names = listed([*map(repr, fit.pooled_across)])
-    return (
-        [f"THIS FIT CAN MISLEAD: it pools units that differ in {names}. The warning says what to do."] if names else []
-    )
+    return [f"THIS FIT CAN MISLEAD: it pools units that differ in {names}. See the warning."] if names else []
 
 
 def _outcome(each: OneFit | ModelCompared) -> list[str | None]:

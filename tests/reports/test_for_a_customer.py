@@ -96,6 +96,41 @@ def test_a_dvpr_has_a_row_for_each_test_and_a_reject_stands_out(kwon):
     assert "DRAFT" in sheet["A1"].value
 
 
+@pytest.mark.parametrize(
+    ("change", "shown", "gone"),
+    [
+        (
+            lambda db: s.revise_campaign(db, "DV-1", build="Rev Z", reason="x"),
+            ["Rev A ACCEPT", "The build is now given as Rev Z"],
+            ["Rev Z ACCEPT"],
+        ),
+        (
+            lambda db: s.revise_requirement(db, "REQ-1", life=5000, reason="x"),
+            ["At least 95% survive 1000 hours", "STALE ACCEPT", "is now that at least 95% survive 5000"],
+            [],
+        ),
+        (
+            lambda db: s.add_result(db, "DV-1", serial="X", time=9, status="failed"),
+            ["REJECT", "V-1 no longer stands"],
+            ["Quality lead"],
+        ),
+        (lambda db: s.set_details(db, "REQ-1", acceptance_criterion="Never fails"), ["entered after the approval"], []),
+    ],
+)
+def test_a_row_of_a_dvpr_has_what_its_verdict_judged_and_its_approver_signed(kwon, change, shown, gone):
+    s.revise_campaign(kwon, "DV-1", build="Rev A", reason="stated")
+    approve(kwon, accepted(kwon).id)
+    change(kwon)
+    assert lacks(read(kwon, "PUMP", "xlsx"), *shown, *gone) == gone
+
+
+def test_a_report_says_where_the_test_departs_from_its_protocol(kwon):
+    s.revise_plan(kwon, "PLAN-1", standard="ISO 1", reason="agreed")
+    s.revise_campaign(kwon, "DV-1", plan="PLAN-1", reason="agreed")
+    s.set_details(kwon, accepted(kwon).id, standard="ISO 9")
+    assert not lacks(pages(kwon, "V-1")[0], "ISO 9", "departs from the standard in PLAN-1: 'ISO 1'")
+
+
 def test_a_signed_dvpr_is_a_draft_again_once_anything_in_it_changes(kwon):
     signed = approve(kwon, "PUMP")
     assert not lacks(read(kwon, "PUMP", "xlsx"), "revision 1, DOCUMENT APPROVED", "Approved by: Quality lead")

@@ -132,7 +132,9 @@ def test_a_system_and_its_dvpr(every_kind):
     text = read(every_kind, "LINE", "xlsx")
     assert "results.csv" in read(every_kind, "S1", "html")
     assert "results.csv" in read(every_kind, "LINE", "html")
-    assert not lacks(text, "0 of 1 requirement accepted. Still open: 1.", "QUALIFIED ACCEPT", "V-7 under contract")
+    assert not lacks(
+        text, "0 of 1 requirement accepted. Still open: 1. Of its parts:", "STALE ACCEPT", "V-7 under contract"
+    )
 
 
 @pytest.mark.usefixtures("undrawn")

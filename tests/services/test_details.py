@@ -86,7 +86,34 @@ def test_a_sheet_that_has_grown_fills_in_blanks_and_overwrites_nothing(kwon):
     assert s.get_requirement(kwon, "REQ-1").details == {"owner": "Lab 1", "stage": "PV"}
     assert s.get_product(kwon, "PUMP").details == {"part_number": "4711"}
     assert said(done, "keeps its owner 'Lab 1'")
-    assert said(done, "Write its days as 2026-03-31")
+    assert said(done, "'03/04/2026'")
+
+
+def test_a_cell_that_cannot_be_read_costs_only_itself(db):
+    rows = ["A,pass/fail,R90/C90,2026-03-31,#FORMULA WITH NO SAVED VALUE", "B,pass/fail,R90/C90,CW 44,Lab"]
+    sheet = write("r.csv", "\n".join(["Req ID,Life,Target,Due date,Owner", *rows]))
+    done = s.import_requirements(db, sheet, product="PEN", add_product=True)
+    assert [each.details for each in s.list_requirements(db).items] == [{"planned_end": "2026-03-31"}, {"owner": "Lab"}]
+    assert (said(done, "'CW 44'"), said(done, "Mend the formula")) == (True, True)
+
+
+def test_a_result_after_a_verdict_that_concluded_is_a_change_after_results(kwon):
+    survive(kwon, 29)
+    s.decide_verdict(kwon, "DV-1")
+    survive(kwon, 1)
+    s.decide_verdict(kwon, "DV-1")
+    late = s.add_result(kwon, "DV-1", serial="X", time=100, status="failed", more_units=True)
+    assert [each.entry for each in s.audit_period(kwon, **EVER).changes] == [late.entry]
+
+
+@pytest.mark.parametrize(("remark", "caveats"), [("leaked at 640 h", ("failures_set_aside",)), ("moved to bay 2", ())])
+def test_a_failure_in_a_column_that_is_ignored_qualifies_the_accept(kwon, remark, caveats):
+    rows = "".join(f"U{n},940,ok,{remark if n == 11 else ''}\n" for n in range(30))
+    s.import_results(kwon, "DV-1", write("r.csv", f"serial,hours,status,remarks\n{rows}"), ignore_columns=["remarks"])
+    verdict = s.decide_verdict(kwon, "DV-1")
+    assert (verdict.outcome, verdict.caveats) == ("accept", caveats)
+    assert all(remark in each for each in verdict.caveat_reasons)
+    assert s.audit_replay(kwon).ok
 
 
 def test_a_sheet_of_details_is_taken_whole_or_not_at_all(kwon):

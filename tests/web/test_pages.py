@@ -211,3 +211,19 @@ def test_each_form_does_its_job(kwon, browser):
         "application/octet-stream",
         "attachment",
     )
+
+
+def test_a_page_says_what_an_approval_does_not_cover(kwon, browser):
+    s.set_details(kwon, "REQ-1", acceptance_criterion="No leak")
+    assert browser.send_form("/sign/plan/PLAN-1", password=PASSWORD).status_code == 303
+    s.set_details(kwon, "REQ-1", acceptance_criterion="Never fails", reason="raised")
+    assert re.search(r"not cover it: the acceptance criterion \(.*it was 'No leak'", text(browser.get("/plans/PLAN-1")))
+
+
+def test_an_analysis_is_kept_on_a_product_whose_requirements_have_the_models(kwon, browser):
+    s.add_product(kwon, "PEN")
+    s.add_requirement(kwon, "LIFE", product="PEN", life="9h", reliability=0.9, confidence=0.9, shape=2)
+    seen = browser.send_form("/analyse", files={"file": ("l.csv", b"hours,status\n3,F\n5,F\n8,F\n")}, do="preview")
+    asked = browser.send_form("/analyse", seen, product="PEN", source="Rig 4")
+    assert re.search(r'name="requirement"[^>]* aria-invalid', asked.text)
+    assert browser.send_form("/analyse", asked, requirement="LIFE").headers["location"] == "/analyses/A-1"

@@ -155,8 +155,8 @@ def _ground(test: Tested, decision: Decision) -> str:
         "the units are too few to pass by count.",
         "values_unusable": measured.unusable(test) or "" if decision.decided_by == "values_unusable" else "",
         "bound_meets": "The bound from all of the data meets the requirement.",
-        "bound_falls_short": "The bound from all of the data falls short of the requirement, though they do not show "
-        "that the product does. A larger test may show it.",
+        "bound_falls_short": "The bound from all of the data falls short of the requirement. That does not prove the "
+        "product bad: a larger test may yet show it.",
         "needs_information": "The outcome hangs on something that is not on record. " + _contradiction(decision),
     }[decision.decided_by].strip()
 

@@ -17,7 +17,7 @@ class ProtocolOptions(TypedDict, total=False):
 
 
 def departures(plan: str, planned: Mapping[str, Any], run: Mapping[str, Any]) -> Iterator[str]:
-    """Where a campaign is not run as its plan says."""
-    for name, words in TAKEN_BY_A_CAMPAIGN.items():
-        if planned[name] and run[name] and planned[name] not in run[name]:
+    """Where a campaign is not run as its plan says. `run` has its details too."""
+    for name, words in (TAKEN_BY_A_CAMPAIGN | {"standard": "standard", "equipment": "equipment"}).items():
+        if planned[name] and run.get(name) and planned[name] not in run[name]:
             yield f"The test departs from the {words} in {plan}: {planned[name]!r}."

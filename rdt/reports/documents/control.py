@@ -26,16 +26,32 @@ def _approvals(signatures: Sequence[Signature], *, is_qualified: bool) -> Table:
     return Table(["Role", "Signed by", "When", "Justification" if is_qualified else "Comment"], rows)
 
 
-def _cautions(db: Database, identity: Identity, approved: Sequence[Signature]) -> list[str]:
-    cautions = [
-        f"{signer(each)} approved this qualified accept with no written justification."
-        for each in approved
-        if identity.is_qualified and not each.reason
+def not_covered(db: Database, records: Mapping[str, str], approved: Sequence[Signature]) -> list[str]:
+    """A caution, if any of these records' details is not as it was when the last of them approved."""
+    changes = [
+        f"the {each.name.replace('_', ' ')} ({each.recorded_at[:10]}{f'; it was {was!r}' if was else ''})"
+        for each, was in (details_after(db, records, approved[-1].entry) if approved else [])
     ]
-    if later := details_after(db, identity.described_by, approved[-1].entry) if approved else []:
-        changed = listed([f"the {each.name.replace('_', ' ')} ({each.recorded_at[:10]})" for each in later], 11)
-        cautions.append(f"Entered or changed after the approval, which does not cover it: {changed}.")
-    return cautions
+    return (
+        [f"Entered or changed after the approval, which does not cover it: {listed(changes, 11)}."] if changes else []
+    )
+
+
+def signatures_on(db: Database, identity: Identity) -> tuple[list[Signature], list[Signature]]:
+    """All that are on the document, and the approvals among them."""
+    found = services.list_signatures(db, record=identity.signed_on).items if identity.signed_on else ()
+    own = [each for each in found if each.record_hash == identity.hash]
+    return own, [each for each in own if each.meaning == "approved"]
+
+
+def about_its_approval(db: Database, identity: Identity) -> list[str]:
+    """What a reader must know who sees that a document is approved."""
+    _, approved = signatures_on(db, identity)
+    unjustified = [signer(each) for each in approved if identity.is_qualified and not each.reason]
+    return [
+        *(f"{each} approved this qualified accept with no written justification." for each in unjustified),
+        *not_covered(db, identity.described_by, approved),
+    ]
 
 
 def _control(db: Database, identity: Identity, head: Letterhead, details: Mapping[str, str]) -> Control:
@@ -55,9 +71,7 @@ def controlled(db: Database, document: Document) -> Document:
     """With its letterhead and its approvals. One that is approved keeps the letterhead that it then had."""
     identity = document.identity
     assert identity is not None
-    found = services.list_signatures(db, record=identity.signed_on).items if identity.signed_on else ()
-    signatures = [each for each in found if each.record_hash == identity.hash]
-    approved = [each for each in signatures if each.meaning == "approved"]
+    signatures, approved = signatures_on(db, identity)
     head = letterhead_at(db, approved[0].entry if approved else None)
     product = identity.described_by.get("product")
     control = _control(db, identity, head, services.get_product(db, product).details if product else {})
@@ -67,6 +81,6 @@ def controlled(db: Database, document: Document) -> Document:
         control,
         status="DOCUMENT APPROVED" if approved else "DRAFT",
         approvals=_approvals(signatures, is_qualified=identity.is_qualified),
-        cautions=_cautions(db, identity, approved),
+        cautions=about_its_approval(db, identity),
     )
     return replace(document, control=signed)

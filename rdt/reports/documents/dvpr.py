@@ -1,61 +1,94 @@
 """A product's design verification plan and report (DVP&R): one row for each test, with its plan beside its result."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rdt import services
 from rdt.domain.display import plural, rounded
 from rdt.domain.kinds.registry import in_brief
+from rdt.domain.lives.registry import family_of
 from rdt.domain.text import natural
 from rdt.reports import history, verdicts
 from rdt.reports.blocks import EVIDENCE, PRODUCT, Table, Tone
 from rdt.reports.documents import parts
 from rdt.reports.documents.model import Document, Identity, Section
-from rdt.services import Campaign, Database, Plan, Product, Requirement, Standing, VerdictSummary
-from rdt.services.output.reporting import dvpr_issue, first_id, when_tested
+from rdt.services import (
+    Campaign,
+    Database,
+    Plan,
+    Product,
+    Requirement,
+    Signature,
+    Standing,
+    SystemVerdict,
+    Verdict,
+    VerdictSummary,
+)
+from rdt.services.output.reporting import details_after, dvpr_issue, first_id, when_tested
 from rdt.services.storage.database import is_partial
 
 _HEADINGS = ["No.", "Description", "Method", "Acceptance criterion", "Sample size", "Owner", "Planned", "Actual"]
 _HEADINGS += ["Build", "Result", "Caveat", "Approver"]
 _BLANK = "\u2013"
 _TERMS = (
-    "Each row is one test of one requirement. ACCEPT means that the test met the acceptance criterion at the stated "
-    "confidence, and REJECT that it did not. A QUALIFIED ACCEPT leans on something that its caveat names. CONTINUE is "
-    "a test that has not decided yet, and NOT SHOWN one that was ended before it did. A verdict is stale once its "
-    "results or its inputs have changed. Each verdict has a report of its own, under the number beside it."
+    "Each row is one test of one requirement. ACCEPT means that the test showed the figure in the last line of the "
+    "acceptance criterion, and REJECT that it failed. A QUALIFIED ACCEPT leans on something that its caveat names. A "
+    "STALE ACCEPT would not be given as it is today. CONTINUE is a test that has not decided yet, and NOT SHOWN one "
+    "that was ended before it did. Each verdict, such as V-1, has a report of its own."
 )
 
 
 @dataclass(frozen=True)
 class _Test:
-    """A row. A requirement that is not planned, or is shown by its components, has one with no plan."""
+    """A row. A requirement that is not planned, or is shown by its components, has one with no plan.
+
+    With a verdict, the row has the revision of the requirement, the plan and the build that it `judged`.
+    """
 
     asked: Requirement
+    judged: Requirement
     standing: Standing
     plan: Plan | None = None
     campaign: Campaign | None = None
-    verdict: VerdictSummary | None = None
+    verdict: Verdict | SystemVerdict | None = None
+    is_rejected: bool = False
+    overtaken: str | None = None
+    """The last verdict, if the results have come to reject the test since."""
 
     @property
-    def is_rejected(self) -> bool:
-        served = self.campaign.plans if self.campaign else ()
-        return any(each.rejected for each in served if each.requirement == self.asked.key)
+    def build(self) -> str | None:
+        if isinstance(self.verdict, Verdict):
+            return self.verdict.inputs.campaign.build
+        return self.campaign.build if self.campaign else None
+
+
+def _with_its_verdict(db: Database, test: _Test, last: VerdictSummary | None) -> _Test:
+    if last is None or (test.is_rejected and last.outcome != "reject"):
+        return replace(test, overtaken=last.id if last else None)
+    verdict = services.get_verdict(db, last.id)
+    if not verdict.stale:
+        return replace(test, verdict=verdict)
+    if isinstance(verdict, Verdict):
+        test = replace(test, plan=services.get_plan(db, verdict.inputs.plan.key, revision=verdict.inputs.plan.revision))
+    judged = services.get_requirement(db, test.asked.key, revision=verdict.inputs.requirement.revision)
+    return replace(test, verdict=verdict, judged=judged)
 
 
 def _tests(db: Database, asked: Requirement, standing: Standing) -> Iterator[_Test]:
     latest = {each.campaign: each for each in services.list_verdicts(db, requirement=asked.key).items}
     unstarted = {each.key: each for each in services.list_plans(db, requirement=asked.key).items}
-    campaigns = services.list_campaigns(db, requirement=asked.key).items
+    campaigns, bare = services.list_campaigns(db, requirement=asked.key).items, _Test(asked, asked, standing)
     if None in latest or not (campaigns or unstarted):
-        yield _Test(asked, standing, verdict=latest.get(None))
+        yield _with_its_verdict(db, bare, latest.get(None))
     for campaign in sorted(campaigns, key=lambda each: first_id(db, "campaign", each.key)):
         served = next(each for each in campaign.plans if each.requirement == asked.key)
         plan = unstarted.pop(served.plan, None)
         if plan is None or plan.revision != served.plan_revision:
             plan = services.get_plan(db, served.plan, revision=served.plan_revision)
-        yield _Test(asked, standing, plan, campaign, latest.get(campaign.key))
+        test = replace(bare, plan=plan, campaign=campaign, is_rejected=served.rejected)
+        yield _with_its_verdict(db, test, latest.get(campaign.key))
     for plan in unstarted.values():
-        yield _Test(asked, standing, plan)
+        yield replace(bare, plan=plan)
 
 
 def _lines(*lines: object) -> str:
@@ -72,11 +105,16 @@ def _sample(test: _Test) -> str:
     return _lines(size, design.af != 1 and f"acceleration factor {rounded(design.af)}")
 
 
+def _counts(asked: Requirement, units: int, failures: int) -> str:
+    if family_of(asked.model).takes_values:
+        return plural(units, "value") + (f", {plural(failures, 'failure')}" if failures else "")
+    return f"{plural(units, 'unit')}, {plural(failures, 'failure')} counted"
+
+
 def _result(test: _Test) -> tuple[str, Tone | None]:
     verdict, campaign = test.verdict, test.campaign
-    failures = verdict.failures if verdict and not verdict.stale else campaign and campaign.failures
-    so_far = campaign and f"{plural(campaign.units_on_record, 'unit')}, {plural(failures or 0, 'failure')}"
-    if test.is_rejected and not (verdict and verdict.outcome == "reject"):
+    so_far = campaign and _counts(test.asked, campaign.units_on_record, campaign.failures)
+    if verdict is None and test.is_rejected:
         return _lines("REJECT", so_far, "no verdict on it yet"), "bad"
     if verdict is None and campaign:
         return _lines("No verdict yet", so_far), None
@@ -85,42 +123,44 @@ def _result(test: _Test) -> tuple[str, Tone | None]:
     tone: Tone = "bad" if verdict.outcome == "reject" else "open"
     if verdict.outcome == "accept" and not (verdict.caveats or verdict.stale) and test.standing.state == "accepted":
         tone = "good"
-    return _lines(verdicts.outcome(verdict).partition(" (")[0], so_far, verdict.id), tone
+    outcome = "STALE ACCEPT" if verdict.overturned else verdicts.outcome(verdict).partition(" (")[0]
+    judged = isinstance(verdict, Verdict) and _counts(test.asked, verdict.units_on_record, verdict.failures)
+    return _lines(outcome, judged, verdict.id), tone
 
 
-def _caveats(test: _Test) -> str:
-    """What qualifies the result, and where the requirement stands if another test has settled that."""
-    standing, verdict = test.standing, test.verdict
-    own = test.campaign.key if test.campaign else None
-    elsewhere = None
-    if standing.state_from not in (None, own) and (verdict or own):
-        elsewhere = f"The requirement is {standing.state.replace('_', ' ')}, by the test {standing.state_from}"
-    is_stale_plan = bool(test.plan and test.plan.stale and not verdict)
-    return _lines(
-        verdict and verdict.caveat,
-        verdict and verdicts.state(verdict),
-        is_stale_plan and "The plan is stale",
-        standing.state == "needs_information" and not elsewhere and "It has an open question",
-        elsewhere,
-    )
-
-
-def _approvers(db: Database, verdict: VerdictSummary | None) -> str:
-    if verdict is None:
-        return _BLANK
-    signed = services.list_signatures(db, record=f"verdict:{verdict.id}").items
-    approved = [f"{e.signer_name or e.signer}, {e.recorded_at[:10]}" for e in signed if e.meaning == "approved"]
-    return "\n".join(approved) or "Not approved"
+def _caveats(db: Database, test: _Test, approved: Sequence[Signature]) -> Iterator[str | None]:
+    """What qualifies the result, what has changed since, and how another test settles the requirement."""
+    standing, verdict, campaign = test.standing, test.verdict, test.campaign
+    if test.overtaken:
+        yield f"The verdict {test.overtaken} no longer stands"
+    if verdict:
+        yield verdict.caveat
+        yield from (f"Since the verdict, {each}" for each in verdict.stale_reasons)
+        if test.judged.claim() != test.asked.claim():
+            yield f"The requirement is now that {test.asked.claim()}"
+        if campaign and test.build != campaign.build:
+            yield f"The build is now given as {campaign.build or 'none'}"
+        later = details_after(db, {"requirement": test.asked.key}, approved[-1].entry) if approved else []
+        if any(each.name == "acceptance_criterion" for each, _ in later):
+            yield "The criterion's words were entered after the approval"
+    elif test.plan and test.plan.stale:
+        yield "The plan is stale"
+    if standing.state_from not in (None, campaign and campaign.key) and (verdict or campaign):
+        yield f"The requirement stands as {standing.state.replace('_', ' ')}, after the test {standing.state_from}"
+    elif standing.state == "needs_information":
+        yield "It has an open question"
 
 
 def _row(db: Database, product: Product, test: _Test, *, is_one_of_several: bool) -> tuple[list[str], Tone | None]:
     asked, campaign, plan, (result, tone) = test.asked, test.campaign, test.plan, _result(test)
-    told, run = asked.details, campaign.details if campaign else {}
-    claim = asked.claim()
+    told, run, claim = asked.details, campaign.details if campaign else {}, test.judged.claim()
+    signed = services.list_signatures(db, record=f"verdict:{test.verdict.id}").items if test.verdict else ()
+    approved = [each for each in signed if each.meaning == "approved"]
+    approvers = [f"{each.signer_name or each.signer}, {each.recorded_at[:10]}" for each in approved]
     return [
         _lines(asked.key, is_one_of_several and (campaign or plan) and f"({(campaign or plan or asked).key})"),
         _lines(
-            asked.description,
+            test.judged.description,
             asked.product != product.key and f"On {asked.product}",
             "stage" in told and f"Stage {told['stage']}",
         ),
@@ -130,10 +170,10 @@ def _row(db: Database, product: Product, test: _Test, *, is_one_of_several: bool
         _lines(told.get("owner")),
         parts.period(told.get("planned_start"), told.get("planned_end")) or _BLANK,
         _lines(campaign and parts.dates(when_tested(db, campaign.key))),
-        _lines(campaign and campaign.build),
+        _lines(test.build),
         result,
-        _caveats(test),
-        _approvers(db, test.verdict),
+        _lines(*_caveats(db, test, approved)),
+        _lines(*approvers) if approvers or not test.verdict else "Not approved",
     ], tone
 
 
@@ -170,15 +210,16 @@ def dvpr(db: Database, key: str) -> Document:
             tests = list(_tests(db, asked, standings[asked.key]))
             rows += [_row(db, product, each, is_one_of_several=len(tests) > 1) for each in tests]
     own = [each for each in standings.values() if each.product == product.key]
-    states = {each.state for each in own}
+    of_parts = [each.state for each in standings.values() if each.product != product.key]
+    states = {each.state for each in standings.values()}
     tone: Tone = "bad" if "rejected" in states else "open"
     records = [f"{each.kind}:{each.key}" for each in shown if each.kind != "verdict"]
     table = Table(_HEADINGS, [row for row, _ in rows], [each for _, each in rows], _HEADINGS.index("Result"))
     return Document(
         title="Design verification plan and report (DVP&R)",
         subtitle=f"{parts.named(product)}, as it stood at ledger entry {issue.entry}.",
-        answer=_answer(db, product, own),
-        tone="good" if states == {"accepted"} and not db.scope else tone,
+        answer=_answer(db, product, own) + (f" Of its parts: {history.by_state(of_parts)}" if of_parts else ""),
+        tone="good" if own and states == {"accepted"} and not db.scope else tone,
         landscape=True,
         identity=Identity(
             type="DVPR",

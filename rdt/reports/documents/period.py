@@ -6,8 +6,9 @@ from rdt.reports.documents.model import Document, Identity, Section
 from rdt.services import Database, Period, audit_log
 
 _WHICH_CHANGES = (
-    "Each correction or void of a result, each revision of a campaign or of what its plan rests on, new evidence, each "
-    "detail that was overwritten, and each restore from a backup, where the campaign already had results."
+    "Each correction or void of a result, and each result that came after a verdict had concluded its test. Where a "
+    "campaign already had results, also each revision of it or of what its plan rests on, new evidence, and each "
+    "detail that was overwritten. And each restore from a backup."
 )
 _TERMS = (
     "A qualified accept leans on what its brackets name. A verdict is "

@@ -140,7 +140,8 @@ def verdict_report(db: Database, key: str) -> Document:
     if isinstance(verdict, Verdict):
         plan = services.get_plan(db, verdict.inputs.plan.key, revision=verdict.inputs.plan.revision)
         done, assumed = _what_was_done(db, verdict, plan, asked.details.get("test_method")), _assumed(plan)
-        cautions += departures(plan.key, dict(plan), dict(verdict.inputs.campaign))
+        run = dict(verdict.inputs.campaign) | services.get_campaign(db, verdict.inputs.campaign.key).details
+        cautions += departures(plan.key, dict(plan), run)
         body, charts = _on_a_campaign(db, verdict, plan)
         described_by["campaign"] = verdict.inputs.campaign.key
     else:

@@ -28,10 +28,20 @@ def _name(unit: Unit) -> str:
     return name if unit.size == 1 else f"{unit.size} units"
 
 
+def _longest_of_each(units: Sequence[Unit]) -> list[Unit]:
+    """A repaired unit has a result for each failure, and gets one bar."""
+    longest: dict[str, Unit] = {}
+    for each in units:
+        longest[each.name] = max(longest.get(each.name, each), each, key=lambda one: one.time)
+    return list(longest.values())
+
+
 def of_units(units: Sequence[Unit], planned: float | None, unit: str | None) -> Iterator[Chart]:
     """A bar for each, by name. Many are sorted by their time, and have no names."""
     if not units:
         return
+    failures = [each for each in units if each.status == "failed"]
+    units = _longest_of_each(units)
     is_named = len(units) <= _MOST_NAMED
     shown = list(units) if is_named else sorted(units, key=lambda each: each.time)
     heights = [0.64 if is_named else each.size for each in shown]
@@ -42,9 +52,9 @@ def of_units(units: Sequence[Unit], planned: float | None, unit: str | None) -> 
             if own := [(top, e.time, h) for top, e, h in zip(tops, shown, heights, strict=False) if e.status == status]:
                 starts, times, sizes = zip(*own, strict=True)
                 axes.barh(starts, times, sizes, align="edge", color=color, label=label, linewidth=0)
-                if status == "failed":
-                    middles = [start + size / 2 for start, size in zip(starts, sizes, strict=True)]
-                    axes.plot(times, middles, "X", color=RED, markersize=7, markeredgecolor="white", clip_on=False)
+        middles = {each.name: top + height / 2 for top, each, height in zip(tops, shown, heights, strict=False)}
+        crosses = [each.time for each in failures], [middles[each.name] for each in failures]
+        axes.plot(*crosses, "X", color=RED, markersize=7, markeredgecolor="white", clip_on=False)
         if planned:
             axes.axvline(planned, color=INK, linestyle="--", linewidth=1.2, label=f"Plan: {duration(planned, unit)}")
         axes.set(xlabel=titled("Time on test", unit), xlim=(0, 1.05 * max(planned or 0, *(e.time for e in shown)) or 1))

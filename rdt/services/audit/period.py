@@ -5,7 +5,7 @@ from functools import cache
 from sqlalchemy import Connection
 
 from rdt.db import campaigns as campaign_store
-from rdt.db import details, ledger, results, revisions, signatures
+from rdt.db import details, ledger, results, revisions, signatures, verdicts
 from rdt.db.revisions import Row
 from rdt.db.tables import REVISED, campaigns, products
 from rdt.domain import text
@@ -18,7 +18,8 @@ from rdt.services.storage.database import Database, reading
 from rdt.services.verdicts.campaign_state import CampaignState
 from rdt.services.verdicts.deciding import list_verdicts
 
-_ADDS_ONLY = ("result.add", "result.import", "campaign.start", "plan.create", "requirement.add", "product.add")
+_NEW_RESULTS = ("result.add", "result.import")
+_ADDS_ONLY = ("campaign.start", "plan.create", "requirement.add", "product.add")
 _RESTORE = "database.restore"
 
 
@@ -45,11 +46,14 @@ def _ends_a_judged_test(connection: Connection, entry: Row) -> bool:
 def _changes(connection: Connection, since: str, until: str, product: str | None) -> list[ChangeAfterResults]:
     behind = cache(lambda kind, key: _campaigns_behind(connection, kind, key))
     first_result = cache(lambda campaign: results.first_entry(connection, campaign))
+    concluded = cache(lambda campaign: verdicts.first_conclusion(connection, campaign))
     found = []
     for entry in ledger.during(connection, since, until, other_than=_ADDS_ONLY):
         kind = entry["action"].partition(".")[0]
         if entry["action"] == _RESTORE:
             found.append(ChangeAfterResults.model_validate({**entry, "product": None, "campaigns": ()}))
+            continue
+        if entry["action"] in _NEW_RESULTS and not 0 < concluded(entry["subject"]) < entry["entry"]:
             continue
         touched = details.records_in(connection, entry["entry"]) if entry["action"] == ALTERS else []
         if kind in (*REVISED, "result") and not _ends_a_judged_test(connection, entry):
@@ -65,6 +69,7 @@ def audit_period(db: Database, *, since: text.When, until: text.When, product: s
     """The verdicts of a period with their signatures, and each change in it that was made after results were in.
 
     `since` and `until` are its first and last day, in UTC. Such a change is a correction or a void of a result, a
+    result after a verdict that concluded, a
     revision of a campaign or of what its plan rests on, new evidence, a detail that is overwritten, or a restore.
 
     >>> period = audit_period(db, since="2020-01-01", until="2099-12-31")

@@ -49,7 +49,9 @@ def _signable(connection: Connection, name: RecordName) -> tuple[Row, list[str]]
     elif name.kind == "analysis":
         return find_analysis(connection, name.key), []
     elif name.kind == "product":
-        return vars(issue_of(connection, name.key)), []
+        issue = issue_of(connection, name.key)
+        caution = f"Nobody has approved {listed(issue.unapproved)}. Once someone does, the DVP&R is a new draft."
+        return vars(issue), [caution] if issue.unapproved else []
     else:
         raise RefusedError(
             f"Only a plan, a verdict, an analysis or a product's DVP&R is signed, and that is the {name}. Name one."

@@ -8,6 +8,7 @@ from rdt.db import details, revisions, signatures, verdicts
 from rdt.db.record_entries import own_entries
 from rdt.db.tables import REVISED
 from rdt.domain.auditing import RecordName
+from rdt.domain.text import natural
 from rdt.services.audit.records import named, with_inputs
 
 
@@ -17,6 +18,8 @@ class Issue:
 
     entry: int
     revision: int
+    unapproved: list[str]
+    """The verdicts in it that conclude a test and have no approval."""
 
 
 def records_shown(connection: Connection, product: str) -> set[RecordName]:
@@ -37,6 +40,10 @@ def issue_of(connection: Connection, product: str) -> Issue:
         e for each in records for e in own_entries(connection, each) | details.entries(connection, each.kind, each.key)
     }
     decided = [each.key for each in records if each.kind == "verdict"]
-    entries |= {each["entry"] for each in signatures.on_verdicts(connection, decided) if each["meaning"] == "approved"}
+    approvals = [each for each in signatures.on_verdicts(connection, decided) if each["meaning"] == "approved"]
+    entries |= {each["entry"] for each in approvals}
+    latest = [row for each in records if each.kind == "requirement" for row in verdicts.latest(connection, each.key)]
+    concluded = {f"V-{row['id']}" for row in latest if row["outcome"] != "continue"}
+    unapproved = sorted(concluded - {each["record"] for each in approvals}, key=natural)
     signed = {each["record_entry"] for each in signatures.search(connection, named("product", product))}
-    return Issue(max(entries), len(signed - {max(entries)}) + 1)
+    return Issue(max(entries), len(signed - {max(entries)}) + 1, unapproved)

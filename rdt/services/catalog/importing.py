@@ -35,7 +35,7 @@ def _import(
     reason: str | None,
     save_layout: str | None = None,
 ) -> Imported:
-    kind, warnings = revisions.noun(table), list(sheet.table.warnings)
+    kind, warnings = revisions.noun(table), list[str]()
     added: list[str] = []
     unchanged: list[str] = []
     with writing(db, dry_run=dry_run) as change:
@@ -90,7 +90,7 @@ def _import(
         unchanged=tuple(unchanged),
         dry_run=dry_run,
         read=sheet.read,
-        warnings=tuple(warnings),
+        warnings=(*sheet.table.warnings, *warnings),
     )
 
 

@@ -94,11 +94,16 @@ def dvpr_issue(db: Database, product: str) -> tuple[Issue, set[RecordName]]:
         return issue_of(connection, product), records_shown(connection, product)
 
 
-def details_after(db: Database, records: Mapping[str, str], entry: int) -> list[DetailChange]:
-    """The last change to each of these records' details, if it came after a ledger entry. They are given by kind."""
+def details_after(db: Database, records: Mapping[str, str], entry: int) -> list[tuple[DetailChange, str | None]]:
+    """Each of these records' details that differs from what it was at a ledger entry, with that earlier value.
+
+    The records are given by kind.
+    """
     with reading(db) as connection:
-        latest = {row["name"]: row for each in records.items() for row in details.history(connection, *each)}
-    return [DetailChange.model_validate(dict(row)) for row in latest.values() if row["entry"] > entry]
+        rows = [row for each in records.items() for row in details.history(connection, *each)]
+    then = {row["name"]: row["value"] for row in rows if row["entry"] <= entry}
+    now = {row["name"]: DetailChange.model_validate(dict(row)) for row in rows}
+    return [(each, then.get(name)) for name, each in now.items() if each.value != then.get(name)]
 
 
 def letterhead_at(db: Database, entry: int | None) -> Letterhead:

@@ -73,7 +73,7 @@ def _campaign(state: CampaignState, **more: Any) -> Campaign:
 
 def _in_full(connection: Connection, key: str, revision: int | None, warnings: list[str]) -> Campaign:
     state = CampaignState(connection, revisions.find(connection, campaigns, key, revision))
-    started = state.row["units"]
+    started, told = state.row["units"], details.of(connection, "campaign", state.key)
     for plan in state.plans:
         planned = 0 if not kind_of(plan["kind"]).has_fixed_size else plan["units"] or 0
         if (
@@ -89,7 +89,7 @@ def _in_full(connection: Connection, key: str, revision: int | None, warnings: l
             ]
         if state.row["state"] == "open" and not state.rejected_at(plan):
             warnings = [*warnings, *monitoring_options.cautions(state.row, plan["key"], design_of(plan))]
-        warnings = [*warnings, *departures(plan["key"], plan, state.row)]
+        warnings = [*warnings, *departures(plan["key"], plan, {**state.row, **told})]
         if reasons := staleness(connection, plan).reasons:
             warnings = [*warnings, f"{plan['key']} is stale: {listed(reasons)}."]
     history, corrections = (

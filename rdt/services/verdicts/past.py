@@ -53,7 +53,7 @@ def _is_the_same(one: Reading, other: Reading, *, modes_count: bool) -> bool:
 
 
 def _skipped_at_import(state: CampaignState, readings: Sequence[Reading]) -> Iterator[Reading]:
-    """The failures and values on lines that an import skipped, and that have not come in since, here or elsewhere."""
+    """The failures and values that an import skipped or ignored, and that have not come in since, here or elsewhere."""
     for file in results.files_of(state.connection, state.key):
         skipped = [SkippedResult(**each) for each in json.loads(file["reading"] or "{}").get("skipped_results", ())]
         if not skipped:
@@ -61,7 +61,7 @@ def _skipped_at_import(state: CampaignState, readings: Sequence[Reading]) -> Ite
         taken = results.lines_taken(state.connection, file["sha256"])
         entered = {text.lookup(each.serial) for each in readings if each.serial and each.can_tell_against}
         for each in skipped:
-            if each.line in taken or text.lookup(each.serial or "") in entered:
+            if (each.line in taken and not each.is_read_as_unfailed) or text.lookup(each.serial or "") in entered:
                 continue
             if each.value is not None:
                 yield Reading(None, "survived", value=each.value)

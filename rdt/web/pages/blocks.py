@@ -80,8 +80,7 @@ def _drawn(chart: Chart) -> str:
 def content(document: Document, addresses: Mapping[str, str] | None = None, **more: Any) -> Content:
     """A document as the templates take it. `addresses` are those of further kinds of record."""
     data = as_data(document, _drawn, for_a_page)
-    data["sections"] = data.pop("front") + data["sections"]
-    for section in data["sections"]:
+    for section in (*data["front"], *data["sections"]):
         section["blocks"] = [_linked(block, {**_ADDRESSES, **(addresses or {})}) for block in section["blocks"]]
     return data | more
 

@@ -100,6 +100,9 @@ class Analyse(FileScreen):
         keeping = [
             ask_for_a_product(self.db, required=self.sent.do == "store"),
             ask("source", label="Where the data come from", required=self.sent.do == "store"),
+            Field(
+                "requirement", "Requirement that they speak to", "Its number, if the product has several kinds of test"
+            ),
         ]
         note = "The data become evidence on the product, which its later plans count unless you say otherwise."
         return [
@@ -157,6 +160,10 @@ class Analyse(FileScreen):
             )
         else:
             data = picked(given, "source file") | self.options
+            if "requirement" in given:
+                own["requirement"], data["requirements"] = given["requirement"], [given["requirement"]]
+            elif not services.get_product(db, product).unit:
+                raise RefusedError(f"requirement must be given, since {product} has no life model of its own.")
             own["evidence"] = [services.add_evidence(db, proposed_key(db, product, "E"), product=product, **data).key]
             kept = (services.fit_product if given["question"] == "fit" else services.bound_product)(db, product, **own)
         key = getattr(kept, "id", "")

@@ -83,12 +83,12 @@ class SetLetterhead(ServiceForm):
         return {**dict(services.get_letterhead(self.db)), "logo": None}
 
     def fields(self) -> list[Item]:
-        has_logo = services.get_letterhead(self.db).logo is not None
+        logo = services.get_letterhead(self.db).logo
         return [
             ask("organisation", wide=True),
             ask("address"),
-            ask("logo", label="Another logo" if has_logo else "Logo"),
-            *([Field("no_logo", "Take the logo off", control="check")] if has_logo else []),
+            ask("logo", label=f"A logo in place of {services.get_file(self.db, logo).name}" if logo else "Logo"),
+            *([Field("no_logo", "Take the logo off", control="check")] if logo else []),
             ask("paper"),
             ask("numbering", wide=True),
         ]

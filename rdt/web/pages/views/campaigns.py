@@ -36,9 +36,8 @@ def _plan(db: s.Database, sent: Sent, key: str) -> Content:
         change("Start the test", "/new/campaign", {"plan": key}),
         change("Revise", "/plans/{key}/revise", key=key),
     ]
-    return content(
-        protocol(db, key), actions=actions, more=of_any("plan", key), **signing_of(db, sent, "plan", key, plan.revision)
-    )
+    report = protocol(db, key)
+    return content(report, actions=actions, more=of_any("plan", key), **signing_of(db, sent, report))
 
 
 @view("/campaigns", "campaigns")

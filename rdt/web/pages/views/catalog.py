@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from rdt import services as s
+from rdt.domain import display
 from rdt.domain.lives.registry import family_of
 from rdt.domain.text import natural
 from rdt.reports import analyses, files, history, plans, plots, records, systems
@@ -95,7 +96,8 @@ def _product(db: s.Database, sent: Sent, key: str) -> Content:
 @view("/products/{key}/dvpr", "reports", lane="drawing")
 def _dvpr(db: s.Database, sent: Sent, key: str) -> Content:
     document, key = dvpr(db, key), s.get_product(db, key).key
-    revision = dvpr_issue(db, key)[0].revision
+    issue, _ = dvpr_issue(db, key)
+    revision, first = issue.revision, f"Approve {display.listed(issue.unapproved)} first: that changes the DVP&R."
     signed = {e.record_revision: e for e in s.list_signatures(db, record=f"product:{key}").items}
     earlier = [
         Link(
@@ -107,12 +109,13 @@ def _dvpr(db: s.Database, sent: Sent, key: str) -> Content:
     ]
     return content(
         replace(document, title=f"The DVP&R of {key}, revision {revision}"),
+        leans_on=[first] if issue.unapproved else [],
         actions=[
             *reports(f"product:{key}", "DVP&R", "pdf", "xlsx", main=True),
             Link(f"Back to {key}", address_of("product", key)),
         ],
         more=earlier,
-        **signing_of(db, sent, "product", key, revision),
+        **signing_of(db, sent, document),
     )
 
 
@@ -175,11 +178,12 @@ def _evidence(db: s.Database, _: Sent, key: str) -> Content:
 @view("/analyses/{key}", "analysing", lane="drawing")
 def _analysis(db: s.Database, sent: Sent, key: str) -> Content:
     key = s.get_analysis(db, key).id
+    report = analysis_report(db, key)
     return content(
-        analysis_report(db, key),
+        report,
         actions=reports(f"analysis:{key}", "Report", "pdf", main=True),
         more=[Link("Replay", url("/audit/replay", {"verdict": key})), *of_any("analysis", key)],
-        **signing_of(db, sent, "analysis", key),
+        **signing_of(db, sent, report),
     )
 
 

@@ -6,6 +6,8 @@ from typing import Any
 from rdt import services
 from rdt.domain.accounts import reaches
 from rdt.reports.accounts import signer
+from rdt.reports.documents.control import about_its_approval, signatures_on
+from rdt.reports.documents.model import Document
 from rdt.web.pages.forms.fields import Typed
 from rdt.web.pages.forms.running import embedded
 from rdt.web.pages.forms.screen import Sent
@@ -17,14 +19,17 @@ def _line(signed: services.Signature) -> str:
     return f"{signed.meaning.capitalize()} by {signer(signed)} on {signed.recorded_at[:10]}{comment}"
 
 
-def signing_of(db: services.Database, sent: Sent, kind: str, key: str, revision: int | None = None) -> dict[str, Any]:
-    """The signatures on a record, or on one revision of it, and the form if this person can add theirs."""
-    given = [e for e in services.list_signatures(db, record=f"{kind}:{key}").items if e.record_revision == revision]
+def signing_of(db: services.Database, sent: Sent, report: Document) -> dict[str, Any]:
+    """The signatures on a report's record, and the form if this person can add theirs."""
+    assert report.identity is not None
+    kind, _, key = (report.identity.signed_on or "").partition(":")
+    given, approved = signatures_on(db, report.identity)
     screens = [SignOne] if reaches(sent.caller.role, "engineer") else []
     forms = embedded(db, screens, replace(sent, keys={"kind": kind, "key": key}, query=Typed()))
     return {
         "signatures": {
-            "is_approved": any(each.meaning == "approved" for each in given),
+            "is_approved": bool(approved),
+            "cautions": about_its_approval(db, report.identity),
             "lines": [*map(_line, given)],
         },
         "signing": next((each for each in forms if each["button"]), None),

@@ -104,7 +104,7 @@ def _verdict(db: s.Database, sent: Sent, key: str) -> Content:
         more=more,
         forms=forms,
         tone="qualified" if verdict.caveats else report.tone,
-        **(signing_of(db, sent, "verdict", key) if verdict.outcome != "continue" else {}),
+        **(signing_of(db, sent, report) if verdict.outcome != "continue" else {}),
     )
 
 
