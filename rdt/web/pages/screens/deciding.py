@@ -1,7 +1,8 @@
 """Deciding requirements, and answering a verdict's question where it is asked."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 from rdt import services
 from rdt.domain.display import duration, listed
@@ -16,6 +17,7 @@ from rdt.web.pages.forms.fields import Field, Group, Item, Typed
 from rdt.web.pages.forms.screen import Given, Screen, Stored
 from rdt.web.pages.screens.importing import picked
 
+_NONE_SELECTED = "No requirement was selected. Tick those to decide on the overview."
 _MOST_FAILURES = 20
 
 
@@ -36,6 +38,10 @@ class Decide(Screen):
         named = self._chosen() or self.sent.query.get("product", [])
         return content(told("", [f"Decide {listed(named, 30)}."])) if named else None
 
+    def extras(self) -> Mapping[str, Any]:
+        is_named = self._chosen() or self.sent.query.text("product") or self.sent.query.text("campaign")
+        return {} if is_named else {"button": "", "remark": "" if self.sent.do == "store" else _NONE_SELECTED}
+
     def store(self, db: services.Database, given: Given) -> Stored:
         query, chosen = self.sent.query, self._chosen()
         if campaign := query.text("campaign"):
@@ -45,7 +51,7 @@ class Decide(Screen):
         for key in chosen:
             by_product.setdefault(services.get_requirement(db, key).product, []).append(key)
         if not by_product:
-            raise RefusedError("No requirement was selected. Tick those to decide on the overview.")
+            raise RefusedError(_NONE_SELECTED)
         done = [services.decide_verdicts(db, product=key, requirements=own) for key, own in by_product.items()]
         steps = [step for each in done for step in each.items]
         if len(chosen) == len(steps) == 1:
@@ -129,10 +135,19 @@ class Answer(Screen):
         if "no_plan_on_record" in self._verdict.caveats and self._verdict.campaign:
             protocol = ask("protocol", hint="Such as DVP 12, issue B", required=True)
             groups.append(Group("Did a document fix the test's size before it was run?", [protocol]))
+        if not groups:
+            return []
         return [
             *groups,
             ask("reason", label="How do you know?", hint="It goes on record with the answer", required=True, wide=True),
         ]
+
+    def look(self, given: Given) -> None:
+        if self.sent.do == "store" and not self.layout():
+            raise RefusedError(f"{self._verdict.id} has no question to answer.")
+
+    def extras(self) -> Mapping[str, Any]:
+        return {} if self.layout() else {"button": "", "remark": f"{self._verdict.id} has no question to answer."}
 
     def start(self) -> Typed:
         stated = (services.get_campaign(self.db, point.campaign).monitoring or "" for point, _ in self._points)

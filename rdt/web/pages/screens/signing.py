@@ -85,6 +85,9 @@ class SignOne(_Signing):
             raise RefusedError(f"Only a plan, a verdict, an analysis or a DVP&R is signed, and that is the {name}.")
         return _Item(self.db, record, *meanings_open_to(self.db, self.sent.caller, record))
 
+    def title(self) -> str:
+        return f"Sign the DVP&R of {self._item.key}" if self._item.kind == "product" else super().title()
+
     def start(self) -> Typed:
         return Typed(meaning=list(self._item.meanings[:1]), version=[str(self._item.revision or "")])
 

@@ -93,7 +93,7 @@ def _verdict(db: s.Database, sent: Sent, key: str) -> Content:
     ]
     asks = bool(verdict.questions) and not verdict.superseded_by and reaches(sent.caller.role, "engineer")
     forms = embedded(db, [Answer] if asks else [], replace(sent, keys={"verdict": key}, query=Typed()))
-    forms = [each for each in forms if len(each["inner"]) > 1]  # beside the reason
+    forms = [each for each in forms if each["button"]]
     shown_above = [verdict.caveat_reasons, *([verdict.questions] if forms else [])]
     below = [each for each in report.front if all(each.blocks != [Cautions(said)] for said in shown_above)]
     return content(
