@@ -206,7 +206,7 @@ def from_a_file() -> None:
         "rdt": answering(partial(rdt, "calc fit lives.csv --life 500 --json"), lambda text: json.loads(text)["shape"]),
         "pandas and surpyval": answering(partial(python, "-c", FROM_CSV), lambda text: float(text.split()[0])),
     }
-    compare("`calc fit` on a CSV of 1000000 rows, whole process", agree(in_turn(jobs, 5), 1e-5), "0.6", as_share=True)
+    compare("`calc fit` on a CSV of 1000000 rows, whole process", agree(in_turn(jobs, 5), 1e-5), "0.35", as_share=True)
 
 
 def exact_series(betas: list[tuple[int, int]], near: float) -> float:

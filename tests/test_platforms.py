@@ -18,6 +18,7 @@ from rdt import reports
 from rdt import services as s
 from rdt.domain.options import pick
 from rdt.errors import RefusedError
+from rdt.files.export import Sheet, as_xlsx
 from rdt.files.placing import placed
 from rdt.services.accounts import sessions
 from rdt.services.storage.database import reading
@@ -109,11 +110,9 @@ def test_a_commit_flushes_the_folder_too(db):
         assert connection.exec_driver_sql("PRAGMA synchronous").scalar() == 3
 
 
-@on_sqlite
-def test_text_that_looks_like_xlsx_markup_stays_text_in_the_oldest_writer_allowed(db):
-    s.add_product(db, "P", unit="h", shape=1, name="<r><t>bold</t></r>")
-    s.export_list(s.list_products(db), "p.xlsx")
-    assert openpyxl.load_workbook("p.xlsx").active["B2"].value == "<r><t>bold</t></r>"
+def test_text_that_looks_like_xlsx_markup_stays_text_in_the_oldest_writer_allowed():
+    book = as_xlsx([Sheet("Report", ["name"], [["<r><t>bold</t></r>"]])])
+    assert openpyxl.load_workbook(io.BytesIO(book)).active["A2"].value == "<r><t>bold</t></r>"
     extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
     assert "xlsxwriter>=3.3.6" in extras["report"]  # 3.3.4 wrote such a text as markup
 

@@ -186,7 +186,8 @@ def _rows(connection: Connection, campaign: str, *where: ColumnElement[bool]) ->
         .outerjoin(files, files.c.id == results.c.file)
         .where(results.c.campaign == campaign, *where)
     )
-    return cast("list[ResultRow]", list(connection.execute(query.order_by(results.c.number, results.c.id)).mappings()))
+    found = connection.execute(query.order_by(results.c.number, results.c.id))
+    return cast("list[ResultRow]", found.mappings().all())
 
 
 def rows(

@@ -4,8 +4,10 @@ import io
 import os
 import re
 import tempfile
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
@@ -14,12 +16,10 @@ from rdt._resources import needs_extra
 from rdt.domain.display import listed
 from rdt.errors import RefusedError
 from rdt.files.placing import placed
+from rdt.files.workbook_rows import Cell, append_rows, refuse_too_much
 
-Cell = str | int | float | bool | None
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _NEEDS_QUOTES = re.compile(r"[,;\t\r\n\"]")  # a spreadsheet that splits at semicolons must find no new cell either
-_XLSX_ROWS, _XLSX_TEXT = 1_048_576, 32_767
-_TOO_LARGE = "That is more rows, or a longer text, than a workbook holds. Write a .csv file."
 _ROWS_TO_MEASURE = 200
 _TONES = {"bad": ("#A8322B", "#FFFFFF"), "open": ("#FBF3E2", "#85550A"), "good": ("#E9F4EE", "#26704A")}
 _PAPERS = {"Letter": 1, "A4": 9}
@@ -47,6 +47,7 @@ class Sheet:
     look: Look | None = None
 
 
+@lru_cache(maxsize=1024, typed=True)
 def _csv_cell(cell: Cell) -> str:
     """An apostrophe keeps a spreadsheet from running a cell as a formula. The reader takes it off."""
     if cell is None:
@@ -81,59 +82,76 @@ def _marks(book: Any, look: Look | None, first_row: int) -> dict[tuple[int, int]
     return {(row, look.marked): formats[tone] for row, tone in enumerate(look.tones, first_row) if tone in formats}
 
 
-def _fill_page(book: Any, sheet: Sheet) -> None:
-    page, rows = book.add_worksheet(sheet.name), iter(sheet.rows)
+def _start_page(book: Any, sheet: Sheet, sample: Sequence[Sequence[Cell]]) -> tuple[Any, int]:
+    """A page with its titles and headings, and with columns that suit these rows; and the place of its first row."""
+    page, wrapped = book.add_worksheet(sheet.name), book.add_format({"text_wrap": True, "valign": "top"})
     title, head = book.add_format({"bold": True}), book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF2"})
-    wrapped, top = book.add_format({"text_wrap": True, "valign": "top"}), book.add_format({"valign": "top"})
-    first = len(sheet.titles) + 1 if sheet.titles else 0
-    sample, marks = list(islice(rows, _ROWS_TO_MEASURE)), _marks(book, sheet.look, first + 1)
+    plain, headed = book.add_format(), len(sheet.titles) + 1 if sheet.titles else 0
     for row, line in enumerate(sheet.titles):
-        page.write_string(row, 0, line, None if row else title)
+        page.write_string(row, 0, line, plain if row else title)
     for place, name in enumerate(sheet.headings):
-        page.write_string(first, place, name, head)
+        page.write_string(headed, place, name, head)
         width = max([len(name), *(len(line) for row in sample for line in str(row[place] or "").split("\n"))])
-        page.set_column(place, place, min(max(width, 10) + 2, 34 if sheet.look else 60))
-    row = first
-    for row, cells in enumerate(chain(sample, rows), first + 1):
-        if row >= _XLSX_ROWS:
-            raise RefusedError(_TOO_LARGE)
-        for place, cell in enumerate(cells):
-            if isinstance(cell, str):
-                if len(cell) > _XLSX_TEXT:
-                    raise RefusedError(_TOO_LARGE)
-                page.write_string(row, place, cell, marks.get((row, place), wrapped) if marks else wrapped)
-            elif cell is not None:
-                page.write(row, place, _Exact(cell) if isinstance(cell, float) else cell, top)
-    for name, choices in sheet.choices.items():
-        place = sheet.headings.index(name)
-        page.data_validation(first + 1, place, row, place, {"validate": "list", "source": list(choices)})
-    page.freeze_panes(first + 1, 0)
+        page.set_column(place, place, min(max(width, 10) + 2, 34 if sheet.look else 60), wrapped)
+    page.freeze_panes(headed + 1, 0)
     page.set_landscape()
     page.fit_to_pages(1, 0)
     if sheet.look:
         page.set_paper(_PAPERS[sheet.look.paper])
         page.set_footer(f"&L {sheet.look.footer[:110].replace('&', '&&')}&RPage &P of &N")
-        page.repeat_rows(first)
+        page.repeat_rows(headed)
+    return page, headed + 1
 
 
-def _write_xlsx(stream: IO[bytes], sheets: Sequence[Sheet]) -> None:
-    """A workbook with no formula in it."""
+def _fill_page(book: Any, sheet: Sheet) -> None:
+    rows = list(sheet.rows)
+    page, first = _start_page(book, sheet, rows[:_ROWS_TO_MEASURE])
+    refuse_too_much(row=first + len(rows))
+    marks = _marks(book, sheet.look, first)
+    for row, cells in enumerate(rows, first):
+        for place, cell in enumerate(cells):
+            if isinstance(cell, str):
+                refuse_too_much(text=cell)
+                page.write_string(row, place, cell, marks.get((row, place)))
+            elif cell is not None:
+                page.write(row, place, _Exact(cell) if isinstance(cell, float) else cell)
+    for name, choices in sheet.choices.items():
+        place = sheet.headings.index(name)
+        page.data_validation(first, place, first + len(rows) - 1, place, {"validate": "list", "source": list(choices)})
+
+
+@contextmanager
+def _workbook(stream: IO[bytes]) -> Iterator[Any]:
     with needs_extra("Writing xlsx", "report"):
         import xlsxwriter
 
     with tempfile.TemporaryDirectory(prefix="rdt-", ignore_cleanup_errors=True) as folder:
         try:
             with xlsxwriter.Workbook(stream, {"constant_memory": True, "tmpdir": folder}) as book:
-                for sheet in sheets:
-                    _fill_page(book, sheet)
+                yield book
         except xlsxwriter.exceptions.FileCreateError as error:
             raise error.args[0] from None
 
 
 def as_xlsx(sheets: Sequence[Sheet]) -> bytes:
-    """A workbook's bytes."""
-    _write_xlsx(stream := io.BytesIO(), sheets)
+    """The bytes of a workbook with no formula in it."""
+    with _workbook(stream := io.BytesIO()) as book:
+        for sheet in sheets:
+            _fill_page(book, sheet)
     return stream.getvalue()
+
+
+def _write_xlsx(stream: IO[bytes], sheet: Sheet) -> None:
+    if sheet.choices or sheet.look:
+        stream.write(as_xlsx([sheet]))
+        return
+    rows = iter(sheet.rows)
+    sample = list(islice(rows, _ROWS_TO_MEASURE))
+    with _workbook(begun := io.BytesIO()) as book:
+        first = _start_page(book, sheet, sample)[1]
+    from xlsxwriter.utility import xl_col_to_name
+
+    append_rows(begun, stream, chain(sample, rows), first + 1, [*map(xl_col_to_name, range(len(sheet.headings)))])
 
 
 def kind_of(path: str | os.PathLike[str], kinds: Collection[str]) -> str:
@@ -154,4 +172,4 @@ def write_sheet(path: str | os.PathLike[str], sheet: Sheet, *, replace: bool) ->
                 _write_csv(text, sheet)
         else:
             with draft.open("wb") as stream:
-                _write_xlsx(stream, [sheet])
+                _write_xlsx(stream, sheet)

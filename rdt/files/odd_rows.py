@@ -18,7 +18,7 @@ _SUMMARY = re.compile(
     r"|summe|gesamt|mittelwert|합계|평균|合計|合计|小計|总计|平均|somme|moyenne|suma|promedio):?",
     re.IGNORECASE,
 )
-_SUMMARY_IN_PACK = re.compile(rf"\0(?i:{_SUMMARY.pattern})\0")
+_SUMMARY_IN_PACK = re.compile(rf"\0(?=\D\D\D)(?i:{_SUMMARY.pattern})\0")  # the look ahead passes over serials quickly
 _MANGLED = re.compile(r"\d[.,]\d+E\+\d\d")
 _TITLE_UNIT = re.compile(r"(?:\b(?:times?|values?|durations?|data)\b[^\d]{0,20}\bin|\bunits?[:=]?)\s+([^\W\d_]+)")
 _CELL_GAP = re.compile(r'\s*[,;\t|]\s*|"')

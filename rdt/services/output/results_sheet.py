@@ -6,6 +6,7 @@ import pickle
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from itertools import islice
 from typing import IO, Any
 
@@ -13,7 +14,8 @@ from rdt.domain.display import plural
 from rdt.domain.file_reading import Written
 from rdt.domain.numbers import Number
 from rdt.errors import RefusedError
-from rdt.files.export import Cell, Sheet, kind_of, write_sheet
+from rdt.files.export import Sheet, kind_of, write_sheet
+from rdt.files.workbook_rows import Cell
 from rdt.services.results.listing import result_rows
 from rdt.services.storage.database import Database
 
@@ -45,7 +47,7 @@ def cells_of(
         own = {name: cell for name, cell in own.items() if name not in timed} | {f"value{unit}": result["value"]}
     labels = {name: result[name] for name in ("mode", "lot") if result[name]}
     kept = {f"{name} (kept)" if name in own else name: c for name, c in others.items() if name.casefold() not in labels}
-    return own | labels | kept | {"recorded at": result["recorded_at"], "recorded by": result["recorded_by"]}
+    return {**own, **labels, **kept, "recorded at": result["recorded_at"], "recorded by": result["recorded_by"]}
 
 
 def _set_down(rows: Iterator[Mapping[str, Cell]], spool: IO[bytes]) -> tuple[list[str], int]:
@@ -104,5 +106,6 @@ def export_results(
     '1 row'
     """
     found = result_rows(db, campaign, history=history, after=after, limit=limit)
-    rows = (cells_of(row, found.unit, json.loads(row["other_columns"] or "{}"), is_history=history) for row in found)
+    parsed = lru_cache(maxsize=_BATCH)(json.loads)
+    rows = (cells_of(row, found.unit, parsed(row["other_columns"] or "{}"), is_history=history) for row in found)
     return write_rows(rows, db.scope, output)

@@ -13,7 +13,8 @@ from rdt.domain.lives.registry import family_of
 from rdt.domain.model import Listing, Model
 from rdt.domain.records import Plan, Product, Requirement, Result
 from rdt.domain.units import split
-from rdt.files.export import Cell, Sheet, write_sheet
+from rdt.files.export import Sheet, write_sheet
+from rdt.files.workbook_rows import Cell
 from rdt.services.output.results_sheet import cells_of, write_rows
 from rdt.services.planning.plans import get_plan
 from rdt.services.storage.database import Database
