@@ -6,6 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from copy import copy
 from importlib import import_module
 from typing import Annotated
 
@@ -48,13 +49,22 @@ def _root(
     context.obj = Settings(db, user, as_json)
 
 
-def build(first_word: str | None = None) -> typer.Typer:
-    """The command line. If the first word names a command only that is built, which starts faster."""
+def _with_only(commands: typer.Typer, word: str | None) -> typer.Typer:
+    """The group without its other commands, if the word names one of them."""
+    if commands.info.help and (named := [each for each in commands.registered_commands if word and each.name == word]):
+        commands = copy(commands)
+        commands.registered_commands = named
+    return commands
+
+
+def build(first_word: str | None = None, second_word: str | None = None) -> typer.Typer:
+    """The command line. If the first words name a command only that is built, which starts faster."""
     app = group(_DESCRIPTION)
     app.callback()(_root)
     words = _WORDS.split()
     for word in [first_word] if first_word in words else words:
         commands: typer.Typer = import_module(f"rdt.cli.{word}").app
+        commands = _with_only(commands, second_word) if word == first_word else commands
         app.add_typer(commands, name=word if commands.info.help else None)
     return app
 
@@ -68,7 +78,7 @@ def _complain(message: str) -> None:
 def run(arguments: Sequence[str]) -> int:
     """Run one command line, and return its exit code."""
     try:
-        code = build(next(iter(arguments), None))(list(arguments), prog_name="rdt", standalone_mode=False)
+        code = build(*arguments[:2])(list(arguments), prog_name="rdt", standalone_mode=False)
     except RdtError as error:
         _complain(f"Error: {error}")
         return 2 if isinstance(error, RefusedError) else 1
