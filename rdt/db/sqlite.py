@@ -18,7 +18,8 @@ from sqlalchemy import Connection, Engine, QueuePool, create_engine
 from rdt.db.tables import SEALED, ledger, standings
 
 _HOLD_SECONDS = 0.25
-_PAGES_BEFORE_SPILLING = 16_384  # 64 MB. A writer that spills to the file keeps readers out until it commits.
+# A writer whose changes outgrow its cache puts them in the file, and keeps readers out from then until it commits.
+_USUAL_CACHE_KB, _WRITERS_CACHE_KB = 2000, 32_000
 
 
 def _views(entry: int, *, with_standings: bool) -> Iterator[str]:
@@ -81,7 +82,6 @@ def engine(path: Path, seconds: float, *, create: bool, whole: bool) -> Engine:
             connection.execute("PRAGMA temp_store = MEMORY")
             # Otherwise a power cut can bring the deleted journal back, which then undoes the last commit.
             connection.execute("PRAGMA synchronous = EXTRA")
-            connection.execute(f"PRAGMA cache_spill = {_PAGES_BEFORE_SPILLING}")
         except sqlite3.Error:
             connection.close()
             raise
@@ -103,8 +103,11 @@ def writing(connection: Connection, seconds: float, *, waits: bool) -> Iterator[
         if not waits:
             driver.execute("PRAGMA busy_timeout = 0")
         connection.exec_driver_sql("BEGIN IMMEDIATE")
+        driver.execute(f"PRAGMA cache_size = -{_WRITERS_CACHE_KB}")
         yield
     finally:
+        with suppress(sqlite3.Error):  # such as the one that is on its way out
+            driver.execute(f"PRAGMA cache_size = -{_USUAL_CACHE_KB}")
         if not waits:
             driver.execute(f"PRAGMA busy_timeout = {seconds * 1000:.0f}")
 

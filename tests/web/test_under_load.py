@@ -54,6 +54,14 @@ def test_a_long_read_keeps_no_writer_out_and_keeps_its_snapshot(kwon, location, 
     assert s.get_campaign(kwon, "DV-1").units_on_record == 9
 
 
+@on_sqlite
+def test_a_change_of_ten_megabytes_keeps_no_reader_out_before_it_commits(kwon, location, monkeypatch):
+    monkeypatch.setattr(engine, "_LOCK_SECONDS", 1)
+    with s.open_database(location) as other, store_of(kwon).change() as connection:
+        connection.exec_driver_sql("CREATE TABLE bulk AS SELECT zeroblob(10000000)")
+        assert s.get_product(other, "PUMP").key == "PUMP"
+
+
 def test_pages_are_read_while_sixty_writers_wait(kwon, team, serve, location, monkeypatch):
     server, now = serve(), unsealed.from_now
     places = store_of(server.site.db)._of_records._places
