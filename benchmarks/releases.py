@@ -156,7 +156,7 @@ def with_results(rows: int) -> None:
 def large() -> None:
     with_results(10**5)
     for kind in ("csv", "xlsx"):
-        compare(f"A list of 10^5 results as {kind}", lambda _, k=kind: rdt(f"result list C --output list.{k}"), 1)
+        compare(f"A list of 10^5 results as {kind}", lambda _, k=kind: rdt(f"result list C --output list.{k}"), 5)
     with_results(10**6)
     compare("A verdict on 10^6 units", lambda _: rdt("verdict decide C"), 1)
     compare("`calc fit` on their file", lambda _: rdt("calc fit ../lives.csv"), 3)

@@ -1,6 +1,7 @@
 """Finding stored verdicts."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, cast
 
 from sqlalchemy import ColumnElement, Connection, Select, and_, case, false, func, or_, select
@@ -15,6 +16,7 @@ _DOCUMENTS = ("inputs", "decision", "wording", "versions")
 _FEW_PLANS = 200
 
 
+@lru_cache(maxsize=8)  # building a query takes longer than running it
 def _successor(through: int | None) -> Select[Any]:
     """The verdict that took another's place, by a ledger entry or by now."""
     later = verdicts.alias("later")
@@ -22,6 +24,7 @@ def _successor(through: int | None) -> Select[Any]:
     return select(later.c.id).where(later.c.supersedes == verdicts.c.id, *in_time)
 
 
+@lru_cache(maxsize=8)
 def _select(*, whole: bool, through: int | None = None) -> Select[Any]:
     columns = [column for column in verdicts.c if whole or column.name not in _DOCUMENTS]
     query = select(*columns, *STAMP, ledger.c.hash, _successor(through).scalar_subquery().label("superseded_by"))
