@@ -95,7 +95,7 @@ def main() -> None:
     """The entry point."""
     # A command is mostly imports. Pydantic's search for plugins, and the collector's passes, only add to them.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
-    gc.set_threshold(50_000)
+    gc.set_threshold(50_000, 100)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Windows would write a pipe or a file in its own code page, which lacks most scripts.
