@@ -108,7 +108,9 @@ def test_a_signature_is_bound_to_the_hash_and_is_printed_and_exported(passed):
     assert [each.authenticated_by for each in s.audit_log(passed, limit=3).items] == [None, "password", "password"]
     reports.write_report(passed, "V-1", output="v.html")
     page = Path("v.html").read_text("utf-8")
-    assert all(each in page for each in ("Approved", "The approver (approver)", signed.recorded_at[11:19], "Witnessed"))
+    (row,) = [each for each in page.split("<tr") if "Approved by" in each]
+    when = f"{signed.recorded_at[:10]} {signed.recorded_at[11:19]} UTC"
+    assert [each for each in ("The approver (approver)", when, "Witnessed") if each not in row.split("</tr>")[0]] == []
     s.audit_export(passed, "v.zip", verdict="V-1")
     with s.open_database("v.zip") as export:
         assert s.list_signatures(export) == s.list_signatures(passed)

@@ -18,7 +18,7 @@ _MEANINGS = {"authored": "Prepared by", "reviewed": "Reviewed by", "approved": "
 
 def _approvals(signatures: Sequence[Signature], *, is_qualified: bool) -> Table:
     rows: list[Sequence[object]] = [
-        (_MEANINGS[each.meaning], signer(each), f"{moment(each.recorded_at)[:16]} UTC", each.reason)
+        (_MEANINGS[each.meaning], signer(each), f"{moment(each.recorded_at)} UTC", each.reason)
         for each in sorted(signatures, key=lambda each: _ORDER.index(each.meaning))
     ]
     if all(each.meaning != "approved" for each in signatures):
