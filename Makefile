@@ -8,12 +8,13 @@ demo: .venv/.installed
 	$(BIN)/rdt demo
 
 # The tests start many processes, which would each compile rdt again if no bytecode were kept.
+# They keep every core busy, so NumPy gains nothing from threads of its own.
 test: .venv/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --dist worksteal -rs
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal -rs
 
 docs: .venv/.installed
 	$(BIN)/python docs/generate_cli.py > docs/cli.md

@@ -3,10 +3,11 @@
 import gc
 import itertools
 import json
+import math
 import shlex
 import shutil
 import threading
-from collections import Counter
+from collections import defaultdict
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from types import SimpleNamespace
@@ -26,17 +27,24 @@ from tests.stages import RESULTS, STAGES
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+CASES_ON_POSTGRESQL = 6
 _names = (f"test_{number}" for number in itertools.count())
 
 
-def pytest_collection_modifyitems(config, items):
-    """Every test runs on both databases. Unless the run is thorough, PostgreSQL takes only two of a test's cases."""
-    cases, left_out = Counter(), set()
+def _left_out_on_postgresql(items):
+    """All but an even spread of each file's cases. Storage, replay and the server keep all of theirs."""
+    of_file = defaultdict(list)
     for item in items:
-        if not THOROUGH and getattr(item, "callspec", None) and item.callspec.params.get("backend") == "postgresql":
-            cases[item.function] += 1
-            if cases[item.function] > 2 and not item.nodeid.startswith(("tests/replay", "tests/db")):
-                left_out.add(item)
+        is_sampled = not item.nodeid.startswith(("tests/db", "tests/replay", "tests/web"))
+        if is_sampled and getattr(item, "callspec", None) and item.callspec.params.get("backend") == "postgresql":
+            of_file[item.path].append(item)
+    kept = {item for own in of_file.values() for item in own[:: math.ceil(len(own) / CASES_ON_POSTGRESQL)]}
+    return {item for own in of_file.values() for item in own} - kept
+
+
+def pytest_collection_modifyitems(config, items):
+    """A thorough run takes every case on both databases, and a quick one every case on SQLite."""
+    left_out = set() if THOROUGH else _left_out_on_postgresql(items)
     config.hook.pytest_deselected(items=list(left_out))
     items[:] = [each for each in items if each not in left_out]
     gc.freeze()  # the collector need not walk through every module again and again

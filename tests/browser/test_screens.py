@@ -163,12 +163,12 @@ def test_every_screen_as_it_opens_and_after_an_error(full, serve, visitor, share
         name = re.sub(r"\W+", "-", path).strip("-") or "overview"
         assert visitor.page.goto(visitor.url + address_for(path)).status == 200, path
         assert visitor.page.locator("a[href*='/help/']").count(), path
-        visitor.inspect(f"all-{name}")
+        visitor.inspect(f"all-{name}", is_routine=path in SCREENS)
         needed = visitor.page.locator("main input[aria-required]:visible")
         if path in SCREENS and SCREENS[path].button and needed.count():
             needed.last.fill("")
             visitor.settle()
             visitor.page.locator("main button[value=store]:not(.unseen)").click()
             expect(visitor.page.locator("[aria-invalid]").first).to_be_focused()
-            visitor.inspect(f"error-{name}")
+            visitor.inspect(f"error-{name}", is_routine=True)
     assert len(s.list_verdicts(full).items) == 2

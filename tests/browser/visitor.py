@@ -97,18 +97,21 @@ class Visitor:
             self.page.keyboard.press(key)
         expect(self.page.get_by_role("button", name="Sign out")).to_be_visible()
 
-    def inspect(self, name):
-        """Nothing overflows at either width, axe-core finds nothing, and nothing is shown that is a terminal's."""
+    def inspect(self, name, *, is_routine=False):
+        """Nothing overflows at either width, axe-core finds nothing, and nothing is shown that is a terminal's.
+
+        axe-core is slow. A quick run has it look at 390 pixels only, and not at a screen that `is_routine`.
+        """
         page = self.page
-        page.evaluate(f"window.axe || (() => {{ {AXE} }})()")
         for width in (390, 1366):
             page.set_viewport_size({"width": width, "height": 768})
             if PICTURES:
                 page.screenshot(path=Path(PICTURES, f"{name}-{width}.png"), full_page=True, caret="initial")
             if page.evaluate("document.documentElement.scrollWidth") > width:
                 self.complaints.append(f"{name} overflows at {width} pixels")
-            if width == 1366 and not THOROUGH:
+            if (width == 1366 or is_routine) and not THOROUGH:
                 continue
+            page.evaluate(f"window.axe || (() => {{ {AXE} }})()")
             for each in page.evaluate("axe.run({preload: false, resultTypes: ['violations']}).then(e => e.violations)"):
                 self.complaints.append(f"{name} at {width} pixels: {each['id']}, {each['nodes'][0]['html'][:150]}")
         if found := OF_A_TERMINAL.search(words := page.locator("body").text_content()):

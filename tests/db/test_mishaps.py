@@ -17,7 +17,7 @@ from rdt.db import engine, postgresql
 from rdt.errors import RefusedError, StorageError
 from tests.helpers import everything, is_postgres, raw, tamper, write
 
-KILLS = int(os.environ.get("RDT_TEST_KILLS", "6"))
+KILLS = int(os.environ.get("RDT_TEST_KILLS", "4"))
 WRITER = """
 import io, itertools, sys
 from rdt import services as s

@@ -34,7 +34,7 @@ def test_no_request_gives_a_server_error_or_an_answer_that_is_not_documented(ful
         "header": f"Authorization: Bearer {team['admin']}",
         "checks": "not_a_server_error,status_code_conformance,response_schema_conformance",
         "phases": os.environ.get("RDT_TEST_PHASES", "fuzzing"),
-        "max-examples": os.environ.get("RDT_TEST_EXAMPLES", "3"),
+        "max-examples": os.environ.get("RDT_TEST_EXAMPLES", "2"),
         "seed": "1",
         "suppress-health-check": "all",
         "exclude-path": "/api/v1/selftest",
