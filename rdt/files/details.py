@@ -5,7 +5,9 @@ from collections.abc import Collection, Sequence
 
 from rdt.domain import text
 from rdt.domain.details import DAYS, KIND_OF
+from rdt.domain.display import listed
 from rdt.errors import RefusedError
+from rdt.files.dates import date_parser
 from rdt.files.grid import Column
 from rdt.files.headings import words_of
 from rdt.files.numerals import is_missing
@@ -29,8 +31,8 @@ _PHRASES = {
 }
 _HEADINGS = {phrase: name for name in KIND_OF for phrase in (name, *_PHRASES.get(name, "").split())}
 _KEYS = {"key", "record", "id", "requirement", "campaign", *(e for e, of in TEAM_HEADINGS.items() if of == "key")}
+_ALL = ", ".join(KIND_OF).replace("_", " ")
 _SHEETS_ERROR = re.compile(r"#(?:ERROR|FORMULA WITH|REF!|NAME\?|VALUE!|DIV/0!)")
-_YEAR_FIRST = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 def detail_named(heading: str) -> str | None:
@@ -49,14 +51,19 @@ def detail_columns(columns: Sequence[Column], kinds: Collection[str]) -> dict[st
 
 def cells_of(table: Table, name: str, column: Column) -> list[str | None]:
     """A detail for each row, or None. A spreadsheet's error is left out, and so is a day that could be misread."""
-    cells: list[str | None] = [None if not each or is_missing(each) else each for each in column]
-    unread = [
-        row
-        for row, cell in enumerate(cells)
-        if cell and (_SHEETS_ERROR.match(cell) or (name in DAYS and not _YEAR_FIRST.match(cell)))
-    ]
-    for row in unread:
-        cells[row] = None
+    as_date = date_parser(column, None)
+
+    def read(cell: str) -> str | None:
+        if name not in DAYS:
+            return None if _SHEETS_ERROR.match(cell) else cell
+        try:
+            return as_date(cell)[:10]
+        except RefusedError:
+            return None
+
+    given = ["" if not each or is_missing(each) else each for each in column]
+    cells = [read(each) if each else None for each in given]
+    unread = [row for row, cell in enumerate(cells) if given[row] and cell is None]
     if unread:
         mend = "Write a day as 2026-03-31, or as a date." if name in DAYS else "Mend the formula, and save the sheet."
         table.warnings.append(f"Left out of the column {column.label}: {table.quoted(column, unread)}. {mend}")
@@ -76,9 +83,11 @@ def read_details(file: File, sheet: str | None) -> tuple[Table, list[tuple[int, 
     if not keys or not columns:
         raise RefusedError(
             f"{table.source.name} has {table.columns_in_words()}. A sheet of details needs a column headed key, and "
-            f"one of {', '.join(KIND_OF).replace('_', ' ')}."
+            f"one of {_ALL}."
         )
     narrowest = min(keys, key=lambda each: {"campaign": 0, "product": 2}.get(text.lookup(each.heading), 1))
+    if unused := [e.label for e in table.columns if e not in (*keys, *columns.values()) and not e.is_blank]:
+        table.warnings.append(f"Not read: {listed(unused)}. The column of a detail is headed one of {_ALL}.")
     cells = zip(table.lines, narrowest, *(cells_of(table, *each) for each in columns.items()), strict=True)
     return table, [
         (line, key, {name: value for name, value in zip(columns, values, strict=True) if value})

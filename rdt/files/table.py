@@ -89,7 +89,7 @@ class Table:
             lines = [f"  {self.where(line)}: {why}" for line, why in sorted(self._faults.items())]
             lines += [f"  and {len(more)} more, from line {min(more)} to line {max(more)}"] if more else []
             if may_skip and not self.header.grid.is_transposed:
-                lines.append("Mend them or, if they are no results, leave them out with --skip-lines.")
+                lines.append("Mend them or, if they do not belong in the table, leave them out with --skip-lines.")
             raise RefusedError(
                 "\n".join([f"{self.source.name} has {plural(count, 'bad row')}, so none was used:", *lines])
             )

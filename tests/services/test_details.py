@@ -116,6 +116,29 @@ def test_a_failure_in_a_column_that_is_ignored_qualifies_the_accept(kwon, remark
     assert s.audit_replay(kwon).ok
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "days"),
+    [
+        ("03.04.2026", "20.04.2026", ["2026-04-03", "2026-04-20"]),
+        ("4/3/26", "4/20/26", ["2026-04-03", "2026-04-20"]),
+        ("3-Apr-26", "2026/04/20", ["2026-04-03", "2026-04-20"]),
+        ("2026-04-03 08:30", "2026-04-20", ["2026-04-03", "2026-04-20"]),
+        ("03/04/2026", "2026-04-20", [None, "2026-04-20"]),
+        ("46115", "31.02.2026", [None, None]),
+    ],
+)
+def test_a_planned_day_is_read_as_the_team_writes_it_unless_it_is_ambiguous(db, first, second, days):
+    rows = ["Req ID,Life,Target,Due date", f"A,pass/fail,R90/C90,{first}", f"B,pass/fail,R90/C90,{second}"]
+    done = s.import_requirements(db, write("r.csv", "\n".join(rows)), product="PEN", add_product=True)
+    assert [each.details.get("planned_end") for each in s.list_requirements(db).items] == days
+    assert said(done, f"Left out of the column 'Due date': '{first}'") == (None in days)
+
+
+def test_a_column_that_is_no_detail_is_named(kwon):
+    done = s.import_details(kwon, write("d.csv", "key,lab,custommer,\nDV-1,Lab 2,Cars,\n"))
+    assert said(done, "Not read: 'custommer'. The column of a detail is headed one of part number, customer")
+
+
 def test_a_sheet_of_details_is_taken_whole_or_not_at_all(kwon):
     rows = "Campaign,Laboratory,Test standard,Customer\nDV-1,Lab 2,ISO 1,Cars\n"
     with pytest.raises(RefusedError, match="no record 'DV-9'"):
