@@ -10,7 +10,7 @@ from scipy import stats
 from rdt import services as s
 from rdt.errors import RefusedError
 from tests.dialects import as_workbook
-from tests.helpers import everything, write
+from tests.helpers import everything, said, write
 
 GOAL = {"reliability": 0.95, "confidence": 0.95}
 on_sqlite = pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
@@ -247,3 +247,14 @@ def test_a_sheet_with_other_limits_is_pointed_out(db):
     start(db)
     taken = s.import_results(db, "C", write("v.csv", "Force,LSL\n20.1,18\n21.5,18\n"))
     assert any("gives the lower limit as 18" in each for each in taken.warnings)
+
+
+@pytest.mark.parametrize(("heading", "kinds"), [("test", ("Pull", "Push")), ("temperature", (23, 60))])
+def test_values_of_two_kinds_are_not_pooled_in_silence(heading, kinds):
+    rows = [f"{kinds[n % 2]},L{n % 3},{value}" for n, value in enumerate(GOOD)]
+    file = write("both.csv", "\n".join([f"{heading},lot,value", *rows]))
+    assert [each for each in s.calc_limits(file, **GOAL, lower=15).warnings if "one sample" in each] == [
+        f"The values differ in '{heading}' ({kinds[0]} and {kinds[1]}), and are taken as one sample. "
+        "The answer need not hold for each kind. To take one kind, give --where."
+    ]
+    assert not said(s.calc_limits(file, **GOAL, lower=15, where=[f"{heading}={kinds[0]}"]), "one sample")

@@ -186,6 +186,16 @@ def cap(db):
     return db
 
 
+def test_a_bound_does_not_pool_stresses_in_silence(cap):
+    warning = "several levels of 'temperature' (85, 105 and 125)"
+    assert said(s.calc_bound(oven(), life=100, shape=2), warning)
+    assert not said(s.calc_bound(oven(), life=100, shape=2, where=["temperature=85"]), "several levels")
+    with_factors = write("af.csv", "hours,status,temperature,af\n900,failed,85,10\n200,failed,125,50\n")
+    assert not said(s.calc_bound(with_factors, life=100, shape=2), "several levels")
+    assert said(s.bound_product(cap, "CAP", life=100, keep=True), warning)
+    assert s.audit_replay(cap).ok
+
+
 def test_every_kind_of_fit_is_kept_replayed_and_plotted(cap):
     s.add_product(cap, "PUMP", unit="hours", shape=2)
     s.add_evidence(cap, "FIELD", product="PUMP", file=write("m.csv", MODES), source="made up")

@@ -10,7 +10,7 @@ from rdt.domain import units
 from rdt.domain.file_reading import FileOptions, FileReading
 from rdt.domain.lifedata.answers import FitRequest, KnownShapeBound, LifeFit
 from rdt.domain.lifedata.bound import bound, in_unit
-from rdt.domain.lifedata.mixtures import MOST_VALUES, is_a_stress, mixtures
+from rdt.domain.lifedata.mixtures import MOST_VALUES, is_a_stress, mixtures, stresses_in_a_bound
 from rdt.domain.lifedata.observed import Observed, observed
 from rdt.domain.lifedata.requests import BoundOptions, FitOptions, parse_bound, parse_fit
 from rdt.domain.lifedata.several import fit_any
@@ -111,6 +111,9 @@ def calc_bound(file: File, *, unit: str | None = None, **options: Unpack[_BoundO
     """
     asked, reading = pick(options, BoundOptions, FileOptions)
     source, about = _read(file, unit, asked.get("life"), reading)
+    if not any(source.column("af")):
+        cells = {each.heading: set(each) for each in source.describing(MOST_VALUES)}
+        about["warnings"] = [*stresses_in_a_bound(cells), *about["warnings"]]
     answer = bound(_lives(_rows(source)[0]).sample(), parse_bound(source.clock, None, **asked))
     return in_unit(_told(answer, about), source.clock.unit)
 

@@ -7,6 +7,7 @@ from rdt.domain.display import plural
 from rdt.domain.file_reading import FileOptions
 from rdt.domain.goal import parse_goal, unit_implied
 from rdt.domain.kinds.measured import MOST_VALUES
+from rdt.domain.lifedata import mixtures
 from rdt.domain.lives.model import LifeModel, parse_clock
 from rdt.domain.lives.registry import MEASURED
 from rdt.domain.measured import wording
@@ -61,6 +62,8 @@ def calc_limits(
     found = find(values, goal)
     caveats = found.caveats if found.figures.meets else ()
     reasons = tuple(wording.caveat(code, found.figures, goal.limits, unit) for code in found.caveats)
+    lots = source.read.columns.get("lot")  # `find` compares those
+    others = {each.heading: set(each) for each in source.describing(mixtures.MOST_VALUES) if each.label != lots}
     return ToleranceLimits(
         **dict(found.figures),
         goal=goal,
@@ -71,5 +74,5 @@ def calc_limits(
         caveat_reasons=reasons if caveats else (),
         data=tuple(each.value for each in values),
         read=source.read,
-        warnings=(*reasons, *goal.cautions(), *source.warnings),
+        warnings=(*reasons, *mixtures.kinds_of_value(others, len(values)), *goal.cautions(), *source.warnings),
     )

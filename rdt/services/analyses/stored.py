@@ -18,7 +18,7 @@ from rdt.domain.lifedata.answers import (
     Selection,
     WeibullFit,
 )
-from rdt.domain.lifedata.mixtures import mixtures
+from rdt.domain.lifedata.mixtures import mixtures, stresses_in_a_bound
 from rdt.domain.lifedata.requests import BoundOptions, FitOptions, parse_bound, parse_fit
 from rdt.domain.model import Listing
 from rdt.domain.rules import analyses as kept
@@ -56,7 +56,8 @@ def bound_product(
         clock, model = pool.terms
         request = parse_bound(clock, model if model.family.is_weibull else None, **options)
         request = request.model_copy(update={"stopped": request.stopped or pool.stopped})
-        return Gathered(kept.by_value(pool.observed(None)), request, clock.unit, pool.data, pool.warnings)
+        cautions = stresses_in_a_bound({name: cells for name, (cells, _) in pool.columns().items()})
+        return Gathered(kept.by_value(pool.observed(None)), request, clock.unit, pool.data, [*cautions, *pool.warnings])
 
     chosen = Choice(campaigns, evidence, build, requirement)
     return cast(KnownShapeBound, analyse(db, product, chosen, gather, keep, reason))
