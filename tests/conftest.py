@@ -27,7 +27,7 @@ from tests.stages import RESULTS, STAGES
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-CASES_ON_POSTGRESQL = 6
+CASES_ON_POSTGRESQL = 4
 _names = (f"test_{number}" for number in itertools.count())
 
 
@@ -43,7 +43,7 @@ def _left_out_on_postgresql(items):
 
 
 def pytest_collection_modifyitems(config, items):
-    """A thorough run takes every case on both databases, and a quick one every case on SQLite."""
+    """A thorough run takes each case on both databases, and a quick one only some of them on PostgreSQL."""
     left_out = set() if THOROUGH else _left_out_on_postgresql(items)
     config.hook.pytest_deselected(items=list(left_out))
     items[:] = [each for each in items if each not in left_out]

@@ -81,3 +81,8 @@ def said(answer, words):
 
 def survive(db, count=30, time=940, campaign="DV-1", **more):
     return services.add_result(db, campaign, time=time, status="survived", count=count, **more)
+
+
+def sampled(cases, *, every):
+    """All of a long sweep's cases in a thorough run, and otherwise every so many."""
+    return list(cases) if THOROUGH else list(cases)[::every]

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from rdt import services as s
 from rdt.web.pages.forms.screen import SCREENS
 from rdt.web.pages.views.view import VIEWS
-from tests.helpers import write
+from tests.helpers import sampled, write
 
 
 @pytest.fixture
@@ -154,7 +154,7 @@ def address_for(path):
     return re.sub(r"{\w+}", key or "", path)
 
 
-@pytest.mark.parametrize("share", range(2))
+@pytest.mark.parametrize("share", sampled(range(2), every=2))
 def test_every_screen_as_it_opens_and_after_an_error(full, serve, visitor, share):
     visitor.url = serve().url
     visitor.open("/")

@@ -12,6 +12,7 @@ from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
 from tests.dialects import WORKBOOKS, as_workbook
+from tests.helpers import sampled
 
 STATUSES = [
     ("Status", "failed", "survived"),
@@ -89,8 +90,8 @@ def read(content, options):
 
 
 def test_text_in_any_dialect():
-    asked = 0
-    for seed in range(600):
+    asked, seeds = 0, sampled(range(600), every=3)
+    for seed in seeds:
         pick = random.Random(seed)
         rows, digits = results(pick)
         table, settled = cells(pick, rows, digits, typed=False)
@@ -107,7 +108,7 @@ def test_text_in_any_dialect():
             "by commas" in file.read.form and "decimal" not in file.read.form and settled["decimal"] == "comma"
         )
         assert by_convention or read(content, {}) == rows, (seed, content)
-    assert asked < 150
+    assert asked < len(seeds) / 4
 
 
 @pytest.mark.parametrize("kind", WORKBOOKS)

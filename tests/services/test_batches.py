@@ -6,7 +6,7 @@ import pytest
 from rdt import services as s
 from rdt.errors import RefusedError
 from tests.dialects import as_workbook
-from tests.helpers import everything, write
+from tests.helpers import everything, sampled, write
 from tests.manual import DOCS, commands_of
 
 TRIAL = {"reliability": 0.9, "confidence": 0.9}
@@ -106,7 +106,7 @@ def test_decide_all_exits_with_the_worst_and_counts_what_has_no_results(pen, rdt
 def test_each_of_the_examples_15_verdicts_has_a_report(rdt):
     for line, _ in commands_of(DOCS / "guides" / "medical.md"):
         assert rdt(line).code == 0, line
-    for verdict in range(1, 16):
+    for verdict in sampled(range(1, 16), every=4):
         assert rdt(f"report V-{verdict} --output report.html").code == 0
 
 

@@ -9,7 +9,7 @@ from rdt import services as s
 from rdt.domain.display import bound_percent
 from rdt.errors import RefusedError
 from rdt.reports import write_report
-from tests.helpers import PASSWORD, acting, everything, said, survive, write
+from tests.helpers import PASSWORD, acting, everything, said, sampled, survive, write
 
 
 def decide(db, campaign="DV-1"):
@@ -315,7 +315,7 @@ def test_an_approval_with_no_justification_is_warned_of_and_reported(kwon, tmp_p
 
 
 @pytest.mark.parametrize("backend", ["sqlite"])
-@pytest.mark.parametrize("model", [{"shape": 1.5}, {"model": "exponential"}])
+@pytest.mark.parametrize("model", sampled([{"model": "exponential"}, {"shape": 1.5}], every=2))
 def test_the_order_of_the_rows_in_an_import_never_matters(db, model):
     pick, outcomes = random.Random(4), set()
     s.add_product(db, "P", unit="hours", **model)

@@ -10,6 +10,7 @@ from scipy import stats
 from rdt.stats import measured
 from rdt.stats.finite_lot import Lot
 from rdt.stats.measured import Tolerance
+from tests.helpers import sampled
 
 
 def factor(units, share, confidence, *, two_sided):
@@ -41,7 +42,7 @@ def two_sided_confidence(units, share, k):
     return 2 * mpmath.quad(at, [0, 2, 9], method="gauss-legendre", maxdegree=4)
 
 
-@pytest.mark.parametrize("units", [2, 3, 30, 1000, 10_000])
+@pytest.mark.parametrize("units", sampled([2, 3, 30, 1000, 10_000], every=2))
 @pytest.mark.parametrize(("share", "confidence"), [(0.75, 0.5), (0.95, 0.95), (0.9999, 0.99)])
 def test_the_two_sided_factor_has_seven_digits(units, share, confidence):
     k = factor(units, share, confidence, two_sided=True)

@@ -11,7 +11,7 @@ from rdt.services import calc_coverage, calc_system
 from rdt.stats.systems import allocation, methods
 from rdt.stats.systems.structure import Unit, vote
 from rdt.stats.systems.system import Data, System
-from tests.helpers import ROOT
+from tests.helpers import ROOT, sampled
 
 ROMEU = runpy.run_path(str(ROOT / "examples" / "romeu.py"))
 RANDOM = runpy.run_path(str(ROOT / "benchmarks" / "system_coverage.py"))
@@ -37,7 +37,7 @@ def test_romeus_tables(system, confidence, early, coverages, ranges):
         assert exact.coverage == pytest.approx(confidence, abs=3.5 * exact.standard_error)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", sampled(range(12), every=3))
 def test_auto_covers_random_systems(seed):
     assert RANDOM["shortfall"](seed, 100)[2] < 3
 

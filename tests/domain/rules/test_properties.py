@@ -7,6 +7,7 @@ import pytest
 from rdt.domain.readings import Reading
 from rdt.domain.rules import campaigns as rules
 from rdt.domain.rules.v2.case import Case
+from tests.helpers import sampled
 from tests.judging import campaign_on, planned
 
 GOAL = {"life": 1000, "reliability": 0.7, "confidence": 0.8}
@@ -70,7 +71,7 @@ def decided(plan, options, readings):
 @pytest.mark.parametrize("name", PLANS)
 def test_an_earlier_or_a_further_failure_never_turns_another_outcome_into_a_plain_accept(name):
     plan, pick, tried = PLANS[name], random.Random(name), 0
-    for _ in range(900):
+    for _ in (runs := sampled(range(900), every=3)):
         options, readings = any_record(pick, plan)
         if decided(plan, options, readings).outcome == "accept":
             continue
@@ -84,7 +85,7 @@ def test_an_earlier_or_a_further_failure_never_turns_another_outcome_into_a_plai
             tried += 1
             after = decided(plan, options, worse)
             assert after.outcome != "accept" or after.caveats, (options, readings, worse)
-    assert tried > 300
+    assert tried > len(runs) / 3
 
 
 @pytest.mark.parametrize("name", PLANS)
