@@ -20,7 +20,7 @@ from tests.manual import DOCS, commands_of
 from tests.web.test_server import running
 
 PICTURES = DOCS / "pictures"
-SIZES = {"medical": (1300, 900), "semiconductor": (900, 930), "audit": (1300, 830), "interrupted": (900, 1160)}
+SIZES = {"medical": (1300, 900), "semiconductor": (900, 845), "audit": (1300, 830), "interrupted": (900, 1160)}
 """Of the reports that a guide shows, in pixels."""
 FIRST_PLOT = {"automotive": 505, "mtbf": 640}
 """The height of the first plot, for a guide that shows only that."""
