@@ -38,6 +38,14 @@ def last_number(connection: Connection, **equal: str | None) -> int | None:
     return number
 
 
+def last_outcome(connection: Connection, campaign: str, requirement: str, before_entry: int) -> str | None:
+    """That of a campaign's last verdict on a requirement, before a ledger entry."""
+    c = verdicts.c
+    query = select(c.outcome).where(c.campaign == campaign, c.requirement == requirement, c.entry + 0 < before_entry)
+    outcome: str | None = connection.scalar(query.order_by(c.id.desc()).limit(1))
+    return outcome
+
+
 def latest(connection: Connection, requirement: str) -> list[VerdictRow]:
     """The verdicts on a requirement that are not superseded, oldest first and without their documents."""
     query = _select(whole=False).where(verdicts.c.requirement == requirement, ~superseded(None))

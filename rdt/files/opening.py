@@ -19,6 +19,7 @@ from rdt.files.headings import heading
 from rdt.files.source import File, Source, read_source
 from rdt.files.statuses import fate_of
 from rdt.files.table import Table, load
+from rdt.files.topics import parts_one_test
 from rdt.files.words import tells_of_failure
 
 ChooseSheet = Callable[[str, Sequence[Header]], Header]
@@ -137,7 +138,7 @@ def _take_where(table: Table, conditions: Sequence[str]) -> None:
             raise RefusedError(f"where {condition!r} has no value. Write it as COLUMN=VALUE, such as Lot=L1.")
         column = table.named("--where", name)
         wanted.setdefault(column.place, (column, set()))[1].add(value.strip())
-    taken = [True] * len(table.lines)
+    taken = of_the_test = [True] * len(table.lines)
     for column, values in wanted.values():
         forms = {_comparable(each) for each in values}
         matching = {cell for cell in set(column) if _comparable(cell) in forms}
@@ -151,6 +152,8 @@ def _take_where(table: Table, conditions: Sequence[str]) -> None:
                 f"row above. To take such rows too, add --where {column.equal_to('')}; if not, give --skip-lines."
             )
         taken = [is_taken and cell in matching for is_taken, cell in zip(taken, column, strict=True)]
+        if not parts_one_test(column.heading):
+            of_the_test = [is_its and cell in matching for is_its, cell in zip(of_the_test, column, strict=True)]
     said = listed([*map(str, conditions)])
     if not any(taken):
         raise RefusedError(f"No row of {table.source.name} has {said}. Check --where.")
@@ -159,6 +162,9 @@ def _take_where(table: Table, conditions: Sequence[str]) -> None:
     if others:
         table.part += sorted(map(text.lookup, map(str, conditions)))
         table.chosen_by = [column for column, _ in wanted.values()]
+        table.not_chosen = list(
+            compress(others, (its for its, took in zip(of_the_test, taken, strict=True) if not took))
+        )
         table.left_out.append(
             f"Only the rows of {table.source.name} with {said} were read, and {plural(len(others), 'other')} left out"
             f"{_with_failures(others)}."

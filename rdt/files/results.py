@@ -185,13 +185,16 @@ class ResultsFile:
         for row in self._told_of_failure:
             serial = self.columns["serial"][row] if "serial" in self.columns else None
             yield SkippedResult(line=self.table.lines[row], serial=serial, is_read_as_unfailed=True)
-        for line, cells in self.table.skipped_as_asked:
+        for line, cells in (*self.table.skipped_as_asked, *self.table.not_chosen):
             by_role = {role: cells[c.place].strip() for role, c in self._columns.roles.items() if c.place < len(cells)}
-            is_a_header = sum(bool(self._role_of(cell, None)) for cell in cells) > 1 and not any(
-                map(NUMERIC.fullmatch, cells)
-            )
-            if not is_a_header and not any(map(odd_rows.names_a_summary, cells)):
-                yield from filter(None, [self._skipped_result(line, by_role)])
+            if (found := self._skipped_result(line, by_role)) and not self._is_no_unit(cells):
+                yield found
+
+    def _is_no_unit(self, cells: Sequence[str]) -> bool:
+        """Whether a line is a header or a summary."""
+        headings = sum(bool(self._role_of(cell, None)) for cell in cells)
+        is_a_header = headings > 1 and not any(map(NUMERIC.fullmatch, cells))
+        return is_a_header or any(map(odd_rows.names_a_summary, cells))
 
     def _failed(self) -> int:
         if "units" not in self.columns:

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-from rdt.files.headings import words_of
+from rdt.files.headings import heading, words_of
 from rdt.files.words import tells_of_failure
 
 Topic = Literal["setting", "failure", "remark", "test", "before", "planned", "lost_time", "place", "lot", "unknown"]
@@ -78,3 +78,10 @@ def topic(heading: str) -> Topic:
     if found in HARMLESS and not _PATTERNS[0][1].fullmatch(words) and tells_of_failure(words):
         return "failure"  # such as `Leak location`
     return found
+
+
+def parts_one_test(name: str) -> bool:
+    """Whether a column parts the units of one test, as a rig or a lot does. A leg or a group can be a test itself."""
+    if heading(name).role == "serial":
+        return True
+    return topic(name) in ("place", "lot") and not {"leg", "group"} & set(words_of(name).split())

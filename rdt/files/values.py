@@ -1,7 +1,7 @@
 """Reading measured values: a row for each unit, with its value and perhaps its serial, lot, count, date and status."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from itertools import pairwise
@@ -234,9 +234,10 @@ class ValuesFile(ResultsFile):
     def _account_for_times(self, layout: Layout, given: Mapping[str, Any]) -> None:
         """They have none."""
 
+    def _is_no_unit(self, cells: Sequence[str]) -> bool:
+        return super()._is_no_unit(cells) or any(names_a_statistic(cell) for cell in cells if len(cell) > 1)
+
     def _skipped_result(self, line: int, cells: Mapping[str, str]) -> SkippedResult | None:
-        if any(names_a_statistic(cell) for cell in dict(self.table.skipped_as_asked)[line] if len(cell) > 1):
-            return None
         try:
             value = self._value(self._numerals.plain(cells.get("value", "")))
         except RefusedError:

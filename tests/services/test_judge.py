@@ -232,3 +232,63 @@ def test_the_same_file_does_not_change_its_build(db):
     judge(db, CLEAN, build="A")
     with pytest.raises(RefusedError, match="as the build 'A'"):
         judge(db, CLEAN, build="B")
+
+
+def in_two_parts(heading):
+    """Twelve clean units under A, and an early failure under B."""
+    rows = ["A,survived,2100000"] * 12
+    return "\n".join([f"{heading},status,cycles", *rows, "B,failed,400000"])
+
+
+@on_sqlite
+@pytest.mark.parametrize(
+    ("heading", "caveats"),
+    [
+        *((each, ("failures_set_aside",)) for each in ("Rig", "Station", "Lot")),
+        *((each, ()) for each in ("Requirement", "Build", "Leg")),
+    ],
+)
+def test_a_failure_that_where_leaves_out_qualifies_the_accept_unless_it_is_another_tests(db, heading, caveats):
+    verdict = judge(db, in_two_parts(heading), where=[f"{heading}=A"])
+    assert (verdict.outcome, verdict.caveats) == ("accept", caveats)
+    assert all(f"with {heading}=A were read" in each for each in verdict.caveat_reasons)
+    assert s.audit_replay(db).faults == ()
+
+
+@on_sqlite
+def test_a_failure_on_another_rig_is_not_set_aside_if_it_belongs_to_another_test(db):
+    rows = ["test,rig,status,cycles", *["wear,1,survived,2100000"] * 12, "salt,2,failed,400000"]
+    assert judge(db, "\n".join(rows), where=["test=wear", "rig=1"]).caveats == ()
+
+
+@on_sqlite
+def test_a_failure_on_another_rig_is_not_set_aside_once_it_is_on_record(db):
+    judge(db, in_two_parts("Rig"), where=["Rig=B"], product="WASHER")
+    assert judge(db, in_two_parts("Rig"), where=["Rig=A"]).caveats == ()
+
+
+@on_sqlite
+def test_the_values_of_a_lot_that_where_leaves_out_are_set_aside(db):
+    good = [f"A,{21 + 2 * stats.norm.ppf((place + 0.5) / 15):.3f}" for place in range(15)]
+    file = write("v.csv", "\n".join(["lot,value", *good, "B,12.1", "B,13.4"]))
+    goal = {"lower": 15, "reliability": 0.95, "confidence": 0.95, "protocol": "TP-1"}
+    assert s.judge(db, file, product="PEN", where=["lot=A"], **goal).caveats == ("failures_set_aside",)
+
+
+@pytest.mark.parametrize(
+    ("cycles", "kinder", "caveats"),
+    [
+        (1900000, {"shape": 4}, ("changed_after_start",)),
+        (1900000, {"confidence": "C40"}, ("changed_after_start",)),
+        (1900000, {"reliability": "R95"}, ()),
+        (2100000, {"shape": 4}, ()),
+    ],
+)
+def test_a_claim_that_was_not_shown_is_not_plainly_shown_by_the_same_results_on_kinder_terms(
+    db, cycles, kinder, caveats
+):
+    content = f"cycles,status,count\n{cycles},survived,12\n"
+    assert judge(db, content).outcome == ("accept" if cycles > 2e6 else "not_shown")
+    again = judge(db, content, **kinder)
+    assert (again.outcome, again.caveats) == ("accept", caveats)
+    assert s.audit_replay(db).faults == ()

@@ -1,4 +1,4 @@
-"""Rejects of the same claim under another requirement's key, from before a campaign took its own on."""
+"""How the same claim fared under another requirement's key, before a campaign took its own on."""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from sqlalchemy import Connection
 
 from rdt.db import campaigns as campaign_store
-from rdt.db import revisions
+from rdt.db import revisions, verdicts
 from rdt.db.rows import PlanRow
 from rdt.db.tables import campaigns, plans, requirements
 from rdt.domain import text
@@ -55,3 +55,14 @@ def earlier_rejects(state: CampaignState, plan: PlanRow, before_entry: int) -> I
         if reject["campaign"] == state.key or (not own.is_pass_fail and len(descriptions) == 1):
             build = revisions.find(connection, campaigns, reject["campaign"], reject["campaign_revision"])["build"]
             yield EarlierReject(campaign=reject["campaign"], requirement=reject["requirement"], build=build)
+
+
+def was_not_shown_before(state: CampaignState, plan: PlanRow, before_entry: int) -> bool:
+    """Whether the campaign's last verdict on the same claim, before a ledger entry, was neither accept nor reject."""
+    own = plan_input(plan).basis
+    return any(
+        verdicts.last_outcome(state.connection, state.key, other["requirement"], before_entry)
+        in ("not_shown", "continue")
+        for other in state.plans
+        if other["requirement"] != plan["requirement"] and _asks_no_less(own, plan_input(other).basis)
+    )

@@ -20,7 +20,7 @@ from rdt.domain.rules.v2.case import Case, Tested
 from rdt.domain.verdict_inputs import Past, Start, by_value
 from rdt.services.storage.conversions import design_of
 from rdt.services.verdicts.campaign_state import CampaignState, plan_input, readings_for
-from rdt.services.verdicts.earlier_rejects import earlier_rejects
+from rdt.services.verdicts.earlier_rejects import earlier_rejects, was_not_shown_before
 
 
 def _histories(state: CampaignState) -> list[list[ResultRow]]:
@@ -174,7 +174,8 @@ def start_of(state: CampaignState, plan: PlanRow) -> Start:
         since = link["entry"]
         first = revisions.find(connection, plans, link["plan"], link["plan_revision"])
         is_added_later = link["campaign_revision"] > 1 and results.units_before(connection, key, link["entry"]) > 0
-        is_added_later = is_added_later and not design_of(first).request.as_run  # which has a caveat of its own
+        if is_added_later and design_of(first).request.as_run:  # its plan always comes after its results
+            is_added_later = was_not_shown_before(state, first, since)
     # To lower the units before there is any result is no more than to start afresh.
     lowered_from = [
         old["units"] or 0
