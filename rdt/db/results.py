@@ -14,6 +14,7 @@ from typing import Any, cast
 
 from sqlalchemy import ColumnElement, Connection, ScalarSelect, Select, and_, bindparam, case, false, func, or_, select
 
+from rdt.db import restores
 from rdt.db.files import MARKS, marks_of
 from rdt.db.inserting import in_lots
 from rdt.db.ledger import STAMP, Change
@@ -31,7 +32,6 @@ _LATER = results.alias("later")
 _CHANGES = ("added", "replaced", "corrected", "voided")  # from the lightest to the gravest
 _IS_FAILURE = and_(results.c.status == "failed", results.c.not_relevant.is_(None))
 _LAST_NUMBER = select(func.max(results.c.number)).where(results.c.campaign == bindparam("campaign"))
-_LAST_ID = select(func.max(results.c.id))
 
 
 def _in_force(through_entry: int | None = None) -> ColumnElement[bool]:
@@ -331,7 +331,7 @@ def last_number(connection: Connection, campaign: str, through_entry: int | None
 
 def last_id(connection: Connection) -> int:
     """The newest row of any campaign, or 0."""
-    return connection.scalar(_LAST_ID) or 0
+    return restores.last_number(connection, results)
 
 
 def last_entry(connection: Connection, campaign: str) -> int:

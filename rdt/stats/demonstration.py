@@ -50,16 +50,14 @@ class Demonstration:
 
     def total_exposure(self, times: Iterable[tuple[float, int]]) -> float:
         """The exposure of all these units."""
-        if isinstance(self.life, Weibull) and isinstance(times, list) and len(times) > _MANY:
-            return self._weibull_exposure(times, self.life.shape)
+        if isinstance(self.life, Weibull) and isinstance(times, list) and self._are_many_and_moderate(times):
+            # `exposure` written out, to the same last bit, which saves three calls for each unit.
+            af, life, hazard, shape = self.af, self.design_life, self.hazard, self.life.shape
+            return math.fsum(count * (hazard * (af * time / life) ** shape / hazard) for time, count in times)
         return math.fsum(count * self.exposure(time) for time, count in times)
 
-    def _weibull_exposure(self, times: list[tuple[float, int]], shape: float) -> float:
-        """The same to the last bit, without three calls for each unit. It needs a power that cannot overflow."""
-        af, life, hazard = self.af, self.design_life, self.hazard
-        if self.exposure(max(map(itemgetter(0), times))) > _FAR_FROM_OVERFLOW:
-            return self.total_exposure(iter(times))
-        return math.fsum(count * (hazard * (af * time / life) ** shape / hazard) for time, count in times)
+    def _are_many_and_moderate(self, times: Times) -> bool:
+        return len(times) > _MANY and self.exposure(max(map(itemgetter(0), times))) <= _FAR_FROM_OVERFLOW
 
     def time_at(self, exposure: float) -> float:
         """The inverse of `exposure`."""

@@ -26,7 +26,7 @@ def _approvals(signatures: Sequence[Signature], *, is_qualified: bool) -> Table:
     return Table(["Role", "Signed by", "When", "Justification" if is_qualified else "Comment"], rows)
 
 
-def not_covered(db: Database, records: Mapping[str, str], approved: Sequence[Signature]) -> list[str]:
+def _not_covered(db: Database, records: Mapping[str, str], approved: Sequence[Signature]) -> list[str]:
     """A caution, if any of these records' details is not as it was when the last of them approved."""
     changes = [
         f"the {each.name.replace('_', ' ')} ({each.recorded_at[:10]}{f'; it was {was!r}' if was else ''})"
@@ -44,13 +44,12 @@ def signatures_on(db: Database, identity: Identity) -> tuple[list[Signature], li
     return own, [each for each in own if each.meaning == "approved"]
 
 
-def about_its_approval(db: Database, identity: Identity) -> list[str]:
+def about_its_approval(db: Database, identity: Identity, approved: Sequence[Signature]) -> list[str]:
     """What a reader must know who sees that a document is approved."""
-    _, approved = signatures_on(db, identity)
     unjustified = [signer(each) for each in approved if identity.is_qualified and not each.reason]
     return [
         *(f"{each} approved this qualified accept with no written justification." for each in unjustified),
-        *not_covered(db, identity.described_by, approved),
+        *_not_covered(db, identity.described_by, approved),
     ]
 
 
@@ -81,6 +80,6 @@ def controlled(db: Database, document: Document) -> Document:
         control,
         status="DOCUMENT APPROVED" if approved else "DRAFT",
         approvals=_approvals(signatures, is_qualified=identity.is_qualified),
-        cautions=about_its_approval(db, identity),
+        cautions=about_its_approval(db, identity, approved),
     )
     return replace(document, control=signed)

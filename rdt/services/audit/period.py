@@ -69,8 +69,8 @@ def audit_period(db: Database, *, since: text.When, until: text.When, product: s
     """The verdicts of a period with their signatures, and each change in it that was made after results were in.
 
     `since` and `until` are its first and last day, in UTC. Such a change is a correction or a void of a result, a
-    result after a verdict that concluded, a
-    revision of a campaign or of what its plan rests on, new evidence, a detail that is overwritten, or a restore.
+    result after a verdict that concluded, a revision of a campaign or of what its plan rests on, new evidence, a
+    detail that is overwritten, or a restore.
 
     >>> period = audit_period(db, since="2020-01-01", until="2099-12-31")
     >>> [each.id for each in period.items], period.changes[0].action

@@ -73,7 +73,11 @@ def _campaign(state: CampaignState, **more: Any) -> Campaign:
 
 def _in_full(connection: Connection, key: str, revision: int | None, warnings: list[str]) -> Campaign:
     state = CampaignState(connection, revisions.find(connection, campaigns, key, revision))
-    started, told = state.row["units"], details.of(connection, "campaign", state.key)
+    history, corrections = (
+        revisions.history(connection, campaigns, state.key),
+        results.corrections(connection, state.key),
+    )
+    found, started = _campaign(state, history=history, corrections=corrections), state.row["units"]
     for plan in state.plans:
         planned = 0 if not kind_of(plan["kind"]).has_fixed_size else plan["units"] or 0
         if (
@@ -89,14 +93,10 @@ def _in_full(connection: Connection, key: str, revision: int | None, warnings: l
             ]
         if state.row["state"] == "open" and not state.rejected_at(plan):
             warnings = [*warnings, *monitoring_options.cautions(state.row, plan["key"], design_of(plan))]
-        warnings = [*warnings, *departures(plan["key"], plan, {**state.row, **told})]
+        warnings = [*warnings, *departures(plan["key"], plan, {**state.row, **found.details})]
         if reasons := staleness(connection, plan).reasons:
             warnings = [*warnings, f"{plan['key']} is stale: {listed(reasons)}."]
-    history, corrections = (
-        revisions.history(connection, campaigns, state.key),
-        results.corrections(connection, state.key),
-    )
-    return _campaign(state, history=history, corrections=corrections, warnings=warnings)
+    return found.model_copy(update={"warnings": tuple(warnings)})
 
 
 def _find_plans(connection: Connection, keys: Keys | None) -> list[PlanRow]:

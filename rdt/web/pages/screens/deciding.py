@@ -127,27 +127,37 @@ class Answer(Screen):
             ]
         return [*how, *self._failures(place, point)]
 
+    @property
+    def _asks_for_a_protocol(self) -> bool:
+        return "no_plan_on_record" in self._verdict.caveats and bool(self._verdict.campaign)
+
+    @property
+    def _has_a_question(self) -> bool:
+        return bool(self._points) or self._asks_for_a_protocol
+
     def layout(self) -> Sequence[Item]:
+        if not self._has_a_question:
+            return []
         groups: list[Item] = []
         for place, (point, words) in enumerate(self._points):
             question, _, rest = without_advice(words).partition("? ")
             groups.append(Group(f"{question.removesuffix('?')}?", self._fields(place, point), note=rest))
-        if "no_plan_on_record" in self._verdict.caveats and self._verdict.campaign:
+        if self._asks_for_a_protocol:
             protocol = ask("protocol", hint="Such as DVP 12, issue B", required=True)
             groups.append(Group("Did a document fix the test's size before it was run?", [protocol]))
-        if not groups:
-            return []
         return [
             *groups,
             ask("reason", label="How do you know?", hint="It goes on record with the answer", required=True, wide=True),
         ]
 
     def look(self, given: Given) -> None:
-        if self.sent.do == "store" and not self.layout():
+        if self.sent.do == "store" and not self._has_a_question:
             raise RefusedError(f"{self._verdict.id} has no question to answer.")
 
     def extras(self) -> Mapping[str, Any]:
-        return {} if self.layout() else {"button": "", "remark": f"{self._verdict.id} has no question to answer."}
+        return (
+            {} if self._has_a_question else {"button": "", "remark": f"{self._verdict.id} has no question to answer."}
+        )
 
     def start(self) -> Typed:
         stated = (services.get_campaign(self.db, point.campaign).monitoring or "" for point, _ in self._points)

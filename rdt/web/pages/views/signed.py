@@ -29,7 +29,7 @@ def signing_of(db: services.Database, sent: Sent, report: Document) -> dict[str,
     return {
         "signatures": {
             "is_approved": bool(approved),
-            "cautions": about_its_approval(db, report.identity),
+            "cautions": about_its_approval(db, report.identity, approved),
             "lines": [*map(_line, given)],
         },
         "signing": next((each for each in forms if each["button"]), None),
