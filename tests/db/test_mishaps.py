@@ -15,9 +15,9 @@ import pytest
 from rdt import services as s
 from rdt.db import engine, postgresql
 from rdt.errors import RefusedError, StorageError
-from tests.helpers import everything, is_postgres, raw, tamper, write
+from tests.helpers import THOROUGH, everything, is_postgres, raw, tamper, write
 
-KILLS = int(os.environ.get("RDT_TEST_KILLS", "4"))
+KILLS = int(os.environ.get("RDT_TEST_KILLS", "6" if THOROUGH else "4"))
 WRITER = """
 import io, itertools, sys
 from rdt import services as s

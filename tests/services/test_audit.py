@@ -15,7 +15,7 @@ from rdt.db.tables import RECORDS, metadata
 from rdt.errors import StorageError
 from rdt.services.storage.database import writing
 from rdt.services.storage.undone import Undone, record_restore
-from tests.helpers import is_postgres, raw, tamper, write
+from tests.helpers import THOROUGH, is_postgres, raw, tamper, write
 
 DRIVER_ERRORS = (sqlite3.Error, psycopg.Error)
 
@@ -217,7 +217,7 @@ add, decide = services.add_result, services.decide_verdict
 with services.open_database(sys.argv[1], user=sys.argv[2]) as db:
     print("ready", flush=True)
     sys.stdin.read()
-    for n in range(10):
+    for n in range(int(sys.argv[3])):
         add(db, "DV-1", serial=f"{sys.argv[2]}-{n}", time=940, status="survived")
         if n % 5 == 4:
             decide(db, "DV-1")
@@ -226,7 +226,9 @@ with services.open_database(sys.argv[1], user=sys.argv[2]) as db:
 
 def test_eight_processes_writing_at_once_lose_nothing_and_fork_nothing(kwon, location):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    writers = [subprocess.Popen([sys.executable, "-c", WRITER, location, f"w{n}"], **pipes) for n in range(8)]
+    writes = 25 if THOROUGH else 10
+    command = [sys.executable, "-c", WRITER, location]
+    writers = [subprocess.Popen([*command, f"w{n}", str(writes)], **pipes) for n in range(8)]
     for writer in writers:
         writer.stdout.readline()
         writer.stdout.close()
@@ -234,11 +236,11 @@ def test_eight_processes_writing_at_once_lose_nothing_and_fork_nothing(kwon, loc
         writer.stdin.close()
     assert [writer.wait() for writer in writers] == [0] * 8
     stored = s.list_results(kwon, "DV-1").items
-    assert {each.serial for each in stored} == {f"w{w}-{n}" for w in range(8) for n in range(10)}
-    assert [each.number for each in stored] == list(range(1, 81))
+    assert {each.serial for each in stored} == {f"w{w}-{n}" for w in range(8) for n in range(writes)}
+    assert [each.number for each in stored] == list(range(1, 8 * writes + 1))
     verdicts = s.list_verdicts(kwon).items
     assert [each.supersedes for each in verdicts[1:]] == [each.id for each in verdicts[:-1]]
     check = s.audit_verify(kwon)
     assert check.ok
-    assert check.checked == 6 + 80 + len(verdicts)
+    assert check.checked == 6 + 8 * writes + len(verdicts)
     assert s.audit_replay(kwon).ok

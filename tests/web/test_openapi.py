@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from rdt import services as s
+from tests.helpers import THOROUGH
 from tests.http import api
 
 # Keys that exist, so that most requests get past the search for their record.
@@ -34,7 +35,7 @@ def test_no_request_gives_a_server_error_or_an_answer_that_is_not_documented(ful
         "header": f"Authorization: Bearer {team['admin']}",
         "checks": "not_a_server_error,status_code_conformance,response_schema_conformance",
         "phases": os.environ.get("RDT_TEST_PHASES", "fuzzing"),
-        "max-examples": os.environ.get("RDT_TEST_EXAMPLES", "2"),
+        "max-examples": os.environ.get("RDT_TEST_EXAMPLES", "3" if THOROUGH else "2"),
         "seed": "1",
         "suppress-health-check": "all",
         "exclude-path": "/api/v1/selftest",
