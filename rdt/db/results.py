@@ -24,14 +24,19 @@ from rdt.db.tables import campaigns, files, ledger, results
 from rdt.domain import text
 from rdt.domain.model import Event
 from rdt.domain.readings import Block, Reading
+from rdt.domain.result_columns import distinct
 
-_COLUMN_OF = {field: "count" if field == "units" else field for field in Reading._fields}
-_READING = [results.c[name] for name in _COLUMN_OF.values()]
-_OFTEN_ALIKE = ("status", "date", "mode", "lot")
+COLUMN_OF = {field: "count" if field == "units" else field for field in Reading._fields}
+_READING = [results.c[name] for name in COLUMN_OF.values()]
+OFTEN_ALIKE = ("status", "date", "mode", "lot")
+"""A million rows hold one copy of each text in these fields."""
+_MANY_ROWS = 100_000
 _LATER = results.alias("later")
 _CHANGES = ("added", "replaced", "corrected", "voided")  # from the lightest to the gravest
 _IS_FAILURE = and_(results.c.status == "failed", results.c.not_relevant.is_(None))
 _LAST_NUMBER = select(func.max(results.c.number)).where(results.c.campaign == bindparam("campaign"))
+_ROWS = select(func.count()).where(results.c.campaign == bindparam("campaign"))
+_ROWS_AND_NUMBERS = select(_ROWS.scalar_subquery(), _LAST_NUMBER.scalar_subquery())
 
 
 def _in_force(through_entry: int | None = None) -> ColumnElement[bool]:
@@ -47,16 +52,21 @@ def _in_force(through_entry: int | None = None) -> ColumnElement[bool]:
     return and_(results.c.change != "voided", is_latest, results.c.entry <= through_entry)
 
 
-def _current(connection: Connection, campaign: str) -> ColumnElement[bool]:
-    """A campaign's rows in force. Where each result has just one row, that needs no search for a later one."""
+def _is_untouched(connection: Connection, campaign: str) -> bool:
+    """Whether each result has just one row, as it was added. The index alone tells."""
+    rows, numbers = connection.execute(_ROWS_AND_NUMBERS, {"campaign": campaign}).one()
+    return bool(rows == (numbers or 0))
+
+
+def are_in_force(connection: Connection, campaign: str) -> ColumnElement[bool]:
+    """A campaign's rows in force, with no search for later ones where there are none."""
     own = results.c.campaign == campaign
-    is_untouched = connection.scalar(select(func.count()).where(own)) == last_number(connection, campaign)
-    return own if is_untouched else and_(own, _in_force())
+    return own if _is_untouched(connection, campaign) else and_(own, _in_force())
 
 
 def reading_of(row: Row) -> Reading:
     """The reading in a row of `rows`."""
-    return Reading._make(row[name] for name in _COLUMN_OF.values())
+    return Reading._make(row[name] for name in COLUMN_OF.values())
 
 
 def readings(connection: Connection, campaign: str, through_entry: int | None = None) -> list[Reading]:
@@ -66,7 +76,7 @@ def readings(connection: Connection, campaign: str, through_entry: int | None = 
     shared: dict[str | None, str | None] = {}
     for rows in connection.execute(query.order_by(results.c.number)).partitions(5000):
         columns: dict[str, Iterable[Any]] = dict(zip(Reading._fields, zip(*rows, strict=True), strict=True))
-        for name in _OFTEN_ALIKE:  # a million rows then hold one copy of each such text
+        for name in OFTEN_ALIKE:
             columns[name] = list(map(shared.setdefault, columns[name], columns[name]))
         found += map(tuple.__new__, repeat(Reading), zip(*columns.values(), strict=True))
     return found
@@ -168,13 +178,13 @@ def against_time(connection: Connection, campaign: str, time: float) -> tuple[in
     """The failures that were logged, or last seen working, by a time; and the units that ran past it."""
     until, count = func.coalesce(results.c.last_good, results.c.time), results.c["count"]
     early, past = (func.sum(case((part, count))) for part in (and_(_IS_FAILURE, until <= time), until > time))
-    found = connection.execute(select(early, past).where(_current(connection, campaign))).one()
+    found = connection.execute(select(early, past).where(are_in_force(connection, campaign))).one()
     return int(found[0] or 0), int(found[1] or 0)
 
 
 def first_failures(connection: Connection, campaign: str, count: int) -> list[Reading]:
     """So many of the failures in force, from the shortest time up."""
-    query = select(*_READING).where(_IS_FAILURE, _current(connection, campaign))
+    query = select(*_READING).where(_IS_FAILURE, are_in_force(connection, campaign))
     query = query.order_by(func.coalesce(results.c.last_good, results.c.time), results.c.number).limit(count)
     return list(map(Reading._make, connection.execute(query)))
 
@@ -230,8 +240,10 @@ def last_of_page(connection: Connection, campaign: str, first: int, size: int | 
 
 
 def amended(connection: Connection, campaign: str) -> list[ResultRow]:
-    """Every row of each result that was ever corrected, voided or marked not relevant."""
-    is_amended = or_(_LATER.c.change.in_(["corrected", "voided"]), _LATER.c.not_relevant.is_not(None))
+    """Every row of each result that was ever corrected or voided."""
+    if _is_untouched(connection, campaign):
+        return []
+    is_amended = _LATER.c.change.in_(["corrected", "voided"])
     numbers = select(_LATER.c.number).where(_LATER.c.campaign == campaign, is_amended)
     return _rows(connection, campaign, results.c.number.in_(numbers))
 
@@ -243,8 +255,10 @@ def corrections(connection: Connection, campaign: str) -> list[Event]:
     return [Event(**row) for row in connection.execute(query).mappings()]
 
 
-def first_day_before(connection: Connection, campaign: str, day: str) -> str | None:
+def first_day_before(connection: Connection, campaign: str, day: str, in_force: Sequence[Reading]) -> str | None:
     """The first day of any reading that is dated before this one, unless it was voided or given another date."""
+    if _is_untouched(connection, campaign):
+        return min((date[:10] for date in distinct(in_force, "date") if date and date < day), default=None)
     later = select(_LATER.c.id).where(
         _LATER.c.campaign == campaign, _LATER.c.number == results.c.number, _LATER.c.id > results.c.id
     )
@@ -277,6 +291,8 @@ def lines_taken(connection: Connection, sha256: str) -> set[int]:
 
 def units_before(connection: Connection, campaign: str, entry: int) -> int:
     """How many units were first recorded before a ledger entry."""
+    if not 0 < first_entry(connection, campaign) < entry:
+        return 0
     where = (results.c.campaign == campaign, results.c.change == "added", results.c.entry < entry)
     return int(connection.scalar(select(func.sum(results.c["count"])).where(*where)) or 0)
 
@@ -336,14 +352,22 @@ def last_id(connection: Connection) -> int:
 
 def last_entry(connection: Connection, campaign: str) -> int:
     """The ledger entry that last changed the results, or 0."""
-    # Taken from the highest id, so that the planner uses the campaign's index and not that on entry.
-    newest = select(func.max(_LATER.c.id + 0)).where(_LATER.c.campaign == campaign)
-    return connection.scalar(select(results.c.entry).where(results.c.id == newest.scalar_subquery())) or 0
+    return connection.scalar(_last_entry(), {"campaign": campaign}) or 0
+
+
+@cache
+def _last_entry() -> Select[int]:
+    """The table's newest row answers at once if it is the campaign's. Otherwise the campaign's index is searched."""
+    is_own = _LATER.c.campaign == bindparam("campaign")
+    of_the_table = select(case((is_own, _LATER.c.id))).order_by(_LATER.c.id.desc()).limit(1)
+    of_the_campaign = select(func.max(_LATER.c.id + 0)).where(is_own)  # with + 0, no planner walks the whole table
+    newest = func.coalesce(of_the_table.scalar_subquery(), of_the_campaign.scalar_subquery())
+    return select(results.c.entry).where(results.c.id == newest)
 
 
 def write(change: Change, campaign: Row, block: Block) -> None:
     """Store rows, given by the fields of a reading and any other columns."""
-    columns, size = {_COLUMN_OF.get(name, name): values for name, values in block.items()}, len(block["status"])
+    columns, size = {COLUMN_OF.get(name, name): values for name, values in block.items()}, len(block["status"])
     if "serial" in columns and "serial_lookup" not in columns:
         columns["serial_lookup"] = text.lookups(columns["serial"])
     owner = {"campaign": [campaign["key"]] * size, "campaign_revision": [campaign["revision"]] * size}
@@ -374,9 +398,12 @@ def fingerprints(connection: Connection, campaign: str) -> set[str]:
 def files_of(connection: Connection, campaign: str) -> list[Row]:
     """The name, marks, unused columns and reading of each file whose results a campaign counts."""
     own = results.alias("own")
-    query = select(files.c.id, files.c.name, *MARKS, files.c.sha256, files.c.unused_columns, files.c.reading).where(
-        files.c.id.in_(select(own.c.file).where(own.c.campaign == campaign)), _counting_campaign().is_not(None)
-    )
+    query = select(files.c.id, files.c.name, *MARKS, files.c.sha256, files.c.unused_columns, files.c.reading)
+    if has_more_rows(connection, campaign, _MANY_ROWS):  # there are then fewer files since its first to look through
+        query = query.where(files.c.entry >= first_entry(connection, campaign), _counting_campaign() == campaign)
+    else:
+        its_own = files.c.id.in_(select(own.c.file).where(own.c.campaign == campaign))
+        query = query.where(its_own, _counting_campaign().is_not(None))
     return list(connection.execute(query.order_by(files.c.id)).mappings())
 
 

@@ -1,12 +1,14 @@
 """Numbers in sentences. They are written as the input accepts them, and never rounded into a pass."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
-from typing import Any
+from typing import Any, TypeVar
 
 from rdt.domain.known_units import sizes_in_its_kind
 
 _TYPED_DIGITS = 7
+
+_Thing = TypeVar("_Thing")
 
 
 def number(value: float) -> str:
@@ -134,8 +136,14 @@ def plural(count: int, noun: str, many: str | None = None) -> str:
 
 def listed(words: Sequence[str], most: int = 8) -> str:
     """`A, B and C`, cut short past `most`."""
-    if len(words) > most:
-        words = [*words[:most], f"{len(words) - most} more"]
+    return listed_as(str, words, most)
+
+
+def listed_as(name: Callable[[_Thing], str], things: Sequence[_Thing], most: int = 8) -> str:
+    """The same for any things, of which only those that are shown are put into words."""
+    words = [name(each) for each in things[:most]]
+    if len(things) > most:
+        words.append(f"{len(things) - most} more")
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 

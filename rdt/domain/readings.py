@@ -111,7 +111,7 @@ def as_block(readings: Sequence[Reading]) -> Block:
 
 def rows_of(block: Mapping[str, Sequence[Any]]) -> Iterator[Reading]:
     """The reverse."""
-    columns = (block.get(name) or repeat(Reading._field_defaults.get(name)) for name in Reading._fields)
+    columns = (block.get(name, repeat(Reading._field_defaults.get(name))) for name in Reading._fields)
     return map(Reading._make, zip(*columns, strict=False))
 
 

@@ -1,41 +1,22 @@
 """All that a verdict on a campaign is computed from, as it is stored with it."""
 
-import hashlib
-import json
-from collections.abc import Iterable, Sequence
-from itertools import islice
-from operator import attrgetter
+from collections.abc import Sequence
 from typing import Any
 
 from rdt.domain.basis import EvidenceSet
 from rdt.domain.choices import Monitoring
 from rdt.domain.model import Event, Model, Stamp
 from rdt.domain.readings import Reading
+from rdt.domain.result_digest import DIGEST_VERSION, SEALED_FIELDS, digest
 from rdt.domain.verdicts import CampaignInput, PlanInput, Reference
 
 BY_VALUE_LIMIT = 1000
 """A verdict holds up to this many results of a campaign by value, and more by their digest alone."""
 
-_FIRST_FIELDS = "number serial time status units af last_good previous_time not_relevant date"
-_SEALED_FIELDS = {1: _FIRST_FIELDS.split(), 2: [*_FIRST_FIELDS.split(), "unrelated_removal"]}
-_SEALED_FIELDS[3] = [*_SEALED_FIELDS[2], "mode", "lot", "value"]
-"""The fields of a result that each version of the digest covers, in order. A new field needs a new version."""
-_DIGEST_VERSION = max(_SEALED_FIELDS)
-
 
 def by_value(reading: Reading) -> dict[str, Any]:
     """The sealed fields of a result that have a value."""
-    return {name: value for name in _SEALED_FIELDS[_DIGEST_VERSION] if (value := getattr(reading, name)) is not None}
-
-
-def _digest(readings: Iterable[Reading], version: int) -> str:
-    """SHA-256 of the readings, one JSON array a line."""
-    sha, rows = hashlib.sha256(), map(attrgetter(*_SEALED_FIELDS[version]), readings)
-    while some := list(islice(rows, 5000)):
-        lines = json.dumps(some)[1:-1].split("], [")  # one call for them all is much quicker
-        text = "]\n[".join(lines) if len(lines) == len(some) else "\n".join(map(json.dumps, some))
-        sha.update(f"{text}\n".encode())
-    return sha.hexdigest()
+    return {name: value for name in SEALED_FIELDS[DIGEST_VERSION] if (value := getattr(reading, name)) is not None}
 
 
 class ResultsInput(Model):
@@ -53,18 +34,18 @@ class ResultsInput(Model):
         return cls(
             through_entry=through_entry,
             rows=len(readings),
-            sha256=_digest(readings, _DIGEST_VERSION),
+            sha256=digest(readings, DIGEST_VERSION),
             values=tuple(map(by_value, readings)) if len(readings) <= BY_VALUE_LIMIT else None,
-            digest_version=_DIGEST_VERSION,
+            digest_version=DIGEST_VERSION,
         )
 
     def readings(self) -> list[Reading] | None:
         """The results, if it holds them by value."""
         return None if self.values is None else [Reading.of(each) for each in self.values]
 
-    def matches(self, readings: Iterable[Reading]) -> bool:
+    def matches(self, readings: Sequence[Reading]) -> bool:
         """Whether these are the results that were sealed."""
-        return _digest(readings, self.digest_version) == self.sha256
+        return digest(readings, self.digest_version) == self.sha256
 
 
 class Amendment(Stamp):

@@ -9,10 +9,11 @@ from rdt.stats.beta import Beta
 from rdt.stats.censored_count import CensoredCount
 from rdt.stats.gamma import Gamma, complement
 from rdt.stats.lives import Life, Weibull
+from rdt.stats.many_times import ManyTimes
 from rdt.stats.search import crossing, reaches
 
 _MANY, _FAR_FROM_OVERFLOW = 1000, 1e100
-Times = Sequence[tuple[float, int]]
+Times = Sequence[tuple[float, int]] | ManyTimes
 """Units on test, as (time, count)."""
 
 
@@ -50,14 +51,19 @@ class Demonstration:
 
     def total_exposure(self, times: Iterable[tuple[float, int]]) -> float:
         """The exposure of all these units."""
+        if isinstance(self.life, Weibull) and isinstance(times, ManyTimes) and self._is_moderate(times.longest()):
+            return times.weibull_exposure(self.af, self.design_life, self.hazard, self.life.shape)
         if isinstance(self.life, Weibull) and isinstance(times, list) and self._are_many_and_moderate(times):
             # `exposure` written out, to the same last bit, which saves three calls for each unit.
             af, life, hazard, shape = self.af, self.design_life, self.hazard, self.life.shape
             return math.fsum(count * (hazard * (af * time / life) ** shape / hazard) for time, count in times)
         return math.fsum(count * self.exposure(time) for time, count in times)
 
-    def _are_many_and_moderate(self, times: Times) -> bool:
-        return len(times) > _MANY and self.exposure(max(map(itemgetter(0), times))) <= _FAR_FROM_OVERFLOW
+    def _are_many_and_moderate(self, times: list[tuple[float, int]]) -> bool:
+        return len(times) > _MANY and self._is_moderate(max(map(itemgetter(0), times)))
+
+    def _is_moderate(self, time: float) -> bool:
+        return self.exposure(time) <= _FAR_FROM_OVERFLOW
 
     def time_at(self, exposure: float) -> float:
         """The inverse of `exposure`."""

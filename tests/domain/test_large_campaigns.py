@@ -8,16 +8,17 @@ import random
 import pytest
 
 from rdt.domain.readings import Reading
-from rdt.domain.verdict_inputs import _SEALED_FIELDS, ResultsInput
+from rdt.domain.result_digest import SEALED_FIELDS
+from rdt.domain.verdict_inputs import ResultsInput
 from rdt.stats.demonstration import Demonstration
 from rdt.stats.gamma import Gamma
 from rdt.stats.lives import Weibull
 
 
-@pytest.mark.parametrize("serial", ["A", "A], [B", 'Kühl\n"'])
+@pytest.mark.parametrize("serial", ["A", "A], [B", "%s 5%", 'Kühl\n"'])
 def test_the_digest_is_that_of_a_json_array_on_each_line(serial):
     readings = [Reading(0.1 * n, "survived", serial=serial if n == 6000 else None, number=n) for n in range(7000)]
-    lines = "".join(json.dumps([getattr(each, name) for name in _SEALED_FIELDS[3]]) + "\n" for each in readings)
+    lines = "".join(json.dumps([getattr(each, name) for name in SEALED_FIELDS[3]]) + "\n" for each in readings)
     assert ResultsInput.of(readings, 1).sha256 == hashlib.sha256(lines.encode()).hexdigest()
 
 

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
-from rdt.domain.display import listed, number, percent, plural, stated_percent
+from rdt.domain.display import listed, listed_as, number, percent, plural, stated_percent
+from rdt.domain.judging.findings import unexplained_removals
 from rdt.domain.kinds.registry import size_in_words
 from rdt.domain.measured import wording as values
 from rdt.domain.model import Stamp
 from rdt.domain.monitoring import FIELDS, in_words
+from rdt.domain.result_columns import having
 from rdt.domain.rules.v2 import otherwise
 from rdt.domain.rules.v2.case import Case
 from rdt.domain.rules.v3 import caveats, measured
@@ -56,8 +58,8 @@ def marked_in_a_file(case: Case, told: Circumstances) -> list[str]:
     corrected = {each.result for each in told.amendments}
     return [
         f"the failure of {each.label} is marked not relevant ({each.not_relevant})"
-        for each in case.own.readings
-        if each.not_relevant and each.label not in corrected
+        for each in having(case.own.readings, "not_relevant")
+        if each.label not in corrected
     ]
 
 
@@ -109,8 +111,8 @@ def _failures_set_aside(case: Case, _: Decision, told: Circumstances) -> str:
 
 
 def _unexplained_removal(case: Case, _: Decision, __: Circumstances) -> str:
-    removed = caveats.unexplained_removals(case.own)
-    named = listed([f"{each.label} ({each.describe()})" for each in removed])
+    removed = unexplained_removals(case.own)
+    named = listed_as(lambda each: f"{each.label} ({each.describe()})", removed)
     voided = " A unit that was voided must be entered again for that." if case.own.past.withdrawn else ""
     return (
         f"The accept is lost if what came off before the planned time would have failed: {named}. If the cause had "

@@ -9,9 +9,11 @@ from rdt.domain import modes
 from rdt.domain.display import listed, number, percent, plural
 from rdt.domain.judging import caveat_words
 from rdt.domain.judging.caveat_words import change_in_words, signed
+from rdt.domain.judging.findings import unexplained_removals
 from rdt.domain.judging.shape_check import contradictions
 from rdt.domain.judging.tallies import by_mode
 from rdt.domain.kinds.registry import kind_of
+from rdt.domain.result_columns import distinct, having
 from rdt.domain.rules.v1.timeline import timeline
 from rdt.domain.rules.v2.case import Case, Tested
 from rdt.domain.rules.v3 import caveats
@@ -107,14 +109,14 @@ def _departures(case: Case, decision: Decision, told: Circumstances) -> Iterator
     tested = max(own.campaign.units or 0, decision.units_on_record)
     if plan.units and kind_of(plan.kind).has_fixed_size and tested > plan.units:
         yield f"Departure from the plan: {plural(tested, 'unit')} went on test, where it has {plan.units}."
-    if "unexplained_removal" not in decision.caveats and (removed := caveats.unexplained_removals(own)):
+    if "unexplained_removal" not in decision.caveats and (removed := unexplained_removals(own)):
         yield (
             f"Departure from the plan: {plural(sum(each.units for each in removed), 'unit')} left the test "
             "unfailed before the planned time."
         )
-    if unrelated := [f"{r.label} ({r.unrelated_removal})" for r in own.readings if r.unrelated_removal]:
+    if unrelated := [f"{r.label} ({r.unrelated_removal})" for r in having(own.readings, "unrelated_removal")]:
         yield f"Taken off for a cause that had nothing to do with the unit's condition: {listed(unrelated)}."
-    if factors := [f"{r.label} ({number(r.af)})" for r in own.readings if r.af and r.af != plan.af]:
+    if factors := [f"{r.label} ({number(r.af or 0)})" for r in having(own.readings, "af") if r.af != plan.af]:
         yield (
             f"Departure from the plan: an acceleration factor other than its {number(plan.af)} "
             f"applies to {listed(factors)}, whose time is rescaled to the plan's."
@@ -164,7 +166,8 @@ def _history(case: Case, decision: Decision, told: Circumstances) -> Iterator[st
         if event.entry not in told.routine_changes:
             yield f"{event.summary} {signed(event)}."
     today = latest_day()
-    if ahead := list({each.label: 0 for each in case.own.readings if each.date and each.date[:10] > today}):
+    if days := {day for day in distinct(case.own.readings, "date") if day and day[:10] > today}:
+        ahead = list(dict.fromkeys(each.label for each in case.own.readings if each.date in days))
         yield f"Dated in the future when this was decided: {listed(ahead)}."
     named = {each.campaign.key for each in caveats.earlier_tries(case)} if "retest" in decision.caveats else set()
     for other in told.other_campaigns:

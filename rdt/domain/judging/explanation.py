@@ -17,10 +17,12 @@ from rdt.domain.display import (
     unit_as_typed,
 )
 from rdt.domain.failure_rates import in_fit, rate_in_words
+from rdt.domain.judging.findings import first_failure, leaves_a_time_in_doubt
 from rdt.domain.kinds.kind import time_in_words
 from rdt.domain.kinds.registry import kind_of, size_in_words
 from rdt.domain.measured import wording as values
 from rdt.domain.readings import Reading
+from rdt.domain.result_columns import distinct, failures_among
 from rdt.domain.rules.v2.case import Tested
 from rdt.domain.rules.v3 import measured
 from rdt.domain.rules.v3.counted import counted_test
@@ -50,7 +52,7 @@ def _what_happened(plan: PlanInput, decision: Decision, readings: Sequence[Readi
             span = f"{number(low)} to {duration(high, shown_in)}"
         parts.append(f"{plural(decision.units_on_record - decision.failures, 'unit')} ran {span} with no failure")
     if decision.failures and decision.total is None:
-        first = min((each for each in readings if each.is_failure), key=lambda each: each.good_until)
+        first = first_failure(readings)
         taken = "" if first.last_good is None else f" (taken at its last-good time, {number(first.last_good)})"
         when = " at" if decision.failures == 1 else ", the first at"
         parts.append(f"{plural(decision.failures, 'unit')} failed{when} {duration(first.time or 0, unit)}{taken}")
@@ -185,7 +187,7 @@ def _contributions(plan: PlanInput, decision: Decision, readings: Sequence[Readi
             + f"; without it the confidence would be {percent(decision.confidence_without_prior, required)}."
         )
     lines += filter(None, map(acceleration_in_words, basis.evidence))
-    if factors := sorted({reading.af or plan.schedule.af for reading in readings} - {1.0}):
+    if factors := sorted({af or plan.schedule.af for af in distinct(readings, "af")} - {1.0}):
         origin = (
             f", from {listed([each.describe() for each in plan.request.stresses])}" if plan.request.stresses else ""
         )
@@ -198,7 +200,7 @@ def _contributions(plan: PlanInput, decision: Decision, readings: Sequence[Readi
 
 def _how_failures_are_taken(test: Tested, decision: Decision) -> list[str]:
     campaign, lines = test.campaign, []
-    has_unplaced = any(each.is_failure and each.last_good is None for each in test.readings)
+    has_unplaced = any(each.last_good is None for each in failures_among(test.readings))
     if not has_unplaced or test.plan.basis.is_pass_fail:
         return []
     if campaign.inspected_every:
@@ -211,7 +213,7 @@ def _how_failures_are_taken(test: Tested, decision: Decision) -> list[str]:
         lines.append("Failures were found at inspections, so each is taken at its unit's last unfailed reading.")
     elif campaign.monitoring == "continuous":
         lines.append("The rig logs each failure as it happens, so failures are taken at the times logged.")
-    if test.placed.in_doubt() and decision.outcome == "accept":
+    if decision.outcome == "accept" and leaves_a_time_in_doubt(test):
         lines.append(
             "Where the record does not show when a failure happened, the accept and its figures take it as early as "
             "it can have come."

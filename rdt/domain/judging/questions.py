@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from rdt.domain.display import duration, listed, number, plural
 from rdt.domain.readings import Reading
+from rdt.domain.result_columns import failures_among
 from rdt.domain.rules.v2.case import Case, Tested
 from rdt.domain.verdicts import Decision, OpenPoint
 
@@ -12,7 +13,7 @@ _MOST_NAMED = 4
 
 def _failures(test: Tested, point: OpenPoint) -> list[Reading]:
     wanted = set(point.results)
-    return [each for each in test.readings if each.is_failure and each.number in wanted]
+    return [each for each in failures_among(test.readings) if each.number in wanted]
 
 
 def _named(test: Tested, point: OpenPoint) -> str:

@@ -1,12 +1,12 @@
 """A caution for a campaign whose failures do not fit the assumed shape. It changes no outcome."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
 
 from rdt.domain import text
 from rdt.domain.display import number, percent
 from rdt.domain.lives.model import LifeModel
 from rdt.domain.readings import Reading
+from rdt.domain.result_columns import failures_among
 
 _UNLIKELY = 0.025  # on each side
 
@@ -28,27 +28,33 @@ def _chances(model: LifeModel, af: float, readings: Sequence[Reading]) -> tuple[
     """
     import numpy as np
 
-    from rdt.stats.lifedata.sample import grouped
+    from rdt.domain.result_arrays import arrays_of, filled
+    from rdt.stats.lifedata.sample import Array, grouped
     from rdt.stats.lifedata.shape_test import chance_of_later
 
-    timed = [each for each in readings if each.time]
-    is_last = np.array(_are_last(timed), dtype=bool)
-    figures = ((r.af or af, r.units, r.is_failure, r.time, -1 if r.last_good is None else r.last_good) for r in timed)
-    factor, units, failed, logged, seen = np.fromiter(chain.from_iterable(figures), float).reshape(-1, 5).T
-    is_failure, latest = failed > 0, logged * factor
-    earliest = np.where(seen >= 0, seen * factor, np.where(is_failure & (logged == logged.max()), 0.0, latest))
+    results = arrays_of(readings)
+    is_timed = results.time > 0
+    is_failure, is_last = results.is_failure & is_timed, is_timed
+    if model.family.repairable:
+        is_last = is_timed & np.array(_are_last(readings))
+    factor, units = filled(results.af, af), results.units.astype(float)
+    is_at_the_end = results.time == results.time[is_timed].max()
+
+    def chance(logged: Array, shape: float) -> float | None:
+        on_test, failures = (grouped(logged[rows] * factor[rows], units[rows]) for rows in (is_last, is_failure))
+        return chance_of_later(on_test, failures, shape)
+
+    earliest = results.good_until()
     # The last failure of a test in which all failed was not found at an inspection of survivors.
-    earliest = np.where((seen < 0) & is_failure.all() & (units[logged == logged.max()].sum() == 1), latest, earliest)
-    early, late = (
-        chance_of_later(grouped(times[is_last], units[is_last]), grouped(times[is_failure], units[is_failure]), shape)
-        for times, shape in zip((latest, earliest), model.shapes, strict=True)
-    )
+    if not (is_failure[is_timed].all() and units[is_at_the_end].sum() == 1):
+        earliest[is_failure & is_at_the_end & np.isnan(results.last_good)] = 0.0
+    early, late = chance(results.time, model.shapes[0]), chance(earliest, model.shapes[1])
     return None if early is None else 1 - early, late
 
 
 def contradictions(model: LifeModel, af: float, readings: Sequence[Reading]) -> Iterator[str]:
     """A sentence, if the failures came too early or too late for every shape that the model allows."""
-    if not model.family.is_weibull or not any(each.is_failure and each.time for each in readings):
+    if not model.family.is_weibull or not any(each.time for each in failures_among(readings)):
         return
     for chance, shape, when, which in zip(
         _chances(model, af, readings), model.shapes, ("early", "late"), ("lower", "higher"), strict=True

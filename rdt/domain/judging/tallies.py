@@ -3,6 +3,7 @@
 from collections import Counter
 
 from rdt.domain import modes, text
+from rdt.domain.result_columns import failures_among, having
 from rdt.domain.rules.v2.case import Tested
 from rdt.domain.rules.v3 import measured
 from rdt.domain.rules.v3.outcome import is_measured
@@ -12,10 +13,11 @@ from rdt.domain.verdict_records import LotCount, ModeCount
 def by_mode(test: Tested) -> list[ModeCount]:
     """The commonest first. There are none unless a failure has a mode, or the requirement names its own."""
     wanted, names, failures = test.plan.basis.goal.modes, dict[str, str | None](), Counter[str]()
-    for each in test.readings:
-        if each.is_failure:
-            names.setdefault(lookup := text.lookup(each.mode or ""), each.mode)
-            failures[lookup] += each.units
+    if not wanted and not any(having(test.readings, "mode")):
+        return []
+    for each in failures_among(test.readings):
+        names.setdefault(lookup := text.lookup(each.mode or ""), each.mode)
+        failures[lookup] += each.units
     if not wanted and not any(names):
         return []
     return [
@@ -26,7 +28,7 @@ def by_mode(test: Tested) -> list[ModeCount]:
 
 def by_lot(test: Tested) -> list[LotCount]:
     """In the order in which the lots were entered. Only the failures that the requirement counts are counted."""
-    if not any(each.lot for each in test.readings):
+    if not any(having(test.readings, "lot")):
         return []
     wanted, readings = test.plan.basis.goal.modes, (measured.as_trials(test) if is_measured(test) else test).readings
     lot_of = {each.serial: each.lot for each in readings if each.serial and each.lot}

@@ -1,6 +1,6 @@
 """Recording a reject as soon as a campaign's own results give one. It stands until a failure is corrected or voided."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -46,7 +46,7 @@ def _failed_only_after_the_test(state: CampaignState, design: PlanDesign) -> boo
     return early <= design.allowed_failures and past >= (design.units or 0)
 
 
-def _reject(state: CampaignState, plan: PlanRow, everything: Callable[[], list[Reading]]) -> Decision | None:
+def _reject(state: CampaignState, plan: PlanRow, everything: Callable[[], Sequence[Reading]]) -> Decision | None:
     """The reject that the results give, if any. A large campaign is read whole only if it must be."""
     design, tally = design_of(plan), state.tally()
     allowed = 0 if not kind_of(design.kind).has_fixed_size or design.prior_only else design.allowed_failures
@@ -104,7 +104,7 @@ def update_rejections(
 ) -> list[str]:
     """Record each reject that the results now give or no longer give, and return a caution for each."""
     cautions = []
-    standing, everything = state.rejected_on(), cache(state.readings)
+    standing, everything = state.rejected_on(), cache(state.to_judge)
     for plan in state.plans:
         stands = plan["requirement"] in standing
         if stands and not (failure_amended or (monitoring_stated and rests_on_a_guess(state, plan))):

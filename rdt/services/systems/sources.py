@@ -64,7 +64,7 @@ class CampaignSource:
         if self.row["revision"] == 1 and not any(each.af for each in self.readings):
             return self.tests
         cases = [
-            Case(test, start=start_of(self.state, plan))
+            Case(test, start=start_of(self.state, plan, test.readings))
             for test, plan in zip(self.tests, self.state.plans, strict=True)
         ]
         return [(otherwise.as_started(case) or case).own for case in cases]

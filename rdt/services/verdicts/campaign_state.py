@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from rdt.db import campaigns as store
 from rdt.db import evidence as evidence_store
-from rdt.db import results, revisions
+from rdt.db import result_columns, results, revisions
 from rdt.db.results import Tally
 from rdt.db.rows import CampaignRow, EvidenceRow, PlanRow
 from rdt.db.tables import campaigns
@@ -19,6 +19,9 @@ from rdt.domain.rules import campaigns as rules
 from rdt.domain.rules.v2.case import Case, Tested
 from rdt.domain.verdicts import CampaignInput, Decision, PlanInput
 from rdt.services.storage.conversions import design_of, terms_for
+
+BY_COLUMNS_ABOVE = 20_000
+"""The results of a life test with more rows than this are held column by column."""
 
 
 def plan_input(plan: PlanRow) -> PlanInput:
@@ -73,6 +76,12 @@ class CampaignState:
     def readings(self) -> list[Reading]:
         """The results that a rule takes."""
         return readings_for(self.connection, self.key, self.family, results.last_entry(self.connection, self.key))
+
+    def to_judge(self) -> Sequence[Reading]:
+        """The same, but column by column where that is the quicker way to a verdict."""
+        if self.family.wears_out and results.has_more_rows(self.connection, self.key, BY_COLUMNS_ABOVE):
+            return result_columns.read(self.connection, self.key)
+        return self.readings()
 
     def plan_for(self, requirement: str) -> PlanRow:
         """The plan that it runs for one of its requirements."""

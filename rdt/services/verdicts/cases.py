@@ -41,7 +41,7 @@ def case_for(state: CampaignState, plan: PlanRow, readings: Sequence[Reading]) -
     return Case(
         own,
         sisters_of(state, plan),
-        start_of(state, plan),
+        start_of(state, plan, readings),
         evidence_on_record(state, plan, own.plan.basis.evidence),
     )
 

@@ -56,8 +56,10 @@ def _other_campaigns(state: CampaignState, requirement: str) -> Iterator[OtherCa
     started = revisions.find(connection, campaigns, state.key, 1)["entry"]
     product, own = product_of(connection, state.row), revisions.find(connection, requirements, requirement)
     for row in campaign_store.rivals(connection, state.row["product"], requirement):
+        if row["key"] == state.key:
+            continue
         tally = results.tally(connection, row["key"])
-        if row["key"] != state.key and (tally.units or row["entry"] < started):
+        if tally.units or row["entry"] < started:
             standing = {
                 name: entry
                 for name, entry in campaign_store.standing(connection, row["key"]).items()

@@ -45,7 +45,7 @@ def outlook_of(state: CampaignState, plan: PlanRow) -> Outlook:
     if row := current_verdict(state, plan):
         decision = json.loads(row["decision"])
     else:
-        decision = dict(judged_in_full(state, plan, state.readings()))
+        decision = dict(judged_in_full(state, plan, state.to_judge()))
     return Outlook(
         outcome=decision["outcome"],
         asks=decision["decided_by"] == "needs_information",

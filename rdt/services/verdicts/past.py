@@ -165,7 +165,7 @@ def _carried_on_after(state: CampaignState, plan: PlanRow, rows: Sequence[Campai
     return f"V-{before.id}" if before and before.outcome != "accept" else None
 
 
-def start_of(state: CampaignState, plan: PlanRow) -> Start:
+def start_of(state: CampaignState, plan: PlanRow, readings: Sequence[Reading]) -> Start:
     """What was in force when the campaign started on a plan's requirement."""
     connection, key, rows = state.connection, state.key, _revisions(state)
     first, is_added_later, since = plan, False, rows[0]["entry"]
@@ -191,7 +191,7 @@ def start_of(state: CampaignState, plan: PlanRow) -> Start:
     )
     if connection.execute(offered).scalar_one() > 1:
         plan_day = max(plan_day, rows[0]["recorded_at"][:10])
-    days = [results.first_day_before(connection, key, plan_day), rows[-1]["started_on"]]
+    days = [results.first_day_before(connection, key, plan_day, readings), rows[-1]["started_on"]]
     days += [
         old["started_on"]
         for old, new in pairwise(rows)
