@@ -12,7 +12,19 @@ from itertools import pairwise, repeat
 from operator import itemgetter
 from typing import Any, cast
 
-from sqlalchemy import ColumnElement, Connection, ScalarSelect, Select, and_, bindparam, case, false, func, or_, select
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    ScalarSelect,
+    Select,
+    and_,
+    bindparam,
+    case,
+    false,
+    func,
+    or_,
+    select,
+)
 
 from rdt.db import restores
 from rdt.db.files import MARKS, marks_of
@@ -39,7 +51,8 @@ _ROWS = select(func.count()).where(results.c.campaign == bindparam("campaign"))
 _ROWS_AND_NUMBERS = select(_ROWS.scalar_subquery(), _LAST_NUMBER.scalar_subquery())
 
 
-def _in_force(through_entry: int | None = None) -> ColumnElement[bool]:
+def is_in_force(through_entry: int | None = None) -> ColumnElement[bool]:
+    """Whether a row is its result's latest and no void, now or after a ledger entry."""
     newer = select(_LATER.c.id).where(
         _LATER.c.campaign == results.c.campaign, _LATER.c.number == results.c.number, _LATER.c.id > results.c.id
     )
@@ -61,7 +74,7 @@ def _is_untouched(connection: Connection, campaign: str) -> bool:
 def are_in_force(connection: Connection, campaign: str) -> ColumnElement[bool]:
     """A campaign's rows in force, with no search for later ones where there are none."""
     own = results.c.campaign == campaign
-    return own if _is_untouched(connection, campaign) else and_(own, _in_force())
+    return own if _is_untouched(connection, campaign) else and_(own, is_in_force())
 
 
 def reading_of(row: Row) -> Reading:
@@ -71,7 +84,7 @@ def reading_of(row: Row) -> Reading:
 
 def readings(connection: Connection, campaign: str, through_entry: int | None = None) -> list[Reading]:
     """The results in force, now or after a ledger entry, by number."""
-    query = select(*_READING).where(results.c.campaign == campaign, _in_force(through_entry))
+    query = select(*_READING).where(results.c.campaign == campaign, is_in_force(through_entry))
     found: list[Reading] = []
     shared: dict[str | None, str | None] = {}
     for rows in connection.execute(query.order_by(results.c.number)).partitions(5000):
@@ -100,7 +113,7 @@ def checkpoints(connection: Connection, campaign: str, current: Sequence[Reading
 
 def by_serial(connection: Connection, campaign: str, lookups: Collection[str]) -> dict[str, list[Reading]]:
     """The results in force that have these serials, given in lookup form."""
-    query = select(results.c.serial_lookup, *_READING).where(results.c.campaign == campaign, _in_force())
+    query = select(results.c.serial_lookup, *_READING).where(results.c.campaign == campaign, is_in_force())
     found: dict[str, list[Reading]] = {}
     for some in in_lots(lookups):
         for row in connection.execute(query.where(results.c.serial_lookup.in_(some)).order_by(results.c.number)):
@@ -112,7 +125,7 @@ def dates(connection: Connection, campaign: str, through_entry: int | None = Non
     """The first and the last date among the results in force, and the readings that those carry on."""
     own = results.c.campaign == campaign, results.c.entry <= (through_entry or 2**62)
     span = select(func.min(results.c.date), func.max(results.c.date))
-    first, last = connection.execute(span.where(*own, _in_force(through_entry))).one()
+    first, last = connection.execute(span.where(*own, is_in_force(through_entry))).one()
     amended = select(results.c.number).where(*own, results.c.change.in_(("corrected", "voided")))
     earliest = connection.scalar(select(func.min(results.c.date)).where(*own, results.c.number.not_in(amended)))
     return min(filter(None, (first, earliest)), default=None), last
@@ -167,7 +180,7 @@ def imported_without_serials(connection: Connection, campaign: str) -> dict[tupl
         results.c.value,
     )
     query = select(func.count(), *alike).join_from(results, files, files.c.id == results.c.file)
-    query = query.where(results.c.campaign == campaign, results.c.serial.is_(None), _in_force()).group_by(*alike)
+    query = query.where(results.c.campaign == campaign, results.c.serial.is_(None), is_in_force()).group_by(*alike)
     found: dict[tuple[int, str], Counter[tuple[Any, ...]]] = {}
     for count, number, name, *row in connection.execute(query):
         found.setdefault((number, name), Counter())[tuple(row)] = count
@@ -209,7 +222,7 @@ def rows(
     numbers: tuple[int, int] | None = None,
 ) -> list[ResultRow]:
     """Whole rows with their stamps, by number and then by age."""
-    where = [_in_force()] if in_force else []
+    where = [is_in_force()] if in_force else []
     if numbers is not None:
         where.append(results.c.number.between(*numbers))
     if serial is not None:
@@ -220,20 +233,12 @@ def rows(
     return _rows(connection, campaign, *where)
 
 
-def rows_as_of(
-    connection: Connection, campaign: str, numbers: tuple[int, int], entry: int, *, in_force: bool
-) -> list[ResultRow]:
-    """Those with numbers in a range, as they stood after a ledger entry."""
-    is_wanted = _in_force(entry) if in_force else results.c.entry + 0 <= entry
-    return _rows(connection, campaign, results.c.number.between(*numbers), is_wanted)
-
-
 def last_of_page(connection: Connection, campaign: str, first: int, size: int | None, *, in_force: bool) -> int:
     """The number at which so many results, from the number `first` on, end."""
     where = (
         results.c.campaign == campaign,
         results.c.number >= first,
-        _in_force() if in_force else results.c.change == "added",
+        is_in_force() if in_force else results.c.change == "added",
     )
     query = select(results.c.number).where(*where).order_by(results.c.number)
     return (size and connection.scalar(query.offset(size - 1).limit(1))) or last_number(connection, campaign)
@@ -314,7 +319,7 @@ def _tally(*, in_force: bool) -> "Select[*tuple[Any, ...]]":
     parts = (_IS_FAILURE, results.c.serial.is_(None), results.c.af.is_(None), results.c.time.is_(None))
     sums = func.count(results.c.serial_lookup.distinct()), *(func.sum(case((part, count))) for part in parts)
     query = select(func.count(), func.max(results.c.number), *sums).where(results.c.campaign == bindparam("campaign"))
-    return query.where(_in_force()) if in_force else query
+    return query.where(is_in_force()) if in_force else query
 
 
 def tally(connection: Connection, campaign: str) -> Tally:
@@ -335,7 +340,7 @@ def entries_without_serials(connection: Connection, campaign: str) -> int:
         and_(first.c.campaign == campaign, first.c.number == results.c.number, first.c.change == "added"),
     )
     return connection.execute(
-        query.where(results.c.campaign == campaign, results.c.serial.is_(None), _in_force())
+        query.where(results.c.campaign == campaign, results.c.serial.is_(None), is_in_force())
     ).scalar_one()
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from operator import itemgetter
 
 from rdt.stats.beta import Beta
@@ -107,12 +108,14 @@ class Demonstration:
 
     def time_to_extend(self, times: Times, exposure: float) -> float:
         """The least t at which these units hold `exposure`, once all have reached t."""
-        waiting = sorted(times)
-        extended = sum(count for _, count in waiting)
+        waiting = times.longest_first() if isinstance(times, ManyTimes) else sorted(times, reverse=True)
+        extended = sum(map(itemgetter(1), waiting))
         # A unit that is already past t keeps its own time and is not extended.
-        while len(waiting) > 1 and self.exposure(waiting[-1][0]) * extended > exposure:
-            time, count = waiting.pop()
-            exposure -= count * self.exposure(time)
+        for time, count in islice(waiting, max(len(waiting) - 1, 0)):
+            own = self.exposure(time)
+            if own * extended <= exposure:
+                break
+            exposure -= count * own
             extended -= count
         return self.time_at(exposure / extended)
 

@@ -23,6 +23,16 @@ class ManyTimes:
             some = slice(start, start + _AT_ONCE)
             yield from zip(self.times[some].tolist(), self.counts[some].tolist(), strict=True)
 
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def longest_first(self) -> "ManyTimes":
+        """The same pairs, in falling order."""
+        import numpy as np
+
+        order = np.lexsort((self.counts, self.times))[::-1]
+        return ManyTimes(self.times[order], self.counts[order])
+
     def longest(self) -> float:
         """The longest time, or 0."""
         return float(self.times.max(initial=0.0))

@@ -33,8 +33,12 @@ def leaves_a_time_in_doubt(test: Tested) -> bool:
 def unexplained_removals(test: Tested) -> list[Reading]:
     """The units that came off unfailed before their time, for no unrelated cause."""
     if suits_columns(test):
+        from rdt.domain.result_arrays import arrays_of
         from rdt.domain.rules.by_columns.placing import short_of_the_time
 
         assert isinstance(test.readings, ResultColumns)
-        test = replace(test, readings=list(test.readings.at(short_of_the_time(test).nonzero()[0].tolist())))
+        may_be = short_of_the_time(test)
+        if not test.campaign.closed:
+            may_be &= arrays_of(test.readings).is_survivor
+        test = replace(test, readings=list(test.readings.at(may_be.nonzero()[0].tolist())))
     return caveats.unexplained_removals(test)

@@ -1,6 +1,7 @@
 """The questions that a verdict asks, each with the ways to answer it."""
 
 from collections.abc import Callable
+from itertools import islice
 
 from rdt.domain.display import duration, listed, number, plural
 from rdt.domain.readings import Reading
@@ -13,7 +14,7 @@ _MOST_NAMED = 4
 
 def _failures(test: Tested, point: OpenPoint) -> list[Reading]:
     wanted = set(point.results)
-    return [each for each in failures_among(test.readings) if each.number in wanted]
+    return list(islice((each for each in failures_among(test.readings) if each.number in wanted), len(wanted)))
 
 
 def _named(test: Tested, point: OpenPoint) -> str:

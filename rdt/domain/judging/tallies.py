@@ -1,9 +1,10 @@
 """A verdict's failures by mode and by lot."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from rdt.domain import modes, text
-from rdt.domain.result_columns import failures_among, having
+from rdt.domain.result_columns import failures_among, having, values_of
 from rdt.domain.rules.v2.case import Tested
 from rdt.domain.rules.v3 import measured
 from rdt.domain.rules.v3.outcome import is_measured
@@ -31,14 +32,18 @@ def by_lot(test: Tested) -> list[LotCount]:
     if not any(having(test.readings, "lot")):
         return []
     wanted, readings = test.plan.basis.goal.modes, (measured.as_trials(test) if is_measured(test) else test).readings
-    lot_of = {each.serial: each.lot for each in readings if each.serial and each.lot}
-    names, units, failures, seen = dict[str, str | None](), Counter[str](), Counter[str](), set[str | None]()
-    for each in readings:
-        lot = each.lot or lot_of.get(each.serial or "")
+    lots: Iterable[str | None] = values_of(readings, "lot")
+    counts, lot_of = values_of(readings, "units"), dict[str | None, str]()
+    if test.plan.basis.life_model.family.repairable:  # a unit has several results, of which some may name its lot
+        lot_of = {each.serial: each.lot for each in readings if each.serial and each.lot}
+        first = {each.serial: place for place, each in reversed(list(enumerate(readings)))}
+        lots = [each.lot or lot_of.get(each.serial) for each in readings]
+        counts = [r.units if not r.serial or first[r.serial] == place else 0 for place, r in enumerate(readings)]
+    names, units, failures = dict[str, str | None](), Counter[str](), Counter[str]()
+    for (lot, count), results in Counter(zip(lots, counts, strict=True)).items():
         names.setdefault(lookup := text.lookup(lot or ""), lot)
-        if not each.serial or each.serial not in seen:
-            units[lookup] += each.units
-        if each.is_failure and modes.counts(each.mode, wanted):
-            failures[lookup] += each.units
-        seen.add(each.serial)
+        units[lookup] += count * results
+    for each in failures_among(readings):
+        if modes.counts(each.mode, wanted):
+            failures[text.lookup(each.lot or lot_of.get(each.serial) or "")] += each.units
     return [LotCount(lot=lot, units=units[lookup], failures=failures[lookup]) for lookup, lot in names.items()]

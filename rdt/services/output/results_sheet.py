@@ -2,24 +2,19 @@
 
 import json
 import os
-import pickle
-import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
-from functools import lru_cache
-from itertools import islice
-from typing import IO, Any
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import repeat
+from operator import is_
+from typing import Any
 
-from rdt.domain.display import plural
 from rdt.domain.file_reading import Written
 from rdt.domain.numbers import Number
-from rdt.errors import RefusedError
-from rdt.files.export import Sheet, kind_of, write_sheet
+from rdt.domain.readings import Block
 from rdt.files.workbook_rows import Cell
+from rdt.services.output.lists import Columns, write_list
 from rdt.services.results.listing import result_rows
 from rdt.services.storage.database import Database
-
-_BATCH = 2000
 
 
 def cells_of(
@@ -50,43 +45,34 @@ def cells_of(
     return {**own, **labels, **kept, "recorded at": result["recorded_at"], "recorded by": result["recorded_by"]}
 
 
-def _set_down(rows: Iterator[Mapping[str, Cell]], spool: IO[bytes]) -> tuple[list[str], int]:
-    """The headings, and the number of rows."""
-    headings: dict[str, None] = {}
-    count = 0
-    while batch := list(islice(rows, _BATCH)):
-        for names in dict.fromkeys(map(tuple, batch)):
-            headings |= dict.fromkeys(names)
-        pickle.dump(batch, spool)
-        count += len(batch)
-    spool.seek(0)
-    return list(headings), count
+def _kinds_of_row(batch: Block, kept: Sequence[Mapping[str, str]]) -> Iterable[list[int]]:
+    """The places of the rows that have the same headings."""
+    is_filled = (map(bool, batch[name]) for name in ("mode", "lot"))
+    places = defaultdict(list)
+    for place, kind in enumerate(
+        zip(map(is_, batch["value"], repeat(None)), *is_filled, map(tuple, kept), strict=False)
+    ):
+        places[kind].append(place)
+    return places.values()
 
 
-def _taken_up(spool: IO[bytes], headings: Sequence[str], last: Sequence[Cell]) -> Iterator[list[Cell]]:
-    with suppress(EOFError):
-        while True:
-            yield from ([*map(row.get, headings), *last] for row in pickle.load(spool))
-
-
-def write_rows(rows: Iterable[Mapping[str, Cell]], scope: Sequence[str], output: str | os.PathLike[str]) -> Written:
-    """Write rows that are given by heading. Each has the `scope` in its last cell, which outlasts a sort or a filter.
-
-    The headings are known only after the last row, so the rows wait in a temporary file.
-    """
-    kind_of(output, ("csv", "xlsx"))
-    try:
-        with tempfile.TemporaryFile() as spool:
-            headings, count = _set_down(iter(rows), spool)
-            limit = [" ".join(scope)] if scope else []
-            if count:
-                sheet = Sheet("List", [*headings, *(["scope"] if scope else [])], _taken_up(spool, headings, limit))
-            else:
-                sheet = Sheet("List", ["nothing on record", *limit], [])
-            write_sheet(output, sheet, replace=True)
-    except OSError as error:
-        raise RefusedError(f"A temporary file cannot be written: {error.strerror}. Free some space.") from None
-    return Written(path=os.fspath(output), summary=plural(count, "row"))
+def _columns_of(batch: Block, unit: str | None, *, is_history: bool) -> Columns:
+    """The cells of some results. `cells_of` is given whole columns, once for each kind of row."""
+    parsed = {each: json.loads(each or "{}") for each in set(batch["other_columns"])}
+    kept = list(map(parsed.__getitem__, batch["other_columns"]))
+    found: dict[str, list[Cell]] = {}
+    for places in _kinds_of_row(batch, kept):
+        first = places[0]
+        absent = {name: None for name in ("value", "mode", "lot") if batch[name][first] in (None, "")}
+        others: Any = {name: [each.get(name) for each in kept] for name in kept[first]}
+        columns: Any = cells_of({**batch, **absent}, unit, others, is_history=is_history)
+        if len(places) == len(kept):
+            return dict(columns)
+        for heading, column in columns.items():
+            cells = found.setdefault(heading, [None] * len(kept))
+            for place in places:
+                cells[place] = column[place]
+    return found
 
 
 def export_results(
@@ -106,6 +92,4 @@ def export_results(
     '1 row'
     """
     found = result_rows(db, campaign, history=history, after=after, limit=limit)
-    parsed = lru_cache(maxsize=_BATCH)(json.loads)
-    rows = (cells_of(row, found.unit, parsed(row["other_columns"] or "{}"), is_history=history) for row in found)
-    return write_rows(rows, db.scope, output)
+    return write_list((_columns_of(each, found.unit, is_history=history) for each in found.batches()), db.scope, output)

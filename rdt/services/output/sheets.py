@@ -15,7 +15,8 @@ from rdt.domain.records import Plan, Product, Requirement, Result
 from rdt.domain.units import split
 from rdt.files.export import Sheet, write_sheet
 from rdt.files.workbook_rows import Cell
-from rdt.services.output.results_sheet import cells_of, write_rows
+from rdt.services.output.lists import as_columns, write_list
+from rdt.services.output.results_sheet import cells_of
 from rdt.services.planning.plans import get_plan
 from rdt.services.storage.database import Database
 
@@ -108,7 +109,9 @@ def export_list(listing: Listing[Any], output: str | os.PathLike[str]) -> Writte
     """
     results = [each for each in listing.items if isinstance(each, Result)]
     is_history = len({each.number for each in results}) < len(results)
-    written = write_rows((_row(each, is_history=is_history) for each in listing.items), listing.scope(), output)
+    written = write_list(
+        as_columns([_row(each, is_history=is_history) for each in listing.items]), listing.scope(), output
+    )
     return written.model_copy(update={"warnings": listing.warnings})
 
 

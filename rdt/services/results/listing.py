@@ -3,12 +3,14 @@
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import cast
 
-from rdt.db import past, results
+from rdt.db import past, result_columns, results
 from rdt.db.rows import ResultRow
 from rdt.domain import numbers
 from rdt.domain.model import Listing
 from rdt.domain.numbers import Number
+from rdt.domain.readings import Block
 from rdt.domain.records import Result
 from rdt.services.results.entering import select_rows
 from rdt.services.storage.database import Database, reading
@@ -28,12 +30,22 @@ class ResultRows:
     entry: int
     with_history: bool
 
-    def __iter__(self) -> Iterator[ResultRow]:
+    def batches(self) -> Iterator[Block]:
+        """Some thousands of rows at a time, column by column."""
         for first in self.numbers[::_BATCH]:
             span = first, min(first + _BATCH, self.numbers.stop) - 1
             with reading(self.db) as connection:
-                rows = results.rows_as_of(connection, self.campaign, span, self.entry, in_force=not self.with_history)
-            yield from rows
+                batch = result_columns.as_of(
+                    connection, self.campaign, span, self.entry, in_force=not self.with_history
+                )
+            if batch:
+                yield batch | {"campaign": [self.campaign] * len(batch["number"])}
+
+    def __iter__(self) -> Iterator[ResultRow]:
+        for batch in self.batches():
+            yield from (
+                cast(ResultRow, dict(zip(batch, row, strict=True))) for row in zip(*batch.values(), strict=True)
+            )
 
 
 def result_rows(

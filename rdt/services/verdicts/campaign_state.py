@@ -80,7 +80,7 @@ class CampaignState:
     def to_judge(self) -> Sequence[Reading]:
         """The same, but column by column where that is the quicker way to a verdict."""
         if self.family.wears_out and results.has_more_rows(self.connection, self.key, BY_COLUMNS_ABOVE):
-            return result_columns.read(self.connection, self.key)
+            return result_columns.to_judge(self.connection, self.key)
         return self.readings()
 
     def plan_for(self, requirement: str) -> PlanRow:

@@ -74,7 +74,7 @@ class LifeTest(_Test):
         if self.awaited:
             extended = ManyTimes(np.append(extended.times, 0.0), np.append(extended.counts, self.awaited))
         time = math.inf
-        if extended.times.size:
+        if extended:
             time = self.shapes.most(lambda t: t.time_to_extend(extended, self.required(t) - t.total_exposure(rest)))
             if self.awaited or self.running_short:
                 time = max(time, self.time)
