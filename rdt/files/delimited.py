@@ -23,15 +23,16 @@ _LONGEST_LINE = 1_000_000
 _BY_NAME = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "bar": "|", "space": SPACES}
 
 
-def _lines(text: str) -> Iterator[str]:
-    def pieces() -> Iterator[io.StringIO]:
-        start = 0
-        while start < len(text):
-            end = match.end() if (match := _BREAK.search(text, start + _PIECE)) else len(text)
-            yield io.StringIO(text[start:end], newline="")
-            start = end
+def _pieces(text: str, size: int, start: int = 0) -> Iterator[str]:
+    """Whole lines, about so many characters at a time."""
+    while start < len(text):
+        end = match.end() if (match := _BREAK.search(text, start + size - 1)) else len(text)
+        yield text[start:end]
+        start = end
 
-    return chain.from_iterable(pieces())
+
+def _lines(text: str, start: int = 0) -> Iterator[str]:
+    return chain.from_iterable(io.StringIO(piece, newline="") for piece in _pieces(text, _PIECE, start))
 
 
 def _spaced(line: str, gaps: re.Pattern[str]) -> list[str]:
@@ -41,11 +42,15 @@ def _spaced(line: str, gaps: re.Pattern[str]) -> list[str]:
     return [cell.replace("\0", " ") for cell in gaps.split(joined)]
 
 
-def _even_rows(lines: list[str], delimiter: str) -> EvenRows | None:
-    """The cells of these lines, if none is quoted and every line has as many."""
-    text, width = "".join(lines).replace("\r\n", "\n"), lines[0].count(delimiter) + 1
-    cells = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)[:-1]
-    if '"' in text or len(cells) != len(lines) * (width + 1) or cells[width :: width + 1].count("\n") != len(lines):
+def _even_rows(lines: str, delimiter: str) -> EvenRows | None:
+    """The cells of these lines, if none is quoted, and every line has as many and is ended."""
+    text = lines.replace("\r\n", "\n") if "\r" in lines else lines
+    if '"' in text or "\r" in text or not text.endswith("\n"):
+        return None
+    rows, width = text.count("\n"), text.count(delimiter, 0, text.index("\n")) + 1
+    cells = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
+    cells.pop()
+    if len(cells) != rows * (width + 1) or cells[width :: width + 1].count("\n") != rows:
         return None
     return EvenRows([cells[place :: width + 1] for place in range(width)])
 
@@ -57,13 +62,13 @@ def _split(name: str, text: str, delimiter: str, joined: list[str], whole: bool)
             yield range(first, first + len(rows)), rows
             first += len(rows)
         return
-    while whole and (ahead := list(islice(lines, CHUNK))):
-        if not (even := _even_rows(ahead, delimiter)):
-            lines = chain(ahead, lines)
+    done = 0
+    for piece in _pieces(text, sum(map(len, islice(lines, CHUNK)))) if whole else ():
+        if not (even := _even_rows(piece, delimiter)):
             break
-        yield range(first, first + len(ahead)), even
-        first += len(ahead)
-    reader, start = csv.reader(lines, delimiter=delimiter, strict=whole, skipinitialspace=True), first
+        yield range(first, first + len(even.columns[0])), even
+        first, done = first + len(even.columns[0]), done + len(piece)
+    reader, start = csv.reader(_lines(text, done), delimiter=delimiter, strict=whole, skipinitialspace=True), first
     try:
         while rows := list(islice(reader, CHUNK if whole else 200)):
             if start + reader.line_num - first == len(rows):
@@ -113,7 +118,7 @@ def _refuse_endless_lines(name: str, text: str) -> None:
 def grids(name: str, text: str, encoding: str, delimiter: str | None = None) -> list[Grid]:
     """The ways to split the text, the likeliest first; or the one that the user states."""
     _refuse_endless_lines(name, text)
-    refuse_too_many_rows(name, max(text.count("\n"), text.count("\r")))
+    refuse_too_many_rows(name, max((text.count(end) for end in "\n\r" if end in text), default=0))
     if text.lstrip()[:1] in ("<", "{", "[") and re.match(r'\s*(<[!?a-zA-Z]|[{\[]\s*["{\[])', text):
         raise RefusedError(f"{name} is HTML, XML or JSON, and no table that rdt can read. Save it as CSV or xlsx.")
     delimiters = [each for each in _NAMES if each in (",", ALIGNED, SPACES) or each in text[:_PIECE]]

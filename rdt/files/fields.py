@@ -67,7 +67,7 @@ def read_fates(columns: Columns, layout: Layout, fields: Fields) -> list[Any]:
         return ["survived" if end is None else "failed" for end in fields["time"]]
     fates = {each.code: each.means for each in layout.codes}
     found: list[str | None] = list(map(fates.get, column))
-    for line, cell in zip(table.lines, column, strict=True) if None in found else ():
+    for line, cell in zip(table.lines, column, strict=True) if not all(found) else ():
         if cell not in fates:
             mend = "Write failed, survived or running, or give it as a --failed-code or a --survived-code."
             table.refuse(line, f"status {cell!r} is not known. {mend}")
@@ -83,7 +83,8 @@ def reconcile(columns: Columns, fields: Fields, *, needs_time: bool) -> None:
     """Turn intervals into last-good times, and check the rows whose cells must agree with each other."""
     table, fates = columns.table, fields["status"]
     rows, doubtful = range(len(fates)), set[int]()
-    if "last_good" in fields or not MEANINGS.keys().isdisjoint(fates):
+    kinds = set(fates)
+    if "last_good" in fields or not kinds.isdisjoint(MEANINGS):
         starts, ends = (fields.setdefault(name, [None] * len(fates)) for name in ("last_good", "time"))
         for row in rows:
             try:
@@ -95,9 +96,9 @@ def reconcile(columns: Columns, fields: Fields, *, needs_time: bool) -> None:
             if starts[row] is not None and (ends[row] is None or starts[row] > ends[row]):
                 doubtful.add(row)
     serials = fields.get("serial", repeat(None))
-    if needs_time and None in fields["time"]:
+    if needs_time and not all(fields["time"]):
         doubtful.update(row for row in rows if fields["time"][row] is None)
-    if "running" in fates:
+    if "running" in kinds:
         doubtful.update(
             row for row, fate, serial in zip(rows, fates, serials, strict=False) if fate == "running" and not serial
         )

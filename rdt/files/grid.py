@@ -1,5 +1,6 @@
 """Rows of cells as a file gives them, and columns of cells as they are held."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, count
@@ -9,6 +10,7 @@ from rdt.errors import RefusedError
 MOST_ROWS = 10_000_000
 MOST_COLUMNS = 1000
 CHUNK = 2000
+_FEW_CODES = 3
 
 
 @dataclass(frozen=True)
@@ -85,9 +87,27 @@ class Column:
         return not any(pack.strip("\0") for pack in self.packs)
 
     @property
+    def has_a_blank(self) -> bool:
+        """Whether any cell is empty."""
+        return any("\0\0" in f"\0{pack}\0" for pack in self.packs)
+
+    @property
     def numbers_the_rows(self) -> bool:
         """Whether its cells are 1, 2, 3 and so on."""
         return all(map(str.__eq__, self, map(str, count(1))))
+
+    def tally(self) -> Counter[str]:
+        """How often each cell comes. Where a few codes fill the column, they are counted without unpacking it."""
+        found = Counter[str]()
+        for pack in self.packs:
+            if 0 < len(found) <= _FEW_CODES:
+                each_in_nuls = "\0" + pack.replace("\0", "\0\0") + "\0"
+                counts = {code: each_in_nuls.count(f"\0{code}\0") for code in found if code}
+                if sum(counts.values()) == 1 + pack.count("\0"):
+                    found.update(counts)
+                    continue
+            found.update(pack.split("\0"))
+        return found
 
     def sample(self) -> list[str]:
         """Its first cells that are not blank."""

@@ -48,7 +48,7 @@ def before_reading(columns: Columns, own_unit: str | None) -> None:
             for line, cell in zip(table.lines, column, strict=True):
                 if _SUMMARY.fullmatch(cell):
                     table.refuse(line, f"{cell!r} looks like a summary of the other rows, and no unit.")
-    if len(table.columns) > 1 and all("" in column for column in table.columns[1:]):
+    if len(table.columns) > 1 and all(column.has_a_blank for column in table.columns[1:]):
         for line, first, *rest in zip(table.lines, *table.columns, strict=True):
             if " " in first and not any(rest) and not NUMERIC.fullmatch(first):
                 table.refuse(line, f"{first!r} is no result.")
@@ -65,9 +65,9 @@ def before_reading(columns: Columns, own_unit: str | None) -> None:
 
 def _readings_of_one_unit(columns: Columns, fields: Fields, options: Mapping[str, Any]) -> None:
     table, times, fates, serials = columns.table, fields.get("time"), fields["status"], fields.get("serial")
-    if not times or None in times:
+    if not serials or not times or None in times:
         return
-    if serials and None in serials and "serial_column" not in options:
+    if None in serials and "serial_column" not in options:
         counts = fields.get("units") or [1] * len(times)
         for row in range(1, len(times)):
             if (

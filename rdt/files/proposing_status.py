@@ -22,7 +22,7 @@ _TALLY_WORDS = {"count", "counts", "freq", "frequency", "n", "state", "events"}
 
 def _units_by_cell(columns: Columns, column: Column) -> Counter[str]:
     if (counts := columns.roles.get("count")) is None:
-        return Counter(column)
+        return column.tally()
     units: Counter[str] = Counter()
     for (cell, count), rows in Counter(zip(column, counts, strict=True)).items():
         units[cell] += rows * (lots.whole(count) if lots.is_count(count) else 1)

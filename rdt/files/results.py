@@ -350,8 +350,8 @@ class ResultsFile:
             first_rows=tuple(
                 f"{r.serial or ''} {r.describe(self.clock.unit)}".strip() for r in islice(self.readings(), 3)
             ),
-            failed=self._failed(),
-            unfailed=sum(self.column("units")) - self._failed(),
+            failed=(failed := self._failed()),
+            unfailed=sum(self.column("units")) - failed,
             layout=self.layout,
             left_out=tuple(self.table.left_out),
             skipped_results=tuple(islice(self._skipped_results(), 1000)),

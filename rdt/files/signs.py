@@ -74,7 +74,7 @@ def signs_of_failure(column: Column, *, is_wary: bool) -> set[str]:
     about = topic(column.heading)
     if about in HARMLESS and not any(map(_has_letters_or_marks, column.packs)):
         return set()
-    cells = Counter(column)
+    cells = column.tally()
     is_constant = len(cells) == 1 and cells.total() > 1
     if about in HARMLESS or about == "test":
         if is_wary and any(_is_a_pass(cell) and is_plain_word(cell) for cell in cells):
@@ -93,7 +93,7 @@ def signs_of_failure(column: Column, *, is_wary: bool) -> set[str]:
 
 def failing_cells(column: Column, value: str | None) -> set[str]:
     """Those that --failed-if takes for failures: the ones with its value or, without one, any sign."""
-    cells = Counter(column)
+    cells = column.tally()
     if value is not None:
         return {cell for cell in cells if plain(cell) == plain(value)}
     if topic(column.heading) == "failure":

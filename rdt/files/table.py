@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import compress, zip_longest
 
@@ -145,13 +145,21 @@ def _holds_no_data(cells: list[str], headings: list[str]) -> bool:
     return is_comment or all(map(_RULE.fullmatch, filled)) or (len(filled) > 1 and trimmed(cells) == headings)
 
 
-def _columns(name: str, rows: list[list[str]] | EvenRows) -> list[list[str]]:
-    """The cells without padding."""
+def _without_padding(cells: Sequence[str]) -> tuple[Sequence[str], str]:
+    """The cells of a column, and the same as a pack."""
+    pack = "\0".join(cells)
+    if pack.split(maxsplit=1) == [pack]:  # it has no space of any kind
+        return cells, pack
+    cells = [*map(str.strip, cells)]
+    return cells, "\0".join(cells)
+
+
+def _columns(name: str, rows: list[list[str]] | EvenRows) -> Iterable[Sequence[str]]:
     if isinstance(rows, EvenRows) and len(rows.columns) <= MOST_COLUMNS:
-        return [[*map(str.strip, each)] for each in rows.columns]
+        return rows.columns
     if max(map(len, rows), default=0) > MOST_COLUMNS and max(map(len, rows := [*map(trimmed, rows)])) > MOST_COLUMNS:
         raise RefusedError(f"{name} has more than {MOST_COLUMNS} columns. Delete those that do not matter.")
-    return [[*map(str.strip, each)] for each in zip_longest(*rows, fillvalue="")]
+    return zip_longest(*rows, fillvalue="")
 
 
 def load(source: Source, header: Header) -> Table:
@@ -164,10 +172,10 @@ def load(source: Source, header: Header) -> Table:
         if lines[0] <= header.line:
             below = [line > header.line for line in lines]
             lines, rows = list(compress(lines, below)), list(compress(rows, below))
-        columns = _columns(source.name, rows)
-        packs = ["\0".join(each) for each in columns]
+        found = [*map(_without_padding, _columns(source.name, rows))]
+        columns, packs = [cells for cells, _ in found], [pack for _, pack in found]
         is_marked = any(mark[0] in pack and mark in pack for pack in packs for mark in marks)  # one letter is quicker
-        if not columns or is_marked or all("" in each for each in columns):
+        if not columns or is_marked or not any(map(all, columns)):
             cells = [*map(list, zip(*columns, strict=True))]
             wanted = [any(row) and not _holds_no_data(row, headings) for row in cells]
             table.loose += [
@@ -190,7 +198,7 @@ def load(source: Source, header: Header) -> Table:
                 pack = pack if pack.isascii() else _INVISIBLE.sub("", pack)
                 column.packs.append(_GUARDED.sub("", pack) if "'" in pack and header.grid.delimiter else pack)
             sizes.append(len(lines))
-            table.lines.extend(lines)
+            table.lines.fromlist(list(lines))
             refuse_too_many_rows(source.name, len(table.lines))
     table.skip([line for line, _ in table.loose], "a comment, a rule or the header again")
     table.loose = [(line, cells) for line, cells in table.loose if trimmed(cells) != headings]

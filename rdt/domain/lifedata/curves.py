@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
-from scipy import special
+import scipy  # which loads scipy.special when it is first used
 
 from rdt.domain.display import listed
 from rdt.domain.lifedata import stresses
@@ -137,7 +137,7 @@ class AtAKnownShape(OfRegression):
         if chance is None:
             return 1.0
         count = self._failures + 1 if self._has_survivors and chance >= 0.5 else self._failures
-        return float(special.gammaincinv(count, chance)) / self._failures
+        return float(scipy.special.gammaincinv(count, chance)) / self._failures
 
     def hazard(self, life: float, chance: float | None = None) -> float | None:
         return self._hazard_at(self.score(life)) * self._ratio(chance)

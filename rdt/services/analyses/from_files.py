@@ -46,7 +46,7 @@ def _lives(columns: Mapping[str, Any]) -> Lives:
         return np.where(np.isnan(values), otherwise, values)
 
     time, factor = floats("time", 0), floats("af", 1)
-    failed = np.array(columns["status"], dtype=object) == "failed"
+    failed = np.fromiter(columns["status"], object, len(time)) == "failed"
     if "not_relevant" in columns:
         failed &= np.array([not each for each in columns["not_relevant"]])
     good_until, failed_by = floats("last_good", time) * factor, np.where(failed, time * factor, np.inf)
@@ -62,7 +62,7 @@ def _read(
         file, Clock(units.life_unit(unit)) if unit else None, options, to_calculate=True, assumed_unit=assumed
     )
     warnings = source.warnings + (
-        ["Each time was multiplied by its acceleration factor."] if any(source.column("af")) else []
+        ["Each time was multiplied by its acceleration factor."] if any(source.columns.get("af", ())) else []
     )
     return source, {"unit": source.clock.unit, "read": source.read, "warnings": warnings}
 
@@ -70,7 +70,7 @@ def _read(
 def _observed(source: ResultsFile, request: FitRequest) -> tuple[Observed, FileReading, tuple[str, ...], list[str]]:
     """The data, how they were read, the modes or stresses that they are pooled across, and the cautions for those."""
     columns, rows = _rows(source)
-    lives, used, has_factors = _lives(columns), [], any(source.column("af"))
+    lives, used, has_factors = _lives(columns), [], any(source.columns.get("af", ()))
     if request.stresses and has_factors:
         raise RefusedError(
             f"{source.name} has acceleration factors, which a fit across stresses finds. Give --ignore-column for them."
@@ -83,7 +83,7 @@ def _observed(source: ResultsFile, request: FitRequest) -> tuple[Observed, FileR
         used.append(column := source.table.named(flag, name))
         return list(in_force(source.as_numbers(column) if flag == "--stress" else column))
 
-    data, failed = observed(lives, request, cells_of), np.isfinite(lives.failed_by).tolist()
+    data, failed = observed(lives, request, cells_of), np.isfinite(lives.failed_by).tobytes()
     unused = {
         each.heading: (set(each), set(compress(in_force(each), failed)))
         for each in source.describing(MOST_VALUES)

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy  # which loads scipy.special when it is first used
 
 from rdt.stats.lifedata.sample import Array
 
@@ -60,12 +60,12 @@ class Gaussian(Standard):
         return -0.5 * z * z - _LOG_ROOT_TAU, -z, np.ones(z.shape)
 
     def survived(self, z: Array) -> Terms:
-        logs = special.log_ndtr(-z)
+        logs = scipy.special.log_ndtr(-z)
         rate = np.exp(-0.5 * z * z - _LOG_ROOT_TAU - logs)
         return logs, -rate, rate * (rate - z)
 
     def quantile(self, share: Array | float) -> Array:
-        return np.asarray(special.ndtri(share))
+        return np.asarray(scipy.special.ndtri(share))
 
 
 class Logistic(Standard):
@@ -76,11 +76,11 @@ class Logistic(Standard):
         return z + 2 * logs, 1 + 2 * slope, 2 * curvature
 
     def survived(self, z: Array) -> Terms:
-        logs, below = -np.logaddexp(0, z), special.expit(z)
+        logs, below = -np.logaddexp(0, z), scipy.special.expit(z)
         return logs, -below, below * np.exp(logs)
 
     def quantile(self, share: Array | float) -> Array:
-        return np.asarray(special.logit(share))
+        return np.asarray(scipy.special.logit(share))
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,9 @@ from rdt.stats.lifedata.roots import root
 from rdt.stats.lifedata.sample import Array
 
 _NORMAL = NormalDist()
+_MANY = 2e5
+"""Above so many failures, short formulas serve, and SciPy is not loaded."""
+_ERFC = np.vectorize(math.erfc, otypes=[float])
 
 
 class Grid(NamedTuple):
@@ -32,17 +35,25 @@ class Grid(NamedTuple):
 
 def _gamma_tail(failures: float, logs: Array, *, upper: bool) -> tuple[Array, Array]:
     """A tail of ln(G / r), G being Gamma(r), and its density."""
-    from scipy.special import gammainc, gammaincc, ndtr
-
     logs = np.minimum(logs, 50)
-    if failures > 2e5:
+    if failures > _MANY:
         # SciPy's series stops short in the tails here, and Wilson and Hilferty's cube root is good to 1e-8.
         deviates = 3 * math.sqrt(failures) * (np.expm1(logs / 3) + 1 / (9 * failures))
         density = math.sqrt(failures / math.tau) * np.exp(logs / 3 - deviates**2 / 2)
-        return ndtr(-deviates if upper else deviates), density
+        return _ERFC((deviates if upper else -deviates) / math.sqrt(2)) / 2, density
+    from scipy.special import gammainc, gammaincc
+
     values = failures * np.exp(logs)
     density = np.exp(failures * (logs + math.log(failures)) - values - math.lgamma(failures))
     return np.asarray((gammaincc if upper else gammainc)(failures, values), dtype=np.float64), density
+
+
+def _digamma(failures: float) -> float:
+    if failures > _MANY:
+        return math.log(failures) - 1 / (2 * failures) - 1 / (12 * failures**2)
+    from scipy.special import digamma
+
+    return float(digamma(failures))
 
 
 def _as_deviate(chance: float, density: float) -> tuple[float, float]:
@@ -107,11 +118,9 @@ class Posterior:
 
     def mean_log_life(self, log_hazard: float) -> float:
         """The mean of (q - digamma(r) + ln E) / k, which is finite for r > 1."""
-        from scipy.special import digamma
-
         edges, _ = self._integral(lambda grid: -np.log(grid.shapes))
         grid = self._grid(edges)
-        log_lives = (log_hazard - digamma(self._failures) + grid.log_exposures) / grid.shapes
+        log_lives = (log_hazard - _digamma(self._failures) + grid.log_exposures) / grid.shapes
         return float((self._shares(edges, grid.log_density) * log_lives).sum())
 
     def log_shape_limit(self, deviate: float) -> float:

@@ -8,7 +8,7 @@ h, and the test passes if the bound on the required B-life reaches that. That bo
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
+import scipy  # which loads scipy.special when it is first used
 
 from rdt.stats.lifedata.sample import Array
 
@@ -35,16 +35,16 @@ def _log_bounds(units: int, failures: int, required: float, confidence: float) -
         shape = np.sqrt(shape / ((powers * x).sum(axis=1) / (powers.sum(axis=1) + left) - x.mean(axis=1)))
     shapes = shape[:, None] * np.exp(_NODES / np.sqrt(failures - 1))
     exposures = np.stack([np.log(np.exp(each[:, None] * x).sum(axis=1) + left) for each in shapes.T], axis=1)
-    weights = special.softmax(
+    weights = scipy.special.softmax(
         (failures - 1) * np.log(shapes) + shapes * x.sum(axis=1)[:, None] - failures * exposures, axis=1
     )
     # Given its shape, each node has a bound of its own, and that of the mixture lies among those.
-    own = (np.log(required) + exposures - np.log(special.gammaincinv(failures, confidence))) / shapes
+    own = (np.log(required) + exposures - np.log(scipy.special.gammaincinv(failures, confidence))) / shapes
     low, high = np.arcsinh(own.min(axis=1)), np.arcsinh(own.max(axis=1))
     for _ in range(14):
         middle = (low + high) / 2
         limits = np.exp(np.minimum(np.log(required) + exposures - shapes * np.sinh(middle)[:, None], 50))
-        is_shown = (weights * special.gammainc(failures, limits)).sum(axis=1) >= confidence
+        is_shown = (weights * scipy.special.gammainc(failures, limits)).sum(axis=1) >= confidence
         low, high = np.where(is_shown, middle, low), np.where(is_shown, high, middle)
     return np.sort(np.sinh((low + high) / 2) + last)
 
@@ -61,6 +61,6 @@ def chance_of_passing(units: int, failures: int, required: float, confidence: fl
 def expected_length(units: int, failures: int, hazard: float, shape: float) -> float:
     """The mean time of the last failure, in design lives."""
     nodes, weights = np.polynomial.hermite_e.hermegauss(40)
-    survived = special.betaincinv(units - failures + 1, failures, special.ndtr(np.clip(nodes, -8, 8)))
+    survived = scipy.special.betaincinv(units - failures + 1, failures, scipy.special.ndtr(np.clip(nodes, -8, 8)))
     lives = np.exp(np.minimum(np.log(np.maximum(-np.log(survived), 1e-300) / max(hazard, 1e-300)) / shape, 600))
     return float(weights @ lives / weights.sum())
