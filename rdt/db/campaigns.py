@@ -7,6 +7,7 @@ from typing import Any, cast
 from sqlalchemy import Connection, Select, and_, bindparam, exists, or_, select
 
 from rdt.db.ledger import STAMP, Change
+from rdt.db.postgresql import prepared
 from rdt.db.revisions import Row, reference
 from rdt.db.rows import CampaignRow, PlanRow
 from rdt.db.tables import campaign_plans, campaigns, ledger, plans, rejections
@@ -27,7 +28,7 @@ def serve(change: Change, campaign: Row, served: Sequence[Row]) -> None:
 @cache
 def _plans_of() -> Select[Any]:
     link = campaign_plans.c
-    return (
+    return prepared(
         select(plans, *STAMP)
         .join(campaign_plans, and_(link.plan == plans.c.key, link.plan_revision == plans.c.revision))
         .join(ledger, ledger.c.entry == plans.c.entry)
@@ -73,7 +74,7 @@ def rivals(connection: Connection, product: str, requirement: str) -> list[Row]:
 
 @cache
 def _rejections() -> Select[Any]:
-    return select(rejections).where(rejections.c.campaign == bindparam("campaign")).order_by(rejections.c.id)
+    return prepared(select(rejections).where(rejections.c.campaign == bindparam("campaign")).order_by(rejections.c.id))
 
 
 def standing(connection: Connection, campaign: str) -> dict[str, int | None]:

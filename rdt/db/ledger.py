@@ -12,6 +12,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Double, Table, func, select
 
 from rdt.db.inserting import in_lots, insert
+from rdt.db.postgresql import prepared
 from rdt.db.restores import last_number
 from rdt.db.tables import ledger
 from rdt.domain.model import Event
@@ -21,7 +22,8 @@ BLOCK = 1000
 """The most rows that one block of an entry seals."""
 
 _BY_VALUE = 2000  # a column whose text is longer is sealed by its digest
-_HEAD = select(ledger.c.entry, ledger.c.hash, ledger.c.recorded_at).order_by(ledger.c.entry.desc()).limit(1)
+_HEAD = prepared(select(ledger.c.entry, ledger.c.hash, ledger.c.recorded_at).order_by(ledger.c.entry.desc()).limit(1))
+_APPEND = prepared(ledger.insert())
 _CLOCKS_DIFFER = timedelta(minutes=1)
 
 
@@ -71,6 +73,11 @@ def time_ran_backwards(entry: int, before: str | None, own: str) -> str | None:
 
 def _sealed(columns: Mapping[str, Sequence[Any]]) -> dict[str, Sequence[Any] | str]:
     return {name: seal(values) for name, values in columns.items()}
+
+
+def writes_to(connection: Connection, table: Table) -> int:
+    """A count that rises whenever this connection writes to a table. What a transaction read of it holds till then."""
+    return int(connection.info.get(table, 0))
 
 
 class Change:
@@ -125,6 +132,7 @@ class Change:
         insert(self.connection, table, {"id": range(first, first + size), "entry": [self.entry] * size, **columns})
         sealed = sealing.result() if sealing else _sealed(columns)
         self.written.add(table.name)
+        self.connection.info[table] = writes_to(self.connection, table) + 1
         self._blocks.setdefault(table.name, []).append({"first": first, "rows": size, "columns": sealed})
 
     def record(self, action: str, subject: str, summary: str, reason: str | None = None) -> None:
@@ -143,7 +151,7 @@ class Change:
             "content": canonical(self._blocks),
             "previous_hash": self._previous_hash,
         }
-        self.connection.execute(ledger.insert(), {**entry, "hash": entry_hash(entry)})
+        self.connection.execute(_APPEND, {**entry, "hash": entry_hash(entry)})
         self._blocks = {}
 
 

@@ -1,14 +1,17 @@
 """A PostgreSQL database: its connections, and how a transaction begins on it."""
 
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event
+from sqlalchemy import URL, Connection, Engine, Executable, create_engine, event
 
 from rdt.db.tables import SEALED, ledger, standings
 from rdt.errors import RefusedError, StorageError
+
+Statement = TypeVar("Statement", bound=Executable)
 
 RECORDS_LOCK = 0x726474  # "rdt"
 HOUSEKEEPING_LOCK = RECORDS_LOCK + 1
@@ -24,21 +27,43 @@ _IN_OWN_SCHEMA = """
 """
 
 
+def prepared(statement: Statement) -> Statement:
+    """Have the server plan a statement once for each connection. It must be one that finds a few rows by a key.
+
+    A prepared query soon gets one plan for all values, which would read a whole table for a page of few rows.
+    """
+    return statement.execution_options(prepared=True)
+
+
+def _allow_preparing(driver: Any, _: Any) -> None:
+    """Not behind a pooler, which gives out a process number of its own, and may change the session at any commit."""
+    if driver.execute("SELECT pg_backend_pid()").fetchone()[0] == driver.info.backend_pid:
+        driver.prepare_threshold = sys.maxsize  # only on request
+    driver.rollback()
+
+
+def _execute(cursor: Any, statement: str, values: Any, context: Any) -> bool:
+    cursor.execute(statement, values, prepare=bool(context and context.execution_options.get("prepared")))
+    return True
+
+
 def engine(url: URL) -> Engine:
     """Its connections."""
     settings = {"connect_timeout": "10", **url.query, "client_encoding": "utf8"}
     try:
-        return create_engine(
+        made = create_engine(
             url.set(query=settings),
             isolation_level="READ COMMITTED",
             pool_pre_ping=True,
-            # A prepared query soon gets one plan for all values, which reads a whole table for a page of few rows.
             connect_args={"prepare_threshold": None},
         )
     except ImportError:
         raise StorageError(
             'PostgreSQL needs the postgres extra. In a checkout of rdt, run: pip install ".[postgres]"'
         ) from None
+    event.listen(made, "connect", _allow_preparing)
+    event.listen(made, "do_execute", _execute)
+    return made
 
 
 def refuse_a_narrow_encoding(connection: Connection, shown: str) -> None:
@@ -87,3 +112,4 @@ def reading(connection: Connection, seconds: float, through_entry: int | None) -
             return _in_the_past(statement, through_entry), values
 
     yield
+    connection.commit()  # at a rollback, the driver drops what it has prepared

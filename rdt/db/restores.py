@@ -5,12 +5,13 @@ from typing import Any
 
 from sqlalchemy import Connection, Select, Table, func, select
 
+from rdt.db.postgresql import prepared
 from rdt.db.tables import NUMBERED, restores
 
 
 @cache
 def _last_id(table: Table) -> Select[Any]:
-    return select(func.max(table.c.id))
+    return prepared(select(func.max(table.c.id)))
 
 
 def last_number(connection: Connection, table: Table) -> int:

@@ -26,7 +26,6 @@ from sqlalchemy import (
     select,
 )
 
-from rdt.db import restores
 from rdt.db.files import MARKS, marks_of
 from rdt.db.inserting import in_lots
 from rdt.db.ledger import STAMP, Change
@@ -311,6 +310,8 @@ class Tally:
     without_serial: int
     at_plan_af: int
     untimed: int
+    last_number: int
+    """The highest number that was given to a result, which may be void."""
 
 
 @cache
@@ -328,7 +329,7 @@ def tally(connection: Connection, campaign: str) -> Tally:
     if rows != (numbers or 0):
         _, _, *sums = connection.execute(_tally(in_force=True), {"campaign": campaign}).one()
     serials, failures, without_serial, at_plan_af, untimed = (int(each or 0) for each in sums)
-    return Tally(serials + without_serial, failures, without_serial, at_plan_af, untimed)
+    return Tally(serials + without_serial, failures, without_serial, at_plan_af, untimed, numbers or 0)
 
 
 def entries_without_serials(connection: Connection, campaign: str) -> int:
@@ -348,11 +349,6 @@ def last_number(connection: Connection, campaign: str, through_entry: int | None
     """The highest number given so far, or by a ledger entry; 0 if there is none."""
     query = _LAST_NUMBER if through_entry is None else _LAST_NUMBER.where(results.c.entry + 0 <= through_entry)
     return connection.scalar(query, {"campaign": campaign}) or 0
-
-
-def last_id(connection: Connection) -> int:
-    """The newest row of any campaign, or 0."""
-    return restores.last_number(connection, results)
 
 
 def last_entry(connection: Connection, campaign: str) -> int:

@@ -8,7 +8,9 @@ from typing import Any, cast
 from sqlalchemy import Connection, Select, Table, bindparam, exists, select
 
 from rdt.db.ledger import STAMP, Change
-from rdt.db.tables import Record, Revised, ledger
+from rdt.db.postgresql import prepared
+from rdt.db.rows import ProductRow, RequirementRow
+from rdt.db.tables import Record, Revised, ledger, products, requirements
 from rdt.domain import text
 from rdt.domain.model import Event
 from rdt.errors import NotFoundError, RefusedError
@@ -30,12 +32,31 @@ def _stamped(table: Table) -> Select[Any]:
 def _latest(table: Table) -> Select[Any]:
     # An outer join, so that a change finds the rows that it has written but not yet sealed.
     query = select(table, *STAMP).outerjoin(ledger, ledger.c.entry == table.c.entry)
-    return query.where(table.c.lookup == bindparam("lookup")).order_by(table.c.revision.desc()).limit(1)
+    return prepared(query.where(table.c.lookup == bindparam("lookup")).order_by(table.c.revision.desc()).limit(1))
 
 
 def latest(connection: Connection, table: Revised[Record], key: str) -> Record | None:
     """A record's latest revision, if there is such a record."""
     return cast("Record | None", connection.execute(_latest(table), {"lookup": text.lookup(key)}).mappings().first())
+
+
+@cache
+def _with_its_product() -> "Select[*tuple[Any, ...]]":
+    query = select(requirements, products).join(products, products.c.key == requirements.c.product)
+    newest_first = requirements.c.revision.desc(), products.c.revision.desc()
+    return prepared(query.where(requirements.c.lookup == bindparam("lookup")).order_by(*newest_first).limit(1))
+
+
+def with_its_product(connection: Connection, requirement: str) -> tuple[RequirementRow, ProductRow]:
+    """The latest revisions of a requirement and of its product, without their stamps."""
+    found = connection.execute(_with_its_product(), {"lookup": text.lookup(requirement)}).first()
+    if found is None:  # `find` says which is missing
+        return (row := find(connection, requirements, requirement)), find(connection, products, row["product"])
+    own, owner = found[: len(requirements.c)], found[len(requirements.c) :]
+    return (
+        cast(RequirementRow, dict(zip(requirements.c.keys(), own, strict=True))),
+        cast(ProductRow, dict(zip(products.c.keys(), owner, strict=True))),
+    )
 
 
 def nearest(connection: Connection, tables: Sequence[Table], key: str) -> str | None:

@@ -10,6 +10,7 @@ from sqlalchemy import (
     ColumnElement,
     CompoundSelect,
     Connection,
+    Delete,
     Select,
     bindparam,
     exists,
@@ -18,7 +19,7 @@ from sqlalchemy import (
     union,
 )
 
-from rdt.db.inserting import in_lots
+from rdt.db.postgresql import prepared
 from rdt.db.revisions import Row
 from rdt.db.tables import (
     campaign_plans,
@@ -73,12 +74,6 @@ def put(connection: Connection, requirement: str, row: Mapping[str, Any] | None,
     connection.execute(standings.delete().where(standings.c.requirement == requirement))
     if row is not None:
         connection.execute(standings.insert(), {**row, "requirement": requirement, "version": VERSION, "entry": entry})
-
-
-def forget(connection: Connection, keys: Collection[str]) -> None:
-    """Leave these requirements without a row."""
-    for some in in_lots(keys):
-        connection.execute(standings.delete().where(standings.c.requirement.in_(some)))
 
 
 def clear(connection: Connection) -> None:
@@ -146,3 +141,15 @@ def affected(connection: Connection, entry: int, written: Collection[str]) -> se
     """The requirements whose standing can depend on what a ledger entry wrote to these tables. Systems have no row."""
     query = _affected(frozenset(written))
     return set() if query is None else set(connection.scalars(query, {"entry": entry}))
+
+
+@cache
+def _forgetting(written: frozenset[str]) -> Delete | None:
+    query = _affected(written)
+    return None if query is None else prepared(standings.delete().where(standings.c.requirement.in_(query)))
+
+
+def forget_affected(connection: Connection, entry: int, written: Collection[str]) -> None:
+    """Leave those requirements without a row."""
+    if (statement := _forgetting(frozenset(written))) is not None:
+        connection.execute(statement, {"entry": entry})

@@ -8,6 +8,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Delete, Select, Table, bindparam, func, select
 
+from rdt.db.postgresql import prepared
 from rdt.db.revisions import Row
 from rdt.db.tables import secrets
 from rdt.domain.text import timestamp
@@ -30,7 +31,7 @@ def _making_room(table: Table) -> Delete:
 
 @cache
 def _unexpired(table: Table) -> Select[Any]:
-    return select(table).where(table.c.id == bindparam("key"), table.c.expires_at > bindparam("now"))
+    return prepared(select(table).where(table.c.id == bindparam("key"), table.c.expires_at > bindparam("now")))
 
 
 def put(connection: Connection, table: Table, row: Mapping[str, Any], lasting: timedelta) -> None:

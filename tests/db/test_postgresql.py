@@ -1,12 +1,16 @@
 """PostgreSQL as administrators set it up: roles with schemas, read-only sessions, and other encodings."""
 
-from contextlib import contextmanager
+import re
+import socket
+from contextlib import contextmanager, suppress
+from threading import Thread
 
 import pytest
 from sqlalchemy import make_url
 
 from rdt import services as s
 from rdt.errors import RefusedError, StorageError
+from rdt.services.storage.database import reading
 from tests.helpers import everything, raw
 
 pytestmark = pytest.mark.parametrize("backend", ["postgresql"])
@@ -68,3 +72,41 @@ def test_a_role_that_may_not_create_tables_is_told_what_to_ask_for(new_location)
     with as_a_new_role(new_location(initialised=False)) as location, pytest.raises(StorageError) as refusal:
         s.init_database(location)
     assert "GRANT CREATE ON SCHEMA public" in str(refusal.value)
+
+
+def prepared_after_some_writes(location):
+    with s.open_database(location) as db:
+        for _ in range(3):
+            s.add_result(db, "DV-1", time=940, status="survived")
+            s.get_campaign(db, "DV-1")
+        with reading(db) as connection:
+            return connection.exec_driver_sql("SELECT statement FROM pg_prepared_statements").scalars().all()
+
+
+def relay(source, target, *, hides_the_process):
+    """One direction of a connection. A pooler puts a number of its own in the server's BackendKeyData message."""
+    with suppress(OSError), source:
+        while data := source.recv(65536):
+            target.sendall(re.sub(rb"(?s)(?<=K\0\0\0\x0c)....", bytes(4), data) if hides_the_process else data)
+
+
+def test_lookups_by_key_are_prepared_and_outlast_a_read(kwon, location):
+    statements = prepared_after_some_writes(location)
+    assert any("campaigns.lookup" in each for each in statements)
+    assert not any("WHERE results.campaign" in each for each in statements)
+
+
+@pytest.mark.skipif(not hasattr(socket, "AF_UNIX"), reason="the test's server is reached by a Unix socket")
+def test_nothing_is_prepared_behind_a_pooler(kwon, location):
+    url = make_url(location)
+
+    def pass_on(listener):
+        client, server = listener.accept()[0], socket.socket(socket.AF_UNIX)
+        server.connect(f"{url.query['host']}/.s.PGSQL.5432")
+        Thread(target=relay, args=(client, server), kwargs={"hides_the_process": False}, daemon=True).start()
+        relay(server, client, hides_the_process=True)
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        Thread(target=pass_on, args=(listener,), daemon=True).start()
+        pooler = url.set(host="127.0.0.1", port=listener.getsockname()[1], query={"sslmode": "disable"})
+        assert prepared_after_some_writes(pooler.render_as_string(hide_password=False)) == []

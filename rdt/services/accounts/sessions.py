@@ -3,10 +3,13 @@
 import secrets
 from contextlib import suppress
 from datetime import timedelta
+from functools import cache
+from typing import Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, Select, bindparam, exists, select
 
-from rdt.db import revisions, unsealed
+from rdt.db import revisions, tables, unsealed
+from rdt.db.postgresql import prepared
 from rdt.db.tables import sessions, tokens, uploads, users
 from rdt.domain.accounts import Caller
 from rdt.domain.choices import ROLES
@@ -83,19 +86,29 @@ def sign_out(db: Database, secret: str) -> None:
         unsealed.drop(connection, sessions, id=unsealed.digest("session", secret))
 
 
+@cache
+def _holder() -> "Select[*tuple[Any, ...]]":
+    """The latest revision of the user of a token that is active, and whose secret is still kept."""
+    token, user, later, kept = tokens.c, users.c, tokens.alias().c, tables.secrets.c
+    return prepared(
+        select(user.key, user.role, user.state, token.key.label("token"), token.role.label("token_role"))
+        .join_from(tokens, users, user.key == token.user)
+        .where(token.seal == bindparam("seal"), token.state == "active")
+        .where(~exists().where(later.key == token.key, later.revision > token.revision))
+        .where(exists().where(kept.id == token.seal, kept.hash == bindparam("hash")))
+        .order_by(user.revision.desc())
+        .limit(1)
+    )
+
+
 def token_holder(db: Database, token: str) -> Caller | None:
     """Whom a token acts for, with the lower of its own role and its user's."""
-    seal = unsealed.digest(unsealed.digest(token))
+    hashed = unsealed.digest(token)
     with reading(db) as connection:
-        rows = (
-            revisions.current(connection, tokens, seal=seal, state="active")
-            if unsealed.secret(connection, seal)
-            else []
-        )
-        user = rows and revisions.latest(connection, users, rows[0]["user"])
-    if not user or user["state"] != "active":
+        row = connection.execute(_holder(), {"hash": hashed, "seal": unsealed.digest(hashed)}).first()
+    if row is None or row.state != "active":
         return None
-    return Caller(user["key"], min(user["role"], rows[0]["role"], key=ROLES.index), f"token {rows[0]['key']}")
+    return Caller(row.key, min(row.role, row.token_role, key=ROLES.index), f"token {row.token}")
 
 
 def hold_upload(db: Database, user: str, source: Source) -> str:

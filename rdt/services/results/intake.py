@@ -50,7 +50,7 @@ class Intake:
             raise RefusedError(f"{self.state.key} is closed, and takes no more results. Start a new campaign.")
         self.needs_time = not self.state.family.counts_trials or len(missions(self.state.plans)) > 1
         self._before = self.state.tally()
-        self._last_number = results.last_number(change.connection, self.state.key)
+        self._last_number = self._before.last_number
         self._known: dict[str, list[Reading]] = {}
         self._past: dict[tuple[str, float | None], list[tuple[Reading, str]]] = {}
         self._amended: dict[str, list[str]] = {}
@@ -60,8 +60,10 @@ class Intake:
     def take(self, given: Reading, other_columns: str | None) -> Reading | None:
         """Store one result, and return it with its number; None if it says nothing new."""
         refuse_a_misfit(self.state, given)
-        refuse_shared_serials(self.state.connection, self.state.evidence, [given.serial])
-        watched = {text.lookup(given.serial)} if given.serial else set()
+        watched = set()
+        if given.serial:
+            refuse_shared_serials(self.state.connection, self.state.evidence, [given.serial])
+            watched.add(text.lookup(given.serial))
         block = self._take_block({**as_block([given]), "line": [None], "other_columns": [other_columns]}, watched, None)
         return next(rows_of(block)) if block else None
 

@@ -4,7 +4,7 @@ import json
 import platform
 from collections.abc import Callable
 from dataclasses import fields
-from functools import cache
+from functools import cache, lru_cache
 from importlib.metadata import version
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -15,7 +15,7 @@ import rdt
 from rdt.db import revisions
 from rdt.db.revisions import Row
 from rdt.db.rows import PlanRow, ProductRow, RequirementRow
-from rdt.db.tables import products, requirements
+from rdt.db.tables import products
 from rdt.domain.goal import Goal
 from rdt.domain.lives.model import LifeModel
 from rdt.domain.lives.registry import family_of
@@ -102,8 +102,8 @@ def terms_of(product: ProductRow, requirement: RequirementRow) -> Terms:
 
 def terms_for(connection: Connection, requirement: str) -> Terms:
     """The same by its key, as it now stands."""
-    row = revisions.find(connection, requirements, requirement)
-    return terms_of(product_of(connection, row), row)
+    row, product = revisions.with_its_product(connection, requirement)
+    return terms_of(product, row)
 
 
 def is_on_products_model(product: ProductRow, requirement: RequirementRow) -> bool:
@@ -172,7 +172,12 @@ def goal_columns(goal: Goal) -> dict[str, Any]:
     return {**vars(goal), "modes": json.dumps(goal.modes, ensure_ascii=False) if goal.modes else None}
 
 
+@lru_cache(maxsize=32)
+def _design(text: str) -> PlanDesign:
+    design: PlanDesign = _adapter(PlanDesign).validate_json(text)
+    return design
+
+
 def design_of(plan: PlanRow) -> PlanDesign:
     """A stored plan's figures."""
-    design: PlanDesign = _adapter(PlanDesign).validate_json(plan["design"])
-    return design
+    return _design(plan["design"])

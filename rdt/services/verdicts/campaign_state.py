@@ -8,10 +8,10 @@ from sqlalchemy import Connection
 
 from rdt.db import campaigns as store
 from rdt.db import evidence as evidence_store
-from rdt.db import result_columns, results, revisions
+from rdt.db import result_columns, results, revisions, tables
+from rdt.db.ledger import writes_to
 from rdt.db.results import Tally
 from rdt.db.rows import CampaignRow, EvidenceRow, PlanRow
-from rdt.db.tables import campaigns
 from rdt.domain.lives.family import Family
 from rdt.domain.planning.design import Schedule
 from rdt.domain.readings import Reading
@@ -49,12 +49,13 @@ class CampaignState:
 
     def __init__(self, connection: Connection, campaign: CampaignRow | str) -> None:
         self.connection = connection
-        self.row = revisions.find(connection, campaigns, campaign) if isinstance(campaign, str) else campaign
+        self.row = revisions.find(connection, tables.campaigns, campaign) if isinstance(campaign, str) else campaign
         self.key: str = self.row["key"]
         self.plans = store.plans_of(connection, self.row)
         self.terms = terms_for(connection, self.plans[0]["requirement"])
         self.clock, self.family = self.terms.clock, self.terms.model.family
-        self._tallied: tuple[int, Tally] | None = None
+        self._tallies: dict[int, Tally] = {}
+        self._standings: dict[int, dict[str, int | None]] = {}
 
     @cached_property
     def evidence(self) -> list[EvidenceRow]:
@@ -68,10 +69,14 @@ class CampaignState:
 
     def tally(self) -> Tally:
         """Counts of the units in force."""
-        newest = results.last_id(self.connection)
-        if self._tallied is None or self._tallied[0] != newest:
-            self._tallied = newest, results.tally(self.connection, self.key)
-        return self._tallied[1]
+        if (writes := writes_to(self.connection, tables.results)) not in self._tallies:
+            self._tallies[writes] = results.tally(self.connection, self.key)
+        return self._tallies[writes]
+
+    def _standing(self) -> dict[str, int | None]:
+        if (writes := writes_to(self.connection, tables.rejections)) not in self._standings:
+            self._standings[writes] = store.standing(self.connection, self.key)
+        return self._standings[writes]
 
     def readings(self) -> list[Reading]:
         """The results that a rule takes."""
@@ -89,11 +94,11 @@ class CampaignState:
 
     def rejected_at(self, plan: PlanRow) -> int | None:
         """The ledger entry since which the results stand as rejecting this plan."""
-        return store.standing(self.connection, self.key).get(plan["requirement"])
+        return self._standing().get(plan["requirement"])
 
     def rejected_on(self) -> list[str]:
         """The requirements on which it stands rejected."""
-        return [requirement for requirement, entry in store.standing(self.connection, self.key).items() if entry]
+        return [requirement for requirement, entry in self._standing().items() if entry]
 
     def planned_size(self, tally: Tally) -> int | None:
         """The units planned or started, with those that replace failures; None if any number will do."""

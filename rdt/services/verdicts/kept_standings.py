@@ -54,10 +54,10 @@ def _refresh(connection: Connection, rows: Iterable[RequirementRow]) -> None:
 
 def refresh_after(change: Change, *, only_forget: bool) -> None:
     """Work out again those that a change can have outdated or, so that other writers need not wait, remove them."""
-    keys = store.affected(change.connection, change.entry, change.written)
     if only_forget:
-        store.forget(change.connection, keys)
+        store.forget_affected(change.connection, change.entry, change.written)
         return
+    keys = store.affected(change.connection, change.entry, change.written)
     _refresh(change.connection, (revisions.find(change.connection, requirements, key) for key in sorted(keys)))
 
 
