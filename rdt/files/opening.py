@@ -19,7 +19,7 @@ from rdt.files.headings import heading
 from rdt.files.source import File, Source, read_source
 from rdt.files.statuses import fate_of
 from rdt.files.table import Table, load
-from rdt.files.topics import parts_one_test
+from rdt.files.topics import tells_tests_apart
 from rdt.files.words import tells_of_failure
 
 ChooseSheet = Callable[[str, Sequence[Header]], Header]
@@ -152,7 +152,7 @@ def _take_where(table: Table, conditions: Sequence[str]) -> None:
                 f"row above. To take such rows too, add --where {column.equal_to('')}; if not, give --skip-lines."
             )
         taken = [is_taken and cell in matching for is_taken, cell in zip(taken, column, strict=True)]
-        if not parts_one_test(column.heading):
+        if tells_tests_apart(column.heading):
             of_the_test = [is_its and cell in matching for is_its, cell in zip(of_the_test, column, strict=True)]
     said = listed([*map(str, conditions)])
     if not any(taken):

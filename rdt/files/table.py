@@ -43,7 +43,7 @@ class Table:
     chosen_by: list[Column] = field(default_factory=list)
     """The columns by which only some rows were taken."""
     not_chosen: Sequence[Line] = ()
-    """The rows that were left out only for their rig, lot or serial, and so may be of the same test."""
+    """The rows that were left out by no column that tells tests apart, and so may be of the same test."""
     skipped_as_asked: Sequence[Line] = ()
     marks_gave_the_status: bool = False
     encoding: str | None = None

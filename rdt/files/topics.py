@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-from rdt.files.headings import heading, words_of
+from rdt.files.headings import words_of
 from rdt.files.words import tells_of_failure
 
 Topic = Literal["setting", "failure", "remark", "test", "before", "planned", "lost_time", "place", "lot", "unknown"]
@@ -65,6 +65,10 @@ _TOPICS: list[tuple[Topic, str]] = [
     ),
 ]
 _PATTERNS = [(name, re.compile(pattern)) for name, pattern in _TOPICS]
+_ANOTHER_TEST = re.compile(
+    r"\b(leg|group|build|rev|revision|version|firmware|design|variant|config\w*|material|coating|lubricant|size|project"
+    r"|conditions?|temp\w*|celsius|humid\w*|rh|volt\w*|load|stress|pressure|speed|characteristic|parameter)\b|温度|湿度"
+)
 
 HARMLESS: frozenset[Topic] = frozenset({"setting", "place", "lot", "planned"})
 """Those that say how a unit was made or tested, and not how it fared."""
@@ -80,8 +84,9 @@ def topic(heading: str) -> Topic:
     return found
 
 
-def parts_one_test(name: str) -> bool:
-    """Whether a column parts the units of one test, as a rig or a lot does. A leg or a group can be a test itself."""
-    if heading(name).role == "serial":
-        return True
-    return topic(name) in ("place", "lot") and not {"leg", "group"} & set(words_of(name).split())
+def tells_tests_apart(name: str) -> bool:
+    """Whether a column names another test, design or stress.
+
+    Any other, such as a rig or a shift, may split one test.
+    """
+    return topic(name) == "test" or bool(_ANOTHER_TEST.search(words_of(name)))

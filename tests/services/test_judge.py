@@ -244,8 +244,8 @@ def in_two_parts(heading):
 @pytest.mark.parametrize(
     ("heading", "caveats"),
     [
-        *((each, ("failures_set_aside",)) for each in ("Rig", "Station", "Lot")),
-        *((each, ()) for each in ("Requirement", "Build", "Leg")),
+        *((each, ("failures_set_aside",)) for each in ("Rig", "Lot", "Chamber", "Operator", "Tray")),
+        *((each, ()) for each in ("Requirement", "Build", "Leg", "Voltage")),
     ],
 )
 def test_a_failure_that_where_leaves_out_qualifies_the_accept_unless_it_is_another_tests(db, heading, caveats):
