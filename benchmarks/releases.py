@@ -153,12 +153,19 @@ def with_results(rows: int) -> None:
     upgraded()
 
 
+def first_verdict(_: str) -> Timed:
+    shutil.copy("undecided.db", "rdt.db")
+    return rdt("verdict decide C")
+
+
 def large() -> None:
     with_results(10**5)
     for kind in ("csv", "xlsx"):
         compare(f"A list of 10^5 results as {kind}", lambda _, k=kind: rdt(f"result list C --output list.{k}"), 5)
     with_results(10**6)
-    compare("A verdict on 10^6 units", lambda _: rdt("verdict decide C"), 1)
+    for side in SIDES:
+        shutil.copy(Path(side, "rdt.db"), Path(side, "undecided.db"))
+    compare("A verdict on 10^6 units", first_verdict, 3)
     compare("`calc fit` on their file", lambda _: rdt("calc fit ../lives.csv"), 3)
 
 

@@ -1,8 +1,9 @@
 """Finding kept analyses, and the fit from which a product took its shape."""
 
-from typing import cast
+from functools import cache
+from typing import Any, cast
 
-from sqlalchemy import Connection, Select, select
+from sqlalchemy import Connection, Select, bindparam, select
 
 from rdt.db.ledger import STAMP, Change
 from rdt.db.revisions import Row, reference
@@ -29,11 +30,15 @@ def search(connection: Connection, product: str | None) -> list[AnalysisRow]:
     return cast("list[AnalysisRow]", list(connection.execute(query.order_by(analyses.c.id)).mappings()))
 
 
+@cache
+def _shape_source() -> Select[Any]:
+    link = shape_sources.c
+    return select(link.analysis).where(link.product == bindparam("key"), link.product_revision == bindparam("revision"))
+
+
 def shape_source(connection: Connection, product: Row) -> int | None:
     """The number of the fit that gave this revision its shape range."""
-    link = shape_sources.c
-    query = select(link.analysis).where(link.product == product["key"], link.product_revision == product["revision"])
-    number: int | None = connection.scalar(query)
+    number: int | None = connection.scalar(_shape_source(), {"key": product["key"], "revision": product["revision"]})
     return number
 
 

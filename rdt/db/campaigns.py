@@ -43,11 +43,17 @@ def plans_of(connection: Connection, campaign: CampaignRow) -> list[PlanRow]:
     return cast("list[PlanRow]", list(rows.mappings()))
 
 
+@cache
+def _serving(*, by_plan: bool) -> Select[Any]:
+    link = campaign_plans.c
+    query = select(link.campaign).where(link.requirement == bindparam("requirement")).order_by(link.id)
+    return query.where(link.plan == bindparam("plan")) if by_plan else query
+
+
 def serving(connection: Connection, requirement: str, plan: str | None = None) -> list[str]:
     """The campaigns that serve a requirement, or that have run one of its plans, oldest first."""
-    link = campaign_plans.c
-    query = select(link.campaign).where(link.requirement == requirement, *([] if plan is None else [link.plan == plan]))
-    return list(dict.fromkeys(connection.scalars(query.order_by(link.id))))
+    found = connection.scalars(_serving(by_plan=plan is not None), {"requirement": requirement, "plan": plan})
+    return list(dict.fromkeys(found))
 
 
 def first_served(connection: Connection, campaign: str, requirement: str) -> Row:
@@ -73,20 +79,19 @@ def rivals(connection: Connection, product: str, requirement: str) -> list[Row]:
 
 
 @cache
-def _rejections() -> Select[Any]:
-    return prepared(select(rejections).where(rejections.c.campaign == bindparam("campaign")).order_by(rejections.c.id))
+def _rejections(of: str) -> Select[Any]:
+    return prepared(select(rejections).where(rejections.c[of] == bindparam(of)).order_by(rejections.c.id))
 
 
 def standing(connection: Connection, campaign: str) -> dict[str, int | None]:
     """For each requirement that it was ever rejected on: the entry since which that stands, or None if lifted."""
-    rows = connection.execute(_rejections(), {"campaign": campaign})
+    rows = connection.execute(_rejections("campaign"), {"campaign": campaign})
     return {row.requirement: row.entry if row.state == "rejected" else None for row in rows}
 
 
 def rejected_on(connection: Connection, requirement: str) -> dict[str, int]:
     """Each campaign that stands rejected on a requirement, and the entry since which it does."""
-    query = select(rejections).where(rejections.c.requirement == requirement).order_by(rejections.c.id)
-    latest = {row.campaign: row for row in connection.execute(query)}
+    latest = {row.campaign: row for row in connection.execute(_rejections("requirement"), {"requirement": requirement})}
     return {key: row.entry for key, row in latest.items() if row.state == "rejected"}
 
 
@@ -97,9 +102,8 @@ def ever_rejected(connection: Connection) -> list[str]:
 
 def rejects(connection: Connection, campaign: str, requirement: str) -> list[Row]:
     """Each time that the results rejected a campaign on a requirement, oldest first."""
-    c = rejections.c
-    query = select(rejections).where(c.campaign == campaign, c.requirement == requirement, c.state == "rejected")
-    return list(connection.execute(query.order_by(c.id)).mappings())
+    rows = connection.execute(_rejections("campaign"), {"campaign": campaign}).mappings()
+    return [row for row in rows if (row["requirement"], row["state"]) == (requirement, "rejected")]
 
 
 def rejects_elsewhere(connection: Connection, product: str, requirement: str, before_entry: int) -> list[Row]:

@@ -4,12 +4,12 @@ from sqlalchemy import ColumnElement, Connection, func, select
 
 from rdt.db.tables import ledger
 
+_LAST = select(ledger.c.entry).order_by(ledger.c.entry.desc()).limit(1)
+
 
 def last_entry(connection: Connection, moment: str | None = None) -> int:
     """The last entry of all, or the last that is dated by a moment. One that is dated too late hides no other."""
-    query = select(ledger.c.entry).order_by(ledger.c.entry.desc()).limit(1)
-    if moment is not None:
-        query = query.where(ledger.c.recorded_at + "" <= moment)
+    query = _LAST if moment is None else _LAST.where(ledger.c.recorded_at + "" <= moment)
     return connection.scalar(query) or 0
 
 

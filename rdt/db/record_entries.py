@@ -1,29 +1,36 @@
 """The ledger entries that wrote a record, in any of its revisions."""
 
 from collections.abc import Collection
+from functools import cache
 from typing import Any
 
-from sqlalchemy import Connection, Table, or_, select
+from sqlalchemy import Connection, Select, Table, bindparam, or_, select
 
 from rdt.db.inserting import in_lots
 from rdt.db.tables import REVISED, analyses, attachments, details, files, results, signatures, users, verdicts
 from rdt.domain.auditing import RecordName
 
 
+@cache
+def _entries(table: Table, *names: str) -> Select[Any]:
+    return select(table.c.entry).where(*(table.c[name] == bindparam(name) for name in names)).distinct()
+
+
 def own_entries(connection: Connection, record: RecordName) -> set[int]:
     """Those of its own rows and, for a campaign, of its results."""
     kind, key = record.kind, record.key
+
+    def of(table: Table, **equal: str | int) -> set[int]:
+        return set(connection.scalars(_entries(table, *equal), equal))
+
     if kind == "result":
         campaign, _, number = key.partition(":#")
-        queries = [select(results.c.entry).where(results.c.campaign == campaign, results.c.number == int(number))]
-    elif kind in REVISED:
-        queries = [select(REVISED[kind].c.entry).where(REVISED[kind].c.key == key)]
-        if kind == "campaign":
-            queries.append(select(results.c.entry).where(results.c.campaign == key).distinct())
-    else:
-        table: Table = verdicts if kind == "verdict" else analyses
-        queries = [select(table.c.entry).where(table.c.id == int(key[2:]))]
-    return {entry for query in queries for entry in connection.scalars(query)}
+        return of(results, campaign=campaign, number=int(number))
+    if kind == "campaign":
+        return of(REVISED[kind], key=key) | of(results, campaign=key)
+    if kind in REVISED:
+        return of(REVISED[kind], key=key)
+    return of(verdicts if kind == "verdict" else analyses, id=int(key[2:]))
 
 
 def signature_entries(connection: Connection, record: RecordName) -> set[int]:

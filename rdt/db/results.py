@@ -4,7 +4,6 @@ A result keeps its number through later readings, corrections and a void; its la
 """
 
 import json
-from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -13,9 +12,9 @@ from operator import itemgetter
 from typing import Any, cast
 
 from sqlalchemy import (
+    BindParameter,
     ColumnElement,
     Connection,
-    ScalarSelect,
     Select,
     and_,
     bindparam,
@@ -26,12 +25,11 @@ from sqlalchemy import (
     select,
 )
 
-from rdt.db.files import MARKS, marks_of
 from rdt.db.inserting import in_lots
 from rdt.db.ledger import STAMP, Change
 from rdt.db.revisions import Row
 from rdt.db.rows import ResultRow
-from rdt.db.tables import campaigns, files, ledger, results
+from rdt.db.tables import files, ledger, results
 from rdt.domain import text
 from rdt.domain.model import Event
 from rdt.domain.readings import Block, Reading
@@ -41,16 +39,16 @@ COLUMN_OF = {field: "count" if field == "units" else field for field in Reading.
 _READING = [results.c[name] for name in COLUMN_OF.values()]
 OFTEN_ALIKE = ("status", "date", "mode", "lot")
 """A million rows hold one copy of each text in these fields."""
-_MANY_ROWS = 100_000
 _LATER = results.alias("later")
 _CHANGES = ("added", "replaced", "corrected", "voided")  # from the lightest to the gravest
 _IS_FAILURE = and_(results.c.status == "failed", results.c.not_relevant.is_(None))
 _LAST_NUMBER = select(func.max(results.c.number)).where(results.c.campaign == bindparam("campaign"))
 _ROWS = select(func.count()).where(results.c.campaign == bindparam("campaign"))
+_ROW_AFTER = _ROWS.with_only_columns(results.c.number).offset(bindparam("count")).limit(1)
 _ROWS_AND_NUMBERS = select(_ROWS.scalar_subquery(), _LAST_NUMBER.scalar_subquery())
 
 
-def is_in_force(through_entry: int | None = None) -> ColumnElement[bool]:
+def is_in_force(through_entry: int | BindParameter[int] | None = None) -> ColumnElement[bool]:
     """Whether a row is its result's latest and no void, now or after a ledger entry."""
     newer = select(_LATER.c.id).where(
         _LATER.c.campaign == results.c.campaign, _LATER.c.number == results.c.number, _LATER.c.id > results.c.id
@@ -81,12 +79,18 @@ def reading_of(row: Row) -> Reading:
     return Reading._make(row[name] for name in COLUMN_OF.values())
 
 
+@cache
+def _readings(*, as_of: bool) -> "Select[*tuple[Any, ...]]":
+    in_force = is_in_force(bindparam("entry", type_=results.c.entry.type) if as_of else None)
+    return select(*_READING).where(results.c.campaign == bindparam("campaign"), in_force).order_by(results.c.number)
+
+
 def readings(connection: Connection, campaign: str, through_entry: int | None = None) -> list[Reading]:
     """The results in force, now or after a ledger entry, by number."""
-    query = select(*_READING).where(results.c.campaign == campaign, is_in_force(through_entry))
+    query = _readings(as_of=through_entry is not None)
     found: list[Reading] = []
     shared: dict[str | None, str | None] = {}
-    for rows in connection.execute(query.order_by(results.c.number)).partitions(5000):
+    for rows in connection.execute(query, {"campaign": campaign, "entry": through_entry}).partitions(5000):
         columns: dict[str, Iterable[Any]] = dict(zip(Reading._fields, zip(*rows, strict=True), strict=True))
         for name in OFTEN_ALIKE:
             columns[name] = list(map(shared.setdefault, columns[name], columns[name]))
@@ -165,25 +169,6 @@ def _superseded(
             found.setdefault(lookup, []).append((reading, gravest))
         since[reading.number] = max(gravest or change, change, key=_CHANGES.index)
     return found.items()
-
-
-def imported_without_serials(connection: Connection, campaign: str) -> dict[tuple[int, str], Counter[tuple[Any, ...]]]:
-    """For each file's id and name, the time, status, count, date and value of its rows in force that have no serial."""
-    alike = (
-        files.c.id,
-        files.c.name,
-        results.c.time,
-        results.c.status,
-        results.c["count"],
-        results.c.date,
-        results.c.value,
-    )
-    query = select(func.count(), *alike).join_from(results, files, files.c.id == results.c.file)
-    query = query.where(results.c.campaign == campaign, results.c.serial.is_(None), is_in_force()).group_by(*alike)
-    found: dict[tuple[int, str], Counter[tuple[Any, ...]]] = {}
-    for count, number, name, *row in connection.execute(query):
-        found.setdefault((number, name), Counter())[tuple(row)] = count
-    return found
 
 
 def against_time(connection: Connection, campaign: str, time: float) -> tuple[int, int]:
@@ -277,20 +262,13 @@ def first_day_before(connection: Connection, campaign: str, day: str, in_force: 
 
 def has_more_rows(connection: Connection, campaign: str, count: int) -> bool:
     """Whether more than so many rows were ever written for a campaign."""
-    query = select(results.c.number).where(results.c.campaign == campaign).offset(count).limit(1)
-    return connection.scalar(query) is not None
+    return connection.scalar(_ROW_AFTER, {"campaign": campaign, "count": count}) is not None
 
 
 def first_entry(connection: Connection, campaign: str) -> int:
     """The ledger entry of its first result, or 0."""
     query = select(results.c.entry).where(results.c.campaign == campaign, results.c.number == 1)
     return connection.scalar(query.order_by(results.c.id).limit(1)) or 0
-
-
-def lines_taken(connection: Connection, sha256: str) -> set[int]:
-    """The lines of a file from which any campaign has taken a result, in any import of it."""
-    query = select(results.c.line).join_from(files, results, results.c.entry == files.c.entry)
-    return set(connection.scalars(query.where(files.c.sha256 == sha256, results.c.file == files.c.id)))
 
 
 def units_before(connection: Connection, campaign: str, entry: int) -> int:
@@ -373,39 +351,6 @@ def write(change: Change, campaign: Row, block: Block) -> None:
         columns["serial_lookup"] = text.lookups(columns["serial"])
     owner = {"campaign": [campaign["key"]] * size, "campaign_revision": [campaign["revision"]] * size}
     change.insert_many(results, columns | owner)
-
-
-def _counting_campaign() -> ScalarSelect[str]:
-    """For a row of `files`, the campaign that counts results which came from it, or replaced ones that did."""
-    # Asked as a range, so that PostgreSQL reads the result's own index backwards, and not the whole table.
-    own = select(_LATER.c.change).where(_LATER.c.campaign == results.c.campaign, _LATER.c.number <= results.c.number)
-    counts = own.order_by(_LATER.c.number.desc(), _LATER.c.id.desc()).limit(1).scalar_subquery() != "voided"
-    origin = select(results.c.campaign).where(results.c.entry == files.c.entry, results.c.file == files.c.id, counts)
-    return origin.limit(1).correlate(files).scalar_subquery()
-
-
-def campaigns_with_file(connection: Connection, marks: Collection[str]) -> dict[str, str]:
-    """The product of each campaign that counts results from a file with one of these marks."""
-    holders = select(_counting_campaign()).select_from(files).where(or_(*(each.in_(marks) for each in MARKS)))
-    query = select(campaigns.c.key, campaigns.c.product).where(campaigns.c.key.in_(holders), campaigns.c.revision == 1)
-    return dict(sorted((row.key, row.product) for row in connection.execute(query)))
-
-
-def fingerprints(connection: Connection, campaign: str) -> set[str]:
-    """The marks of the files whose results a campaign counts."""
-    return {mark for file in files_of(connection, campaign) for mark in marks_of(file)}
-
-
-def files_of(connection: Connection, campaign: str) -> list[Row]:
-    """The name, marks, unused columns and reading of each file whose results a campaign counts."""
-    own = results.alias("own")
-    query = select(files.c.id, files.c.name, *MARKS, files.c.sha256, files.c.unused_columns, files.c.reading)
-    if has_more_rows(connection, campaign, _MANY_ROWS):  # there are then fewer files since its first to look through
-        query = query.where(files.c.entry >= first_entry(connection, campaign), _counting_campaign() == campaign)
-    else:
-        its_own = files.c.id.in_(select(own.c.file).where(own.c.campaign == campaign))
-        query = query.where(its_own, _counting_campaign().is_not(None))
-    return list(connection.execute(query.order_by(files.c.id)).mappings())
 
 
 def logged(connection: Connection, campaign: str) -> list[Row]:

@@ -65,10 +65,14 @@ def nearest(connection: Connection, tables: Sequence[Table], key: str) -> str | 
     return next((keys[each] for each in difflib.get_close_matches(text.lookup(key), keys, n=1, cutoff=0.5)), None)
 
 
+@cache
+def _every(table: Table) -> Select[Any]:
+    return _stamped(table).where(table.c.key == bindparam("key")).order_by(table.c.revision)
+
+
 def every(connection: Connection, table: Revised[Record], key: str) -> list[Record]:
     """Each revision of a record, oldest first."""
-    query = _stamped(table).where(table.c.key == key).order_by(table.c.revision)
-    return cast("list[Record]", list(connection.execute(query).mappings()))
+    return cast("list[Record]", list(connection.execute(_every(table), {"key": key}).mappings()))
 
 
 def find(connection: Connection, table: Revised[Record], key: str, revision: int | None = None) -> Record:
@@ -107,11 +111,15 @@ def key_of(connection: Connection, table: Revised[Any], key: str | None) -> str 
     return None if key is None else str(find(connection, table, key)["key"])
 
 
+@cache
+def _history(table: Table) -> "Select[*tuple[Any, ...]]":
+    query = select(ledger.c.entry, ledger.c.summary, *STAMP).join(table, table.c.entry == ledger.c.entry)
+    return query.where(table.c.key == bindparam("key")).order_by(table.c.revision)
+
+
 def history(connection: Connection, table: Table, key: str) -> list[Event]:
     """Each revision in words, oldest first."""
-    query = select(ledger.c.entry, ledger.c.summary, *STAMP).join(table, table.c.entry == ledger.c.entry)
-    rows = connection.execute(query.where(table.c.key == key).order_by(table.c.revision))
-    return [Event(**row) for row in rows.mappings()]
+    return [Event(**row) for row in connection.execute(_history(table), {"key": key}).mappings()]
 
 
 def reference(name: str, row: Row) -> dict[str, Any]:

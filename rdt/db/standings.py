@@ -38,6 +38,7 @@ VERSION = 3
 """Rows of another version are passed over. Raise it with any change to what a row holds, wording included."""
 
 _FEW = 200
+_ADD, _REMOVE = standings.insert(), standings.delete().where(standings.c.requirement == bindparam("key"))
 _IS_USABLE = standings.c.version == VERSION
 
 
@@ -71,9 +72,9 @@ def rows_after(connection: Connection, requirement: str, limit: int) -> list[Row
 
 def put(connection: Connection, requirement: str, row: Mapping[str, Any] | None, entry: int) -> None:
     """Replace a requirement's row, as it is after a ledger entry, or, given None, leave it without one."""
-    connection.execute(standings.delete().where(standings.c.requirement == requirement))
+    connection.execute(_REMOVE, {"key": requirement})
     if row is not None:
-        connection.execute(standings.insert(), {**row, "requirement": requirement, "version": VERSION, "entry": entry})
+        connection.execute(_ADD, {**row, "requirement": requirement, "version": VERSION, "entry": entry})
 
 
 def clear(connection: Connection) -> None:

@@ -1,10 +1,10 @@
 """Finding stored verdicts."""
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, cast
 
-from sqlalchemy import ColumnElement, Connection, Select, and_, case, false, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Select, and_, bindparam, case, false, func, or_, select
 
 from rdt.db.ledger import STAMP, canonical, made_by
 from rdt.db.past import span, within
@@ -31,10 +31,17 @@ def _select(*, whole: bool, through: int | None = None) -> Select[Any]:
     return query.join(ledger, ledger.c.entry == verdicts.c.entry)
 
 
+@cache
+def _last_number(*names: str) -> Select[Any]:
+    return select(func.max(verdicts.c.id)).where(*(verdicts.c[name] == bindparam(name) for name in names))
+
+
 def last_number(connection: Connection, **equal: str | None) -> int | None:
     """The number of the latest verdict whose columns have these values."""
-    where = [verdicts.c[name] == value for name, value in equal.items()]
-    number: int | None = connection.scalar(select(func.max(verdicts.c.id)).where(*where))
+    query = _last_number(*(name for name, value in equal.items() if value is not None))
+    if blanks := [verdicts.c[name].is_(None) for name, value in equal.items() if value is None]:
+        query = query.where(*blanks)
+    number: int | None = connection.scalar(query, equal)
     return number
 
 
@@ -46,10 +53,15 @@ def last_outcome(connection: Connection, campaign: str, requirement: str, before
     return outcome
 
 
+@cache
+def _latest() -> Select[Any]:
+    query = _select(whole=False).where(verdicts.c.requirement == bindparam("requirement"), ~superseded(None))
+    return query.order_by(verdicts.c.id)
+
+
 def latest(connection: Connection, requirement: str) -> list[VerdictRow]:
     """The verdicts on a requirement that are not superseded, oldest first and without their documents."""
-    query = _select(whole=False).where(verdicts.c.requirement == requirement, ~superseded(None))
-    return cast("list[VerdictRow]", list(connection.execute(query.order_by(verdicts.c.id)).mappings()))
+    return cast("list[VerdictRow]", list(connection.execute(_latest(), {"requirement": requirement}).mappings()))
 
 
 def outcomes(connection: Connection, requirement: str) -> list[tuple[int, str]]:
@@ -73,11 +85,16 @@ def first_conclusion(connection: Connection, campaign: str) -> int:
     return connection.scalar(select(func.min(verdicts.c.entry + 0)).where(*where)) or 0
 
 
+@cache
+def _by_number() -> Select[Any]:
+    return _select(whole=True).where(verdicts.c.id == bindparam("number"))
+
+
 def get(connection: Connection, number: int) -> WholeVerdictRow | None:
     """One verdict, whole."""
     return cast(
         "WholeVerdictRow | None",
-        connection.execute(_select(whole=True).where(verdicts.c.id == number)).mappings().first(),
+        connection.execute(_by_number(), {"number": number}).mappings().first(),
     )
 
 

@@ -291,4 +291,5 @@ def test_a_claim_that_was_not_shown_is_not_plainly_shown_by_the_same_results_on_
     assert judge(db, content).outcome == ("accept" if cycles > 2e6 else "not_shown")
     again = judge(db, content, **kinder)
     assert (again.outcome, again.caveats) == ("accept", caveats)
+    assert all("these results did not show it" in each for each in again.caveat_reasons)
     assert s.audit_replay(db).faults == ()

@@ -3,7 +3,7 @@
 import pytest
 
 from rdt import services
-from rdt.db import results
+from rdt.db import result_files, results
 from rdt.services.storage.database import reading
 from rdt.services.verdicts.campaign_state import CampaignState
 from tests.helpers import write
@@ -46,6 +46,6 @@ def test_the_files_of_a_large_campaign_are_its_own(kwon, monkeypatch):
         services.import_results(kwon, campaign, write(f"{n}.csv", f"serial,time,status\nS{n},{940 + n},survived"))
     services.void_result(kwon, "DV-1", serial="S3", reason="another product")
     for many in (0, 100):
-        monkeypatch.setattr(results, "_MANY_ROWS", many)
+        monkeypatch.setattr(result_files, "_MANY_ROWS", many)
         with reading(kwon) as connection:
-            assert [file["name"] for file in results.files_of(connection, "DV-1")] == ["1.csv", "4.csv"]
+            assert [file["name"] for file in result_files.files_of(connection, "DV-1")] == ["1.csv", "4.csv"]

@@ -124,7 +124,11 @@ def _unexplained_removal(case: Case, _: Decision, __: Circumstances) -> str:
 def _terms_at_the_start(case: Case) -> list[str]:
     own, start, terms = case.own, case.start, []
     unit = own.plan.basis.unit
-    if start and start.plan_added_later:
+    if start and start.plan_added_later and own.plan.request.as_run:
+        terms.append(
+            "the same claim was judged on another shape, model or confidence, and these results did not show it"
+        )
+    elif start and start.plan_added_later:
         terms.append("the campaign did not test this requirement, and took it on when it had results")
     if start and start.carried_on_after:
         terms.append(f"the test had ended, and ran on only after {start.carried_on_after} did not accept it")

@@ -212,7 +212,7 @@ def _how_failures_are_taken(test: Tested, decision: Decision) -> list[str]:
     elif campaign.monitoring == "inspection":
         lines.append("Failures were found at inspections, so each is taken at its unit's last unfailed reading.")
     elif campaign.monitoring == "continuous":
-        lines.append("The rig logs each failure as it happens, so failures are taken at the times logged.")
+        lines.append("The rig logs each failure as it happens, so one with no last-good time is taken when logged.")
     if decision.outcome == "accept" and leaves_a_time_in_doubt(test):
         lines.append(
             "Where the record does not show when a failure happened, the accept and its figures take it as early as "

@@ -10,7 +10,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from rdt.db import evidence as evidence_store
-from rdt.db import results
+from rdt.db import result_files, results
 from rdt.db.evidence import Units
 from rdt.db.files import marks_of
 from rdt.db.rows import CampaignRow, EvidenceRow, ProductRow
@@ -174,7 +174,7 @@ def _add_campaign(pool: Pool, connection: Connection, row: CampaignRow) -> None:
 
 def _add_evidence(pool: Pool, connection: Connection, row: EvidenceRow, counted: Sequence[EvidenceRow]) -> None:
     file = evidence_store.file_of(connection, row)
-    holders = {row["campaign"], *(results.campaigns_with_file(connection, marks_of(file)) if file else ())}
+    holders = {row["campaign"], *(result_files.campaigns_with_file(connection, marks_of(file)) if file else ())}
     if row["stated"]:
         pool.warnings.append(f"The evidence {row['key']} is a stated prior, not data, and is left out.")
     elif twin := next((each["key"] for each in counted if each["key"] in holders), None):

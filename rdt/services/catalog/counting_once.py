@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 
 from rdt.db import campaigns as campaign_store
 from rdt.db import evidence as evidence_store
-from rdt.db import results, revisions
+from rdt.db import result_files, results, revisions
 from rdt.db.files import marks_of
 from rdt.db.ledger import BLOCK
 from rdt.db.rows import EvidenceRow, PlanRow
@@ -43,7 +43,7 @@ def refuse_shared_files(connection: Connection, evidence: Sequence[EvidenceRow],
     """Refuse a file that this evidence already counts, itself or through its campaign."""
     for row in evidence if fingerprints else ():
         files = (
-            results.files_of(connection, row["campaign"])
+            result_files.files_of(connection, row["campaign"])
             if row["campaign"]
             else [evidence_store.file_of(connection, row)]
         )
@@ -59,7 +59,7 @@ def holders_of(connection: Connection, file: ResultsFile) -> dict[str, str]:
     """The product of each campaign that counts this file's results, or from which the file was exported."""
     named = filter(None, (revisions.latest(connection, campaigns, key) for key in sorted(file.exported_from)[:BLOCK]))
     sources = {row["key"]: row["product"] for row in named if results.last_number(connection, row["key"])}
-    return results.campaigns_with_file(connection, file.all_marks) | sources
+    return result_files.campaigns_with_file(connection, file.all_marks) | sources
 
 
 def refuse_recounted_evidence(connection: Connection, key: str, scope: Scope, data: EvidenceData) -> None:
@@ -80,7 +80,7 @@ def refuse_recounted_evidence(connection: Connection, key: str, scope: Scope, da
                 f"{campaign} is already the evidence {twin['key']}, and cannot count twice. "
                 f"Use `rdt evidence revise {twin['key']}`."
             )
-        refuse_shared_files(connection, others, results.fingerprints(connection, campaign))
+        refuse_shared_files(connection, others, result_files.fingerprints(connection, campaign))
     if data.file:
         refuse_shared_files(connection, others, data.file.marks)
     refuse_shared_serials(connection, others, serials)
@@ -108,5 +108,5 @@ def refuse_overlap(connection: Connection, plan: PlanRow, campaign: str) -> None
             f"would count twice. Revise the plan that {campaign} runs, which leaves them out, or void {own['key']}."
         )
     if evidence:
-        refuse_shared_files(connection, evidence, results.fingerprints(connection, campaign))
+        refuse_shared_files(connection, evidence, result_files.fingerprints(connection, campaign))
         refuse_shared_serials(connection, evidence, [each.serial for each in results.readings(connection, campaign)])

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Unpack
 
 from sqlalchemy import select
 
-from rdt.db import files, results, revisions
+from rdt.db import files, result_files, revisions
 from rdt.db.ledger import Change
 from rdt.db.tables import requirements
 from rdt.domain import text
@@ -73,7 +73,7 @@ def _check_file_is_new(state: CampaignState, file: ResultsFile, more_units: bool
 
 def _check_growth_has_serials(state: CampaignState, file: ResultsFile, more_units: bool) -> list[str]:
     """A file that has grown can be matched only by serials. Without them its old rows would count again."""
-    earlier = {} if more_units else results.imported_without_serials(state.connection, state.key)
+    earlier = {} if more_units else result_files.imported_without_serials(state.connection, state.key)
     # Serials that were not known as such when the earlier file was read match nothing on record.
     readings = (r for r in file.readings() if not r.serial or file.has_unusual_serials) if earlier else ()
     own = Counter((r.time, r.status, r.units, r.date, r.value) for r in readings)

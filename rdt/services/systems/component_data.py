@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from rdt.db import campaigns as campaign_store
 from rdt.db import evidence as evidence_store
-from rdt.db import results, revisions
+from rdt.db import result_files, results, revisions
 from rdt.db.evidence import Units
 from rdt.db.files import marks_of
 from rdt.db.rows import CampaignRow, EvidenceRow, ProductRow
@@ -117,7 +117,7 @@ class ComponentData:
 
     @cached_property
     def _files(self) -> set[str]:
-        return {mark for key in self._campaigns for mark in results.fingerprints(self._connection, key)}
+        return {mark for key in self._campaigns for mark in result_files.fingerprints(self._connection, key)}
 
     def campaigns(self, excluded: Exclusions) -> list[CampaignSource]:
         """Those that count."""

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from rdt.db import campaigns as campaign_store
 from rdt.db import evidence as evidence_store
-from rdt.db import results, revisions
+from rdt.db import result_files, results, revisions
 from rdt.db.rows import EvidenceRow, PlanRow
 from rdt.db.tables import campaigns, evidence, requirements
 from rdt.domain.model import Event
@@ -90,7 +90,7 @@ def circumstances(state: CampaignState, plan: PlanRow) -> Circumstances:
     amended = list(amendments(connection, key))
     for row in evidence_store.of_plan(connection, plan):
         amended += amendments(connection, row["campaign"], row["key"]) if row["campaign"] else ()
-    files = results.files_of(connection, key)
+    files = result_files.files_of(connection, key)
     unused = (name for file in files for name in json.loads(file["unused_columns"] or "[]"))
     left_out = (each for file in files for each in json.loads(file["reading"] or "{}").get("left_out", ()))
     rejected = state.rejected_on()

@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from sqlalchemy import func, select
 
 from rdt.db import campaigns as campaign_store
-from rdt.db import results, revisions
+from rdt.db import result_files, results, revisions
 from rdt.db.revisions import Row
 from rdt.db.rows import CampaignRow, PlanRow, ResultRow
 from rdt.db.tables import campaigns, plans, verdicts
@@ -54,11 +54,11 @@ def _is_the_same(one: Reading, other: Reading, *, modes_count: bool) -> bool:
 
 def _skipped_at_import(state: CampaignState, readings: Sequence[Reading]) -> Iterator[Reading]:
     """The failures and values that an import skipped or ignored, and that have not come in since, here or elsewhere."""
-    for file in results.files_of(state.connection, state.key):
+    for file in result_files.files_of(state.connection, state.key):
         skipped = [SkippedResult(**each) for each in json.loads(file["reading"] or "{}").get("skipped_results", ())]
         if not skipped:
             continue
-        taken = results.lines_taken(state.connection, file["sha256"])
+        taken = result_files.lines_taken(state.connection, file["sha256"])
         entered = {text.lookup(each.serial) for each in readings if each.serial and each.can_tell_against}
         for each in skipped:
             if (each.line in taken and not each.is_read_as_unfailed) or text.lookup(each.serial or "") in entered:

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from rdt.db import campaigns as campaign_store
-from rdt.db import results, revisions
+from rdt.db import result_files, results, revisions
 from rdt.db.rows import PlanRow, RequirementRow
 from rdt.db.tables import campaigns, plans
 from rdt.domain import text
@@ -74,7 +74,7 @@ class FinishedTest:
 
         Another trial's file can have the same rows, but not the same text.
         """
-        same_text, same_rows = (results.campaigns_with_file(self._connection, [mark]) for mark in file.marks)
+        same_text, same_rows = (result_files.campaigns_with_file(self._connection, [mark]) for mark in file.marks)
         for key in (key for key, product in same_rows.items() if product == self._requirement["product"]):
             state = CampaignState(self._connection, key)
             is_served = any(plan["requirement"] == self._requirement["key"] for plan in state.plans)
