@@ -1,42 +1,63 @@
 """Reading many results column by column, which takes a fraction of the time and the memory."""
 
 from array import array
-from collections.abc import MutableSequence, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Column, Connection, Select, func, select
+from sqlalchemy import Column, ColumnElement, Connection, Select, case, func, select
 
 from rdt.db.inserting import in_lots
 from rdt.db.ledger import STAMP
-from rdt.db.results import COLUMN_OF, OFTEN_ALIKE, are_in_force, is_in_force
+from rdt.db.results import COLUMN_OF, OFTEN_ALIKE, are_in_force, is_in_force, last_number
 from rdt.db.tables import files, ledger, results
-from rdt.domain.readings import Block
+from rdt.domain.packed_texts import PACK, PackedTexts
+from rdt.domain.readings import Block, Reading
 from rdt.domain.result_columns import ResultColumns
 
-_AT_ONCE = 5000
 _LISTED = [each for each in results.c if each.name not in ("id", "campaign", "serial_lookup")]
-_OPTIONAL = [field for field, column in COLUMN_OF.items() if results.c[column].nullable]
+_OPTIONAL = [field for field in Reading._field_defaults if field != "number"]
+
+
+def _is_default(field: str) -> ColumnElement[bool]:
+    column, default = results.c[COLUMN_OF[field]], Reading._field_defaults[field]
+    return column.is_(None) if default is None else column == default
+
+
+def _unused(connection: Connection, wanted: ColumnElement[bool], among_first: int | None) -> list[str]:
+    """The optional fields that have their default in every row."""
+    rows = select(*(_is_default(name).label(name) for name in _OPTIONAL)).where(wanted).limit(among_first).subquery()
+    used = connection.execute(select(*(func.count(case((~each, 1))) for each in rows.c))).one()
+    return [name for name, count in zip(_OPTIONAL, used, strict=True) if not count]
+
+
+def _fetched(connection: Connection, wanted: ColumnElement[bool], unused: Sequence[str], *, numbers: bool) -> Block:
+    """The other fields of the rows in which the `unused` have their defaults."""
+    found: dict[str, Any] = {name: [] for name in ("status", *_OPTIONAL) if name not in unused}
+    compact = {"serial": PackedTexts(), "units": array("q")}
+    found |= {name: column for name, column in compact.items() if name in found} | {"time": array("d")}
+    if numbers:
+        found["number"] = array("q")
+    query = select(*(results.c[COLUMN_OF[name]] for name in found)).where(wanted, *map(_is_default, unused))
+    shared: dict[str | None, str | None] = {}
+    for some in connection.execute(query.order_by(results.c.number)).partitions(PACK):
+        for (name, column), values in zip(found.items(), zip(*some, strict=True), strict=True):
+            column.extend(map(shared.setdefault, values, values) if name in OFTEN_ALIKE else values)
+    return found
 
 
 def to_judge(connection: Connection, campaign: str) -> ResultColumns:
-    """The results in force, by number. Only the fields that some result uses are fetched."""
-    in_force, c = are_in_force(connection, campaign), results.c
-    survey = select(func.count(), func.max(c.number), func.max(c["count"]), *(func.count(c[n]) for n in _OPTIONAL))
-    rows, last_number, most_units, *counts = connection.execute(survey.where(in_force)).one()
-    filled = dict(zip(_OPTIONAL, counts, strict=True))
-    fetched: dict[str, MutableSequence[Any]] = {name: [] for name in ("status", *_OPTIONAL) if filled.get(name, 1)}
-    if filled["time"] == rows:
-        fetched["time"] = array("d")
-    if most_units != 1:
-        fetched["units"] = array("q")
-    if last_number != rows:
-        fetched["number"] = array("q")
-    shared: dict[str | None, str | None] = {}
-    query = select(*(c[COLUMN_OF[name]] for name in fetched)).where(in_force).order_by(c.number)
-    for some in connection.execute(query).partitions(_AT_ONCE):
-        for (name, column), values in zip(fetched.items(), zip(*some, strict=True), strict=True):
-            column.extend(map(shared.setdefault, values, values) if name in OFTEN_ALIKE else values)
-    return ResultColumns({"number": range(1, rows + 1), **fetched})
+    """The results in force of a life test, by number. Only the fields that some result uses are fetched.
+
+    The first rows usually show which those are. If not, rows are missing from the answer, and all are looked through.
+    """
+    in_force, last = are_in_force(connection, campaign), last_number(connection, campaign)
+    rows = connection.execute(select(func.count()).select_from(results).where(in_force)).scalar_one()
+    found = _fetched(connection, in_force, _unused(connection, in_force, PACK), numbers=rows != last)
+    if len(found["status"]) < rows:
+        found.clear()
+        found = _fetched(connection, in_force, _unused(connection, in_force, None), numbers=rows != last)
+    assert len(found["status"]) == rows
+    return ResultColumns({"number": range(1, rows + 1), **found})
 
 
 def as_of(connection: Connection, campaign: str, numbers: tuple[int, int], entry: int, *, in_force: bool) -> Block:

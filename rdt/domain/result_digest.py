@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
+from rdt.domain.packed_texts import PACK
 from rdt.domain.readings import Reading, as_block
 from rdt.domain.result_columns import ResultColumns
 
@@ -15,7 +16,6 @@ SEALED_FIELDS = {1: _FIRST_FIELDS.split(), 2: [*_FIRST_FIELDS.split(), "unrelate
 SEALED_FIELDS[3] = [*SEALED_FIELDS[2], "mode", "lot", "value"]
 """The fields of a result that each version of the digest covers, in order. A new field needs a new version."""
 DIGEST_VERSION = max(SEALED_FIELDS)
-_AT_ONCE = 2000
 
 
 def _as_json(column: Sequence[Any]) -> tuple[str, Sequence[Any]]:
@@ -45,6 +45,6 @@ def _lines(readings: Sequence[Reading], fields: Sequence[str]) -> str:
 def digest(readings: Sequence[Reading], version: int) -> str:
     """The SHA-256 of those lines."""
     sha = hashlib.sha256()
-    for start in range(0, len(readings), _AT_ONCE):
-        sha.update(_lines(readings[start : start + _AT_ONCE], SEALED_FIELDS[version]).encode())
+    for start in range(0, len(readings), PACK):
+        sha.update(_lines(readings[start : start + PACK], SEALED_FIELDS[version]).encode())
     return sha.hexdigest()

@@ -7,6 +7,7 @@ import random
 
 import pytest
 
+from rdt.domain.packed_texts import PACK, PackedTexts
 from rdt.domain.readings import Reading
 from rdt.domain.result_digest import SEALED_FIELDS
 from rdt.domain.verdict_inputs import ResultsInput
@@ -27,3 +28,13 @@ def test_the_exposure_of_many_units_is_the_sum_of_each_ones(shape, longest):
     pick, test = random.Random(1), Demonstration(Weibull(shape), 1000, 0.05, 0.9, Gamma(), af=7.3)
     times = [(0.0, 2), *((pick.uniform(0, longest), pick.randint(1, 3)) for _ in range(3000))]
     assert test.total_exposure(times) == math.fsum(count * test.exposure(time) for time, count in times)
+
+
+@pytest.mark.parametrize("odd", ["plain", "", None, "a\0b", "Kühl"])
+def test_packed_texts_read_as_the_list_does(odd):
+    texts, packed = [odd if n == PACK + 1 else f"S{n}" for n in range(2 * PACK + 3)], PackedTexts()
+    for start in range(0, len(texts), PACK):
+        packed.extend(texts[start : start + PACK])
+    assert list(packed) == texts
+    for place in (0, PACK + 1, -1, slice(PACK, 2 * PACK), slice(2 * PACK, 3 * PACK), slice(5, PACK + 5, 7)):
+        assert packed[place] == texts[place]

@@ -8,10 +8,10 @@ from rdt.services.storage.database import reading
 from rdt.services.verdicts.campaign_state import CampaignState
 from tests.helpers import write
 
-PLAIN = ["serial,time,status", *(f"S{n},{940 + n / 7},survived" for n in range(1200))]
+PLAIN = ["serial,time,status", *(f"S{n},{940 + n / 7},survived" for n in range(2100))]
 UNTIDY = [
     "serial,time,status,count,date,lot,mode,note",
-    *(f"Kühl {n},{940 + n / 7},survived,1,2026-01-{1 + n % 28:02},{'AB'[n % 2]},," for n in range(1200)),
+    *(f"Kühl {n},{940 + n / 7},survived,1,2026-01-{1 + n % 28:02},{'AB'[n % 2]},," for n in range(2100)),
     ",700,survived,3,,,,",
     "F1,990,failed,1,,B,leak,100% sure",
 ]

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from rdt.domain.readings import Reading
 from rdt.domain.result_columns import ResultColumns, failures_among
-from rdt.domain.rules.campaigns import suits_columns
 from rdt.domain.rules.v2.case import Tested
 from rdt.domain.rules.v3 import caveats
 
@@ -23,7 +22,7 @@ def first_failure(readings: Sequence[Reading]) -> Reading:
 
 def leaves_a_time_in_doubt(test: Tested) -> bool:
     """Whether the harsh and the kind reading take any failure at different times."""
-    if not suits_columns(test):
+    if not isinstance(test.readings, ResultColumns):
         return bool(test.placed.in_doubt())
     from rdt.domain.rules.by_columns.placing import place
 
@@ -32,11 +31,10 @@ def leaves_a_time_in_doubt(test: Tested) -> bool:
 
 def unexplained_removals(test: Tested) -> list[Reading]:
     """The units that came off unfailed before their time, for no unrelated cause."""
-    if suits_columns(test):
+    if isinstance(test.readings, ResultColumns):
         from rdt.domain.result_arrays import arrays_of
         from rdt.domain.rules.by_columns.placing import short_of_the_time
 
-        assert isinstance(test.readings, ResultColumns)
         may_be = short_of_the_time(test)
         if not test.campaign.closed:
             may_be &= arrays_of(test.readings).is_survivor

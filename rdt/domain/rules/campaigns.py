@@ -3,12 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from rdt.domain.basis import Basis
 from rdt.domain.kinds.registry import kind_of
+from rdt.domain.planning.design import Schedule
 from rdt.domain.readings import Reading
 from rdt.domain.result_columns import ResultColumns
 from rdt.domain.rules.v1 import counting, fixed_length
 from rdt.domain.rules.v2 import rule as version_2
-from rdt.domain.rules.v2.case import Case, Tested
+from rdt.domain.rules.v2.case import Case
 from rdt.domain.rules.v3 import rule as version_3
 from rdt.domain.verdicts import CampaignInput, Decision, PlanInput
 
@@ -39,24 +41,18 @@ AGREES_SINCE = 2
 _BY_COLUMNS = ("fixed-length", 3)
 
 
-def suits_columns(test: Tested) -> bool:
-    """Whether `by_columns` can take a campaign: a life test, held in columns, in which every failure mode counts."""
-    plan = test.plan
-    is_plain = not (plan.schedule.prior_only or plan.basis.goal.modes)
-    return isinstance(test.readings, ResultColumns) and kind_of(plan.schedule.kind).rule == _BY_COLUMNS and is_plain
-
-
-def _row_by_row(test: Tested) -> Tested:
-    """A rule goes through the results many times, and should not make each of them anew every time."""
-    return replace(test, readings=list(test.readings)) if isinstance(test.readings, ResultColumns) else test
+def suits_columns(plan: Schedule, basis: Basis) -> bool:
+    """Whether a plan's results may come as `ResultColumns`: it is a life test in which every failure mode counts."""
+    return kind_of(plan.kind).rule == _BY_COLUMNS and not plan.prior_only and not basis.goal.modes
 
 
 def decide(case: Case) -> Decision:
     """Judge by the rule that the plan's kind names."""
-    if suits_columns(case.own):
+    if isinstance(case.own.readings, ResultColumns):
         from rdt.domain.rules.by_columns import rule  # loads NumPy
 
         if decision := rule.decide(case):
             return decision
-    case = replace(case, own=_row_by_row(case.own), sisters=[*map(_row_by_row, case.sisters)])
+        # A rule goes through the results many times, and should not make each of them anew every time.
+        case = replace(case, own=replace(case.own, readings=list(case.own.readings)))
     return RULES[kind_of(case.own.plan.schedule.kind).rule](case)

@@ -84,7 +84,8 @@ class CampaignState:
 
     def to_judge(self) -> Sequence[Reading]:
         """The same, but column by column where that is the quicker way to a verdict."""
-        if self.family.wears_out and results.has_more_rows(self.connection, self.key, BY_COLUMNS_ABOVE):
+        suit = all(rules.suits_columns(design, design.basis) for design in map(design_of, self.plans))
+        if suit and results.has_more_rows(self.connection, self.key, BY_COLUMNS_ABOVE):
             return result_columns.to_judge(self.connection, self.key)
         return self.readings()
 
