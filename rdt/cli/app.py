@@ -95,6 +95,7 @@ def main() -> None:
     """The entry point."""
     # A command is mostly imports. Pydantic's search for plugins, and the collector's passes, only add to them.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrix here is large enough to repay starting threads
     gc.set_threshold(50_000, 100)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -49,7 +49,7 @@ def _gauss_rule(logs: Array, counts: Array) -> tuple[Array, Array]:
 
 def _condensed(logs: Array, counts: Array) -> list[tuple[Array, Array]]:
     """A rule for each band. A band is narrow against its distance, so the rule holds at every shape."""
-    cuts = np.unique(np.searchsorted(logs, _BAND_EDGES))
+    cuts = sorted(set(np.searchsorted(logs, _BAND_EDGES).tolist()))
     return [_gauss_rule(*band) for band in zip(np.split(logs, cuts), np.split(counts, cuts), strict=True)]
 
 

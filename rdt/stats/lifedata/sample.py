@@ -64,7 +64,10 @@ class Sample:
         """From rows. `failed_by` equals `good_until` for a failure at a known time, and is infinite for a survivor."""
         low, high, units = (np.asarray(each, dtype=np.float64) for each in (good_until, failed_by, counts))
         exact, survived = low == high, np.isinf(high)
-        plain = grouped(low[exact], units[exact]), grouped(low[survived], units[survived])
+        plain = (
+            grouped(low.compress(exact), units.compress(exact)),
+            grouped(low.compress(survived), units.compress(survived)),
+        )
         if np.count_nonzero(known := exact | survived) == known.size:
             return cls(*plain, _NO_INTERVALS)
         return cls(*plain, _intervals(low[~known], high[~known], units[~known]))
