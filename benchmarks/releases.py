@@ -11,6 +11,7 @@ import os
 import random
 import re
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -170,9 +171,19 @@ def large() -> None:
 
 
 def writes() -> None:
-    for side in SIDES:
+    said = {side: [] for side in SIDES}
+    for side in SIDES * 5:
         with on(side):
-            print(f"\n50 clients, {side}:\n{python(str(ROOT / 'benchmarks' / 'server.py')).answer}")
+            said[side].append(python(str(ROOT / "benchmarks" / "server.py")).answer)
+    figures = {
+        "Writes a second, from 50 clients": r"(\d+) a second",
+        "The 95th percentile of their latency, in seconds": r"percentile ([\d.]+) s",
+    }
+    for job, pattern in figures.items():
+        then, now = ([float(re.search(pattern, each)[1]) for each in said[side]] for side in SIDES)
+        ratio = statistics.median(new / old for old, new in zip(then, now, strict=True))
+        row(job, f"{statistics.median(then):g}", f"{statistics.median(now):g}", f"{ratio:.2g}")
+    print(f"\nThe last run:\n{said['now'][-1]}")
 
 
 if __name__ == "__main__":

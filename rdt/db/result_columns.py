@@ -14,7 +14,11 @@ from rdt.domain.packed_texts import PACK, PackedTexts
 from rdt.domain.readings import Block, Reading
 from rdt.domain.result_columns import ResultColumns
 
-_LISTED = [each for each in results.c if each.name not in ("id", "campaign", "serial_lookup")]
+_LISTED = [
+    each
+    for each in results.c
+    if each.name not in ("id", "campaign", "campaign_revision", "serial_lookup", "previous_time")
+]
 _OPTIONAL = [field for field in Reading._field_defaults if field != "number"]
 
 

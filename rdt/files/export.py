@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import IO, Any
 
@@ -20,7 +20,7 @@ from rdt.files.workbook_rows import Cell, append_rows, refuse_too_much
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _NEEDS_QUOTES = re.compile(r"[,;\t\r\n\"]")  # a spreadsheet that splits at semicolons must find no new cell either
-_ROWS_TO_MEASURE = 200
+_ROWS_TO_MEASURE, _ROWS_AT_ONCE = 200, 500
 _TONES = {"bad": ("#A8322B", "#FFFFFF"), "open": ("#FBF3E2", "#85550A"), "good": ("#E9F4EE", "#26704A")}
 _PAPERS = {"Letter": 1, "A4": 9}
 
@@ -59,9 +59,23 @@ def _csv_cell(cell: Cell) -> str:
     return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
 
 
+def _csv_column(cells: Sequence[Cell]) -> Iterable[str]:
+    """`_csv_cell` of each, with short cuts for what most columns of a long list are."""
+    kinds = set(map(type, cells))
+    if len(kinds) == 1 and cells.count(cells[0]) == len(cells) and kinds != {float}:
+        return repeat(_csv_cell(cells[0]), len(cells))
+    if kinds <= {int, float}:
+        return map(str.removesuffix, map(repr, cells), repeat(".0"))
+    return map(_csv_cell, cells)
+
+
 def _write_csv(stream: IO[str], sheet: Sheet) -> None:
-    for row in chain(([each] for each in sheet.titles), [sheet.headings], sheet.rows):
+    for row in (*([each] for each in sheet.titles), sheet.headings):
         stream.write(",".join(map(_csv_cell, row)) + "\r\n")
+    rows = iter(sheet.rows)
+    while some := list(islice(rows, _ROWS_AT_ONCE)):
+        cells = zip(*map(_csv_column, zip(*some, strict=True)), strict=True)
+        stream.write("\r\n".join(map(",".join, cells)) + "\r\n")
 
 
 class _Exact(float):
