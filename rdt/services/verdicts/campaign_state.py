@@ -1,17 +1,18 @@
 """A campaign with its product and plans, as the verdict rules see it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from functools import cached_property
+from typing import TypeVar, cast
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Table
 
 from rdt.db import campaigns as store
 from rdt.db import evidence as evidence_store
 from rdt.db import result_columns, results, revisions, tables
 from rdt.db.ledger import writes_to
 from rdt.db.results import Tally
-from rdt.db.rows import CampaignRow, EvidenceRow, PlanRow
+from rdt.db.rows import CampaignRow, EvidenceRow, PlanRow, ResultRow
 from rdt.domain.lives.family import Family
 from rdt.domain.planning.design import Schedule
 from rdt.domain.readings import Reading
@@ -19,6 +20,8 @@ from rdt.domain.rules import campaigns as rules
 from rdt.domain.rules.v2.case import Case, Tested
 from rdt.domain.verdicts import CampaignInput, Decision, PlanInput
 from rdt.services.storage.conversions import design_of, terms_for
+
+Answer = TypeVar("Answer")
 
 BY_COLUMNS_ABOVE = 20_000
 """The results of a life test with more rows than this are held column by column."""
@@ -54,8 +57,7 @@ class CampaignState:
         self.plans = store.plans_of(connection, self.row)
         self.terms = terms_for(connection, self.plans[0]["requirement"])
         self.clock, self.family = self.terms.clock, self.terms.model.family
-        self._tallies: dict[int, Tally] = {}
-        self._standings: dict[int, dict[str, int | None]] = {}
+        self._answers: dict[object, object] = {}
 
     @cached_property
     def evidence(self) -> list[EvidenceRow]:
@@ -67,16 +69,22 @@ class CampaignState:
         """Whether any of its requirements counts only some failure modes."""
         return any(design_of(plan).basis.goal.modes for plan in self.plans)
 
+    def _asked(self, query: Callable[[Connection, str], Answer], table: Table) -> Answer:
+        """A query's answer for this campaign, which is kept until the transaction writes to the table that it reads."""
+        if (key := (query, writes_to(self.connection, table))) not in self._answers:
+            self._answers[key] = query(self.connection, self.key)
+        return cast(Answer, self._answers[key])
+
     def tally(self) -> Tally:
         """Counts of the units in force."""
-        if (writes := writes_to(self.connection, tables.results)) not in self._tallies:
-            self._tallies[writes] = results.tally(self.connection, self.key)
-        return self._tallies[writes]
+        return self._asked(results.tally, tables.results)
+
+    def amended(self) -> list[ResultRow]:
+        """Every row of each result that was ever corrected or voided."""
+        return self._asked(results.amended, tables.results)
 
     def _standing(self) -> dict[str, int | None]:
-        if (writes := writes_to(self.connection, tables.rejections)) not in self._standings:
-            self._standings[writes] = store.standing(self.connection, self.key)
-        return self._standings[writes]
+        return self._asked(store.standing, tables.rejections)
 
     def readings(self) -> list[Reading]:
         """The results that a rule takes."""

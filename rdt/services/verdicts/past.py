@@ -25,8 +25,7 @@ from rdt.services.verdicts.earlier_rejects import earlier_rejects, was_not_shown
 
 def _histories(state: CampaignState) -> list[list[ResultRow]]:
     """The rows of each result that was ever amended."""
-    rows = results.amended(state.connection, state.key)
-    return [list(history) for _, history in groupby(rows, key=lambda row: row["number"])]
+    return [list(history) for _, history in groupby(state.amended(), key=lambda row: row["number"])]
 
 
 def _first_entered(histories: Sequence[list[ResultRow]], *, modes_count: bool) -> Iterator[tuple[Reading, ResultRow]]:
