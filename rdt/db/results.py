@@ -229,10 +229,13 @@ def last_of_page(connection: Connection, campaign: str, first: int, size: int | 
 
 
 def amended(connection: Connection, campaign: str) -> list[ResultRow]:
-    """Every row of each result that was ever corrected or voided."""
+    """Every row of each result that was ever corrected, voided or marked not relevant.
+
+    There are none while each result has just one row, which shows its own mark.
+    """
     if _is_untouched(connection, campaign):
         return []
-    is_amended = _LATER.c.change.in_(["corrected", "voided"])
+    is_amended = or_(_LATER.c.change.in_(["corrected", "voided"]), _LATER.c.not_relevant.is_not(None))
     numbers = select(_LATER.c.number).where(_LATER.c.campaign == campaign, is_amended)
     return _rows(connection, campaign, results.c.number.in_(numbers))
 

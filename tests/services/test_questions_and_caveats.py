@@ -434,3 +434,11 @@ def test_an_early_start_is_not_undone_by_revising_it(kwon):
     survive(kwon)
     s.revise_campaign(kwon, "DV-1", started_on="", reason="better not")
     assert decide(kwon).caveats == ("no_plan_on_record",)
+
+
+def test_a_failure_that_came_in_as_not_relevant_is_set_aside_though_its_unit_ran_on(kwon):
+    survive(kwon, 29, 2000)
+    s.import_results(kwon, "DV-1", write("f.csv", "serial,time,status,not relevant because\nA,100,failed,the rig\n"))
+    s.add_result(kwon, "DV-1", serial="A", time=2000, status="survived")
+    verdict = decide(kwon)
+    assert (verdict.outcome, verdict.caveats) == ("accept", ("failures_set_aside",))

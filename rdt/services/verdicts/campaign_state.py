@@ -80,7 +80,7 @@ class CampaignState:
         return self._asked(results.tally, tables.results)
 
     def amended(self) -> list[ResultRow]:
-        """Every row of each result that was ever corrected or voided."""
+        """Every row of each result that was ever amended."""
         return self._asked(results.amended, tables.results)
 
     def _standing(self) -> dict[str, int | None]:
