@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-from rdt.files.headings import words_of
+from rdt.files.headings import heading, words_of
 from rdt.files.words import tells_of_failure
 
 Topic = Literal["setting", "failure", "remark", "test", "before", "planned", "lost_time", "place", "lot", "unknown"]
@@ -89,4 +89,9 @@ def tells_tests_apart(name: str) -> bool:
 
     Any other, such as a rig or a shift, may split one test.
     """
-    return topic(name) == "test" or bool(_ANOTHER_TEST.search(words_of(name)))
+    words = words_of(name)
+    if heading(name).role == "serial":
+        return False
+    if topic(name) in ("place", "lot"):  # such as `Load station`, which is a place and no stress
+        return not {"leg", "group"}.isdisjoint(words.split())
+    return topic(name) == "test" or bool(_ANOTHER_TEST.search(words))

@@ -245,7 +245,8 @@ def in_two_parts(heading):
     ("heading", "caveats"),
     [
         *((each, ("failures_set_aside",)) for each in ("Rig", "Lot", "Chamber", "Operator", "Tray")),
-        *((each, ()) for each in ("Requirement", "Build", "Leg", "Voltage")),
+        *((each, ("failures_set_aside",)) for each in ("Material lot", "Load station", "Pressure rig")),
+        *((each, ()) for each in ("Requirement", "Build", "Leg", "Voltage", "Test group")),
     ],
 )
 def test_a_failure_that_where_leaves_out_qualifies_the_accept_unless_it_is_another_tests(db, heading, caveats):
