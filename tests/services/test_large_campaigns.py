@@ -1,5 +1,7 @@
 """A campaign that is read column by column gets the verdict that it would get row by row."""
 
+from pathlib import Path
+
 import pytest
 
 from rdt import services
@@ -49,3 +51,19 @@ def test_the_files_of_a_large_campaign_are_its_own(kwon, monkeypatch):
         monkeypatch.setattr(result_files, "_MANY_ROWS", many)
         with reading(kwon) as connection:
             assert [file["name"] for file in result_files.files_of(connection, "DV-1")] == ["1.csv", "4.csv"]
+
+
+def test_a_list_whose_rows_have_different_columns_is_written_as_it_is_row_by_row(kwon):
+    rows = [
+        "A,940,survived,,,Day,",
+        "B,100,failed,leak,L1,,North",
+        "C,940,survived,,L1,Night,North",
+        "D,940,survived,,,,",
+    ]
+    services.import_results(
+        kwon, "DV-1", write("few.csv", "\n".join(["serial,time,status,mode,lot,shift,site", *rows]))
+    )
+    services.export_results(kwon, "DV-1", output="by columns.csv")
+    services.export_list(services.list_results(kwon, "DV-1"), "by rows.csv")
+    assert Path("by columns.csv").read_bytes() == Path("by rows.csv").read_bytes()
+    assert b"Night" in Path("by columns.csv").read_bytes()

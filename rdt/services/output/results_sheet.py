@@ -60,19 +60,21 @@ def _columns_of(batch: Block, unit: str | None, *, is_history: bool) -> Columns:
     """The cells of some results. `cells_of` is given whole columns, once for each kind of row."""
     parsed = {each: json.loads(each or "{}") for each in set(batch["other_columns"])}
     kept = list(map(parsed.__getitem__, batch["other_columns"]))
-    found: dict[str, list[Cell]] = {}
+    names = {name for each in parsed.values() for name in each}
+    kept_columns = {name: [each.get(name) for each in kept] for name in names}
+    found: defaultdict[str, list[Cell]] = defaultdict(lambda: [None] * len(kept))
     for places in _kinds_of_row(batch, kept):
         first = places[0]
         absent = {name: None for name in ("value", "mode", "lot") if batch[name][first] in (None, "")}
-        others: Any = {name: [each.get(name) for each in kept] for name in kept[first]}
+        others: Any = {name: kept_columns[name] for name in kept[first]}
         columns: Any = cells_of({**batch, **absent}, unit, others, is_history=is_history)
         if len(places) == len(kept):
             return dict(columns)
         for heading, column in columns.items():
-            cells = found.setdefault(heading, [None] * len(kept))
+            cells = found[heading]
             for place in places:
                 cells[place] = column[place]
-    return found
+    return dict(found)
 
 
 def export_results(
