@@ -57,7 +57,7 @@ def _columns(table: Table) -> list[SeenColumn]:
     for column in table.columns[:_MOST_COLUMNS]:
         is_named = column.heading and headings[column.heading.casefold()] == 1 and "=" not in column.heading
         few = len(set(islice(column, 1000))) <= _MOST_CODES
-        codes = Counter(column) if few else Counter()
+        codes = column.tally() if few else Counter()
         found.append(
             SeenColumn(
                 number=column.place + 1,

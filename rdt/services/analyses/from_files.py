@@ -17,6 +17,7 @@ from rdt.domain.lifedata.several import fit_any
 from rdt.domain.numbers import Number
 from rdt.domain.options import pick
 from rdt.domain.readings import as_block
+from rdt.domain.result_arrays import filled
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
@@ -42,8 +43,7 @@ def _rows(source: ResultsFile) -> tuple[Mapping[str, Any], list[int] | None]:
 
 def _lives(columns: Mapping[str, Any]) -> Lives:
     def floats(name: str, otherwise: Any) -> Any:
-        values = np.array(columns.get(name, np.nan), dtype=float)  # a blank becomes NaN
-        return np.where(np.isnan(values), otherwise, values)
+        return filled(np.array(columns.get(name, np.nan), dtype=float), otherwise)  # a blank becomes NaN
 
     time, factor = floats("time", 0), floats("af", 1)
     failed = np.fromiter(columns["status"], object, len(time)) == "failed"

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -17,7 +16,6 @@ from rdt.domain.units import LONGEST
 from rdt.domain.verdicts import Decision, Ground, Outcome, ToFinish
 from rdt.stats.demonstration import Demonstration, Shown
 from rdt.stats.gamma import Gamma
-from rdt.stats.lifedata.sample import Array
 from rdt.stats.many_times import ManyTimes
 from rdt.stats.search import reaches, smallest_count
 
@@ -27,8 +25,12 @@ class LifeTest(_Test):
 
     def __init__(self, test: Tested, placed: Placed, failures: Failures) -> None:
         plan, results = test.plan, placed.results
-        self._plan, self._placed, self._failures = plan, placed, failures
+        self._plan, self._placed = plan, placed
         self._counts, self._failed = results.units, results.is_failure
+        self._times = results.good_until()
+        """Each result's time on the plan's clock."""
+        self._times[self._failed] = failures.taken_at
+        self._times *= placed.scale
         self.shapes = Shapes(plan.basis, plan.schedule.af)
         self.units, self.time = plan.schedule.units or 0, plan.schedule.test_time or 0.0
         self.allowed = plan.schedule.allowed_failures
@@ -41,14 +43,6 @@ class LifeTest(_Test):
         self.tau = self._time_of_failure(self.allowed + 1)
         self.credited = self._until(self.tau)
         self.outcome, self.ground = self.first_line(prior_only=False)
-
-    @cached_property
-    def _times(self) -> Array:
-        """Each result's time on the plan's clock."""
-        times = self._placed.results.good_until()
-        times[self._failed] = self._failures.taken_at
-        times *= self._placed.scale
-        return times
 
     def count(self, which: Mask) -> int:
         """The units of these results."""
