@@ -36,7 +36,8 @@ def database(state: DatabaseState) -> list[Part]:
         backup = [f"As it was, it is kept in {state.backup}."] if state.backup else []
         faults = ["", *_faults(state.faults, "it afterwards")] if state.faults else []
         return [f"{state.location} is ready, in format {state.format}.", *backup, *faults, *_overturned(state.items)]
-    return [f"{state.location} is already an rdt database in format {state.format}. No record was changed."]
+    unchanged = f"{state.location} is already an rdt database in format {state.format}. No record was changed."
+    return [unchanged, *_overturned(state.items)]
 
 
 def log(found: Listing[LedgerEntry]) -> list[Part]:

@@ -436,9 +436,35 @@ def test_an_early_start_is_not_undone_by_revising_it(kwon):
     assert decide(kwon).caveats == ("no_plan_on_record",)
 
 
+def ran_on(db):
+    survive(db, 29, 2000)
+    s.import_results(db, "DV-1", write("f.csv", "serial,time,status,not relevant because\nA,100,failed,the rig\n"))
+    s.add_result(db, "DV-1", serial="A", time=2000, status="survived")
+
+
 def test_a_failure_that_came_in_as_not_relevant_is_set_aside_though_its_unit_ran_on(kwon):
-    survive(kwon, 29, 2000)
-    s.import_results(kwon, "DV-1", write("f.csv", "serial,time,status,not relevant because\nA,100,failed,the rig\n"))
-    s.add_result(kwon, "DV-1", serial="A", time=2000, status="survived")
+    ran_on(kwon)
     verdict = decide(kwon)
     assert (verdict.outcome, verdict.caveats) == ("accept", ("failures_set_aside",))
+    assert verdict.caveat_reasons[0].endswith(
+        ": A, failed at 100, was set aside, and a later reading stands in its place."
+    )
+
+
+@pytest.mark.parametrize("of_a_system", [False, True])
+def test_a_plain_accept_that_overlooked_such_a_failure_is_stale(kwon, location, monkeypatch, of_a_system):
+    s.add_product(kwon, "SKID", unit="h", structure="PUMP")
+    s.add_requirement(kwon, "S", product="SKID", life=1000, reliability=0.97, confidence=0.9)
+    decided = (lambda: s.decide_system(kwon, "S")) if of_a_system else (lambda: s.decide_verdict(kwon, "DV-1"))
+    with monkeypatch.context() as as_released:
+        as_released.setattr("rdt.db.results.amended", lambda *_: [])
+        as_released.setattr("rdt.db.standings.VERSION", 3)
+        ran_on(kwon)
+        plain = decided()
+        assert (plain.outcome, plain.caveats) == ("accept", ())
+    assert s.get_verdict(kwon, plain.id).overturned
+    assert {each.requirement: each.state for each in s.status(kwon).items}[plain.requirement] == "stale"
+    assert [each.id for each in s.upgrade_database(location).items] == [plain.id]
+    assert s.audit_replay(kwon).faults == s.audit_verify(kwon).faults == ()
+    again = decided()
+    assert (again.caveats, again.stale, again.supersedes) == (("failures_set_aside",), False, plain.id)

@@ -9,6 +9,7 @@ from rdt.domain.kinds.registry import size_in_words
 from rdt.domain.measured import wording as values
 from rdt.domain.model import Stamp
 from rdt.domain.monitoring import FIELDS, in_words
+from rdt.domain.readings import Reading
 from rdt.domain.result_columns import having
 from rdt.domain.rules.v2 import otherwise
 from rdt.domain.rules.v2.case import Case
@@ -56,11 +57,18 @@ def change_in_words(each: Amendment) -> str:
 def marked_in_a_file(case: Case, told: Circumstances) -> list[str]:
     """The failures that were not relevant as they were entered. The others have their corrections."""
     corrected = {each.result for each in told.amendments}
-    return [
+    marked = [
         f"the failure of {each.label} is marked not relevant ({each.not_relevant})"
         for each in having(case.own.readings, "not_relevant")
         if each.label not in corrected
     ]
+    touched = {each.result for each in told.amendments if each.touches_failure}
+    ran_on = [
+        f"{each.label}, {each.describe()}, was set aside, and a later reading stands in its place"
+        for each in map(Reading.of, case.own.past.first_entered)
+        if each.number in case.own.past.displaced and each.status == "failed" and each.label not in touched
+    ]
+    return [*marked, *ran_on]
 
 
 def _retest(case: Case, _: Decision, __: Circumstances) -> str:

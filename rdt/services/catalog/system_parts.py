@@ -36,6 +36,12 @@ def parts_of(
     return Parts(layout, [found[each] for each in layout.components], [found[each] for each in layout.subsystems])
 
 
+def products_in(connection: Connection, key: str) -> list[str]:
+    """A stored system itself, the systems within it and its components."""
+    parts = parts_of(connection, key, revisions.find(connection, products, key)["structure"] or "")
+    return [key, *(row["key"] for row in (*parts.subsystems, *parts.components))]
+
+
 def last_change(connection: Connection, key: str) -> int:
     """The latest ledger entry that touched a system, or anything that its bound rests on."""
     system = revisions.find(connection, products, key)

@@ -77,8 +77,7 @@ def _migrate(location: Where, user: str | None, *, create: bool) -> DatabaseStat
             found_out["faults"] = () if create else verified(connection).faults
         if not create and not found_out.get("faults"):
             kept_standings.rebuild(connection)
-            if changed:
-                found_out |= _what_now_differs(connection)
+            found_out |= _what_now_differs(connection)
     return DatabaseState(location=shown, format=formats.FORMAT, changed=changed, **found_out)
 
 
@@ -125,7 +124,7 @@ def upgrade_database(location: Where = None, *, user: str | None = None) -> Data
     """Bring a database of an older format up to date, in one transaction, and verify it.
 
     A SQLite file is first backed up beside itself. `items` are the accepts that the current rules would not give as
-    they stand. The table of standings is made anew, in a database of the current format too.
+    they stand. They are listed, and the table of standings is made anew, in a database of the current format too.
     `location` and `user` are those of `open_database`.
 
     >>> _ = backup_database(db, "backup.db")

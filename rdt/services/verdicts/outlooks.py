@@ -4,8 +4,8 @@ import json
 
 from rdt.db import campaigns as campaign_store
 from rdt.db import evidence as evidence_store
-from rdt.db import results, revisions, verdicts
-from rdt.db.rows import PlanRow, WholeVerdictRow
+from rdt.db import ran_on, results, revisions, verdicts
+from rdt.db.rows import PlanRow, VerdictRow, WholeVerdictRow
 from rdt.db.tables import campaigns
 from rdt.domain.model import Model
 from rdt.domain.rules.campaigns import AGREES_SINCE
@@ -24,6 +24,11 @@ class Outlook(Model):
     plan_is_stale: bool
 
 
+def lacks_the_caveat(row: VerdictRow) -> bool:
+    """Whether it is an accept that tells of no failures set aside."""
+    return row["outcome"] == "accept" and "failures_set_aside" not in json.loads(row["caveats"] or "[]")
+
+
 def current_verdict(state: CampaignState, plan: PlanRow) -> WholeVerdictRow | None:
     """The campaign's latest verdict, if the current rule would give it and nothing that it reads has changed."""
     connection = state.connection
@@ -37,6 +42,8 @@ def current_verdict(state: CampaignState, plan: PlanRow) -> WholeVerdictRow | No
         revised = state.row if key == state.key else revisions.find(connection, campaigns, key)
         if max(revised["entry"], results.last_entry(connection, key)) > row["entry"]:
             return None
+    if lacks_the_caveat(row) and ran_on.under_requirement(connection, plan["product"], plan["requirement"]):
+        return None
     return row
 
 

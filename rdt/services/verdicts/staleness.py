@@ -8,17 +8,17 @@ from typing import Any
 from sqlalchemy import Connection
 
 from rdt.db import campaigns as campaign_store
-from rdt.db import results, revisions
+from rdt.db import ran_on, results, revisions
 from rdt.db.rows import VerdictRow
 from rdt.db.systems import last_change_as_a_whole
 from rdt.db.tables import campaigns, plans, requirements
 from rdt.domain.display import listed
 from rdt.domain.judging.caveat_words import HEADLINES
 from rdt.domain.verdicts import Caveat
-from rdt.services.catalog.system_parts import last_change
+from rdt.services.catalog.system_parts import last_change, products_in
 from rdt.services.planning.staleness import Staleness, staleness
 from rdt.services.verdicts.campaign_state import CampaignState
-from rdt.services.verdicts.outlooks import Outlook, outlook_of
+from rdt.services.verdicts.outlooks import Outlook, lacks_the_caveat, outlook_of
 
 OutlookOf = Callable[[str, str], Outlook]
 """From a campaign and a requirement to what deciding again would give."""
@@ -54,7 +54,11 @@ def decided_again(row: VerdictRow, outlook: Outlook) -> str | None:
 
 def system_decided_again(connection: Connection, row: VerdictRow) -> str | None:
     """The same for a system whose components are unchanged. An upgrade, or a test of the whole, can still undo it."""
-    if (row["rule_version"] or 1) > 1 and last_change_as_a_whole(connection, row["product"]) < row["entry"]:
+    product = row["product"]
+    is_current = (row["rule_version"] or 1) > 1 and last_change_as_a_whole(connection, product) < row["entry"]
+    if is_current and not (
+        lacks_the_caveat(row) and ran_on.under_products(connection, products_in(connection, product))
+    ):
         return None
     from rdt.services.systems.stored import outlook_of_system  # loads NumPy and SciPy
 
