@@ -21,6 +21,7 @@ from hypothesis import settings
 from rdt import services
 from rdt.cli.app import run
 from rdt.domain.choices import ROLES
+from tests import engines
 from tests.helpers import PASSWORD, THOROUGH, write
 from tests.stages import RESULTS, STAGES
 
@@ -57,6 +58,18 @@ def _own_folder(tmp_path, monkeypatch):
     monkeypatch.delenv("RDT_DB", raising=False)
     monkeypatch.setenv("RDT_USER", "tester")
     monkeypatch.setenv("RDT_KEY", str(tmp_path / "keys" / "key.pem"))
+
+
+@pytest.fixture(autouse=True)
+def _quick_engines(monkeypatch, request):
+    if "real_engines" not in request.fixturenames:
+        monkeypatch.setattr("rdt.db.sqlite.create_engine", engines.create_engine)
+        monkeypatch.setattr("rdt.db.postgresql.create_engine", engines.create_engine)
+
+
+@pytest.fixture
+def real_engines():
+    """Leaves the engines as users have them."""
 
 
 @pytest.fixture(autouse=True)

@@ -105,7 +105,7 @@ def test_a_sqlite_that_takes_999_values_imports_a_growing_log(kwon):
 
 
 @on_sqlite
-def test_a_commit_flushes_the_folder_too(db):
+def test_a_commit_flushes_the_folder_too(real_engines, db):
     with reading(db) as connection:
         assert connection.exec_driver_sql("PRAGMA synchronous").scalar() == 3
 

@@ -17,6 +17,8 @@ from rdt.db import engine, postgresql
 from rdt.errors import RefusedError, StorageError
 from tests.helpers import THOROUGH, everything, is_postgres, raw, tamper, write
 
+pytestmark = pytest.mark.usefixtures("real_engines")
+
 KILLS = int(os.environ.get("RDT_TEST_KILLS", "6" if THOROUGH else "4"))
 WRITER = """
 import io, itertools, sys

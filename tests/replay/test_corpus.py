@@ -17,7 +17,7 @@ from rdt.domain.verdicts import Caveat, Ground, OpenPoint
 from rdt.stats.lifedata.bounds import BOUNDS
 from rdt.stats.systems import methods
 from tests.helpers import raw
-from tests.replay.corpus import HERE, RELEASED, restored, unpacked
+from tests.replay.corpus import HERE, RELEASED, restored, restored_at, unpacked
 
 
 def stored(table, *columns):
@@ -84,7 +84,7 @@ def test_the_corpus_holds_every_kind_of_analysis():
 
 @pytest.mark.parametrize("number", RELEASED)
 def test_a_released_database_verifies_against_its_checkpoint_and_replays(number, new_location):
-    with restored(number, new_location(initialised=False)) as db:
+    with restored_at(number, new_location(initialised=False)) as db:
         assert s.audit_verify(db, checkpoint=HERE / f"checkpoint_{number}.json").faults == ()
         replayed = s.audit_replay(db)
         assert replayed.faults == ()
@@ -120,6 +120,6 @@ def test_a_released_verdict_reads_as_it_was_stored(number):
 
 
 def test_another_order_of_the_system_methods_does_not_go_unnoticed(monkeypatch):
-    monkeypatch.setitem(methods.PREFERENCES, 1, methods.PREFERENCES[1][1:])
     with restored(3) as db:
+        monkeypatch.setitem(methods.PREFERENCES, 1, methods.PREFERENCES[1][1:])
         assert "method is stored as 'buehler'" in s.audit_replay(db).faults[0].message
