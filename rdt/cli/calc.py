@@ -16,7 +16,6 @@ from rdt.domain.inputs.files import FILE, FILE_OF_VALUES
 from rdt.domain.inputs.plans import DESIGN
 from rdt.domain.inputs.products import GOAL, LIFE_MODEL, LIMITS
 from rdt.reports import lifedata, measured, tolerance
-from rdt.reports import plans as report
 from rdt.reports import systems as system_report
 
 app = group("Calculations that need no database and store nothing.")
@@ -35,7 +34,9 @@ def plan(
 
     Example: rdt calc plan --life 1000h --reliability 95% --confidence 90% --shape 1.5 --units 30
     """
-    show_plotted(run, lambda: services.calc_plan(**run.without("details")), partial(report.design, details=details))
+    from rdt.reports import plans
+
+    show_plotted(run, lambda: services.calc_plan(**run.without("details")), partial(plans.design, details=details))
 
 
 @command(app, "bound", BOUND, ANSWER_UNIT, FILE)

@@ -46,6 +46,13 @@ class Listing(Answer, Generic[Item]):
     items: tuple[Item, ...]
 
 
+class Reference(Model):
+    """One revision of a record."""
+
+    key: str
+    revision: int
+
+
 class Stamp(Model):
     """Who made a change, when (UTC) and why, and its ledger entry."""
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from rdt.domain.basis import EvidenceSet
 from rdt.domain.choices import Monitoring
-from rdt.domain.model import Event, Model, Stamp
+from rdt.domain.model import Event, Model, Reference, Stamp
 from rdt.domain.readings import Reading
 from rdt.domain.result_digest import DIGEST_VERSION, SEALED_FIELDS, digest
-from rdt.domain.verdicts import CampaignInput, PlanInput, Reference
+from rdt.domain.verdicts import CampaignInput, PlanInput
 
 BY_VALUE_LIMIT = 1000
 """A verdict holds up to this many results of a campaign by value, and more by their digest alone."""

@@ -4,7 +4,7 @@ from typing import Literal
 
 from rdt.domain.basis import Basis
 from rdt.domain.choices import Monitoring
-from rdt.domain.model import Model
+from rdt.domain.model import Model, Reference
 from rdt.domain.planning.design import Schedule
 from rdt.domain.planning.request import PlanRequest
 
@@ -49,13 +49,6 @@ Caveat = Literal[
     "under_contract",
     "confidence_not_guaranteed",
 ]
-
-
-class Reference(Model):
-    """One revision of a record."""
-
-    key: str
-    revision: int
 
 
 class PlanInput(Reference):

@@ -94,7 +94,7 @@ def apply(
             failed = [size if fate == "failed" else 0 for size, fate in zip(sizes, found["status"], strict=True)]
             counts = list(map(Count, range(size), ends, failed, sizes))
             found = _spread(columns, found, _as_lots(columns, layout, found, counts))
-        elif 0 in sizes:
+        elif 0 in found.get("units", ()):
             if not any(sizes):
                 raise columns.refusal(_NO_UNITS)
             table.skip([line for line, units in zip(table.lines, sizes, strict=True) if not units], "a count of 0")

@@ -66,7 +66,7 @@ def read_fates(columns: Columns, layout: Layout, fields: Fields) -> list[Any]:
     if column is None:  # an interval with no end is a survivor's
         return ["survived" if end is None else "failed" for end in fields["time"]]
     fates = {each.code: each.means for each in layout.codes}
-    found: list[str | None] = list(map(fates.get, column))
+    found = column.looked_up(fates)
     for line, cell in zip(table.lines, column, strict=True) if not all(found) else ():
         if cell not in fates:
             mend = "Write failed, survived or running, or give it as a --failed-code or a --survived-code."

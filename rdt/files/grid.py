@@ -53,6 +53,17 @@ class Grid:
     """The notes that are attached to a workbook's cells, by line."""
 
 
+def _places_among(codes: Sequence[str], pack: str) -> bytes | None:
+    """Each cell's place among a few codes, from 1; None if any is not among them. It is quicker than unpacking."""
+    if not codes or not all(code and code.isprintable() for code in codes):
+        return None
+    places = pack + "\0"
+    cells = places.count("\0")
+    for place, code in sorted(enumerate(codes, 1), key=lambda pair: -len(pair[1])):  # `unfailed` before `failed`
+        places = places.replace(code + "\0", chr(place))
+    return places.encode() if len(places) == cells and "\0" not in places else None
+
+
 @dataclass
 class Column:
     """A column's cells, packed so that a large file takes about as much memory as it does on disk."""
@@ -97,16 +108,25 @@ class Column:
         return all(map(str.__eq__, self, map(str, count(1))))
 
     def tally(self) -> Counter[str]:
-        """How often each cell comes. Where a few codes fill the column, they are counted without unpacking it."""
+        """How often each cell comes."""
         found = Counter[str]()
         for pack in self.packs:
-            if 0 < len(found) <= _FEW_CODES:
-                each_in_nuls = "\0" + pack.replace("\0", "\0\0") + "\0"
-                counts = {code: each_in_nuls.count(f"\0{code}\0") for code in found if code}
-                if sum(counts.values()) == 1 + pack.count("\0"):
-                    found.update(counts)
-                    continue
-            found.update(pack.split("\0"))
+            if places := _places_among(codes := list(found) if len(found) <= _FEW_CODES else [], pack):
+                found.update({code: places.count(place) for place, code in enumerate(codes, 1)})
+            else:
+                found.update(pack.split("\0"))
+        return found
+
+    def looked_up(self, meanings: Mapping[str, str]) -> list[str | None]:
+        """What each cell means, if anything."""
+        found: list[str | None] = []
+        codes = list(meanings) if len(meanings) <= _FEW_CODES else []
+        by_place = [None, *meanings.values()]
+        for pack in self.packs:
+            if places := _places_among(codes, pack):
+                found += [by_place[place] for place in places]
+            else:
+                found += map(meanings.get, pack.split("\0"))
         return found
 
     def sample(self) -> list[str]:

@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import TypeVar
+
+from pydantic import TypeAdapter
 
 from rdt.domain.options import choice
 from rdt.errors import RefusedError
@@ -19,6 +22,7 @@ _GAPS = re.compile(r"^[1-9]\d{0,2}(?:['\u2019 \xa0\u202f\u2009]\d{3})+(?!\d)", r
 _POINTS = re.compile(r"^[1-9]\d{0,2}(?:\.\d{3}){2,}(?![\d.,])", re.ASCII)
 _HUNDREDS = re.compile(r"(?:^|\0)\d{3}(?:\0|$)")
 _FULL_WIDTH = {code + 0xFEE0: code for code in b"0123456789.,"} | {0x2212: ord("-")}
+_FLOATS = TypeAdapter(list[float])
 _CLOCK = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)", re.ASCII)
 
 
@@ -52,6 +56,15 @@ def _signs(mark: str, other: str) -> tuple[re.Pattern[str], ...]:
 _SIGNS = {".": _signs(".", ","), ",": _signs(",", ".")}
 
 
+def _shows(mark: str, pack: str) -> bool:
+    """Whether a run of cells shows that this mark is the decimal one."""
+    if mark not in pack:  # only a number with two of the other mark can tell, and this is quicker than its pattern
+        marks = pack.encode(errors="replace").translate(None, b"0123456789")
+        if b".." not in marks and b",," not in marks:
+            return False
+    return any(sign.search(pack) for sign in _SIGNS[mark])
+
+
 class Numerals:
     """Reads the cells of a table's numeric columns."""
 
@@ -65,7 +78,7 @@ class Numerals:
         delimiter = self._table.header.grid.delimiter
         if self._stated or delimiter is None:  # what is typed as text in a workbook follows no one convention
             return self._stated
-        shown = [mark for mark, signs in _SIGNS.items() if any(s.search(p) for p in self._packs for s in signs)]
+        shown = [mark for mark in _SIGNS if any(_shows(mark, pack) for pack in self._packs)]
         if shown:
             return shown[0] if len(shown) == 1 else None
         if len(self._table.columns) == 1:  # no delimiter tells, but a list of thousands would have round ones too
@@ -110,10 +123,12 @@ class Numerals:
             or (mark in pack and self.mark != mark and _EITHER.search(pack))
         ):
             return None
-        try:
-            return list(map(float, pack.replace(",", ".").split("\0")))
-        except ValueError:
-            return None
+        pack = pack.replace(",", ".")
+        with suppress(ValueError):  # four times as quick, but JSON has no 007, .5 or 5.
+            return _FLOATS.validate_json("[" + pack.replace("\0", ",") + "]")
+        with suppress(ValueError):
+            return list(map(float, pack.split("\0")))
+        return None
 
     def read(
         self, column: Column, parse: Callable[[str], Value], bare: tuple[float, float] | None = None

@@ -274,7 +274,7 @@ class ResultsFile:
         """The rows, so many at a time, each with its `line` and its `other_columns`."""
         kept = {name: iter(column) for name, column in self._kept.items()}
         for start in range(0, len(self.table.lines), size):
-            lines = self.table.lines[start : start + size].tolist()
+            lines = list(self.table.lines[start : start + size])
             block: Block = {name: values[start : start + size] for name, values in self.columns.items()}
             others = _as_json({name: list(islice(cells, size)) for name, cells in kept.items()}) or [None] * len(lines)
             yield {"units": [1] * len(lines), **block, "line": lines, "other_columns": others}

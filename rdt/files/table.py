@@ -4,7 +4,7 @@ import re
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import compress, zip_longest
+from itertools import chain, compress, zip_longest
 
 from rdt.domain.display import listed, plural
 from rdt.domain.layout import Certainty, PassedOver
@@ -28,7 +28,7 @@ class Table:
 
     source: Source
     header: Header
-    lines: "array[int]" = field(default_factory=lambda: array("q"))
+    lines: Sequence[int] = ()
     columns: list[Column] = field(default_factory=list)
     passed_over: list[PassedOver] = field(default_factory=list)
     loose: list[Line] = field(default_factory=list)
@@ -162,12 +162,19 @@ def _columns(name: str, rows: list[list[str]] | EvenRows) -> Iterable[Sequence[s
     return zip_longest(*rows, fillvalue="")
 
 
+def _joined(runs: Sequence[Sequence[int]]) -> Sequence[int]:
+    """Rising line numbers as one sequence. Where none is left out, they need not be listed."""
+    every = range(runs[0][0], runs[-1][-1] + 1) if runs else range(0)
+    return every if len(every) == sum(map(len, runs)) else array("q", chain.from_iterable(runs))
+
+
 def load(source: Source, header: Header) -> Table:
     """The rows below a header."""
     table, headings = Table(source, header), header.cells
     width = len(headings) if header.grid.delimiter in (delimited.ALIGNED, delimited.SPACES) else 0
     marks = {"# ", "##", "//", "---", "===", "___", *filter(None, headings[-1:])}
-    sizes: list[int] = []
+    runs: list[Sequence[int]] = []
+    size = 0
     for lines, rows in header.grid.chunks(True):
         if lines[0] <= header.line:
             below = [line > header.line for line in lines]
@@ -191,15 +198,16 @@ def load(source: Source, header: Header) -> Table:
         if lines:
             for place in range(len(table.columns), max(len(packs), len(headings))):
                 title = headings[place] if place < len(headings) else ""
-                table.columns.append(Column(title, place, ["\0" * (size - 1) for size in sizes]))
+                table.columns.append(Column(title, place, ["\0" * (len(run) - 1) for run in runs]))
             for column, pack in zip_longest(table.columns, packs, fillvalue="\0" * (len(lines) - 1)):
                 assert isinstance(column, Column)
                 assert isinstance(pack, str)
                 pack = pack if pack.isascii() else _INVISIBLE.sub("", pack)
                 column.packs.append(_GUARDED.sub("", pack) if "'" in pack and header.grid.delimiter else pack)
-            sizes.append(len(lines))
-            table.lines.fromlist(list(lines))
-            refuse_too_many_rows(source.name, len(table.lines))
+            runs.append(lines if isinstance(lines, range) else array("q", lines))
+            size += len(lines)
+            refuse_too_many_rows(source.name, size)
+    table.lines = _joined(runs)
     table.skip([line for line, _ in table.loose], "a comment, a rule or the header again")
     table.loose = [(line, cells) for line, cells in table.loose if trimmed(cells) != headings]
     table.columns = [each for each in table.columns if each.heading or not each.is_blank]

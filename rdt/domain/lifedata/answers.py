@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any, Literal
 from pydantic import Field, model_validator
 
 from rdt.domain.file_reading import FileReading
-from rdt.domain.model import Answer, Model, Stamp
+from rdt.domain.model import Answer, Model, Reference, Stamp
 from rdt.domain.readings import Stopped
-from rdt.domain.verdicts import Reference
 
 if TYPE_CHECKING:
     from rdt.domain.lifedata.degradation import Measurement

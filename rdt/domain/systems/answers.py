@@ -3,10 +3,10 @@
 from typing import Literal
 
 from rdt.domain.goal import Goal
-from rdt.domain.model import Answer, Model
+from rdt.domain.model import Answer, Model, Reference
 from rdt.domain.systems.basis import SystemBasis
 from rdt.domain.verdict_records import StoredVerdict
-from rdt.domain.verdicts import Caveat, Figures, Outcome, Reference
+from rdt.domain.verdicts import Caveat, Figures, Outcome
 
 
 class ComponentShare(Model):

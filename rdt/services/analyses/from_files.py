@@ -43,7 +43,8 @@ def _rows(source: ResultsFile) -> tuple[Mapping[str, Any], list[int] | None]:
 
 def _lives(columns: Mapping[str, Any]) -> Lives:
     def floats(name: str, otherwise: Any) -> Any:
-        return filled(np.array(columns.get(name, np.nan), dtype=float), otherwise)  # a blank becomes NaN
+        cells = np.fromiter(columns[name], float, len(columns[name])) if name in columns else np.array(np.nan)
+        return filled(cells, otherwise)  # a blank has become NaN
 
     time, factor = floats("time", 0), floats("af", 1)
     failed = np.fromiter(columns["status"], object, len(time)) == "failed"

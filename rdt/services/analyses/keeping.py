@@ -22,9 +22,9 @@ from rdt.domain.lifedata.answers import (
     Selection,
 )
 from rdt.domain.lifedata.bound import in_unit
+from rdt.domain.model import Reference
 from rdt.domain.options import several
 from rdt.domain.rules import analyses as kept
-from rdt.domain.verdicts import Reference
 from rdt.errors import RefusedError
 from rdt.services.analyses.sources import select_data, sources
 from rdt.services.storage.conversions import software_versions

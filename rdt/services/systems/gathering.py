@@ -14,6 +14,7 @@ from rdt.db.tables import Record, Revised, campaigns, products, requirements
 from rdt.domain import text
 from rdt.domain.display import listed
 from rdt.domain.judging.caveat_words import signed
+from rdt.domain.model import Reference
 from rdt.domain.priors import parse_prior
 from rdt.domain.rules import systems as verdict
 from rdt.domain.systems import analysis
@@ -21,7 +22,6 @@ from rdt.domain.systems.answers import Otherwise, SystemInputs, View, unfinished
 from rdt.domain.systems.assembly import Assembly
 from rdt.domain.systems.basis import Component, SystemBasis
 from rdt.domain.systems.further import as_statements
-from rdt.domain.verdicts import Reference
 from rdt.errors import RefusedError
 from rdt.services.catalog.evidence_data import EvidenceData
 from rdt.services.catalog.system_parts import Parts, parts_of

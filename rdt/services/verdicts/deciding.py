@@ -17,7 +17,7 @@ from rdt.domain.judging.disclosure import disclose
 from rdt.domain.judging.explanation import explain
 from rdt.domain.judging.questions import questions
 from rdt.domain.kinds.registry import KINDS, kind_of
-from rdt.domain.model import Listing
+from rdt.domain.model import Listing, Reference
 from rdt.domain.numbers import Number
 from rdt.domain.options import choice
 from rdt.domain.rules import campaigns as rules
@@ -26,7 +26,7 @@ from rdt.domain.rules.v3 import measured
 from rdt.domain.systems.answers import SystemVerdict
 from rdt.domain.verdict_inputs import VerdictInputs
 from rdt.domain.verdict_records import STATES, Verdict, VerdictSummary
-from rdt.domain.verdicts import Caveat, Outcome, Reference
+from rdt.domain.verdicts import Caveat, Outcome
 from rdt.errors import RefusedError
 from rdt.services.planning.staleness import staleness
 from rdt.services.storage.database import Database, reading, writing

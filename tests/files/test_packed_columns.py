@@ -1,0 +1,31 @@
+"""The quick ways through a packed column give what reading each cell gives."""
+
+import random
+from collections import Counter
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rdt.files.grid import Column
+from tests.files.test_files import read
+
+CELLS = st.sampled_from(["failed", "unfailed", "led", "f", "ff", "", "\x01", "\x02failed", "불량", "not failed"])
+
+
+@given(st.lists(CELLS, min_size=1, max_size=4), st.lists(CELLS, max_size=4), st.randoms(use_true_random=False))
+def test_codes_are_counted_and_looked_up_as_whole_cells(usual, strays, rng):
+    runs = [rng.choices(usual, k=6) for _ in range(3)]
+    runs[-1] += strays
+    rng.shuffle(runs[-1])
+    cells, column = [cell for run in runs for cell in run], Column("status", 0, ["\0".join(run) for run in runs])
+    meanings = {code: f"meaning of {code}" for code in usual}
+    assert column.tally() == Counter(cells)
+    assert column.looked_up(meanings) == [meanings.get(cell) for cell in cells]
+
+
+def test_a_time_is_read_to_the_last_bit_however_it_is_written():
+    rng = random.Random(1)
+    plain = [f"{rng.uniform(1, 10**6):.{rng.randrange(25)}f}" for _ in range(3000)]
+    for cells in (plain, [*plain, "007", ".5", "5."]):
+        found = read("time,status\n" + "".join(f"{cell},survived\n" for cell in cells))
+        assert [repr(time) for time, *_ in found] == [repr(float(cell)) for cell in cells]
