@@ -17,6 +17,8 @@ from rdt.domain import text
 from rdt.domain.basis import EvidenceGroup
 from rdt.domain.display import number
 
+_LAST_CHANGE = select(func.max(evidence.c.entry + 0)).where(evidence.c.product == bindparam("product"))
+
 
 class Units(NamedTuple):
     """Units alike, at the time that counts.
@@ -84,7 +86,7 @@ def failures_by_revision(connection: Connection, key: str) -> dict[int, int]:
 
 def last_change(connection: Connection, product: str) -> int:
     """The ledger entry that last added, revised or voided any of a product's evidence, or 0."""
-    return connection.scalar(select(func.max(evidence.c.entry + 0)).where(evidence.c.product == product)) or 0
+    return connection.scalar(_LAST_CHANGE, {"product": product}) or 0
 
 
 def grouped(given: Sequence[Units]) -> tuple[EvidenceGroup, ...]:

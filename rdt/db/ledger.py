@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Double, Table, func, select
+from sqlalchemy import ColumnElement, Connection, Double, Table, bindparam, func, select
 
 from rdt.db.inserting import in_lots, insert
 from rdt.db.postgresql import prepared
@@ -157,6 +157,11 @@ class Change:
 
 STAMP = (ledger.c.recorded_at, ledger.c.recorded_by, ledger.c.authenticated_by, ledger.c.reason)
 """The columns that a row takes from its entry."""
+_EVENTS = (
+    select(ledger.c.entry, ledger.c.summary, *STAMP)
+    .where(ledger.c.entry.in_(bindparam("entries", expanding=True)))
+    .order_by(ledger.c.entry)
+)
 
 
 def made_by(connection: Connection, person: str) -> ColumnElement[bool]:
@@ -196,11 +201,10 @@ def subject_of(connection: Connection, entry: int) -> str:
 
 def last_of_each_person(connection: Connection, among: Iterable[int]) -> list[Event]:
     """Of some entries, the last under each name, oldest first."""
-    query = select(ledger.c.entry, ledger.c.summary, *STAMP).order_by(ledger.c.entry)
     found = {
         row["recorded_by"]: row
         for some in in_lots(sorted(among))
-        for row in connection.execute(query.where(ledger.c.entry.in_(some))).mappings()
+        for row in connection.execute(_EVENTS, {"entries": some}).mappings().all()
     }
     return sorted((Event(**row) for row in found.values()), key=lambda each: each.entry)
 
