@@ -301,6 +301,7 @@ def _result_table(found: Listing[Result], more_headings: Sequence[str], more: Se
                 r.lot,
                 r.af,
                 r.date,
+                r.not_relevant,
                 r.unrelated_removal,
                 r.note,
                 "; ".join(f"{k}: {v}" for k, v in r.other_columns.items() if v not in (r.mode, r.lot)),
@@ -311,7 +312,8 @@ def _result_table(found: Listing[Result], more_headings: Sequence[str], more: Se
     ]
     headings: list[Label] = [NUMBER, "Serial", "Status", f"Time ({time_unit})", f"Value ({unit})" if unit else "Value"]
     headings += ["Count", "Last good", "Mode", "Lot", "AF", "Date"]
-    return listing("row", [*headings, "Taken off because", "Note", "Other", *more_headings], rows)
+    headings += ["Not relevant because", "Taken off because"]
+    return listing("row", [*headings, "Note", "Other", *more_headings], rows)
 
 
 def results(found: Listing[Result]) -> list[Part]:

@@ -451,6 +451,11 @@ def test_a_failure_that_came_in_as_not_relevant_is_set_aside_though_its_unit_ran
     )
 
 
+def test_the_history_says_why_a_failure_was_not_relevant(kwon, location, rdt):
+    ran_on(kwon)
+    assert "the rig" in rdt(["result", "list", "DV-1", "--history", "--db", location]).out
+
+
 @pytest.mark.parametrize("of_a_system", [False, True])
 def test_a_plain_accept_that_overlooked_such_a_failure_is_stale(kwon, location, monkeypatch, of_a_system):
     s.add_product(kwon, "SKID", unit="h", structure="PUMP")
