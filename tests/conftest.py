@@ -62,9 +62,13 @@ def _own_folder(tmp_path, monkeypatch):
 
 @pytest.fixture(autouse=True)
 def _quick_engines(monkeypatch, request):
-    if "real_engines" not in request.fixturenames:
-        monkeypatch.setattr("rdt.db.sqlite.create_engine", engines.create_engine)
-        monkeypatch.setattr("rdt.db.postgresql.create_engine", engines.create_engine)
+    """A thorough run takes none of these short cuts."""
+    if THOROUGH or "real_engines" in request.fixturenames:
+        return
+    monkeypatch.setattr("rdt.db.sqlite.create_engine", engines.create_engine)
+    monkeypatch.setattr("rdt.db.postgresql.create_engine", engines.create_engine)
+    if not request.node.nodeid.startswith(("tests/db", "tests/replay")):
+        monkeypatch.setattr("rdt.db.formats.migrate", engines.migrate)
 
 
 @pytest.fixture
