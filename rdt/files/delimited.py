@@ -126,7 +126,7 @@ def grids(name: str, text: str, encoding: str, delimiter: str | None = None) -> 
         delimiters, text = [declared[1]], "\n" * declared[0].count("\n") + text[declared.end() :]
     if delimiter is not None:
         delimiters = [_stated(delimiter)]
-    if '" ' in text:
+    if '"' in text and '" ' in text:  # one letter is quicker
         text = _PADDED_QUOTE.sub('"', text)
     found = []
     for each in delimiters:

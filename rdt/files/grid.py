@@ -1,7 +1,7 @@
 """Rows of cells as a file gives them, and columns of cells as they are held."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, count
 
@@ -54,12 +54,15 @@ class Grid:
 
 
 def _places_among(codes: Sequence[str], pack: str) -> bytes | None:
-    """Each cell's place among a few codes, from 1; None if any is not among them. It is quicker than unpacking."""
+    """Each cell's place among a few codes, from 1; None if any is not among them. It is quicker than unpacking.
+
+    The longest code must come first, so that `failed` does not take the end of `unfailed`.
+    """
     if not codes or not all(code and code.isprintable() for code in codes):
         return None
     places = pack + "\0"
     cells = places.count("\0")
-    for place, code in sorted(enumerate(codes, 1), key=lambda pair: -len(pair[1])):  # `unfailed` before `failed`
+    for place, code in enumerate(codes, 1):
         places = places.replace(code + "\0", chr(place))
     return places.encode() if len(places) == cells and "\0" not in places else None
 
@@ -72,6 +75,7 @@ class Column:
     place: int
     packs: list[str] = field(default_factory=list, repr=False)
     """Runs of cells, joined by NUL."""
+    _known_places: dict[tuple[str, ...], bytes | None] = field(default_factory=dict, repr=False, compare=False)
 
     def __iter__(self) -> Iterator[str]:
         return chain.from_iterable(pack.split("\0") for pack in self.packs)
@@ -107,11 +111,21 @@ class Column:
         """Whether its cells are 1, 2, 3 and so on."""
         return all(map(str.__eq__, self, map(str, count(1))))
 
+    def _places(self, codes: Collection[str], pack: str) -> tuple[list[str], bytes | None]:
+        """The codes in order and, if a few fill a run, each cell's place among them. That is worked out once."""
+        if len(codes) > _FEW_CODES:
+            return [], None
+        ordered = sorted(codes, key=lambda code: (-len(code), code))
+        if (key := (pack, *ordered)) not in self._known_places:
+            self._known_places[key] = _places_among(ordered, pack)
+        return ordered, self._known_places[key]
+
     def tally(self) -> Counter[str]:
         """How often each cell comes."""
         found = Counter[str]()
         for pack in self.packs:
-            if places := _places_among(codes := list(found) if len(found) <= _FEW_CODES else [], pack):
+            codes, places = self._places(found, pack)
+            if places:
                 found.update({code: places.count(place) for place, code in enumerate(codes, 1)})
             else:
                 found.update(pack.split("\0"))
@@ -120,10 +134,10 @@ class Column:
     def looked_up(self, meanings: Mapping[str, str]) -> list[str | None]:
         """What each cell means, if anything."""
         found: list[str | None] = []
-        codes = list(meanings) if len(meanings) <= _FEW_CODES else []
-        by_place = [None, *meanings.values()]
         for pack in self.packs:
-            if places := _places_among(codes, pack):
+            codes, places = self._places(meanings, pack)
+            if places:
+                by_place = [None, *map(meanings.get, codes)]
                 found += [by_place[place] for place in places]
             else:
                 found += map(meanings.get, pack.split("\0"))

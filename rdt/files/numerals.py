@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import cached_property
-from typing import TypeVar
+from functools import cache, cached_property
+from typing import Annotated, TypeVar
 
-from pydantic import TypeAdapter
+from pydantic import Field, TypeAdapter
 
 from rdt.domain.options import choice
 from rdt.errors import RefusedError
@@ -22,7 +22,6 @@ _GAPS = re.compile(r"^[1-9]\d{0,2}(?:['\u2019 \xa0\u202f\u2009]\d{3})+(?!\d)", r
 _POINTS = re.compile(r"^[1-9]\d{0,2}(?:\.\d{3}){2,}(?![\d.,])", re.ASCII)
 _HUNDREDS = re.compile(r"(?:^|\0)\d{3}(?:\0|$)")
 _FULL_WIDTH = {code + 0xFEE0: code for code in b"0123456789.,"} | {0x2212: ord("-")}
-_FLOATS = TypeAdapter(list[float])
 _CLOCK = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)", re.ASCII)
 
 
@@ -54,6 +53,11 @@ def _signs(mark: str, other: str) -> tuple[re.Pattern[str], ...]:
 
 
 _SIGNS = {".": _signs(".", ","), ",": _signs(",", ".")}
+
+
+@cache
+def _floats(least: float, most: float) -> TypeAdapter[list[float]]:
+    return TypeAdapter(list[Annotated[float, Field(ge=least, le=most)]])
 
 
 def _shows(mark: str, pack: str) -> bool:
@@ -114,8 +118,8 @@ class Numerals:
             )
         return whole + ("." if mark == self.mark else "") + fraction + cell[either.end() :]
 
-    def _quickly(self, pack: str) -> list[float] | None:
-        """A run of bare numbers with one kind of mark."""
+    def _quickly(self, pack: str, least: float, most: float) -> list[float] | None:
+        """A run of bare numbers between two limits, with one kind of mark."""
         mark = "," if "," in pack else "."
         if (
             has_words(pack)
@@ -125,9 +129,9 @@ class Numerals:
             return None
         pack = pack.replace(",", ".")
         with suppress(ValueError):  # four times as quick, but JSON has no 007, .5 or 5.
-            return _FLOATS.validate_json("[" + pack.replace("\0", ",") + "]")
+            return _floats(least, most).validate_json("[" + pack.replace("\0", ",") + "]")
         with suppress(ValueError):
-            return list(map(float, pack.split("\0")))
+            return _floats(least, most).validate_python(list(map(float, pack.split("\0"))))
         return None
 
     def read(
@@ -136,8 +140,7 @@ class Numerals:
         """Each cell's value; None if blank or bad. Between the limits `bare`, a bare number stands for itself."""
         found: list[Value | float | None] = []
         for pack in column.packs:
-            quick = self._quickly(pack) if bare else None
-            if bare and quick and bare[0] <= min(quick) and max(quick) <= bare[1]:
+            if bare and (quick := self._quickly(pack, *bare)):
                 found += quick
             else:
                 found += each_cell(self._table, pack, len(found), lambda cell: parse(self.plain(cell)))

@@ -3,9 +3,11 @@
 import random
 from collections import Counter
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rdt.errors import RefusedError
 from rdt.files.grid import Column
 from tests.files.test_files import read
 
@@ -29,3 +31,9 @@ def test_a_time_is_read_to_the_last_bit_however_it_is_written():
     for cells in (plain, [*plain, "007", ".5", "5."]):
         found = read("time,status\n" + "".join(f"{cell},survived\n" for cell in cells))
         assert [repr(time) for time, *_ in found] == [repr(float(cell)) for cell in cells]
+
+
+@pytest.mark.parametrize("cell", ["9" * 40, "9" * 400, "0." + "0" * 40 + "1", "00" + "9" * 40])
+def test_a_time_beyond_the_limits_is_refused_by_its_line(cell):
+    with pytest.raises(RefusedError, match="line 3"):
+        read(f"time,status\n5,survived\n{cell},survived\n")
