@@ -183,7 +183,7 @@ def test_the_stated_risks_match_simulated_campaigns(options, conduct):
         calc_plan(**options),
         planned(**options),
         np.random.default_rng(6),
-        2000 if THOROUGH else 300,
+        2000 if THOROUGH else 600,
     )
     outcome = outcomes_of(plan)
     for reliability, stated in [(0.9, design.consumer_risk), (0.97, 1 - design.producer_risk)]:

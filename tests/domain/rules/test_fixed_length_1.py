@@ -174,7 +174,7 @@ def in_batches(lives):
 )
 def test_a_product_just_at_the_requirement_is_accepted_at_most_a_tenth_of_the_time(conduct, least):
     """The verdict is asked for at every step, and the first accept or reject ends the campaign."""
-    trials = 10_000 if THOROUGH else 2000
+    trials = 10_000 if THOROUGH else 4000
     lives = 1000 / math.sqrt(-math.log(0.9)) * np.random.default_rng(3).weibull(2, (trials, 12))
     accepted, outcome = 0, outcomes_of(TEN, judge)
     for row in lives.tolist():

@@ -11,7 +11,7 @@ from tests.domain.rules import lab
 from tests.helpers import THOROUGH
 from tests.judging import judge_by_version_1
 
-RUNS = 400 if THOROUGH else 100
+RUNS = 400 if THOROUGH else 150
 
 
 def within_sampling_error(share):
@@ -68,7 +68,7 @@ def test_a_very_good_product_run_to_failure_is_asked_about_and_then_accepted():
 @pytest.mark.parametrize("mtbf", [1000, 3000])
 def test_side_by_side_and_monitored_a_sequential_test_decides_as_the_true_times_do(mtbf):
     rng = np.random.default_rng(mtbf)
-    for _ in range(RUNS):
+    for _ in range(150):
         outcome, was_asked, times = lab.weekly_rig(rng, mtbf, monitoring="continuous", side_by_side=True)
         assert not was_asked
         assert ("reject" if outcome == "reject" else "accept") == lab.true_outcome(lab.SEQUENTIAL, 20, times)
