@@ -36,16 +36,19 @@ def parts_of(
     return Parts(layout, [found[each] for each in layout.components], [found[each] for each in layout.subsystems])
 
 
+def _stored_parts(connection: Connection, key: str) -> Parts:
+    return parts_of(connection, key, revisions.find(connection, products, key)["structure"] or "")
+
+
 def products_in(connection: Connection, key: str) -> list[str]:
     """A stored system itself, the systems within it and its components."""
-    parts = parts_of(connection, key, revisions.find(connection, products, key)["structure"] or "")
+    parts = _stored_parts(connection, key)
     return [key, *(row["key"] for row in (*parts.subsystems, *parts.components))]
 
 
 def last_change(connection: Connection, key: str) -> int:
     """The latest ledger entry that touched a system, or anything that its bound rests on."""
-    system = revisions.find(connection, products, key)
-    parts = parts_of(connection, key, system["structure"] or "")
+    parts = _stored_parts(connection, key)
     return systems.last_change(
         connection,
         [key, *(row["key"] for row in parts.subsystems)],

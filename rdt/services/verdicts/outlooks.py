@@ -7,6 +7,7 @@ from rdt.db import evidence as evidence_store
 from rdt.db import ran_on, results, revisions, verdicts
 from rdt.db.rows import PlanRow, VerdictRow, WholeVerdictRow
 from rdt.db.tables import campaigns
+from rdt.domain.judging.caveat_words import HEADLINES
 from rdt.domain.model import Model
 from rdt.domain.rules.campaigns import AGREES_SINCE
 from rdt.domain.verdicts import Caveat, Outcome
@@ -24,9 +25,16 @@ class Outlook(Model):
     plan_is_stale: bool
 
 
+def caveats_of(row: VerdictRow) -> tuple[Caveat, ...]:
+    """A stored verdict's caveats. Format 3 stored only their words."""
+    if row["caveats"] is not None:
+        return tuple(json.loads(row["caveats"]))
+    return tuple(code for code, words in HEADLINES.items() if words == row["caveat"])
+
+
 def lacks_the_caveat(row: VerdictRow) -> bool:
     """Whether it is an accept that tells of no failures set aside."""
-    return row["outcome"] == "accept" and "failures_set_aside" not in json.loads(row["caveats"] or "[]")
+    return row["outcome"] == "accept" and "failures_set_aside" not in caveats_of(row)
 
 
 def current_verdict(state: CampaignState, plan: PlanRow) -> WholeVerdictRow | None:

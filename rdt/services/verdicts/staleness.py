@@ -1,6 +1,5 @@
 """What has happened since a verdict was decided."""
 
-import json
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any
@@ -14,11 +13,10 @@ from rdt.db.systems import last_change_as_a_whole
 from rdt.db.tables import campaigns, plans, requirements
 from rdt.domain.display import listed
 from rdt.domain.judging.caveat_words import HEADLINES
-from rdt.domain.verdicts import Caveat
 from rdt.services.catalog.system_parts import last_change, products_in
 from rdt.services.planning.staleness import Staleness, staleness
 from rdt.services.verdicts.campaign_state import CampaignState
-from rdt.services.verdicts.outlooks import Outlook, lacks_the_caveat, outlook_of
+from rdt.services.verdicts.outlooks import Outlook, caveats_of, lacks_the_caveat, outlook_of
 
 OutlookOf = Callable[[str, str], Outlook]
 """From a campaign and a requirement to what deciding again would give."""
@@ -32,13 +30,6 @@ def worked_out(connection: Connection) -> OutlookOf:
         return outlook_of(state, state.plan_for(requirement))
 
     return cache(outlook)
-
-
-def caveats_of(row: VerdictRow) -> tuple[Caveat, ...]:
-    """A stored verdict's caveats. Format 3 stored only their words."""
-    if row["caveats"] is not None:
-        return tuple(json.loads(row["caveats"]))
-    return tuple(code for code, words in HEADLINES.items() if words == row["caveat"])
 
 
 def decided_again(row: VerdictRow, outlook: Outlook) -> str | None:
