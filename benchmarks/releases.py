@@ -59,7 +59,8 @@ ONE_CAMPAIGN = [
 @contextmanager
 def on(side: str) -> Iterator[None]:
     """In the folder of one side, where a process imports that side's rdt."""
-    os.environ["PYTHONPATH"] = str(Path("release").absolute() if side == "then" else ROOT)
+    checkout = Path("release").absolute() if side == "then" else ROOT
+    os.environ["PYTHONPATH"] = os.pathsep.join(map(str, (checkout, ROOT / "benchmarks")))
     Path(side).mkdir(exist_ok=True)
     with chdir(side):
         yield

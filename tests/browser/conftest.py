@@ -9,7 +9,8 @@ from playwright.sync_api import expect, sync_playwright
 from rdt.services.accounts import first_start
 from tests.browser.visitor import Visitor
 
-CHROMIUM = os.environ.get("RDT_TEST_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+_INSTALLED = filter(None, map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser")))
+CHROMIUM = os.environ.get("RDT_TEST_CHROMIUM") or next(_INSTALLED, None)
 
 
 @pytest.fixture

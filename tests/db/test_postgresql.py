@@ -63,7 +63,7 @@ def test_a_database_that_cannot_hold_every_name_is_refused(kwon, postgres):
     try:
         for call in (s.init_database, lambda target: s.copy_database(kwon, target)):
             with pytest.raises(RefusedError, match=r"LATIN1.*ENCODING 'UTF8'"):
-                call(server.get_uri("narrow"))
+                call(server.url("narrow"))
     finally:
         admin.execute("DROP DATABASE narrow WITH (FORCE)")
 
@@ -96,7 +96,6 @@ def test_lookups_by_key_are_prepared_and_outlast_a_read(kwon, location):
     assert not any("WHERE results.campaign" in each for each in statements)
 
 
-@pytest.mark.skipif(not hasattr(socket, "AF_UNIX"), reason="the test's server is reached by a Unix socket")
 def test_nothing_is_prepared_behind_a_pooler(kwon, location):
     url = make_url(location)
 
