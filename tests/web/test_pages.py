@@ -6,7 +6,7 @@ import re
 import pytest
 
 from rdt import services as s
-from tests.helpers import PASSWORD, everything
+from tests.helpers import PASSWORD, acting, everything, survive
 from tests.http import Browser, text
 
 pytestmark = pytest.mark.parametrize("backend", ["sqlite"])
@@ -51,6 +51,14 @@ def test_every_link_leads_somewhere_and_markup_stays_text(full, browser):
     assert len(seen) > 90
     assert marked > 5
     assert "/products/A%2F%231/revise" in seen
+
+
+def test_the_overview_names_no_approver_beside_a_verdict_that_no_longer_stands(kwon, browser):
+    survive(kwon)
+    s.sign_off(acting(kwon, "approver"), s.decide_verdict(kwon, "DV-1").id, password=PASSWORD)
+    assert "Approved by The approver" in text(browser.get("/"))
+    s.correct_result(kwon, "DV-1", number=1, time=100, reason="misread")
+    assert "pproved" not in text(browser.get("/")).partition("V-1")[2]
 
 
 def test_a_form_keeps_what_was_typed_and_names_its_own_fields(kwon, browser, location):

@@ -64,6 +64,7 @@ _PLACES = {
     "init": "an administrator's help",
     "db": "an administrator's help",
 }
+_NOT_IN_THE_TABLE = {"--unrelated-removal", "--not-relevant", "--af"}
 _ITS_VALUE = re.compile(r" (?:[A-Z]+(?:[=:][A-Z]+)+|TIME|TEXT|NAME|KEY|DATE)\b")
 _A_COLUMN = re.compile(r""" ('[^']*'|"[^"]*"|\d+\b|[A-Z]\w*)(?::[a-z]+)?""")
 _NO_VALUE = re.compile(r"[.,:;)]|$| (?:or|and|a|an|one|too|for|to|with|again|if)\b")
@@ -92,6 +93,8 @@ def _place(action: Action) -> str:
     usual = {"revise": "\u201cRevise\u201d on {}", "list": f"the list of {noun.replace('sis', 'se')}s"}.get(verb, "{}")
     place = (_PLACES.get(f"{noun} {verb}") or _PLACES.get(noun) or usual).format(page)
     flags = [Option(each) for each in action.words if each.startswith("--") and each not in ("--reason", "--number")]
+    if verb == "correct" and not _NOT_IN_THE_TABLE.isdisjoint(action.words):
+        place = f"\u201cCorrect\u201d, under the result's number on {page}"
     fields = [_field(each, {}) for each in flags if inputs_with(each)]
     return f"{place} ({', '.join(fields)})" if fields else place
 

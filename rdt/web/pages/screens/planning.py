@@ -9,7 +9,7 @@ from rdt import services
 from rdt.domain import numbers
 from rdt.domain.choices import Role
 from rdt.domain.curves.plans import time_by_shape
-from rdt.domain.display import duration, percent, rounded
+from rdt.domain.display import duration, number, percent, round_up, rounded
 from rdt.domain.inputs.evidence import PRIOR
 from rdt.domain.inputs.plans import DESIGN, PROTOCOL
 from rdt.domain.kinds.registry import in_brief, kind_of
@@ -77,8 +77,8 @@ def _cautious_shape(found: services.PlanDesign) -> str:
     shape, time = max(curve[0], curve[-1], key=lambda point: point[1])
     way = "lower" if (shape, time) == curve[0] else "higher"
     return (
-        f"For this plan a {way} shape is the cautious one. If the true shape were {shape:.2g}, these units would need "
-        f"{duration(float(f'{time:.3g}'), basis.unit)} each."
+        f"For this plan a {way} shape is the cautious one. If the true shape were {number(shape)}, these units "
+        f"would need {duration(round_up(time), basis.unit)} each."
     )
 
 

@@ -68,7 +68,7 @@ def row_of(entry: Entry, desk: Desk) -> dict[str, Any]:
         "verdict": verdict and verdict.id,
         "caveat": verdict and verdict.caveat,
         "is_stale": bool(verdict and verdict.stale),
-        "can_be_approved": bool(verdict and verdict.outcome != "continue"),
-        "approvers": desk.approvers.get(verdict.id, []) if verdict else [],
+        "can_be_approved": bool(verdict and verdict.outcome != "continue" and not verdict.stale),
+        "approvers": desk.approvers.get(verdict.id, []) if verdict and not verdict.stale else [],
         "next": next_step(standing, entry.key in desk.to_sign),
     }
