@@ -1,8 +1,9 @@
 """Which imported files a campaign's results came from."""
 
+import json
 from collections import Counter
 from collections.abc import Collection
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy import (
     Connection,
@@ -40,10 +41,21 @@ def imported_without_serials(connection: Connection, campaign: str) -> dict[tupl
     return found
 
 
-def lines_taken(connection: Connection, sha256: str) -> set[int]:
-    """The lines of a file from which any campaign has taken a result, in any import of it."""
-    query = select(results.c.line).join_from(files, results, results.c.entry == files.c.entry)
-    return set(connection.scalars(query.where(files.c.sha256 == sha256, results.c.file == files.c.id)))
+def lines_taken(connection: Connection, sha256: str) -> set[tuple[str | None, int]]:
+    """The sheet and the line of each result that any campaign has taken from a file, in any import of it."""
+    found: set[tuple[str | None, int]] = set()
+    imports = select(files.c.id, files.c.entry, files.c.reading).where(files.c.sha256 == sha256)
+    for file in connection.execute(imports).all():
+        sheet = sheet_read(file.reading)
+        lines = select(results.c.line).where(results.c.entry == file.entry, results.c.file == file.id)
+        found.update((sheet, line) for line in connection.scalars(lines))
+    return found
+
+
+def sheet_read(reading: str | None) -> str | None:
+    """The sheet that a stored file's results came from, if it is a workbook."""
+    layout = json.loads(reading or "{}").get("layout") or {}
+    return cast("str | None", layout.get("sheet"))
 
 
 def _counting_campaign() -> ScalarSelect[str]:

@@ -34,7 +34,7 @@ from rdt.db.tables import (
     verdicts,
 )
 
-VERSION = 4
+VERSION = 5
 """Rows of another version are passed over. Raise it with any change to what a row holds, wording included."""
 
 _FEW = 200

@@ -82,9 +82,11 @@ class SkippedResult(Model):
     """A line that the user left out, though it reads as a failure or as a measured value.
 
     One that `is_read_as_unfailed` was taken, less an ignored cell that tells of a failure.
+    It has a `sheet` only if that is another than the one that was read.
     """
 
     line: int
+    sheet: str | None = None
     serial: str | None = None
     value: float | None = None
     is_read_as_unfailed: bool = False

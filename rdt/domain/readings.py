@@ -204,12 +204,12 @@ def _is_the_same(one: object, other: object) -> bool:
 
 def repeats(earlier: Reading, later: Reading) -> bool:
     """Whether `later` says nothing that `earlier` does not."""
-    if any(_differ(getattr(earlier, name), getattr(later, name)) for name in ("mode", "lot")):
+    if not _is_the_same(earlier.time, later.time):  # first, since it settles nearly every row of a rig's log
+        return False
+    if _differ(earlier.mode, later.mode) or _differ(earlier.lot, later.lot):
         return False
     told = [name for name in ("af", "last_good", "date", "unrelated_removal") if getattr(later, name) is not None]
-    return all(
-        _is_the_same(getattr(earlier, name), getattr(later, name)) for name in ("time", "status", "value", *told)
-    )
+    return all(_is_the_same(getattr(earlier, name), getattr(later, name)) for name in ("status", "value", *told))
 
 
 def _contradiction(earlier: Reading, later: Reading) -> str | None:

@@ -16,7 +16,9 @@ from rdt.files.grid import Column
 from rdt.files.header import NUMERIC
 from rdt.files.lots import is_count, whole
 from rdt.files.signs import failing_cells, is_yes_or_no, signs_of_failure
+from rdt.files.stated_limits import breaches
 from rdt.files.topics import HARMLESS, topic
+from rdt.files.words import names_a_control
 
 
 @dataclass
@@ -31,6 +33,8 @@ class Accounts:
     """Those of the requirements that the file is not for, in lookup form."""
     excused: Collection[str] | None = None
     """Under a saved layout, the signs of failure that were said not to matter when it was saved."""
+    decimal: str | None = None
+    """The decimal mark, if the user gave it."""
     overruled: list[str] = field(default_factory=list)
     """Such signs in the columns that are ignored now."""
     told_of_failure: set[int] = field(default_factory=set)
@@ -113,6 +117,38 @@ class Accounts:
             if rows := self._rows_with(column, signs):
                 raise self._ask_about_failures(column, signs, rows)
 
+    def _check_limits(self) -> None:
+        """A reading may be beyond the limit that stands beside it, whatever its row's status."""
+        table, ignored = self.columns.table, self.columns.ignored
+        for readings, limits, beyond in breaches(self.columns, self.decimal):
+            if not (rows := [row for row in beyond if self._unfailed[row]]):
+                continue
+            limit = "limit" if limits is readings else limits.label
+            said = f"{readings.label} has {table.quoted(readings, rows)}, beyond its {limit}"
+            if limits in ignored:
+                table.left_out.append(f"A limit in {table.source.name} was said not to apply: the column {said}.")
+            elif readings in ignored:
+                self.told_of_failure.update(rows)
+                table.left_out.append(f"A column of {table.source.name} was ignored as asked, though {said}.")
+            else:
+                raise self.columns.refusal(
+                    f"counts as unfailed what may be a failure: the column {said}. If so, mend its status, or give "
+                    f"--failed-if {readings.equal_to(list(readings)[rows[0]])}. If that is not its limit, give "
+                    f"--ignore-column {limits.argument}."
+                )
+
+    def _check_for_controls(self) -> None:
+        """Units that only stood by for comparison are listed with the others, and often with the same hours."""
+        for column in self.columns.free(None):
+            cells = set(column) if topic(column.heading) in ("lot", "unknown", "setting", "place") else set()
+            controls = {cell for cell in cells if names_a_control(cell)} if len(cells) < 1000 else set()
+            if controls != cells and (rows := self._rows_with(column, controls)):
+                raise self.columns.refusal(
+                    f"may count units that were not tested like the others: the column {column.label} has "
+                    f"{self.columns.table.quoted(column, rows)}. Take those that were with --where "
+                    f"{column.equal_to(min(cells - controls))}. If all were, give --ignore-column {column.argument}."
+                )
+
     def _check_for_fewer_units(self) -> None:
         """Another count may say that only some of a lot finished."""
         tested = self.columns.roles.get("count")
@@ -178,3 +214,6 @@ class Accounts:
         self._disclose_ignored_signs()
         if self.is_wary and "exported_from" not in self.columns.roles:
             self._check_for_other_tests()
+            self._check_for_controls()
+            if "value" not in self.columns.roles:  # measured values are held to their requirement's limits
+                self._check_limits()

@@ -5,7 +5,7 @@ import hashlib
 import io
 import re
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import accumulate, chain, islice
 
 from rdt.errors import RefusedError
@@ -42,17 +42,22 @@ def _spaced(line: str, gaps: re.Pattern[str]) -> list[str]:
     return [cell.replace("\0", " ") for cell in gaps.split(joined)]
 
 
+@cache
+def _all_bytes_but(letters: str) -> bytes:
+    return bytes(range(256)).translate(None, letters.encode())
+
+
 def _even_rows(lines: str, delimiter: str) -> EvenRows | None:
     """The cells of these lines, if none is quoted, and every line has as many and is ended."""
     text = lines.replace("\r\n", "\n") if "\r" in lines else lines
-    if '"' in text or "\r" in text or not text.endswith("\n"):
+    if '"' in text or "\r" in text or not text.endswith("\n") or not delimiter.isascii():
         return None
-    rows, width = text.count("\n"), text.count(delimiter, 0, text.index("\n")) + 1
-    cells = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
-    cells.pop()
-    if len(cells) != rows * (width + 1) or cells[width :: width + 1].count("\n") != rows:
+    separators = text.encode(errors="ignore").translate(None, _all_bytes_but(f"{delimiter}\n"))
+    width = separators.index(b"\n") + 1
+    if separators != separators[:width] * (len(separators) // width):
         return None
-    return EvenRows([cells[place :: width + 1] for place in range(width)])
+    cells = text[:-1].replace("\n", delimiter).split(delimiter)
+    return EvenRows([cells[place::width] for place in range(width)])
 
 
 def _split(name: str, text: str, delimiter: str, joined: list[str], whole: bool) -> Iterator[Chunk]:

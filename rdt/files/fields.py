@@ -1,5 +1,6 @@
 """The columns of a results file as the fields of its readings. It works a column at a time, for speed."""
 
+from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import compress, repeat
 from typing import Any
@@ -18,6 +19,11 @@ Fields = dict[str, list[Any]]
 """Each field of `Reading` that a file has, for every row."""
 
 MEANINGS = {"left": "failed by then", "interval": "failed within the interval"}
+
+
+def failure_flags(fields: Mapping[str, Sequence[Any]]) -> bytes:
+    """For each row, 1 if it is a failure and otherwise 0."""
+    return bytes([fate == "failed" for fate in fields["status"]])
 
 
 def _reason(what: str, cell: str) -> str | None:
@@ -69,7 +75,7 @@ def read_fates(columns: Columns, layout: Layout, fields: Fields) -> list[Any]:
     found = column.looked_up(fates)
     for line, cell in zip(table.lines, column, strict=True) if not all(found) else ():
         if cell not in fates:
-            mend = "Write failed, survived or running, or give it as a --failed-code or a --survived-code."
+            mend = "Write failed, survived or running, or else give --failed-code or --survived-code."
             table.refuse(line, f"status {cell!r} is not known. {mend}")
     for row, line in enumerate(table.lines) if table.marked else ():
         if (mark := table.marked.get(line)) and (mark == "survived") != (found[row] in ("survived", "running")):

@@ -12,6 +12,7 @@ from rdt.files.headings import heading
 from rdt.files.statuses import fate_of, says_nothing
 from rdt.files.topics import HARMLESS, topic
 from rdt.files.words import tells_of_failure
+from rdt.files.xlsx_styles import Looks
 
 _RANGE = re.compile(r"(\d{1,9})(?:(-)(\d{1,9})?)?", re.ASCII)
 
@@ -19,6 +20,13 @@ _RANGE = re.compile(r"(\d{1,9})(?:(-)(\d{1,9})?)?", re.ASCII)
 def text_of(cells: Sequence[str]) -> str:
     """A line as a message quotes it."""
     return ", ".join(filter(None, map(str.strip, cells)))
+
+
+def is_a_note(cells: Sequence[str]) -> bool:
+    """Whether a line is a sentence, and no row of a table."""
+    filled = list(filter(None, cells))
+    has_a_sentence = any(len(cell.split()) > 2 for cell in filled)
+    return has_a_sentence and not any(NUMERIC.fullmatch(cell) or (fate_of(cell) and " " not in cell) for cell in filled)
 
 
 @dataclass
@@ -127,4 +135,5 @@ def on_its_side(grid: Grid, meaning: Meaning) -> tuple[Grid, list[Line]] | None:
     swapped = [list(each) for each in zip_longest(*rows, fillvalue="")]
     chunk: Chunk = range(1, len(swapped) + 1), swapped
     form = f"{grid.form}, with a column for each unit"
-    return replace(grid, form=form, chunks=lambda _: iter([chunk]), is_transposed=True, comments={}), lines[:first]
+    turned = replace(grid, form=form, chunks=lambda _: iter([chunk]), is_transposed=True, comments={}, looks=Looks())
+    return turned, lines[:first]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import chain, count
 
 from rdt.errors import RefusedError
+from rdt.files.xlsx_styles import Looks
 
 MOST_ROWS = 10_000_000
 MOST_COLUMNS = 1000
@@ -51,6 +52,7 @@ class Grid:
     is_hidden: bool = False
     comments: Mapping[int, str] = field(default_factory=dict)
     """The notes that are attached to a workbook's cells, by line."""
+    looks: Looks = field(default_factory=Looks)
 
 
 def _places_among(codes: Sequence[str], pack: str) -> bytes | None:
@@ -60,11 +62,11 @@ def _places_among(codes: Sequence[str], pack: str) -> bytes | None:
     """
     if not codes or not all(code and code.isprintable() for code in codes):
         return None
-    places = pack + "\0"
-    cells = places.count("\0")
+    places = pack.encode(errors="surrogatepass") + b"\0"
+    cells = places.count(0)
     for place, code in enumerate(codes, 1):
-        places = places.replace(code + "\0", chr(place))
-    return places.encode() if len(places) == cells and "\0" not in places else None
+        places = places.replace(code.encode() + b"\0", bytes([place]))
+    return places if len(places) == cells and 0 not in places else None
 
 
 @dataclass

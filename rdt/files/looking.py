@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any, Literal
 
 from rdt.errors import RefusedError
-from rdt.files import surroundings, workbook
+from rdt.files import other_sheets, workbook
 from rdt.files.columns import STATUSES
 from rdt.files.header import find_header
 from rdt.files.headings import heading
@@ -90,7 +90,7 @@ def _lines(table: Table) -> list[SeenLine]:
 def look_at(source: Source, options: Mapping[str, Any], *, of_requirements: bool = False) -> SeenSheet:
     """As far as it can be read. Whatever is wrong with it is left for the import to say."""
     meaning = known_field if of_requirements else lambda cell: heading(cell).role
-    choose_sheet = fullest_sheet if of_requirements else surroundings.choose_sheet
+    choose_sheet = fullest_sheet if of_requirements else other_sheets.choose_sheet
     sheets: list[str] = []
     given = {name: options[name] for name in ("sheet", "encoding", "delimiter", "skip_lines") if name in options}
     with suppress(RefusedError):

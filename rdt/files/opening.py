@@ -12,15 +12,15 @@ from rdt.domain.display import listed, plural
 from rdt.errors import RefusedError
 from rdt.files import delimited, workbook
 from rdt.files.decoding import Text, decode, other_readings
-from rdt.files.framing import Skipping, on_its_side, text_of
+from rdt.files.framing import Skipping, is_a_note, on_its_side, text_of
 from rdt.files.grid import Column, Grid, Line
 from rdt.files.header import NUMERIC, Header, Meaning, find_header
-from rdt.files.headings import heading
+from rdt.files.headings import heading, words_of
 from rdt.files.source import File, Source, read_source
 from rdt.files.statuses import fate_of
 from rdt.files.table import Table, load
 from rdt.files.topics import tells_tests_apart
-from rdt.files.words import tells_of_failure
+from rdt.files.words import is_routine, tells_of_failure
 
 ChooseSheet = Callable[[str, Sequence[Header]], Header]
 """From a file's name and the header of each of its sheets to the one to read, if the user names none."""
@@ -46,6 +46,8 @@ class Share(NamedTuple):
 
 
 def _take_share(table: Table, share: Share) -> None:
+    read_too = (each for each in table.other_sheets if each.grid.sheet in share.sheets_read)
+    table.headings_elsewhere = {words_of(cell) for each in read_too for cell in each.cells}
     table.other_sheets = [each for each in table.other_sheets if each.grid.sheet not in share.sheets_read]
     if share.column is not None:
         column = next(each for each in table.columns if each.place == share.column)
@@ -183,14 +185,17 @@ def _comparable(cell: str) -> str:
 def _note_skipped(table: Table, skipped: Sequence[Line]) -> None:
     lines, table.skipped_as_asked = [line for line, _ in skipped], skipped
     table.skip(lines, "skipped as asked", "given", [text_of(cells) for _, cells in skipped])
-    if any(fate_of(cell) or NUMERIC.fullmatch(cell) for _, cells in skipped for cell in cells) or _with_failures(
-        skipped
-    ):
+    has_results = any(fate_of(cell) or NUMERIC.fullmatch(cell) for _, cells in skipped for cell in cells)
+    notes = [text_of(cells) for _, cells in skipped if is_a_note(cells) and not is_routine(text_of(cells))]
+    if has_results or _with_failures(skipped):
         table.part.append(f"lines {table.lines[0]} to {table.lines[-1]}, {len(table.lines)} in all")
-        table.left_out.append(
-            f"{plural(len(lines), 'line')} of {table.source.name} skipped as asked ({listed([*map(str, lines)])})"
-            f"{_with_failures(skipped)}."
-        )
+    elif not notes:
+        return
+    saying = f", saying {listed([repr(each[:100]) for each in notes], 3)}" if notes else ""
+    table.left_out.append(
+        f"{plural(len(lines), 'line')} of {table.source.name} skipped as asked ({listed([*map(str, lines)])})"
+        f"{_with_failures(skipped)}{saying}."
+    )
 
 
 def open_table(

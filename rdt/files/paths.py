@@ -12,7 +12,7 @@ from rdt.domain.lifedata.degradation import Measurement
 from rdt.domain.measured.limits import parse_value
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
-from rdt.files import surroundings
+from rdt.files import other_sheets, surroundings
 from rdt.files.grid import Column
 from rdt.files.headings import heading, unit_of
 from rdt.files.numerals import Numerals, is_missing
@@ -62,7 +62,7 @@ class PathsFile:
 
     def __init__(self, file: File | Source, unit: str | None, options: Mapping[str, Any]) -> None:
         self._options = options
-        self.table: Table = open_table(file, _meaning, options, surroundings.choose_sheet)
+        self.table: Table = open_table(file, _meaning, options, other_sheets.choose_sheet)
         surroundings.refuse_a_second_table(self.table)
         self.table.finish()
         self._roles: dict[str, list[Column]] = {}

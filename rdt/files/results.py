@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from hashlib import blake2b, sha256
-from itertools import compress, islice, repeat
+from itertools import chain, compress, islice, repeat
 from typing import Any
 
 from rdt.domain import text
@@ -16,11 +16,11 @@ from rdt.domain.options import pick
 from rdt.domain.readings import Block, Reading, merge, rows_of
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
-from rdt.files import labels, logs, odd_rows, surroundings, times
+from rdt.files import labels, logs, odd_rows, other_sheets, serials, summaries, surroundings, times
 from rdt.files.accounting import Accounts
 from rdt.files.applying import apply
 from rdt.files.columns import Columns
-from rdt.files.fields import MEANINGS, Fields
+from rdt.files.fields import MEANINGS, Fields, failure_flags
 from rdt.files.grid import CHUNK, Column
 from rdt.files.header import NUMERIC
 from rdt.files.headings import heading, words_of
@@ -29,7 +29,7 @@ from rdt.files.opening import Share, open_table
 from rdt.files.proposing import propose
 from rdt.files.recounting import ask_about_recounts
 from rdt.files.reshaping import reshape
-from rdt.files.shorter_times import ShorterTimes
+from rdt.files.shorter_times import ShorterTimes, refuse_shorter_trials
 from rdt.files.source import File, Source
 from rdt.files.statuses import fate_of
 from rdt.files.table import Table
@@ -106,7 +106,7 @@ class ResultsFile:
             file,
             meaning,
             given,
-            surroundings.choose_sheet,
+            other_sheets.choose_sheet,
             may_be_on_its_side=self.may_be_on_its_side,
             skipped_texts=set(skipped),
             share=share,
@@ -115,7 +115,10 @@ class ResultsFile:
         self._needs_time, self._to_calculate, self._assumed_unit = needs_time, to_calculate, assumed_unit
         surroundings.refuse_a_second_table(table)
         table.finish()  # cells that are out of place would only lead to wrong questions
-        surroundings.disclose_other_sheets(table, must_ask="sheet" not in asked and share is None)
+        if share:
+            given = other_sheets.options_for_one(table, given)
+        other_sheets.disclose(table, other_keys, must_ask="sheet" not in asked and share is None)
+        self._other_keys = other_keys
         layout = self._propose(unit, given)
         if saved:
             _refuse_another_shape(table, layout, saved)
@@ -127,16 +130,22 @@ class ResultsFile:
         self.columns = self._read(layout, clock)
         self._labels = labels.add_to(self.columns, columns, given)
         odd_rows.after_reading(columns, self.columns, given)
+        if not to_calculate:
+            serials.refuse_doubtful(columns, self.columns, given)
         table.finish()
         excused = saved.excused if saved and "ignore_columns" not in asked else None
-        accounts = Accounts(columns, self.columns, not to_calculate, other_keys, excused)
+        accounts = Accounts(columns, self.columns, not to_calculate, other_keys, excused, layout.decimal)
         accounts.settle()
         self._told_of_failure = sorted(accounts.told_of_failure)
         self._account_for_times(layout, given)
-        failed = set(compress(self.columns.get("serial", ()), map("failed".__eq__, self.columns["status"])))
-        surroundings.ask_about_loose_lines(table, self._failed(), failed, is_wary=not to_calculate)
+        self.has_failed = failure_flags(self.columns)
+        """A flag for each row."""
+        failed = set(compress(self.columns.get("serial", ()), self.has_failed))
+        self._counted = surroundings.Counted(self._failed(), failed)
+        surroundings.ask_about_loose_lines(table, self._counted, is_wary=not to_calculate)
         if self.repeated_serials:
             self.columns = logs.put_in_order(table, self.columns, self.repeated_serials, repairable=repairable)
+            self.has_failed = failure_flags(self.columns)
         self.warnings += table.left_out
         self.layout = layout.model_copy(
             update={"passed_over": tuple(table.passed_over), "excused": tuple(accounts.overruled)}
@@ -154,6 +163,8 @@ class ResultsFile:
     def _read(self, layout: Layout, clock: Clock | None) -> Fields:
         self._numerals = Numerals(self.table, self._numeric, layout.decimal)
         self.clock = clock or Clock(times.own_unit(self._columns) or self._assumed_unit)
+        if layout.rows_are != "units":
+            summaries.refuse_totals(self._columns, self._numerals, is_wary=not self._to_calculate)
         return apply(
             self._columns,
             layout,
@@ -181,25 +192,42 @@ class ResultsFile:
             return SkippedResult(line=line, serial=cells.get("serial") or None)
         return None
 
+    @cached_property
+    def _totals(self) -> tuple[str, str] | None:
+        """The units and the failures, as a row of totals would give them."""
+        if len(set(self.table.lines)) < 2:
+            return None
+        return str(sum(self.column("units"))), str(self._failed())
+
     def _skipped_results(self) -> Iterator[SkippedResult]:
         for row in self._told_of_failure:
             serial = self.columns["serial"][row] if "serial" in self.columns else None
             yield SkippedResult(line=self.table.lines[row], serial=serial, is_read_as_unfailed=True)
-        for line, cells in (*self.table.skipped_as_asked, *self.table.not_chosen):
+        left_out = [(None, row) for row in (*self.table.skipped_as_asked, *self.table.not_chosen)]
+        for sheet, (line, cells) in chain(left_out, other_sheets.rows_of_the_same_test(self.table, self._other_keys)):
             by_role = {role: cells[c.place].strip() for role, c in self._columns.roles.items() if c.place < len(cells)}
-            if (found := self._skipped_result(line, by_role)) and not self._is_no_unit(cells):
-                yield found
+            found = self._skipped_result(line, by_role)
+            if found and not self._is_no_unit(cells) and not self._is_the_total(cells, by_role):
+                yield found.model_copy(update={"sheet": sheet})
+        for line, serial in surroundings.failures_in_skipped_notes(self.table, self._counted):
+            yield SkippedResult(line=line, serial=serial)
+        for sheet, line, serial in other_sheets.failures_of_the_same_test(self.table, self._other_keys, self._counted):
+            yield SkippedResult(line=line, serial=serial, sheet=sheet)
 
     def _is_no_unit(self, cells: Sequence[str]) -> bool:
         """Whether a line is a header or a summary."""
         headings = sum(bool(self._role_of(cell, None)) for cell in cells)
         is_a_header = headings > 1 and not any(map(NUMERIC.fullmatch, cells))
-        return is_a_header or any(map(odd_rows.names_a_summary, cells))
+        return is_a_header or any(map(summaries.names_a_summary, cells))
+
+    def _is_the_total(self, cells: Sequence[str], by_role: Mapping[str, str]) -> bool:
+        has_the_totals = (by_role.get("count"), by_role.get("failed_count")) == self._totals
+        return has_the_totals and summaries.could_be_a_total(self._columns, cells)
 
     def _failed(self) -> int:
         if "units" not in self.columns:
-            return self.columns["status"].count("failed")
-        return int(sum(compress(self.column("units"), map("failed".__eq__, self.columns["status"]))))
+            return self.has_failed.count(1)
+        return int(sum(compress(self.columns["units"], self.has_failed)))
 
     def column(self, field: str) -> Iterable[Any]:
         """One field of `Reading` for every row."""
@@ -237,9 +265,9 @@ class ResultsFile:
 
     def numbered(self, *, repairable: bool) -> list[Reading]:
         """The same, each with the place of its row among the table's as its number; for a serial, that of its last."""
-        serials = list(self.column("serial"))
-        last = {text.lookup(serial): row for row, serial in enumerate(serials) if serial}
-        unnamed = (row for row, serial in enumerate(serials) if not serial)
+        names = list(self.column("serial"))
+        last = {text.lookup(serial): row for row, serial in enumerate(names) if serial}
+        unnamed = (row for row, serial in enumerate(names) if not serial)
         return [
             each._replace(number=last[text.lookup(each.serial)] if each.serial else next(unnamed))
             for each in self.in_force(repairable=repairable)
@@ -311,6 +339,11 @@ class ResultsFile:
         )
         return max(filter(None, bare), default=0.0)
 
+    def refuse_shorter_trials(self, life: float) -> None:
+        """A trial with no time is taken to last the life, unless a column that was not used says otherwise."""
+        if not any(self.columns.get("time", ())):
+            refuse_shorter_trials(self._columns, self._numerals, self.has_failed, life)
+
     @property
     def has_unusual_serials(self) -> bool:
         """Whether they stand under a heading such as `Motor S/N`."""
@@ -351,7 +384,7 @@ class ResultsFile:
                 f"{r.serial or ''} {r.describe(self.clock.unit)}".strip() for r in islice(self.readings(), 3)
             ),
             failed=(failed := self._failed()),
-            unfailed=sum(self.column("units")) - failed,
+            unfailed=sum(self.columns.get("units", [len(self.table.lines)])) - failed,
             layout=self.layout,
             left_out=tuple(self.table.left_out),
             skipped_results=tuple(islice(self._skipped_results(), 1000)),

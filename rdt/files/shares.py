@@ -7,7 +7,7 @@ from typing import Any
 from rdt.domain import text
 from rdt.domain.display import listed
 from rdt.errors import RefusedError
-from rdt.files import surroundings, workbook
+from rdt.files import other_sheets, workbook
 from rdt.files.grid import Column
 from rdt.files.header import find_header
 from rdt.files.headings import heading, words_of
@@ -16,18 +16,6 @@ from rdt.files.source import Source
 from rdt.files.table import Table
 
 _NAMES_A_REQUIREMENT = re.compile(r"(req|requirement|campaign|test|item|dvp item)( (id|no|number|key))?")
-_NOT_IN_A_TITLE = re.compile(r"[/\\:*?\[\]_]")
-
-
-def _key_in(name: str, keys: Sequence[str]) -> str | None:
-    """The key that a sheet's name or a cell is, or begins with, as `DI-3 Leak` does. A sheet's name cannot have a /."""
-
-    def plain(each: str) -> str:
-        return _NOT_IN_A_TITLE.sub("-", text.lookup(each))
-
-    own = plain(name)
-    found = [key for key in keys if own == plain(key) or own.startswith((f"{plain(key)} ", f"{plain(key)}- "))]
-    return max(found, key=lambda key: (text.lookup(key) == text.lookup(name), len(key)), default=None)
 
 
 def _meaning(cell: str) -> str | None:
@@ -38,14 +26,14 @@ def _naming_column(table: Table, keys: Sequence[str], named: str | None) -> Colu
     if named is not None:
         return table.named("--requirement-column", named)
     fitting = [each for each in table.columns if _meaning(each.heading) == "requirement"]
-    naming = [each for each in fitting if any(_key_in(cell, keys) for cell in set(each))]
+    naming = [each for each in fitting if any(other_sheets.key_in(cell, keys) for cell in set(each))]
     return next(iter(naming or [each for each in fitting if words_of(each.heading).startswith("req")]), None)
 
 
 def _by_column(table: Table, column: Column, keys: Sequence[str]) -> dict[str, set[str]]:
     """The cells that name each key."""
     found: dict[str, set[str]] = {}
-    named = {cell: _key_in(cell, keys) for cell in set(column)}
+    named = {cell: other_sheets.key_in(cell, keys) for cell in set(column)}
     for line, cell in zip(table.lines, column, strict=True):
         if key := named[cell]:
             found.setdefault(key, set()).add(cell)
@@ -65,12 +53,12 @@ def _sheets(source: Source, skipped: Collection[str]) -> dict[str | None, bool]:
     if unknown := [each for each in skipped if text.lookup(each) not in map(text.lookup, titles)]:
         raise RefusedError(f"{source.name} has no sheet {unknown[0]!r}. It has {listed([*map(repr, titles)], 30)}.")
     wanted = [each for each in headers if text.lookup(each.grid.sheet or "") not in map(text.lookup, skipped)]
-    if hidden := [each.grid.sheet for each in wanted if each.grid.is_hidden and surroundings.may_hold_data(each)]:
+    if hidden := [each.grid.sheet for each in wanted if each.grid.is_hidden and other_sheets.may_hold_data(each)]:
         raise RefusedError(
             f"The sheet {hidden[0]!r} of {source.name} is hidden, and may hold results. If they count, unhide it. If "
             f"not, give --skip-sheet {hidden[0]!r}."
         )
-    return {each.grid.sheet: surroundings.may_hold_data(each) for each in wanted}
+    return {each.grid.sheet: other_sheets.may_hold_data(each) for each in wanted}
 
 
 def shares_of(
@@ -80,10 +68,10 @@ def shares_of(
     sheets = _sheets(source, skipped)
     found: list[tuple[str, str | None, int | None, set[str]]] = []
     for sheet, may_hold_results in sheets.items():
-        if key := _key_in(sheet or "", keys):
+        if key := other_sheets.key_in(sheet or "", keys):
             found.append((key, sheet, None, set()))
         elif may_hold_results:
-            table = open_table(source, _meaning, options, surroundings.choose_sheet, share=Share(sheet, ()))
+            table = open_table(source, _meaning, options, other_sheets.choose_sheet, share=Share(sheet, ()))
             if (naming := _naming_column(table, keys, column)) is None:
                 where, mend = (f"The sheet {sheet!r} of ", f", or give --skip-sheet {sheet!r}") if sheet else ("", "")
                 raise RefusedError(

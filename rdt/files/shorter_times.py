@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 
-from rdt.domain.display import number, plural
+from rdt.domain.display import duration, number, plural
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
 from rdt.files.columns import DATE_OR_TIME_OF_DAY, Columns, all_cells
@@ -15,6 +16,7 @@ from rdt.files.grid import Column
 from rdt.files.header import NUMERIC
 from rdt.files.headings import ACTUAL, heading, unit_of
 from rdt.files.numerals import Numerals
+from rdt.files.summaries import numbers_in
 from rdt.files.topics import HARMLESS, topic
 from rdt.files.words import says_failed
 
@@ -26,12 +28,35 @@ _ALONG_THE_WAY = re.compile(
     r"inspect|check|photo|read|calibr|measur|logged|recorded|witness|clean|greas|lubric|refill|rig|station|chamber",
     re.IGNORECASE,
 )
+_OF_ALL_UNITS = re.compile(r"\b(device|component|fleet|total unit) (hours|hrs|h|cycles)\b(?! (each|per))")
+_MOST_ROWS = 10_000  # among more, no one unit carries a verdict
+_WAS_RUN = re.compile(r"((\w+ )*\w+s )?(completed|done|achieved|reached|applied|survived|actual|ist|absolviert)")
 _MENDS = {
     "start": "If the times are meter readings, give --from-column {}.",
     "lost": "If that time does not count, name a column of the time really run with --time-column.",
     "failure": "If it has the time at which a unit failed, give --failure-time-column {}.",
     "run": "If it has the time really run, give --time-column {}.",
 }
+
+
+def refuse_shorter_trials(columns: Columns, numerals: Numerals, has_failed: bytes, life: float) -> None:
+    """Ask about a column that may count how far each trial went, by its heading or because it tops out at the life."""
+    for column in columns.free(None, "time"):
+        if topic(column.heading) != "unknown" or column.numbers_the_rows or not all_cells(column, NUMERIC.fullmatch):
+            continue
+        found, values = columns.heading(column), numbers_in(column, numerals)
+        named = {unit_of(word, columns.own_unit) for word in (*found.words.split(), found.unit or "")} - {None}
+        is_of_the_life = named == {columns.own_unit} or (
+            not found.unit and not named and _WAS_RUN.fullmatch(found.words)
+        )
+        is_of_the_life = is_of_the_life and not re.search(r"\b(per|pre\w*)\b", found.words)
+        short = [row for row, value in enumerate(values) if value and value < life and not has_failed[row]]
+        if short and (is_of_the_life or 2 * values.count(Decimal(str(life))) >= len(values)):
+            raise columns.refusal(
+                f"has no times, so each trial would count for {duration(life, columns.own_unit)}, but the column "
+                f"{column.label} has {columns.table.quoted(column, short)}. If that is how far each unit went, give "
+                f"--time-column {column.argument}. If not, give --ignore-column {column.argument}."
+            )
 
 
 @dataclass
@@ -161,7 +186,14 @@ class ShorterTimes:
     def _check_the_heading(self, sizes: Sequence[int]) -> None:
         """It may say that the times were only planned, or that each is the sum over a lot."""
         column = self.columns.roles.get("time")
-        if column is None or self.was_chosen:
+        if column is None:
+            return
+        if _OF_ALL_UNITS.search(self.columns.heading(column).words) and any(size > 1 for size in sizes):
+            raise self.columns.refusal(
+                f"has times under {column.label}, which by that name are each the sum over a row's units. rdt needs "
+                "the time that each unit ran. Give that a column or, if these are that, head them Time."
+            )
+        if self.was_chosen:
             return
         lots = [(time or 0, size) for time, size in zip(self.times, sizes, strict=False) if size > 1]
         is_summed = re.match(r"(total|cumulative|accumulated) ", self.columns.heading(column).words)
@@ -176,9 +208,27 @@ class ShorterTimes:
             f"--time-column {column.argument}."
         )
 
+    def _check_for_a_slip(self) -> None:
+        """One zero too many lets one unit stand for ten, or for a hundred where they wear out."""
+        if self.was_chosen or len(self.times) > _MOST_ROWS or "time" not in self.columns.roles:
+            return
+        ended = sorted((time or 0, row) for row, time in enumerate(self.times) if self.fates[row] == "survived")
+        if len(ended) < 5:
+            return
+        (longest, row), table, column = ended[-1], self.columns.table, self.columns.roles["time"]
+        next_longest = max(time or 0 for other, time in enumerate(self.times) if other != row)
+        if longest >= 8 * next_longest > 0:
+            raise self.columns.refusal(
+                f"has a time of {number(longest)} on {table.where(table.lines[row])}, and no other above "
+                f"{number(next_longest)}. If that is a slip, mend it. If it is right, give --time-column "
+                f"{column.argument}."
+            )
+
     def settle(self, sizes: Sequence[int]) -> None:
         """Ask about the first thing that speaks against the times. `sizes` are the rows' counts, if they have any."""
         self._check_the_heading(sizes)
         self._check_columns()
         if self.is_wary:
             self._check_the_calendar()
+            if set(sizes) <= {1}:
+                self._check_for_a_slip()

@@ -6,6 +6,7 @@ from collections import Counter
 from rdt.files import words
 from rdt.files.grid import Column
 from rdt.files.header import NUMERIC
+from rdt.files.headings import words_of
 from rdt.files.lots import fraction_in
 from rdt.files.statuses import fate_of, is_code, is_mark, is_plain_word, plain, says_nothing
 from rdt.files.topics import HARMLESS, topic
@@ -13,6 +14,8 @@ from rdt.files.topics import HARMLESS, topic
 _SURNAME = re.compile(r"\b(Ng|Ko|Nio|Falla)\b")
 _COMMON = 20  # a remark that so many rows have describes the test, and not what befell a unit
 _DATE = re.compile(r"\d+[-/.]\w+[-/.]\d+.*")
+_ATTEMPT = re.compile(r"(test )?(attempts?|try|tries|versuch)( (no|nr|number))?")
+_RETEST = re.compile(r"((no|number) of )?re ?(tests?|tested|try|tries|runs?)( (no|count))?")
 
 
 def _is_a_pass(cell: str) -> bool:
@@ -69,8 +72,21 @@ def _under_a_failure_heading(cells: Counter[str]) -> set[str]:
     return {cell for cell in cells if not says_nothing(cell) and not _is_a_pass(cell)}
 
 
+def _later_attempts(column: Column) -> set[str]:
+    """The cells that say that a unit was tested again. Trials that are merely numbered do not."""
+    heading = words_of(column.heading)
+    if not _ATTEMPT.fullmatch(heading) and not _RETEST.fullmatch(heading):
+        return set()
+    cells, first = column.tally(), ("1", "1st", "first") if _ATTEMPT.fullmatch(heading) else ()
+    later = {cell for cell in cells if not says_nothing(cell) and plain(cell) not in first}
+    are_few = 2 * sum(map(cells.__getitem__, later)) <= cells.total()
+    return later if cells.total() > 2 and (are_few or len(later) == 1 < len(cells)) else set()
+
+
 def signs_of_failure(column: Column, *, is_wary: bool) -> set[str]:
     """Those worded as one and, if `is_wary`, those that are not known to be harmless."""
+    if later := _later_attempts(column):
+        return later
     about = topic(column.heading)
     if about in HARMLESS and not any(map(_has_letters_or_marks, column.packs)):
         return set()
@@ -96,6 +112,8 @@ def failing_cells(column: Column, value: str | None) -> set[str]:
     cells = column.tally()
     if value is not None:
         return {cell for cell in cells if plain(cell) == plain(value)}
+    if later := _later_attempts(column):
+        return later
     if topic(column.heading) == "failure":
         return _under_a_failure_heading(cells)
     return {cell for cell in cells if is_sign_of_failure(cell)}

@@ -151,6 +151,8 @@ def _ask(label: str, unknown: Sequence[str], heading: Heading, has_codes: bool, 
     readings = [
         f"--failed-code {code} gives {units[code]} failed and {total - units[code]} unfailed" for code in unknown
     ]
+    if len(unknown) == 1:
+        readings.append(f"if none is, --survived-code {unknown[0]} counts its {units[unknown[0]]} as unfailed")
     return RefusedError(
         f"The column {label} holds {values}, and tools disagree on what that means. Say which value is a failure: "
         f"{'; '.join(readings[:6])}."

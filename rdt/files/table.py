@@ -34,6 +34,8 @@ class Table:
     loose: list[Line] = field(default_factory=list)
     """The lines around and among the rows that rdt passed over of its own accord."""
     other_sheets: list[Header] = field(default_factory=list)
+    headings_elsewhere: set[str] = field(default_factory=set)
+    """The words of each heading on the other sheets that are read with this one."""
     left_out: list[str] = field(default_factory=list)
     """What the user chose not to read and a verdict must disclose, in words."""
     part: list[str] = field(default_factory=list)
@@ -76,6 +78,11 @@ class Table:
         """Some of a column's cells, each with its place."""
         cells = list(column)
         return listed([f"{cells[row][:60]!r} on {self.where(self.lines[row])}" for row in rows[:50]], 3)
+
+    def units_shown(self, column: Column) -> list[str]:
+        """The words that the format of a column's cells shows after their numbers."""
+        shown = self.header.grid.looks.units.get(column.place, {})
+        return [unit for unit, lines in shown.items() if not lines.isdisjoint(self.lines)]
 
     def refuse(self, line: int, why: object) -> None:
         """Note a bad row."""

@@ -3,9 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from decimal import Decimal
 from itertools import pairwise
-from statistics import fmean
 from typing import Any
 
 from rdt.domain.display import listed
@@ -16,15 +14,16 @@ from rdt.domain.measured.limits import parse_value
 from rdt.domain.options import present, refuse_with
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
-from rdt.files import fields, proposing, statuses
+from rdt.files import fields, proposing, statuses, summaries
 from rdt.files.columns import STATUSES, Columns, all_cells
 from rdt.files.fields import Fields
+from rdt.files.framing import text_of
 from rdt.files.grid import Column
 from rdt.files.headings import heading, words_of
 from rdt.files.numerals import Numerals, is_missing
-from rdt.files.odd_rows import names_a_summary
 from rdt.files.results import ResultsFile
 from rdt.files.topics import HARMLESS, topic
+from rdt.files.value_units import other_unit_in_a_heading, other_unit_in_a_title
 
 _NAMES = re.compile(
     r"(measured |actual )?(values?|measurements?|readings?)|measured|actual|(mess|ist)wert|valeur|valor"
@@ -102,7 +101,7 @@ def _take_value(columns: Columns, given: Mapping[str, Any], unit: str | None) ->
     columns.take("value", found, is_guess=not named)
 
 
-def _refuse_statistics(columns: Columns) -> None:
+def _refuse_statistics(columns: Columns, numerals: Numerals) -> None:
     """A sheet of values often ends in their mean and the like, and one more value at the mean narrows the spread."""
     table, values = columns.table, columns.roles["value"]
     labels = [each for each in table.columns if each not in (values, columns.roles.get("unit"))]
@@ -114,26 +113,30 @@ def _refuse_statistics(columns: Columns) -> None:
             continue
         for line, cell in zip(table.lines, column, strict=True) if found else ():
             is_a_letter = len(cell) == 1 and column.place > values.place  # such as N for no
-            if cell in found and not is_a_letter and not (column.place == 0 and names_a_summary(cell)):
+            if cell in found and not is_a_letter and not (column.place == 0 and summaries.names_a_summary(cell)):
                 table.refuse(line, f"{cell!r} looks like a summary of the other rows, and no unit.")
     gaps = [line for before, line in pairwise(table.lines) if line > before + 1]
     if len(gaps) == 1 and 2 * sum(line >= gaps[0] for line in table.lines) < len(table.lines):
         is_named = bool(labels) and all(next(zip(*labels, strict=True))[:1])
-        for line, *cells in zip(table.lines, *labels, strict=True):
-            if line >= gaps[0] and not any(cells) and (is_named or _is_their_mean(columns, line)):
+        numbers = summaries.numbers_in(values, numerals)
+        for row, (line, *cells) in enumerate(zip(table.lines, *labels, strict=True)):
+            is_apart = line >= gaps[0] and not any(cells)
+            if is_apart and (is_named or summaries.is_the_mean(numbers[row], numbers[:row])):
                 table.refuse(
                     line, "it stands apart with no name, and may be a summary. If not, close the gap above it."
                 )
+    summaries.refuse_means(columns, numerals)
 
 
-def _is_their_mean(columns: Columns, line: int) -> bool:
-    cells = dict(zip(columns.table.lines, columns.roles["value"], strict=True))
-    try:
-        above = [float(cell.replace(",", ".")) for place, cell in cells.items() if place < line]
-        own = Decimal(cells[line].replace(",", "."))
-        return abs(float(own) - fmean(above)) <= 0.51 * 10.0 ** int(own.as_tuple().exponent) + 1e-9 * abs(float(own))
-    except (ValueError, ArithmeticError):
-        return False
+def _refuse_several_values(columns: Columns, found: Fields) -> None:
+    """Readings of one unit say nothing of how units differ."""
+    first: dict[str, float | None] = {}
+    for serial, value in zip(found.get("serial", ()), found["value"], strict=False):
+        if serial and first.setdefault(serial, value) != value:
+            raise columns.refusal(
+                f"has several values for the unit {serial!r}, and a unit counts once however often it is measured. "
+                "Keep one row for each unit, with the value that the protocol calls for, such as its worst."
+            )
 
 
 def _names_the_unit(column: Column) -> bool:
@@ -142,11 +145,25 @@ def _names_the_unit(column: Column) -> bool:
     return is_so_headed and len(set(column)) < 3 and not any(cell[:1].isdigit() for cell in set(column))
 
 
+def _refuse_another_unit_in_a_title(columns: Columns, unit: str) -> None:
+    for line, cells in columns.table.header.above:
+        if other := other_unit_in_a_title(text_of(cells), unit):
+            raise columns.refusal(
+                f"speaks on line {line} of values in {other!r}, where {unit} is wanted, and rdt does not convert "
+                f"measured values. Convert them or, if they are in {unit}, put ({unit}) after their heading."
+            )
+
+
 def _unit_in(columns: Columns, unit: str | None) -> str | None:
     """The unit that the file gives its values, which must be the requirement's."""
     column = columns.roles["value"]
     stated = {_name_and_unit(column.heading)[1], *columns.roles.get("unit", ())} - {None, ""}
-    for each in map(str, stated):
+    if unit and not stated and unit not in re.split(r"[\s_/,]+", column.heading):
+        _refuse_another_unit_in_a_title(columns, unit)
+        stated.add(other_unit_in_a_heading(column.heading, unit))
+    if unit:
+        stated.update(other_unit_in_a_title(f"in {each}", unit) for each in columns.table.units_shown(column))
+    for each in filter(None, stated):
         unit = unit or each
         if not _are_one_unit(each, unit):
             raise columns.refusal(
@@ -201,9 +218,9 @@ class ValuesFile(ResultsFile):
 
     def _read(self, layout: Layout, clock: Clock | None) -> Fields:
         columns, table = self._columns, self.table
-        _refuse_statistics(columns)
         numeric = [columns.roles[role] for role in ("value", "count") if role in columns.roles]
         self._numerals = Numerals(table, numeric, layout.decimal)
+        _refuse_statistics(columns, self._numerals)
         self.clock = Clock(_unit_in(columns, clock.unit if clock else None))
         found = fields.read_details(columns, self._numerals, layout.date_order)
         found["status"] = fields.read_fates(columns, layout, found)
@@ -216,6 +233,8 @@ class ValuesFile(ResultsFile):
         if 0 in found.get("units", ()):
             table.refuse(table.lines[found["units"].index(0)], "its count is 0.")
         fields.reconcile(columns, found, needs_time=False)
+        if not table.has_faults:
+            _refuse_several_values(columns, found)
         return found
 
     def limits_stated(self) -> dict[str, float]:

@@ -34,7 +34,7 @@ _DENIED = re.compile(
 _NAMES_A_CHECK = re.compile(
     r"\b(?:leak\w*|burst|crack|stall|failure|fault|reject\w*) (?:test\w*|check\w*|rate|criteri\w+|definition|limit)s?\b"
     r"|\bfailure (?:analysis )?(?:lab|report|data|log)\b(?! \w+ (?:of|on|for))|\bpass (?:or )?fail\b"
-    r"|\b(?:run|test\w*|time|hours|cycles) to failure\b"
+    r"|\b(?:run|test\w*|time|hours|cycles) to failure\b|\btorn down\b"
 )
 _ROUTINE = frozenset(
     """a an the of to at in on by for from with and as per after is was were has had been all still again see also
@@ -55,7 +55,19 @@ _ROUTINE = frozenset(
     retained stored archived kept made up example ende versuchsende prüfende bestanden fin essai ensayo de du
     d terminé conforme ras 正常 合格 完成 試験終了 试验结束""".split()  # noqa: SIM905 - a list would take a line a word
 )
+_CONTROL = re.compile(
+    r"(controls?|ctrl|ref|reference|unpowered|unstressed|untested|not tested|unaged|dummy|kontroll\w*|referenz\w*)"
+    r"( (unit|sample|group|part)s?)?([ _-]?\d\d?)?( ?[(:,].*| - .*)?",
+    re.IGNORECASE,
+)
+_UNIT_FAILED = re.compile(
+    r"(?:\b(?:(?:unit|sample|part|specimen|piece|dut)s?|one|two|three|four|five|[a-z]{1,3}-?\d+)|(?:^|[:;.] )[1-9]\d?)"
+    r"(?: \w+){0,2} (?:failed|broke|leaked|seized|cracked|fractured|burst|died|jammed|stalled)\b",
+    re.IGNORECASE,
+)
+_NOT_A_FACT = re.compile(r"=|\b(if|when|unless|means?|allowed|permitted|counts as|no|none|zero|0|not|never)\b", re.I)
 _LETTERS = re.compile(r"[^\W\d_]+")
+_DIGITS = re.compile(r"\d+")
 _CODE = re.compile(r"\b(?:[a-z]{1,3}[-_]?|no\.? )\d\w*")  # such as R2, TP-12 or no. 3
 
 
@@ -78,6 +90,22 @@ def says_failed(text: str) -> bool:
 def tells_of_failure(text: str) -> bool:
     """Whether it has such a word, or one for damage."""
     return bool(_ANY.search(_affirmed(text)))
+
+
+def says_a_unit_failed(text: str) -> bool:
+    """Whether it states that as a fact, as `One pump seized` does, and `Chamber fan failed` does not."""
+    found = _UNIT_FAILED.search(text)
+    return found is not None and not _NOT_A_FACT.search(text[max(found.start() - 25, 0) : found.end() + 12])
+
+
+def form_of(name: str) -> str:
+    """What SN01 and SN12 have in common: SN#."""
+    return _DIGITS.sub("#", name)
+
+
+def names_a_control(cell: str) -> bool:
+    """Whether it is the name of a unit or a group that only stands by for comparison."""
+    return bool(_CONTROL.fullmatch(cell))
 
 
 def denies_failure(text: str) -> bool:

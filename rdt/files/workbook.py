@@ -143,6 +143,7 @@ def grids(source: Source) -> list[Grid]:
                 warnings=warnings,
                 is_hidden=title in hidden,
                 comments=own.comments,
+                looks=own.looks,
             )
         )
     return found

@@ -1,4 +1,4 @@
-"""What the workbook reader cannot tell of an xlsx sheet: its extent, its comments, and cells with no value."""
+"""What the workbook reader cannot tell of an xlsx sheet: its extent, comments and looks, and cells with no value."""
 
 import re
 import zipfile
@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from html import unescape
 
 from rdt.files.extent import SMALL, SPARSE, Extent
+from rdt.files.xlsx_styles import Looks, Styles, column_number
 
 _PIECE = 2**22
 _COLUMN = re.compile(rb'c r="([A-Z]+)')
@@ -20,10 +21,6 @@ Cells = dict[int, dict[int, str]]
 """Text by line, and by column from 0."""
 
 
-def _column(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters[:9])))
-
-
 @dataclass
 class Survey:
     """One sheet. `valueless` has its errors and the formulas that were never worked out, which would read as blank."""
@@ -31,6 +28,7 @@ class Survey:
     extent: Extent
     valueless: Cells = field(default_factory=dict)
     comments: dict[int, str] = field(default_factory=dict)
+    looks: Looks = field(default_factory=Looks)
 
 
 def _pieces(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
@@ -53,14 +51,14 @@ def _survey(archive: zipfile.ZipFile, member: str, sheet: str) -> Survey:
             cell = _PLACE.match(piece, max(0, piece.rfind(b"<c ", 0, match.start())))
             if cell and b't="str"' not in cell[3]:  # a formula may well give an empty text
                 words = "#ERROR" if b't="e"' in cell[3] else "#FORMULA WITH NO SAVED VALUE"
-                found.valueless.setdefault(int(cell[2]), {})[_column(cell[1]) - 1] = words
-    columns = max(map(_column, letters))
+                found.valueless.setdefault(int(cell[2]), {})[column_number(cell[1]) - 1] = words
+    columns = max(map(column_number, letters))
     if rows * columns <= max(SMALL // 100, SPARSE * cells):
         found.extent.add(rows, columns, cells)
         return found
     for piece in _pieces(archive, member):  # a cell that has only a format is not loaded, so look at each
         for column, row in _WITH_VALUE.findall(piece):
-            found.extent.add(int(row), _column(column))
+            found.extent.add(int(row), column_number(column))
     return found
 
 
@@ -75,9 +73,12 @@ def _comments(archive: zipfile.ZipFile, file: str) -> dict[int, str]:
     return found
 
 
+def _text_of(archive: zipfile.ZipFile, member: str) -> str:
+    return archive.read(member).decode(errors="replace") if member in archive.namelist() else ""
+
+
 def _attributes(archive: zipfile.ZipFile, member: str, tag: str) -> list[dict[str, str]]:
-    text = archive.read(member).decode(errors="replace") if member in archive.namelist() else ""
-    tags = re.findall(rf'<(?:\w+:)?{tag} ((?:[^>"]|"[^"]*")*)>', text)
+    tags = re.findall(rf'<(?:\w+:)?{tag} ((?:[^>"]|"[^"]*")*)>', _text_of(archive, member))
     return [{name: unescape(value) for name, value in re.findall(r'(\w+)="([^"]*)"', each)} for each in tags]
 
 
@@ -85,10 +86,11 @@ def survey(archive: zipfile.ZipFile) -> dict[str, Survey]:
     """Each sheet, by its name."""
     links = _attributes(archive, "xl/_rels/workbook.xml.rels", "Relationship")
     files = {each.get("Id"): each.get("Target", "").rpartition("/")[2] for each in links}
-    found = {}
+    found, styles = {}, Styles(_text_of(archive, "xl/styles.xml"))
     for each in _attributes(archive, "xl/workbook.xml", "sheet"):
         name, file = each.get("name", ""), files.get(each.get("id"), "")
         if f"xl/worksheets/{file}" in archive.namelist():
             found[name] = _survey(archive, f"xl/worksheets/{file}", name)
             found[name].comments = _comments(archive, file)
+            found[name].looks = styles.looks_of(_pieces(archive, f"xl/worksheets/{file}"))
     return found

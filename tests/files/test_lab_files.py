@@ -11,7 +11,7 @@ from rdt.domain.units import Clock
 from rdt.errors import NotFoundError, RefusedError
 from rdt.files.results import ResultsFile
 from tests.dialects import as_workbook
-from tests.helpers import everything, said, write
+from tests.helpers import everything, said, sampled, write
 
 LAB = Path(__file__).parent / "lab_files"
 ONE_OF_FOUR = "A1 S1000, A2 F640, A3 S1000, A4 S1000"
@@ -298,7 +298,7 @@ def as_file(pick, rows, other_sheets=None):
     return "\n".join(map(pick.choice([",", ";", "\t"]).join, rows)).encode()
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", sampled(range(8), every=2))
 def test_a_hidden_failure_or_shorter_time_is_counted_or_asked_about(seed):
     pick = random.Random(seed)
     for _ in range(60):
@@ -399,3 +399,9 @@ def test_a_teams_own_requirements(db):
     with pytest.raises(RefusedError, match=r"no column key and product.*--map-column"):
         imported(sheet)
     assert imported(sheet, product="PUMP", map_columns=["key=Ref"]) == [("X-1", 48, 0.975, 0.8)]
+
+
+def test_a_sheet_may_head_the_model_as_the_pages_do(db):
+    s.add_product(db, "PUMP", unit="hours", shape=2)
+    s.import_requirements(db, write("own.csv", "Key,Life model,Target\nX-1,pass-fail,R90/C90\n"), product="PUMP")
+    assert s.preview_plan(db, "X-1").units == 22

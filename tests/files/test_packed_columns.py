@@ -1,5 +1,6 @@
 """The quick ways through a packed column give what reading each cell gives."""
 
+import csv
 import random
 from collections import Counter
 
@@ -8,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rdt.errors import RefusedError
+from rdt.files import delimited
 from rdt.files.grid import Column
 from tests.files.test_files import read
 
@@ -37,3 +39,11 @@ def test_a_time_is_read_to_the_last_bit_however_it_is_written():
 def test_a_time_beyond_the_limits_is_refused_by_its_line(cell):
     with pytest.raises(RefusedError, match="line 3"):
         read(f"time,status\n5,survived\n{cell},survived\n")
+
+
+@given(st.lists(st.lists(st.sampled_from(["1", "", "é", "a b", ";"]), min_size=1, max_size=3), min_size=1, max_size=6))
+def test_lines_of_any_length_are_split_as_the_csv_module_splits_them(rows):
+    text = "".join(",".join(row) + "\r\n" for row in rows)
+    (grid,) = delimited.grids("a.csv", text, "utf-8", ",")
+    found = [row or [""] for _, chunk in grid.chunks(True) for row in chunk]
+    assert found == [row or [""] for row in csv.reader(text.splitlines())]

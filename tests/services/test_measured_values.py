@@ -208,7 +208,7 @@ def test_a_labs_sheet_of_values_is_read(name):
         ("value\n20.1\n22\n22\n\n21.37\n", {}, "summary"),
         ("Sample,Result,Test temp\n1,PASS,23.1\n2,PASS,23.4\n", {}, "a condition of the test"),
         ("Lot A,Lot B\n20.35,20.91\n20.82,20.45\n", {}, "--value-column"),
-        ("serial,value\nA,20.1\nA,22.5\n", {}, "one value"),
+        ("serial,value\nA,20.1\nA,22.5\n", {}, "several values for the unit 'A'"),
         ("serial,value,remark\nA,20.1,\nB,22.5,cracked\n", {}, "may be a failure"),
         ("value,result\n20.1,pass\n9.5,fail\n", {"where": ["result=pass"]}, "how they fared"),
     ],

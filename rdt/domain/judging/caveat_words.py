@@ -110,12 +110,15 @@ def _failures_set_aside(case: Case, _: Decision, told: Circumstances) -> str:
         for sister in case.sisters
         if otherwise.as_first_entered(sister) is not sister
     ]
-    if any("number" not in each for each in case.own.past.first_entered):
-        changes += [each.removesuffix(".") for each in told.left_out_of_files]
+    left_out = told.left_out_of_files if any("number" not in each for each in case.own.past.first_entered) else ()
     stood = f" {case.own.campaign.key} stood rejected until then." if case.own.past.lifted_reject else ""
     if is_measured(case.own):
-        return f"The accept is lost, or qualified, if the values stand as first entered: {listed(changes)}.{stood}"
-    return f"The accept is lost if the failures stand as they were first entered: {listed(changes)}.{stood}"
+        lost, first_entered = "The accept is lost, or qualified,", "the values stand as first entered"
+    else:
+        lost, first_entered = "The accept is lost", "the failures stand as they were first entered"
+    if left_out and not changes:
+        return " ".join([f"{lost} if what the import left out is counted.", *left_out]) + stood
+    return " ".join([f"{lost} if {first_entered}: {listed(changes)}.", *left_out]) + stood
 
 
 def _unexplained_removal(case: Case, _: Decision, __: Circumstances) -> str:

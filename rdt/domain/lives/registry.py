@@ -23,7 +23,10 @@ FAMILIES: list[Family] = [
 
 def family_of(model: str) -> Family:
     """The one with this stored name."""
-    return {each.name: each for each in FAMILIES}[model]
+    for family in FAMILIES:
+        if family.name == model:
+            return family
+    raise KeyError(model)
 
 
 def model_names() -> list[str]:

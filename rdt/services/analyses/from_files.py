@@ -20,6 +20,7 @@ from rdt.domain.readings import as_block
 from rdt.domain.result_arrays import filled
 from rdt.domain.units import Clock
 from rdt.errors import RefusedError
+from rdt.files.fields import failure_flags
 from rdt.files.results import ResultsFile
 from rdt.files.source import File
 from rdt.stats.lifedata.regression import Lives
@@ -33,25 +34,30 @@ class _FitOfFile(FitOptions, FileOptions, total=False):
     pass
 
 
-def _rows(source: ResultsFile) -> tuple[Mapping[str, Any], list[int] | None]:
+def _lives(source: ResultsFile) -> tuple[Lives, list[int] | None]:
     """The results in force and, unless that is each in turn, their rows."""
-    if not source.repeated_serials:
-        return source.columns, None
-    readings = source.numbered(repairable=False)
-    return as_block(readings), [each.number or 0 for each in readings]
+    columns: Mapping[str, Any] = source.columns
+    has_failed, rows = source.has_failed, None
+    if source.repeated_serials:
+        readings = source.numbered(repairable=False)
+        columns, rows = as_block(readings), [each.number or 0 for each in readings]
+        has_failed = failure_flags(columns)
+    size = len(has_failed)
 
-
-def _lives(columns: Mapping[str, Any]) -> Lives:
     def floats(name: str, otherwise: Any) -> Any:
-        cells = np.fromiter(columns[name], float, len(columns[name])) if name in columns else np.array(np.nan)
-        return filled(cells, otherwise)  # a blank has become NaN
+        if name not in columns:
+            return otherwise
+        return filled(np.fromiter(columns[name], float, size), otherwise)  # a blank has become NaN
 
-    time, factor = floats("time", 0), floats("af", 1)
-    failed = np.fromiter(columns["status"], object, len(time)) == "failed"
+    failed = np.frombuffer(has_failed, bool)
     if "not_relevant" in columns:
-        failed &= np.array([not each for each in columns["not_relevant"]])
-    good_until, failed_by = floats("last_good", time) * factor, np.where(failed, time * factor, np.inf)
-    return Lives(good_until, failed_by, floats("units", np.ones_like(time)), np.empty((len(time), 0)))
+        failed = failed & np.array([not each for each in columns["not_relevant"]])
+    time = floats("time", 0)
+    good_until, failed_by = floats("last_good", time), np.where(failed, time, np.inf)
+    if "af" in columns:
+        factor = floats("af", 1)
+        good_until, failed_by = good_until * factor, failed_by * factor
+    return Lives(good_until, failed_by, floats("units", np.ones(size)), np.empty((size, 0))), rows
 
 
 def _read(
@@ -70,8 +76,8 @@ def _read(
 
 def _observed(source: ResultsFile, request: FitRequest) -> tuple[Observed, FileReading, tuple[str, ...], list[str]]:
     """The data, how they were read, the modes or stresses that they are pooled across, and the cautions for those."""
-    columns, rows = _rows(source)
-    lives, used, has_factors = _lives(columns), [], any(source.columns.get("af", ()))
+    lives, rows = _lives(source)
+    used, has_factors = [], any(source.columns.get("af", ()))
     if request.stresses and has_factors:
         raise RefusedError(
             f"{source.name} has acceleration factors, which a fit across stresses finds. Give --ignore-column for them."
@@ -115,7 +121,7 @@ def calc_bound(file: File, *, unit: str | None = None, **options: Unpack[_BoundO
     if not any(source.column("af")):
         cells = {each.heading: set(each) for each in source.describing(MOST_VALUES)}
         about["warnings"] = [*stresses_in_a_bound(cells), *about["warnings"]]
-    answer = bound(_lives(_rows(source)[0]).sample(), parse_bound(source.clock, None, **asked))
+    answer = bound(_lives(source)[0].sample(), parse_bound(source.clock, None, **asked))
     return in_unit(_told(answer, about), source.clock.unit)
 
 

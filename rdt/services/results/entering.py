@@ -77,7 +77,7 @@ def add_result(
     1
     """
     with writing(db) as change:
-        intake = Intake(change, campaign)
+        intake = Intake(change, campaign, more_units)
         state = intake.state
         if status is None and not state.family.takes_values:
             raise RefusedError("Give the --status: failed, survived or running.")
@@ -100,7 +100,7 @@ def add_result(
         if time is not None and split(time)[1] is None:
             refuse_the_wrong_unit(state, lambda: given.time or 0.0, "Write the --time with its unit")
         reading = intake.take(given, as_stored(stress_levels))
-        warnings = intake.finish(more_units)
+        warnings = intake.finish()
         assert reading is not None
         words = _as_entered(reading, state.clock, time)
         summary = f"Recorded {reading.label} in {state.key}: {words}{confirmation(more_units)}"

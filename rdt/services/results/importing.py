@@ -122,7 +122,7 @@ def take_file(
     change: Change, campaign: str, original: Source, options: Mapping[str, Any], how: Import
 ) -> ResultsChanged:
     """Store a file and its results, with their ledger entry."""
-    intake = Intake(change, campaign)
+    intake = Intake(change, campaign, how.more_units)
     state = intake.state
     source = reader_for(state.terms)(
         original,
@@ -143,7 +143,7 @@ def take_file(
     intake.take_file(source, kept, how.progress)
     warnings += source.warnings
     del source  # the rule may need the memory
-    warnings += intake.finish(how.more_units)
+    warnings += intake.finish()
     counts = {"added": intake.added, "replaced": intake.replaced, "unchanged": intake.unchanged}
     what = f"{intake.failed} failed and {intake.unfailed} unfailed"
     if state.family.takes_values and not intake.failed:

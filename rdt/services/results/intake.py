@@ -1,6 +1,6 @@
 """Taking new results into a campaign."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import compress
 
 from rdt.db import results
@@ -12,6 +12,7 @@ from rdt.domain.kinds.registry import kind_of
 from rdt.domain.readings import Block, Reading, as_block, merge, repeats, rows_of
 from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
+from rdt.files.serials import twins
 from rdt.services.catalog.counting_once import refuse_shared_serials
 from rdt.services.results.changing import refuse_a_misfit, refuse_further_units, refuse_the_wrong_unit
 from rdt.services.results.questions import is_asked_for_hours
@@ -19,6 +20,9 @@ from rdt.services.results.rejections import update_rejections
 from rdt.services.results.stress_check import refuse_a_milder_stress
 from rdt.services.storage.revising import NothingChangedError
 from rdt.services.verdicts.campaign_state import CampaignState, missions
+
+_MOST_BY_HAND = 2000
+"""In a campaign of more units, one that is entered by itself is not compared with them all."""
 
 
 def _may_be_the_same_units(before: Tally, after: Tally, size: int) -> bool:
@@ -30,21 +34,18 @@ def _may_be_the_same_units(before: Tally, after: Tally, size: int) -> bool:
     return 1 < size <= max(min(added_without, before.units), min(added_with, before.without_serial))
 
 
-def _refuse_lost_zeros(file: ResultsFile, known: set[str]) -> None:
-    """A spreadsheet that saves a file again turns the serial 007 into 7, which would count as another unit."""
-    numeric = {each.lstrip("0"): each for each in known if each.isdigit()}
-    for line, serial in zip(file.table.lines, file.column("serial"), strict=True) if numeric else ():
-        if serial and serial not in known and (twin := numeric.get(serial.lstrip("0"))):
-            file.table.refuse(
-                line, f"serial {serial!r} differs from {twin!r}, on record, only by zeros. Write it as that."
-            )
+def _about_another_spelling(serial: str, twin: str) -> str:
+    return (
+        f"serial {serial!r} differs from {twin!r}, on record, only by zeros, spaces or marks. Write it as that. If it "
+        "is another unit, give --more-units."
+    )
 
 
 class Intake:
     """New results on their way into one campaign, written a block at a time."""
 
-    def __init__(self, change: Change, key: str) -> None:
-        self._change = change
+    def __init__(self, change: Change, key: str, more_units: bool) -> None:
+        self._change, self._more_units = change, more_units
         self.state = CampaignState(change.connection, key)
         if self.state.row["state"] == "closed" and not is_asked_for_hours(self.state):
             raise RefusedError(f"{self.state.key} is closed, and takes no more results. Start a new campaign.")
@@ -57,6 +58,12 @@ class Intake:
         self.added = self.replaced = self.unchanged = self.failed = self.unfailed = 0
         self._latest_date, self._has_undated = "", False
 
+    def _other_spellings(self, given: Iterable[str | None], known: set[str]) -> dict[str, str]:
+        """A spreadsheet turns 007 into 7, and a person SN01 into SN-01. Either would count as another unit."""
+        if self._more_units or not known:
+            return {}
+        return dict(twins(set(filter(None, given)), known))
+
     def take(self, given: Reading, other_columns: str | None) -> Reading | None:
         """Store one result, and return it with its number; None if it says nothing new."""
         refuse_a_misfit(self.state, given)
@@ -64,6 +71,10 @@ class Intake:
         if given.serial:
             refuse_shared_serials(self.state.connection, self.state.evidence, [given.serial])
             watched.add(text.lookup(given.serial))
+            if self._before.units <= _MOST_BY_HAND:
+                known = results.serials(self.state.connection, self.state.key)
+                if twin := self._other_spellings([given.serial], known).get(given.serial):
+                    raise RefusedError(f"The {_about_another_spelling(given.serial, twin)}")
         block = self._take_block({**as_block([given]), "line": [None], "other_columns": [other_columns]}, watched, None)
         return next(rows_of(block)) if block else None
 
@@ -72,7 +83,12 @@ class Intake:
         refuse_the_wrong_unit(self.state, lambda: file.longest_bare_time, "Give the file's --time-unit")
         refuse_shared_serials(self.state.connection, self.state.evidence, file.columns.get("serial", ()))
         known = results.serials(self.state.connection, self.state.key)
-        _refuse_lost_zeros(file, known)
+        spellings = self._other_spellings(file.column("serial"), known)
+        for line, serial in zip(file.table.lines, file.column("serial"), strict=True) if spellings else ():
+            if serial in spellings:
+                file.table.refuse(line, _about_another_spelling(serial, spellings[serial]))
+        if self.state.family.counts_trials and (lives := missions(self.state.plans)):
+            file.refuse_shorter_trials(max(lives))
         watched = file.repeated_serials | known
         for done, block in enumerate(file.blocks(BLOCK)):
             self._take_block(block, watched, (file, file_id))
@@ -151,7 +167,7 @@ class Intake:
         self._latest_date = max([self._latest_date, *filter(None, dates)])
         self._has_undated |= None in dates
 
-    def finish(self, more_units: bool) -> list[str]:
+    def finish(self) -> list[str]:
         """Apply the rules that concern the campaign as a whole, and return its cautions."""
         state, key = self.state, self.state.key
         if not self.added + self.replaced:
@@ -163,7 +179,7 @@ class Intake:
             raise RefusedError(f"{key} is closed, and takes results only for the units that it started.")
         size, warnings = state.planned_size(after), []
         if size is not None and after.units > max(size, before.units):
-            if _may_be_the_same_units(before, after, size) and not more_units:
+            if _may_be_the_same_units(before, after, size) and not self._more_units:
                 raise RefusedError(
                     f"That would put {after.units} units in {key}, which is planned for {size}, and without serials "
                     "rdt cannot tell whether they are the same units again. If they are other units, give "

@@ -58,9 +58,14 @@ def _skipped_at_import(state: CampaignState, readings: Sequence[Reading]) -> Ite
         if not skipped:
             continue
         taken = result_files.lines_taken(state.connection, file["sha256"])
+        own_sheet = result_files.sheet_read(file["reading"])
         entered = {text.lookup(each.serial) for each in readings if each.serial and each.can_tell_against}
+        explained = {text.lookup(each.serial) for each in readings if each.serial and each.unrelated_removal}
         for each in skipped:
-            if (each.line in taken and not each.is_read_as_unfailed) or text.lookup(each.serial or "") in entered:
+            if each.is_read_as_unfailed and text.lookup(each.serial or "") in explained:
+                continue  # such as a remark that the rig broke
+            is_taken = (each.sheet or own_sheet, each.line) in taken
+            if (is_taken and not each.is_read_as_unfailed) or text.lookup(each.serial or "") in entered:
                 continue
             if each.value is not None:
                 yield Reading(None, "survived", value=each.value)

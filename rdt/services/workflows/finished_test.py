@@ -11,14 +11,16 @@ from rdt.db import result_files, results, revisions
 from rdt.db.rows import PlanRow, RequirementRow
 from rdt.db.tables import campaigns, plans
 from rdt.domain import text
-from rdt.domain.display import listed, rounded
+from rdt.domain.display import listed, plural, rounded
 from rdt.domain.kinds.registry import in_brief
 from rdt.domain.layout import Layout
 from rdt.domain.measured.findings import why_unusable
 from rdt.domain.rules.v2.case import builds_differ
 from rdt.errors import RefusedError
 from rdt.files.results import ResultsFile
+from rdt.files.serials import twins
 from rdt.files.source import Source
+from rdt.files.surroundings import units_started
 from rdt.services.planning.plans import design_for, store_plan
 from rdt.services.results.campaigns import close_campaign, revise_campaign, start_campaign
 from rdt.services.results.importing import reader_for
@@ -32,6 +34,21 @@ from rdt.services.workflows.keys import new_key
 
 _MOST_LIVES = 20
 ENDED = "The test had ended when it was judged"
+
+
+def _refuse_missing_units(file: ResultsFile) -> None:
+    """With no plan, only the file's title tells how many units began. Of a part of a file it may not hold."""
+    if file.table.chosen_by or (stated := units_started(file.table)) is None:
+        return
+    line, started = stated
+    named = set(text.lookups([*filter(None, file.column("serial"))]))
+    found = len(named) + sum(each.units for each in file.readings() if not each.serial)
+    if found < started <= 20 * found:  # a far larger one is a part's number
+        raise RefusedError(
+            f"{file.name} has results for {plural(found, 'unit')}, but its line {line} speaks of {started}. Give each "
+            f"a row, with any that failed or came off, or give --units {started}. If only these were in this test, "
+            f"give --units {found}."
+        )
 
 
 class FinishedTest:
@@ -181,7 +198,7 @@ class FinishedTest:
             if not results.last_number(connection, campaign) or builds_differ(state.row["build"], told.get("build")):
                 continue
             is_under_way = state.row["state"] == "open" and not state.rejected_on()
-            is_the_same = bool(known & serials) and not state.tally().without_serial
+            is_the_same = bool(known & serials or any(twins(serials, known))) and not state.tally().without_serial
             is_in_doubt = not serials or bool(state.tally().without_serial)
             if is_the_same and (is_under_way or design_of(plan).request.as_run):
                 try:
@@ -215,6 +232,8 @@ class FinishedTest:
             if started := next((row["key"] for row in rows if row["state"] == "open"), None):
                 self._restate(started, told)
                 return started, False
+        if plan is None and told.get("units") is None:
+            _refuse_missing_units(file)
         run = plan["key"] if plan else self._new_plan(file, stresses)
         made = start_campaign(self._db, new_key(connection, key, "T"), plan=run, reason=self._reason, **told)
         self._found.created.append(f"campaign {made.key}")
