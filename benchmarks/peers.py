@@ -15,6 +15,8 @@ import numpy as np
 import predictr
 import repyability
 import surpyval
+from calls import system_bound, with_fisher_bounds, with_likelihood_bounds
+from made_up import lives, stages
 from measure import Timed, call, heading, in_turn, python, rdt, row
 from reliability.ALT_fitters import Fit_Weibull_Exponential
 from reliability.Fitters import Fit_Lognormal_2P, Fit_Weibull_2P
@@ -23,11 +25,7 @@ from scipy.interpolate import CubicSpline
 
 from rdt import services
 from rdt.stats.lifedata import regression
-from rdt.stats.lifedata.bounds import limit
 from rdt.stats.lifedata.families import FAMILIES
-from rdt.stats.lifedata.quantities import BLife, Scale, Shape
-from rdt.stats.lifedata.sample import Sample
-from rdt.stats.lifedata.weibull import fit
 
 PEERS = ("surpyval", "repyability", "reliability", "predictr")
 GOAL = "--life 1000 --reliability 0.95 --confidence 0.9"
@@ -89,23 +87,8 @@ def whole_commands() -> None:
     compare("`verdict decide`, whole process", found | {"rdt": decided}, "0.6", as_share=True)
 
 
-def lives(rows: int) -> tuple[np.ndarray, np.ndarray]:
-    """Times, and whether each failed. Every unit has a censoring time of its own."""
-    random = np.random.default_rng(rows)
-    life, removal = 1000 * random.weibull(1.5, rows), random.uniform(200, 2000, rows)
-    return np.minimum(life, removal), life <= removal
-
-
-def ours(times: np.ndarray, failed: np.ndarray):
-    return fit(Sample.of(times, np.where(failed, times, np.inf), np.ones(times.size)))
-
-
 def fisher_jobs(times: np.ndarray, failed: np.ndarray) -> dict[str, Callable[[], list[float]]]:
     """Each gives the shape and its 90% interval, and works out the scale's too."""
-
-    def by_rdt():
-        found = ours(times, failed)
-        return [found.shape, *(limit(found, "fisher", q, c) for q, c in product((Shape(), Scale()), (0.05, 0.95)))][:3]
 
     def by_surpyval():
         model = surpyval.Weibull.fit(times, (~failed).astype(int))
@@ -128,6 +111,7 @@ def fisher_jobs(times: np.ndarray, failed: np.ndarray) -> dict[str, Callable[[],
             ),
         ]
 
+    by_rdt = partial(with_fisher_bounds, times, failed)
     return {"rdt": by_rdt, "surpyval": by_surpyval, "reliability": by_reliability, "predictr": by_predictr}
 
 
@@ -186,11 +170,7 @@ def fits() -> None:
     def by_surpyval():
         return surpyval.Weibull.fit(times, (~failed).astype(int)).quantile_cb(0.1, alpha_ci=0.1, method="lr").ravel()
 
-    def by_rdt():
-        found = ours(times, failed)
-        return [limit(found, "likelihood", BLife(0.1), chance) for chance in (0.05, 0.95)]
-
-    jobs = {"rdt": by_rdt, "surpyval": by_surpyval, "predictr": by_predictr}
+    jobs = {"rdt": partial(with_likelihood_bounds, times, failed), "surpyval": by_surpyval, "predictr": by_predictr}
     found = in_turn({name: partial(call, job) for name, job in jobs.items()}, 15)
     compare("Fit with likelihood-ratio bounds on B10, 100 rows", agree(found, 1e-2), "50 times")
 
@@ -239,11 +219,9 @@ def exact_pairs(betas: list[tuple[int, int]], _: float) -> float:
 
 
 def system(job: str, size: int, in_pairs: bool, target: str) -> None:
-    betas = {f"c{n}": (40 + n - n % 3, n % 3 + 1) for n in range(size)}
-    stages = np.reshape(list(betas), (-1, 1 + in_pairs)).tolist()
-    structure = f"series({', '.join('parallel(' + ', '.join(each) + ')' if in_pairs else each[0] for each in stages)})"
-    described = {"structure": structure, "components": {key: {"beta": list(each)} for key, each in betas.items()}}
-    chain = [["in"], *stages, ["out"]]
+    in_series, described = stages(size, 2 if in_pairs else 1)
+    betas = {key: each["beta"] for key, each in described["components"].items()}
+    chain = [["in"], *in_series, ["out"]]
     diagram = repyability.RBD([edge for left, right in pairwise(chain) for edge in product(left, right)])
 
     def sampled() -> float:
@@ -252,10 +230,8 @@ def system(job: str, size: int, in_pairs: bool, target: str) -> None:
             diagram.system_probability({key: random.beta(*each, DRAWS) for key, each in betas.items()}), 0.1
         )
 
-    def computed() -> float:
-        return services.calc_system(described, confidence=0.9, method="bayes").reliability_bound
-
-    found = agree(in_turn({"rdt": partial(call, computed), "repyability": partial(call, sampled)}, 5), 1e-3)
+    jobs = {"rdt": partial(call, partial(system_bound, described)), "repyability": partial(call, sampled)}
+    found = agree(in_turn(jobs, 5), 1e-3)
     exact = (exact_pairs if in_pairs else exact_series)(list(betas.values()), found["rdt"].answer)
     errors = " against ".join(f"{abs(each.answer - exact) / (1 - exact):.0e}" for each in found.values())
     compare(f"{job}; errors {errors}", found, target)

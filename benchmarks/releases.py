@@ -1,6 +1,6 @@
 """This checkout beside an earlier release, on the same made-up records, which that release writes.
 
-    python benchmarks/releases.py [--commit COMMIT] [overview] [large] [writes]
+    python benchmarks/releases.py [--commit COMMIT] [JOB]...
 
 It needs git and the `test` extra.
 """
@@ -8,7 +8,6 @@ It needs git and the `test` extra.
 import argparse
 import json
 import os
-import random
 import re
 import shutil
 import statistics
@@ -19,9 +18,13 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, chdir, contextmanager
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 import httpx
+import made_up
+import postgres
+import psycopg
 from measure import Timed, call, heading, in_turn, python, rdt, row
 from scale import filled
 
@@ -71,6 +74,14 @@ def upgraded() -> None:
     shutil.copytree("then", "now")
     with on("now"):
         rdt("db upgrade")
+
+
+def written(call_of_made_up: str) -> None:
+    """Both sides start again from the database that this call writes under the earlier release."""
+    shutil.rmtree("then", ignore_errors=True)
+    with on("then"):
+        python("-c", f"import made_up; made_up.{call_of_made_up}")
+    upgraded()
 
 
 def compare(job: str, run: Callable[[str], Timed], rounds: int) -> None:
@@ -141,13 +152,7 @@ def overview() -> None:
 
 
 def with_results(rows: int) -> None:
-    pick = random.Random(1)
-    lives = ((pick.weibullvariate(9000, 1.5), pick.uniform(1000, 3000)) for _ in range(rows))
-    lines = (
-        f"SN{n:07},{min(life, end):.3f},{'failed' if life < end else 'survived'},2026-01-{1 + n % 28:02},R{n % 9}"
-        for n, (life, end) in enumerate(lives)
-    )
-    Path("lives.csv").write_text("\n".join(["serial,time,status,date,rig", *lines]))
+    Path("lives.csv").write_text(made_up.results(rows, ("serial", "time", "status", "date", "rig")))
     shutil.rmtree("then", ignore_errors=True)
     with on("then"):
         for line in (*ONE_CAMPAIGN, "result import C ../lives.csv"):
@@ -187,16 +192,78 @@ def writes() -> None:
     print(f"\nThe last run:\n{said['now'][-1]}")
 
 
+def commands() -> None:
+    goal = "--life 1000 --reliability 0.95 --confidence 0.9"
+    compare("`calc plan`, whole process", lambda _: rdt(f"calc plan {goal} --shape 1.5 --units 30 --json"), 41)
+    written("filled('rdt.db', 21, 30, 31)")
+    campaigns = {side: count() for side in SIDES}
+    compare("`verdict decide`, whole process", lambda side: rdt(f"verdict decide N{next(campaigns[side])}-C"), 21)
+
+
+def compare_calls(databases: dict[str, str], where: str = "") -> None:
+    """Those of calls.py, on each side's database or on none. Each side has one process, and they take turns."""
+
+    def run(job: str, side: str) -> Timed:
+        print(job, file=processes[side].stdin, flush=True)
+        return Timed(float(processes[side].stdout.readline()), None)
+
+    with ExitStack() as stack:
+        processes = {}
+        for side in SIDES:
+            with on(side):
+                command = [sys.executable, "-P", "-m", "calls", *filter(None, [databases.get(side)])]
+                pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+                processes[side] = stack.enter_context(subprocess.Popen(command, text=True, **pipes))
+                jobs = processes[side].stdout.readline().strip().split("\t")
+        for job in jobs:
+            compare(job + where, partial(run, job), 31)
+
+
+def searches() -> None:
+    written("filled('rdt.db', 10_000, 10, 1)")
+    with postgres.running() as server, psycopg.connect(server.url(), autocommit=True) as admin:
+        for side in SIDES:
+            admin.execute(f'CREATE DATABASE "{side}"')
+            with on(side):
+                rdt(f"db copy {server.url(side)}")
+        compare_calls(dict.fromkeys(SIDES, "rdt.db"), ", on SQLite")
+        compare_calls({side: server.url(side) for side in SIDES}, ", on PostgreSQL")
+    written("filled('rdt.db', 1000, 94, 94)")
+    compare("`audit verify` of 10^5 entries", lambda _: rdt("audit verify"), 5)
+
+
+def first_import(_: str) -> Timed:
+    python("-c", "import made_up; made_up.new_campaign()")
+    return rdt("result import X-C ../lives.csv")
+
+
+def imports() -> None:
+    for job, columns in made_up.LAYOUTS.items():
+        Path("lives.csv").write_text(made_up.results(10**6, columns))
+        compare(f"Import of 10^6 rows: {job}", first_import, 5)
+
+
+JOBS = {
+    "overview": overview,
+    "large": large,
+    "writes": writes,
+    "commands": commands,
+    "calculations": partial(compare_calls, {}),
+    "searches": searches,
+    "imports": imports,
+}
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--commit", default=FIRST_RELEASE)
-    parser.add_argument("jobs", nargs="*", default=["overview", "large", "writes"])
+    parser.add_argument("jobs", nargs="*", default=list(JOBS), help=", ".join(JOBS))
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed release is compiled
         os.environ["RDT_KEY"] = f"{folder}/key.pem"
         subprocess.run(["git", "-C", ROOT, "archive", "-o", f"{folder}/release.zip", given.commit], check=True)
         with zipfile.ZipFile("release.zip") as archive:
             archive.extractall("release")
         heading("Job", given.commit, "This checkout", "Ratio")
         for name in given.jobs:
-            {"overview": overview, "large": large, "writes": writes}[name]()
+            JOBS[name]()
