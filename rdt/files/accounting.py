@@ -1,5 +1,6 @@
 """Accounting for the cells that a layout does not use: none may tell of a failure, fewer units or other tests."""
 
+import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -19,6 +20,8 @@ from rdt.files.signs import failing_cells, is_yes_or_no, signs_of_failure
 from rdt.files.stated_limits import breaches
 from rdt.files.topics import HARMLESS, topic
 from rdt.files.words import names_a_control
+
+_A_GROUP = re.compile(r"((test|sample|unit) )?(group|role|purpose|treatment|condition|leg)|(sample|unit) type|gruppe")
 
 
 @dataclass
@@ -140,13 +143,15 @@ class Accounts:
     def _check_for_controls(self) -> None:
         """Units that only stood by for comparison are listed with the others, and often with the same hours."""
         for column in self.columns.free(None):
-            cells = set(column) if topic(column.heading) in ("lot", "unknown", "setting", "place") else set()
-            controls = {cell for cell in cells if names_a_control(cell)} if len(cells) < 1000 else set()
+            cells = set(column) if _A_GROUP.fullmatch(self.columns.heading(column).words) else set()
+            controls = set(filter(names_a_control, cells))
             if controls != cells and (rows := self._rows_with(column, controls)):
+                tested, *others = sorted(cells - controls)
+                mend = "Leave those out with --skip-lines" if others else f"Give --where {column.equal_to(tested)}"
                 raise self.columns.refusal(
                     f"may count units that were not tested like the others: the column {column.label} has "
-                    f"{self.columns.table.quoted(column, rows)}. Take those that were with --where "
-                    f"{column.equal_to(min(cells - controls))}. If all were, give --ignore-column {column.argument}."
+                    f"{self.columns.table.quoted(column, rows)}. {mend}. If all were tested alike, give "
+                    f"--ignore-column {column.argument}."
                 )
 
     def _check_for_fewer_units(self) -> None:

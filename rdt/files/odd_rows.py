@@ -31,7 +31,7 @@ def _swallowed_results(columns: Columns) -> None:
 
 def _struck_through(columns: Columns) -> None:
     table = columns.table
-    used = [column for role, column in columns.roles.items() if role != "note"]
+    used = [column for role, column in columns.roles.items() if role not in ("note", "date")]
     for column in (*used, *(column for column, _ in columns.checkpoints)):
         struck = table.header.grid.looks.struck.get(column.place, set())
         for line in struck.intersection(table.lines) if struck else ():

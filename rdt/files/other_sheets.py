@@ -14,11 +14,11 @@ from rdt.files.statuses import fate_of
 from rdt.files.surroundings import Counted, Names, reports_a_failure
 from rdt.files.table import Table
 from rdt.files.topics import tells_tests_apart, topic
-from rdt.files.words import says_failed, tells_of_failure
+from rdt.files.words import tells_of_failure
 
 _ASKS_WHY = re.compile(r"\b(cause|why|reason|ursache)\b")
 _NOT_IN_A_TITLE = re.compile(r"[/\\:*?\[\]_]")
-_A_CHECK = re.compile(r"\b(burst|leak|leakage|stall|break|breakdown)\b")
+_OF_FAILED_UNITS = re.compile(r"failures?( (log|list))?|failed( (units|parts|samples))?|ausfälle")
 _A_PART = re.compile(
     r"(sheet|tabelle|feuil|hoja|week|wk|page|chamber|oven|lab|shift|rig|run) ?\w{1,3}"
     r"|((test|rig) )?(results?|data|log)( \d)?|completed?|survivors|removed|dropouts|teardown|running|continued|cont"
@@ -46,10 +46,8 @@ def _failures_on(header: Header) -> int:
     rows = [cells for line, cells in _start_of(header) if line not in header.lines or not header.known]
     title, found = header.grid.sheet or "", [heading(cell) for cell in header.cells]
     lists_them = any(each.is_of_failure or each.role == "mode" or _ASKS_WHY.search(each.words) for each in found)
-    is_named_for_a_check = _A_CHECK.search(words_of(title)) and all(each.role != "time" for each in found)
-    is_named_for_them = says_failed(title) or (tells_of_failure(title) and not is_named_for_a_check)
-    if is_named_for_them or (lists_them and all(each.role != "status" for each in found)):
-        return max(len(rows if header.known else rows[1:]), 1)
+    if tells_of_failure(title) or (lists_them and all(each.role != "status" for each in found)):
+        return max(len(rows) - (not header.known), 1)
     return sum(reports_a_failure(cells) or ("F" in cells and any(map(NUMERIC.fullmatch, cells))) for cells in rows)
 
 
@@ -119,12 +117,12 @@ def rows_of_the_same_test(table: Table, other_keys: Collection[str]) -> Iterator
 def _lost_on(header: Header, cells: Sequence[str], names: Names) -> Sequence[str | None]:
     """The units that a row of a log, or of another table, tells of as failed."""
     roles = {heading(name).role: cell for name, cell in zip(header.cells, cells, strict=False)}
-    has_a_time = bool(NUMERIC.fullmatch(roles.get("time", "")))
-    is_listed = says_failed(header.grid.sheet or "") and "status" not in roles
-    if is_listed or fate_of(roles.get("status", "")) == "failed":
-        named: Sequence[str | None] = names.mentioned(cells)[:1]
-        if named or has_a_time:
-            return named or [None]
+    named = names.mentioned(cells)[:1]
+    is_listed = _OF_FAILED_UNITS.fullmatch(words_of(header.grid.sheet or "")) and "status" not in roles
+    if named and (is_listed or fate_of(roles.get("status", "")) == "failed"):
+        return named
+    if is_listed and NUMERIC.fullmatch(roles.get("time", "")):
+        return [None]
     return names.lost_in(cells)
 
 
@@ -146,11 +144,12 @@ def failures_of_the_same_test(
 def disclose(table: Table, other_keys: Collection[str], *, must_ask: bool) -> None:
     """A sheet that was not read may hold the failures, or more of the units."""
     names, failing, with_more = Names(table), [], []
+    carrying_on = [header for header, carries_on in _parts(table, other_keys) if carries_on]
     for header in _unread(table, other_keys):
         rows = [cells for _, cells in _start_of(header)]
         if _failures_on(header) or any(map(names.are_remarked_on, rows)):
             failing.append(repr(header.grid.sheet))
-        elif any(map(names.are_added_to, rows)) and (must_ask or _names_a_part_of_a_test(header.grid.sheet)):
+        elif any(map(names.are_added_to, rows)) or (header in carrying_on and len(rows) > 1 and not must_ask):
             with_more.append(repr(header.grid.sheet))
     for sheets, what in ((failing, "tell of failures"), (with_more, "have more units")):
         said = f"{table.source.name} may {what} on a sheet that was not read with {table.header.grid.sheet!r}"

@@ -6,18 +6,22 @@ from collections.abc import Collection, Iterator, Mapping
 from rdt.domain import text
 from rdt.files.columns import Columns
 from rdt.files.fields import Fields
-from rdt.files.words import form_of, is_routine, names_a_control
+from rdt.files.words import names_a_control
 
 _MOST_COMPARED = 20_000  # more serials than this come from a program, which writes them alike
 _PARTS = re.compile(r"\d+|[^\W\d_]+|\+")
 _DIGITS = re.compile(r"\d+")
-_RETEST = re.compile(r"(?<![a-z])re-?(test|run|try)", re.IGNORECASE)
-_WITH_A_REMARK = re.compile(r"(\S*\d)[\s(*]+(.*)")
+_LEADING_ZEROS = re.compile(r"\b0+(?=\d+\b)")
+_AGAIN = re.compile(r"[-_ (]*(r\d?|rt|re-?test.*)\)?|[-_/ ]\(?\d\)?")
+_A_REMARK = re.compile(r"(?<![a-z])(re-?(test|run|try)|replac|(2nd|second) (try|attempt))", re.IGNORECASE)
 
 
 def likeness(serial: str) -> tuple[str, ...]:
-    """What SN01, SN-01 and sn 1 have in common."""
-    return tuple(part.lstrip("0") for part in _PARTS.findall(text.lookup(serial).replace("s/n", "sn"))) or (serial,)
+    """What SN01, SN-01 and sn 1 have in common. Among several numbers a mark may be a sign, as in X-1 Y2."""
+    own = text.lookup(serial).replace("s/n", "sn")
+    if len(_DIGITS.findall(own)) > 1:
+        return (_LEADING_ZEROS.sub("", own),)
+    return tuple(part.lstrip("0") for part in _PARTS.findall(own)) or (serial,)
 
 
 def twins(serials: Collection[str], known: Collection[str]) -> Iterator[tuple[str, str]]:
@@ -32,7 +36,7 @@ def twins(serials: Collection[str], known: Collection[str]) -> Iterator[tuple[st
 def _carried_on_from(serial: str, written: Mapping[str, str]) -> str | None:
     """The other serial that this one begins with, as SN03-R1 does with SN03. `written` has each by its lookup form."""
     own = text.lookup(serial)
-    starts = (own[: number.end()] for number in _DIGITS.finditer(own) if number.end() < len(own))
+    starts = (own[: number.end()] for number in _DIGITS.finditer(own) if _AGAIN.fullmatch(own[number.end() :]))
     return next((written[each] for each in starts if each in written), None)
 
 
@@ -40,18 +44,17 @@ def _doubts(serials: Collection[str]) -> Iterator[tuple[str, str]]:
     first_written: dict[tuple[str, ...], str] = {}
     for serial in serials:
         first_written.setdefault(likeness(serial), serial)
-    written, forms = {text.lookup(each): each for each in serials}, {form_of(each) for each in serials}
-    are_all_controls = all(map(names_a_control, serials))
+    written = {text.lookup(each): each for each in serials}
+    has_few_controls = 3 * sum(map(names_a_control, serials)) <= len(serials)
     for serial in serials:
-        twin, remark = first_written[likeness(serial)], _WITH_A_REMARK.fullmatch(serial)
-        has_a_remark = remark and form_of(remark[1]) in forms and not is_routine(remark[2])
+        twin = first_written[likeness(serial)]
         if text.lookup(twin) != text.lookup(serial):
             yield serial, f"may be {twin!r} written in another way. If so, write them alike."
         elif base := _carried_on_from(serial, written):
             yield serial, f"may be {base!r} tested again. If so, keep one row for that unit, with any failure it had."
-        elif has_a_remark or _RETEST.search(serial):
+        elif _A_REMARK.search(serial):
             yield serial, "has a remark in it. If that tells of a retest or a replaced unit, enter the failure too."
-        elif names_a_control(serial) and not are_all_controls:
+        elif has_few_controls and names_a_control(serial):
             yield serial, "may be a control, which was not tested like the others."
 
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
 
 from rdt.domain.display import duration, number, plural
 from rdt.domain.units import Clock
@@ -28,9 +27,9 @@ _ALONG_THE_WAY = re.compile(
     r"inspect|check|photo|read|calibr|measur|logged|recorded|witness|clean|greas|lubric|refill|rig|station|chamber",
     re.IGNORECASE,
 )
-_OF_ALL_UNITS = re.compile(r"\b(device|component|fleet|total unit) (hours|hrs|h|cycles)\b(?! (each|per))")
+_OF_ALL_UNITS = re.compile(r"\b(device|fleet|total unit) (hours|hrs|h|cycles)\b(?! (each|per))")
 _MOST_ROWS = 10_000  # among more, no one unit carries a verdict
-_WAS_RUN = re.compile(r"((\w+ )*\w+s )?(completed|done|achieved|reached|applied|survived|actual|ist|absolviert)")
+_WAS_RUN = re.compile(r" ?\b(completed|done|achieved|reached|applied|survived|actual|ist|absolviert)\b ?")
 _MENDS = {
     "start": "If the times are meter readings, give --from-column {}.",
     "lost": "If that time does not count, name a column of the time really run with --time-column.",
@@ -45,13 +44,12 @@ def refuse_shorter_trials(columns: Columns, numerals: Numerals, has_failed: byte
         if topic(column.heading) != "unknown" or column.numbers_the_rows or not all_cells(column, NUMERIC.fullmatch):
             continue
         found, values = columns.heading(column), numbers_in(column, numerals)
-        named = {unit_of(word, columns.own_unit) for word in (*found.words.split(), found.unit or "")} - {None}
-        is_of_the_life = named == {columns.own_unit} or (
-            not found.unit and not named and _WAS_RUN.fullmatch(found.words)
-        )
-        is_of_the_life = is_of_the_life and not re.search(r"\b(per|pre\w*)\b", found.words)
+        counted = _WAS_RUN.sub("", found.words)
+        is_in_its_unit = unit_of(counted.rpartition(" ")[2], columns.own_unit) == columns.own_unit
+        says_so = is_in_its_unit and counted != found.words
+        tops_out = counted.endswith("s") and not found.unit and max(filter(None, values), default=0) == life
         short = [row for row, value in enumerate(values) if value and value < life and not has_failed[row]]
-        if short and (is_of_the_life or 2 * values.count(Decimal(str(life))) >= len(values)):
+        if short and (says_so or tops_out):
             raise columns.refusal(
                 f"has no times, so each trial would count for {duration(life, columns.own_unit)}, but the column "
                 f"{column.label} has {columns.table.quoted(column, short)}. If that is how far each unit went, give "

@@ -14,7 +14,7 @@ from rdt.files.topics import HARMLESS, topic
 _SURNAME = re.compile(r"\b(Ng|Ko|Nio|Falla)\b")
 _COMMON = 20  # a remark that so many rows have describes the test, and not what befell a unit
 _DATE = re.compile(r"\d+[-/.]\w+[-/.]\d+.*")
-_ATTEMPT = re.compile(r"(test )?(attempts?|try|tries|versuch)( (no|nr|number))?")
+_ATTEMPT = re.compile(r"(test )?(attempts?|try|tries)( (no|nr|number))?")
 _RETEST = re.compile(r"((no|number) of )?re ?(tests?|tested|try|tries|runs?)( (no|count))?")
 
 

@@ -22,7 +22,7 @@ _OF_ANY_LIMIT = re.compile(r"limits?|[lu]sl|max\w*|min\w*|allow\w+|permitted|spe
 _UPPER = re.compile(r"\b(usl|upper|max\w*|high)\b|[<\u2264]")
 _LOWER = re.compile(r"\b(lsl|lower|min(imum)?|low)\b|[>\u2265]")
 _UNIT = re.compile(r"[(\[].*")
-_IN_A_HEADING = re.compile(r"[(\[]((?:[<>\u2264\u2265]=?|m(?:ax|in)\.? ) ?\d[^)\]]*)[)\]]", re.IGNORECASE)
+_IN_A_HEADING = re.compile(r"[(\[](m(?:ax|in)\.? \d[^)\]]*)[)\]]", re.IGNORECASE)
 _FIGURE = r"[-+]?\d[\d.,]*(?:[eE][-+]?\d+)?"
 _ABOUT = re.compile(rf"({_FIGURE})? ?(?:±|\+/?-) ?({_FIGURE})[^%]*")
 _FROM_TO = re.compile(rf"({_FIGURE}) ?(?:-|\u2013|to|\.\.+) ?({_FIGURE})\D*")
@@ -46,6 +46,8 @@ def _could_be_limited(columns: Columns, column: Column, limits: Column) -> bool:
     if columns.heading(column).role or column.numbers_the_rows or _A_LIMIT.search(_name(column)):
         return False
     if 2 * sum(bool(NUMERIC.fullmatch(cell)) for cell in cells) <= len(cells) or (all(units) and units[0] != units[1]):
+        return False
+    if ("%" in limits.heading) != ("%" in column.heading) or "setpoint" in _name(column):
         return False
     if subject := {word for word in _name(limits).split() if not _OF_ANY_LIMIT.fullmatch(word)}:
         return subject <= set(_name(column).split()) and topic(column.heading) != "planned"
@@ -84,7 +86,10 @@ def _range_in(cell: str, heading: str, numerals: Numerals) -> tuple[float, float
 
 
 def _beyond(readings: Column, limits: Iterable[str], name: str, numerals: Numerals) -> list[int]:
-    """Where a limit does not say which side it is, the side that fewer readings are on is the wrong one."""
+    """Where a limit does not say which side it is, the side that fewer readings are on is the wrong one.
+
+    A limit that most of the readings miss is taken to be another column's, or in another unit.
+    """
     range_in = cache(lambda cell: _range_in(cell, name, numerals))
     values = {cell: number_in(cell, numerals) for cell in set(readings)}
     outside: list[int] = []
@@ -101,7 +106,8 @@ def _beyond(readings: Column, limits: Iterable[str], name: str, numerals: Numera
         elif not low - 1e-12 * abs(low) <= own <= high + 1e-12 * abs(high):
             outside.append(row)
     is_a_nominal = name == "spec"  # a bare number there may be what the readings scatter about
-    return sorted(outside + ([] if is_a_nominal else min(above, below, key=len)))
+    found = sorted(outside + ([] if is_a_nominal else min(above, below, key=len)))
+    return found if 2 * len(found) <= sum(values[each] is not None for each in readings) else []
 
 
 def breaches(columns: Columns, decimal: str | None) -> Iterator[Breach]:

@@ -24,9 +24,12 @@ _NAME = re.compile(
 )
 _NAME_IN_PACK = re.compile(rf"\0(?=\D\D\D)(?i:{_NAME.pattern})\0")  # the look ahead passes over serials quickly
 _NAME_IF_ALONE = re.compile(
-    r"(total|overall|all) \D+|\D+ result|target|cumulative\D*|gesamt\D+|\(?(example|beispiel)\)?( row)?:?",
+    r"(total|overall|all|cumulative) (lots|batches|units|samples|parts|rigs|results?|time|hours|cycles|qty)"
+    r"|(lot|test|final) result|cumulative|gesamt(laufzeit|zeit|ergebnis)|\(?(example|beispiel)\)?( row)?:?",
     re.IGNORECASE,
 )
+_SO_MANY = re.compile(r"\d+ (lots|batches|units|samples|parts|rigs)", re.IGNORECASE)
+_A_CODE = re.compile(r"(?!.*[^\W\d_]{3}).*\d.*")  # such as X-7 or 2403-B
 _ONE_LETTER = re.compile(r"(?<![^\W\d_])[^\W\d_](?![^\W\d_])")
 _MOST_ROWS = 20_000  # a longer file comes from a program, and not from a sheet with totals
 _FEWEST_UNNAMED = 3
@@ -97,27 +100,30 @@ def _named_unlike_the_rest(names: Sequence[str]) -> list[int]:
     if forms.count(usual) == 1:  # such as North, South, East and Whole fleet
         return [len(forms) - 1] if len(forms) > _FEWEST_UNNAMED else []
     rows_with = Counter(forms)
-    return [row for row, form in enumerate(forms) if form != usual and 3 * rows_with[form] <= len(forms)]
+    stem = usual[: usual.find("#") + 1]  # Lot 2B goes with Lot 1
+    unlike = (row for row, form in enumerate(forms) if form != usual and not (len(stem) > 1 and form.startswith(stem)))
+    return [row for row in unlike if 3 * rows_with[forms[row]] <= len(forms)]
 
 
 def could_be_a_total(columns: Columns, cells: Sequence[str]) -> bool:
-    """Whether a line that was left out is named as a total would be. Lot C, beside A and B, is not."""
+    """Whether a line that was left out has no name, or that of a total."""
     column = _naming_column(columns)
     if column is None:
         return len(columns.table.lines) >= _FEWEST_UNNAMED or not all(cells)
     name = cells[column.place].strip() if column.place < len(cells) else ""
-    forms = set(map(_form, column))
-    return not name or (len(forms) == 1 and _form(name) not in forms)
+    return not name or bool(_NAME_IF_ALONE.fullmatch(name) or _SO_MANY.fullmatch(name))
 
 
-def _totals(values: Sequence[Decimal | None], suspects: Sequence[int], fewest: int) -> Iterator[int]:
-    """The suspects that have the sum of all other rows, or of those since the last suspect."""
+def _totals(
+    values: Sequence[Decimal | None], suspects: Sequence[int], fewest: int, *, by_parts: bool = False
+) -> Iterator[int]:
+    """The suspects that have the sum of all other rows or, `by_parts`, of those since the last suspect."""
     parts = {row: float(value) for row, value in enumerate(values) if value}
     own = {row: parts.pop(row, 0.0) for row in suspects}
     whole, start = sum(parts.values()), 0
     for row in suspects:
         above = [parts[each] for each in range(start, row) if each in parts]
-        is_a_subtotal = len(above) >= fewest and isclose(own[row], sum(above), rel_tol=1e-4)
+        is_a_subtotal = by_parts and len(above) >= fewest and isclose(own[row], sum(above), rel_tol=1e-4)
         if is_a_subtotal or (len(parts) >= fewest and isclose(own[row], whole, rel_tol=1e-4)):
             yield row
         start = row + 1
@@ -152,7 +158,8 @@ def refuse_totals(columns: Columns, numerals: Numerals, *, is_wary: bool) -> Non
     if len(table.lines) > _MOST_ROWS:
         return
     if names := _names(columns):
-        suspects, fewest = [row for row in _named_unlike_the_rest(names) if is_wary or not names[row]], 2
+        unlike = (row for row in _named_unlike_the_rest(names) if not _A_CODE.fullmatch(names[row]))
+        suspects, fewest = [row for row in unlike if is_wary or not names[row]], 2
     elif is_wary and _may_end_in_a_total(columns, numerals):
         has_a_blank = any(column.has_a_blank for column in table.columns)
         suspects, fewest = [len(table.lines) - 1], 2 if has_a_blank else _FEWEST_UNNAMED
@@ -162,7 +169,8 @@ def refuse_totals(columns: Columns, numerals: Numerals, *, is_wary: bool) -> Non
     summed = [*filter(None, map(columns.roles.get, ("count", "time", "passed_count", "fraction")))]
     summed += [column for column, _ in columns.checkpoints if any(map(fraction_in, column.sample()))]
     for column in summed if suspects else ():
-        for row in _totals(_sizes_in(column, numerals), suspects, fewest):
+        is_a_time = column is columns.roles.get("time")  # one unit often runs as long as the two above it together
+        for row in _totals(_sizes_in(column, numerals), suspects, fewest, by_parts=not is_a_time):
             table.refuse(
                 table.lines[row],
                 f"its {list(column)[row]} under {column.label} is the sum of other rows, so it may be their total. "
@@ -180,18 +188,16 @@ def is_the_mean(own: Decimal | None, others: Sequence[Decimal | None]) -> bool:
 
 
 def refuse_means(columns: Columns, numerals: Numerals) -> None:
-    """Note the rows under a list of values that are named unlike the rest, if one of them has its mean."""
+    """Note the rows with no number in their name under a list of numbered units, if one of them has their mean."""
     table, names = columns.table, _names(columns)
     if names is None or len(names) > _MOST_ROWS:
         return
-    suspects, first = set(_named_unlike_the_rest(names)), len(names)
-    while first - 1 in suspects:
-        first -= 1
-    if first == len(names) or first < _FEWEST_UNNAMED or 2 * first < len(names):
+    first = next((row for row, name in enumerate(names) if "#" not in form_of(name)), len(names))
+    if first < _FEWEST_UNNAMED or len(set(names[:first])) < first or any("#" in form_of(e) for e in names[first:]):
         return
     values = numbers_in(columns.roles["value"], numerals)
     if any(is_the_mean(each, values[:first]) for each in values[first:]):
         for line in table.lines[first:]:
             table.refuse(
-                line, "it may be a summary of the values above, such as their mean. If it is a unit, name it so."
+                line, "it may be a summary of the values above, such as their mean. If it is a unit, give it a number."
             )

@@ -12,7 +12,7 @@ from rdt.files.headings import heading
 from rdt.files.numerals import has_words
 from rdt.files.statuses import fate_of
 from rdt.files.table import Table
-from rdt.files.words import form_of, is_routine, says_a_unit_failed, tells_of_failure
+from rdt.files.words import form_of, is_routine, said_to_have_failed, says_a_unit_failed, tells_of_failure
 
 _EXPLAINS = re.compile(
     r"(^|[,;:] )\S{1,3} ?=|criteri|definition|defined|allowed|permitted|\b(if"
@@ -22,8 +22,8 @@ _EXPLAINS = re.compile(
 _AS_A_SUBJECT = re.compile(r"\b(fail(ure)?s?|faults?|defects?|leak(age)?|crack|breakdowns?|fracture|damage)\b", re.I)
 _UNITS_STARTED = re.compile(
     r"(?<![\w.,-])(\d{1,6}) (?:units|samples|parts|specimens|devices|pcs) (?:were )?(?:started|tested|(?:put )?on test)"
-    r"|\b(?:sample size|n ?=|number of (?:units|samples)|(?:units|samples|parts) (?:started|tested|on test))"
-    r"[:=, ]*(\d{1,6})(?!\w|[-./]\w| per\b| rpm| ?/ ?min| 1/min| [a-z]{3,9}\.? \d{4})",
+    r"|(?:^n ?=|\b(?:sample size|number of (?:units|samples)|(?:units|samples|parts) (?:started|tested|on test)))"
+    r"[:=, ]*(\d{1,6})(?: (?:units|samples|parts|pcs))?(?:$|[.,;](?: |$))",
     re.I,
 )
 _LEFT_THE_TEST = re.compile(r"\b(replac\w+|removed|withdrawn|pulled|stopped|swapped|ersetzt)\b", re.IGNORECASE)
@@ -66,11 +66,13 @@ class Names:
     def lost_in(self, cells: Sequence[str]) -> Sequence[str | None]:
         """The units that a line says have failed, or have left the test with no row. A nameless one is None."""
         said, named = text_of(cells), self.mentioned(cells)
+        if failed := [name for name in said_to_have_failed(said) if name in named]:
+            return failed
         missing = [name for name in named if name not in self._known]
-        has_failed = says_a_unit_failed(said) or (named and reports_a_failure(cells))
-        if missing and (has_failed or _LEFT_THE_TEST.search(said)):
+        is_of_a_unit = len(missing) < len(named) or any(self._leading(cells))  # `Switch S12 replaced` is not
+        if missing and is_of_a_unit and _LEFT_THE_TEST.search(said):
             return missing
-        return (named[:1] or [None]) if has_failed else []
+        return [None] if says_a_unit_failed(said) else []
 
     def _leading(self, cells: Sequence[str]) -> Iterator[tuple[str, str]]:
         for cell in filter(None, cells):

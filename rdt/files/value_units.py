@@ -21,11 +21,13 @@ W kW mW
 Hz kHz MHz rpm|RPM"""
 _UNITS = [[unit.split("|") for unit in kind.split()] for kind in _KINDS.splitlines()]
 _WORD = re.compile(r"(?<![\w°·-])(?<!\d )(?:[mL]?[lL]/(?:min|h)|°?[^\W\d_][^\W_]*(?:[·-][^\W\d_]+)?)")
-_IN_A_TITLE = re.compile(r"(?:\bin |\bunits?[:=,]? |[(\[])([^\s,;)\]]+)", re.IGNORECASE)
+_IN_A_TITLE = re.compile(
+    r"\b(?:(?:values|results|readings|measurements|data) (?:are |given )*in |units?[:=] ?)([^\s,;)\]]+)", re.IGNORECASE
+)
 _TAKES_A_LETTER = frozenset({"phase", "line", "side", "point", "channel", "size", "type", "pin", "port", "rail", "dim"})
 
 
-def _is_another(word: str, unit: str) -> bool:
+def is_another_unit(word: str, unit: str) -> bool:
     """Whether it is a unit of the same kind, but not that one. Letter case counts only where it tells units apart."""
     word, unit = word.replace("\u00b5", "μ"), unit.replace("\u00b5", "μ")
     kind = next((kind for kind in _UNITS if any(unit in spellings for spellings in kind)), [])
@@ -35,17 +37,23 @@ def _is_another(word: str, unit: str) -> bool:
     return bool(meant) and all(unit not in spellings for spellings in meant)
 
 
+def _spelt_alike(word: str, unit: str) -> bool:
+    return any(word in spellings and unit in spellings for kind in _UNITS for spellings in kind)
+
+
 def other_unit_in_a_heading(heading: str, unit: str) -> str | None:
     """Such as the lbf of `Force / lbf`, where the unit is N. One after a number belongs to that number."""
     words = _WORD.findall(heading.replace("_", " "))
+    if len(words) > 1 and _spelt_alike("-".join(words[-2:]), unit):  # such as `ft lbs`
+        return None
     # Anywhere but at the end, a letter is more often a name, and `in` no inch.
     found = [word for word in words if len(word) > 1 and word.casefold() != "in"]
     if len(words) > 1 and words[-2].casefold() not in _TAKES_A_LETTER:
         found.append(words[-1])
-    return next((word for word in found if _is_another(word, unit)), None)
+    return next((word for word in found if is_another_unit(word, unit)), None)
 
 
 def other_unit_in_a_title(title: str, unit: str) -> str | None:
     """Such as the ozf of `All values in ozf`."""
     found = (word.rstrip(".") for word in _IN_A_TITLE.findall(title))
-    return next((word for word in found if _is_another(word, unit)), None)
+    return next((word for word in found if is_another_unit(word, unit)), None)

@@ -23,7 +23,7 @@ from rdt.files.headings import heading, words_of
 from rdt.files.numerals import Numerals, is_missing
 from rdt.files.results import ResultsFile
 from rdt.files.topics import HARMLESS, topic
-from rdt.files.value_units import other_unit_in_a_heading, other_unit_in_a_title
+from rdt.files.value_units import is_another_unit, other_unit_in_a_heading, other_unit_in_a_title
 
 _NAMES = re.compile(
     r"(measured |actual )?(values?|measurements?|readings?)|measured|actual|(mess|ist)wert|valeur|valor"
@@ -150,7 +150,7 @@ def _refuse_another_unit_in_a_title(columns: Columns, unit: str) -> None:
         if other := other_unit_in_a_title(text_of(cells), unit):
             raise columns.refusal(
                 f"speaks on line {line} of values in {other!r}, where {unit} is wanted, and rdt does not convert "
-                f"measured values. Convert them or, if they are in {unit}, put ({unit}) after their heading."
+                f"measured values. Convert them or, if they are in {unit}, give --skip-lines {line}."
             )
 
 
@@ -162,7 +162,7 @@ def _unit_in(columns: Columns, unit: str | None) -> str | None:
         _refuse_another_unit_in_a_title(columns, unit)
         stated.add(other_unit_in_a_heading(column.heading, unit))
     if unit:
-        stated.update(other_unit_in_a_title(f"in {each}", unit) for each in columns.table.units_shown(column))
+        stated.update(each for each in columns.table.units_shown(column) if is_another_unit(each, unit))
     for each in filter(None, stated):
         unit = unit or each
         if not _are_one_unit(each, unit):

@@ -56,16 +56,18 @@ _ROUTINE = frozenset(
     d terminé conforme ras 正常 合格 完成 試験終了 试验结束""".split()  # noqa: SIM905 - a list would take a line a word
 )
 _CONTROL = re.compile(
-    r"(controls?|ctrl|ref|reference|unpowered|unstressed|untested|not tested|unaged|dummy|kontroll\w*|referenz\w*)"
+    r"(controls?|ctrl|ref|reference|unpowered|unstressed|untested|not tested|unaged|dummy|kontrolle|referenz)"
     r"( (unit|sample|group|part)s?)?([ _-]?\d\d?)?( ?[(:,].*| - .*)?",
     re.IGNORECASE,
 )
-_UNIT_FAILED = re.compile(
-    r"(?:\b(?:(?:unit|sample|part|specimen|piece|dut)s?|one|two|three|four|five|[a-z]{1,3}-?\d+)|(?:^|[:;.] )[1-9]\d?)"
-    r"(?: \w+){0,2} (?:failed|broke|leaked|seized|cracked|fractured|burst|died|jammed|stalled)\b",
+_FAILED = r"(?: (?:has|have|had|was|were|also))? (?:failed|broke|leaked|seized|cracked|fractured|died|jammed|stalled)\b"
+_A_UNIT = r"(?:unit|sample|part|specimen|piece|dut)"
+_SOME_FAILED = re.compile(
+    rf"\b(?:(?:one|two|three|four|five|[1-9]\d?)(?: more| other)? {_A_UNIT}s?|{_A_UNIT} (?:no\.? ?|#)?\d+){_FAILED}",
     re.IGNORECASE,
 )
-_NOT_A_FACT = re.compile(r"=|\b(if|when|unless|means?|allowed|permitted|counts as|no|none|zero|0|not|never)\b", re.I)
+_NAMED_FAILED = re.compile(rf"([\w-]+)[,:]?{_FAILED}", re.IGNORECASE)
+_NOT_A_FACT = re.compile(r"\b(if|when|once|unless|until|after|means?|allowed|permitted|counts as|no|not)\b|=", re.I)
 _LETTERS = re.compile(r"[^\W\d_]+")
 _DIGITS = re.compile(r"\d+")
 _CODE = re.compile(r"\b(?:[a-z]{1,3}[-_]?|no\.? )\d\w*")  # such as R2, TP-12 or no. 3
@@ -92,10 +94,19 @@ def tells_of_failure(text: str) -> bool:
     return bool(_ANY.search(_affirmed(text)))
 
 
+def _facts(pattern: re.Pattern[str], text: str) -> list[re.Match[str]]:
+    """Those of its matches that no word before them turns into a condition."""
+    return [each for each in pattern.finditer(text) if not _NOT_A_FACT.search(text[: each.start()])]
+
+
 def says_a_unit_failed(text: str) -> bool:
-    """Whether it states that as a fact, as `One pump seized` does, and `Chamber fan failed` does not."""
-    found = _UNIT_FAILED.search(text)
-    return found is not None and not _NOT_A_FACT.search(text[max(found.start() - 25, 0) : found.end() + 12])
+    """Whether it states that as a fact, as `One unit seized` does, and `Stop once two units have failed` does not."""
+    return bool(_facts(_SOME_FAILED, text))
+
+
+def said_to_have_failed(text: str) -> list[str]:
+    """The word for each thing of which it states that: the SN03 of `SN03 leaked`, or the fan of `The fan failed`."""
+    return [each[1] for each in _facts(_NAMED_FAILED, text)]
 
 
 def form_of(name: str) -> str:

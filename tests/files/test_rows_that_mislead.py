@@ -70,6 +70,18 @@ def test_a_total_is_known_by_its_numbers(file, lines, units):
         "Serial,Group,Hours,Status / A,Control,9,OK / B,Control,9,OK",
         "Serial,Hours,Status,Leak rate,Limit / A,9,OK,4,5 / B,9,Failed,6,5 / C,9,OK,5,5",
         "Serial,Hours,Status,Force (N),Limit (N) / A,9,OK,7,5 / B,9,OK,6,5",
+        "Lot,Qty,Hours,Failures / Lot 1,10,9,0 / Lot 2,10,9,0 / Lot 2B,20,9,0",
+        "Lot,Qty,Hours,Failures / 2401,77,9,0 / 2402,77,9,0 / 2403-B,154,9,0",
+        "Serial,Hours,Status / 101,1500,OK / 102,1500,OK / Golden,3000,OK / 104,3000,OK",
+        "Serial,Hours,Status / P-101,9,OK / P-101A,9,OK / P-101B,9,OK / SN05 (Rev B),9,OK",
+        "Serial,Hours,Status / 0AA0,9,OK / 0A0A,9,OK / W1 X-1 Y2,9,OK / W1 X1 Y2,9,OK",
+        "Serial,Hours,Status / CTRL-01,9,OK / PWR-01,9,OK / CTRL-02,9,OK / PWR-02,9,OK",
+        "Vehicle,Hours,Status / Sedan,9,OK / All terrain,9,OK / Total loss,5,Failed",
+        "Serial,Board type,Hours,Status / A,CTRL,9,OK / B,PSU,9,OK",
+        "Serial,Hours,Status,Resistance,Nominal,Limit / A,9,OK,100.2,100,±1 / B,9,OK,99.9,100,±1",
+        "Serial,Hours,Status,Leakage (uA),Limit / A,9,OK,450,<1 mA / B,9,OK,420,<1 mA",
+        "Serial,Hours,Status,R final,Limit % / A,9,OK,101,5 / B,9,OK,2.1,5 / C,9,OK,2.0,5",
+        "Serial,Hours,Status,Discontinuities (>1 us) / A,9,OK,0 / B,9,OK,0",
         "Serial,Hours,Status / A,50,running / B,50,running / C,50,running / D,50,running / E,900,OK",
     ],
 )
@@ -130,10 +142,10 @@ def test_a_serial_that_may_be_another_rows(serial, doubt):
             "A S9, B F0-9, C S9",
         ),
         (
-            "Serial,Hours,Status,LSL (N),Force (N) / A,9,OK,15,14",
+            "Serial,Hours,Status,LSL (N),Force (N) / A,9,OK,15,14 / B,9,OK,15,17",
             "beyond its 'LSL",
             {"failed_if": ["Force (N)=14"]},
-            "A F0-9",
+            "A F0-9, B S9",
         ),
         (
             "Serial,Hours,Result / A,600,OK / B,6000,OK / C,600,OK / D,600,OK / E,600,OK",
@@ -177,7 +189,22 @@ def test_a_row_that_is_named_as_no_unit_is(name):
 def test_a_title_that_states_a_failure_is_asked_about_though_it_names_the_criteria():
     with pytest.raises(RefusedError, match="line 1"):
         opened("Note: one unit failed the acceptance criteria at 400 h / Serial,Hours,Status / A1,9,OK")
-    assert brief("A unit has failed if it leaks / Serial,Hours,Status / A1,9,OK") == "A1 S9"
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "A unit has failed if it leaks",
+        "Failure criteria: part cracked or leaked",
+        "Failure definition: DUT stalled or seized",
+        "Criterion: a unit is considered failed at 10% drift",
+        "Stop criterion: end the test once two units have failed",
+        "Test per TP-12 burst criteria",
+        "Sample burst test after endurance",
+    ],
+)
+def test_a_title_that_only_defines_a_failure_is_passed_over(title):
+    assert brief(f"{title} / Serial,Hours,Status / A1,9,OK") == "A1 S9"
 
 
 def test_readings_that_are_ignored_are_set_aside_unless_their_limit_does_not_apply():
@@ -262,6 +289,9 @@ def test_values_in_another_unit_are_refused_however_it_is_named(top, unit, other
         ("Sample,Force lbs", "lbf"),
         ("Sample,Gap in mm", "mm"),
         ("Load cell 50 lbf // Sample,Force", "N"),
+        ("Specimen weight (g): 12 // Sample,Peel force", "N"),
+        ("Unit A results // Sample,Current", "mA"),
+        ("Sample,Torque ft lbs", "ft-lb"),
         ("Gauge reads in lbf // Sample,Force (N)", "N"),
     ],
 )
@@ -281,3 +311,18 @@ def test_a_mean_with_no_usual_name_is_no_value():
             values(f"{top} // {foot}")
     assert values(f"{top} // 5,19.93")[-1] == 19.93
     assert values(f"{top} // Spare,20.5")[-1] == 20.5
+
+
+@pytest.mark.parametrize(
+    ("heading", "names"),
+    [
+        ("Operator", ["day"] * 20 + ["night"] * 10),
+        ("Serial", [f"2401-{n:02}" for n in range(20)] + [f"2402A-{n:02}" for n in range(10)]),
+        ("Serial", [f"4F{n:X}" for n in range(0x10, 0x2E)]),
+    ],
+)
+def test_a_unit_whose_value_happens_to_be_the_mean_is_read(heading, names):
+    pick = random.Random(2)
+    for _ in range(10):
+        rows = [f"{name},{pick.gauss(21, 0.5):.1f}" for name in names]
+        assert len(values(" // ".join([f"{heading},Force (N)", *rows]))) == 30

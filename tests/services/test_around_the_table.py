@@ -34,6 +34,8 @@ def book(sheets):
         ("SN13 and SN14 kept as spares", ()),
         ("SN01 and SN02 were torn down and sectioned", ()),
         ("Chamber fan failed on 3 March", ()),
+        ("One thermocouple failed at 300 h", ()),
+        ("Failure criteria: part cracked or leaked", ()),
         ("A unit has failed if it leaks", ()),
     ],
 )
@@ -52,6 +54,11 @@ def test_a_note_that_is_skipped_is_quoted_and_any_failure_in_it_is_set_aside(db,
         ("Log", [["Date", "Event"], ["2026-03-04", "Unit 3 failed, replaced by spare"]], SET_ASIDE),
         ("Failures", [["Unit", "Cause"], ["SN12", "bearing"]], SET_ASIDE),
         ("Log", [["Date", "Hours", "Event"], ["2026-03-04", 20, "Power failure, chamber restarted"]], ()),
+        ("Event log", [["Date", "Event"], ["2026-03-04", "Thermocouple TC2 failed and was replaced"]], ()),
+        ("Event log", [["Date", "Event"], ["2026-03-04", "SN03 moved to rig 2 after compressor failure"]], ()),
+        ("Rig faults", [["Hours", "Description"], [300, "Power cut"]], ()),
+        ("Failure analysis", [["Serial", "Hours", "Finding"], ["SN01", 1500, "No defect found"]], ()),
+        ("Chamber log", [["Hours", "Temp", "Status"], [500, 70, "Fail"]], ()),
         ("Failure log", [["No.", "Serial", "Hours", "Mode"], [1], [2]], ()),
         ("Failure codes", [["Code", "Meaning"], [1, "leak"]], ()),
         ("Burst", [["Serial", "Bar", "Failure mode"], ["SN21", 8.1, "seam burst"]], ()),
@@ -96,6 +103,15 @@ def test_the_values_of_another_lots_sheet_are_set_aside(db):
     file = book({"Lot 1": good, "Lot 2": [good[0], ["S11", 12.0], ["S12", 14.2]]})
     verdict = s.judge(db, file, sheet="Lot 1", product="P", lower=20, reliability=0.9, confidence=0.9, protocol="TP-1")
     assert (verdict.outcome, verdict.caveats) == ("accept", SET_ASIDE)
+    assert "not read with 'Lot 1': 'Lot 2'" in verdict.caveat_reasons[0]
+
+
+@pytest.mark.parametrize("name", ["Breakdown log", "Leak", "Early returns"])
+def test_no_sheet_that_may_hold_failures_is_passed_over_in_silence(db, name):
+    file = book({"Results": PASSED, name: [["Unit", "Found at"], ["SN09", 300], ["SN10", 410]]})
+    with pytest.raises(RefusedError, match=name):
+        s.judge(db, file, **TERMS)
+    assert said(s.judge(db, file, sheet="Results", **TERMS), name)
 
 
 def test_a_skipped_failure_is_not_made_good_by_the_same_line_of_another_sheet(db):
@@ -106,11 +122,10 @@ def test_a_skipped_failure_is_not_made_good_by_the_same_line_of_another_sheet(db
     assert wear.caveats == s.decide_verdict(db, wear.campaign).caveats == SET_ASIDE
 
 
-def test_a_sheet_of_another_requirement_or_of_good_values_is_not_warned_of(db):
+def test_a_sheet_of_another_requirement_is_not_warned_of(db):
     s.judge(db, as_csv(PASSED), requirement="LEAK", **{**TERMS, "life": "500h"})
-    burst = [["Serial", "Bar"], ["SN21", 8.1], ["SN22", 7.9]]
     rows = [HEADER, *([f"SN3{number}", 1600, "OK"] for number in range(8))]
-    verdict = s.judge(db, book({"Wear": rows, "LEAK test": FAILED, "Burst": burst}), sheet="Wear", **TERMS)
+    verdict = s.judge(db, book({"Wear": rows, "LEAK test": FAILED}), sheet="Wear", **TERMS)
     assert not said(verdict, "on a sheet that was not read")
 
 
@@ -126,10 +141,25 @@ def test_a_title_that_counts_more_units_is_asked_about(db, location, title):
 
 
 @pytest.mark.parametrize(
+    "title", ["n = 60 cycles/min", "Inverse power law n = 9", "Samples tested: 12 V pumps", "Sample size: 100 x 25 mm"]
+)
+def test_a_speed_or_a_size_in_a_title_counts_no_units(db, title):
+    assert s.judge(db, as_csv([[title], *PASSED]), **TERMS).outcome == "accept"
+
+
+def test_more_units_do_not_excuse_lost_zeros(kwon):
+    s.add_result(kwon, "DV-1", serial="007", time=940, status="survived")
+    with pytest.raises(RefusedError, match="'7' differs from '007'"):
+        s.import_results(kwon, "DV-1", as_csv([HEADER, [7, 940, "OK"]]), more_units=True)
+
+
+@pytest.mark.parametrize(
     ("heading", "cells", "is_asked"),
     [
         ("Thermal cycles completed", [250] * 9, True),
-        ("Shocks done", [250] * 9, True),
+        ("Sterilization cycles", [2] * 9, False),
+        ("Inspections completed", [4] * 9, False),
+        ("Insulation", [500, 500, 450] * 3, False),
         ("Shocks", [500] * 6 + [250] * 3, True),
         ("Shocks done", [500] * 9, False),
         ("Force applied (N)", [50] * 9, False),

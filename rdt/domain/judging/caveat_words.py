@@ -116,7 +116,7 @@ def _failures_set_aside(case: Case, _: Decision, told: Circumstances) -> str:
         lost, first_entered = "The accept is lost, or qualified,", "the values stand as first entered"
     else:
         lost, first_entered = "The accept is lost", "the failures stand as they were first entered"
-    if left_out and not changes:
+    if not changes:
         return " ".join([f"{lost} if what the import left out is counted.", *left_out]) + stood
     return " ".join([f"{lost} if {first_entered}: {listed(changes)}.", *left_out]) + stood
 

@@ -1,6 +1,6 @@
 """Taking new results into a campaign."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from itertools import compress
 
 from rdt.db import results
@@ -21,6 +21,7 @@ from rdt.services.results.stress_check import refuse_a_milder_stress
 from rdt.services.storage.revising import NothingChangedError
 from rdt.services.verdicts.campaign_state import CampaignState, missions
 
+_IF_ANOTHER = "If it is another unit, give --more-units."
 _MOST_BY_HAND = 2000
 """In a campaign of more units, one that is entered by itself is not compared with them all."""
 
@@ -35,10 +36,18 @@ def _may_be_the_same_units(before: Tally, after: Tally, size: int) -> bool:
 
 
 def _about_another_spelling(serial: str, twin: str) -> str:
-    return (
-        f"serial {serial!r} differs from {twin!r}, on record, only by zeros, spaces or marks. Write it as that. If it "
-        "is another unit, give --more-units."
-    )
+    return f"serial {serial!r} differs from {twin!r}, on record, only by zeros, spaces or marks. Write it as that."
+
+
+def _refuse_other_spellings(file: ResultsFile, known: set[str], more_units: bool) -> None:
+    """A spreadsheet turns 007 into 7, and a person SN01 into SN-01. Either would count as another unit."""
+    spellings = dict(twins(set(filter(None, file.column("serial"))), known)) if known else {}
+    for line, serial in zip(file.table.lines, file.column("serial"), strict=True) if spellings else ():
+        twin = spellings.get(serial)
+        if twin and serial.isdigit() and twin.isdigit():
+            file.table.refuse(line, _about_another_spelling(serial, twin))
+        elif twin and not more_units:
+            file.table.refuse(line, f"{_about_another_spelling(serial, twin)} {_IF_ANOTHER}")
 
 
 class Intake:
@@ -58,12 +67,6 @@ class Intake:
         self.added = self.replaced = self.unchanged = self.failed = self.unfailed = 0
         self._latest_date, self._has_undated = "", False
 
-    def _other_spellings(self, given: Iterable[str | None], known: set[str]) -> dict[str, str]:
-        """A spreadsheet turns 007 into 7, and a person SN01 into SN-01. Either would count as another unit."""
-        if self._more_units or not known:
-            return {}
-        return dict(twins(set(filter(None, given)), known))
-
     def take(self, given: Reading, other_columns: str | None) -> Reading | None:
         """Store one result, and return it with its number; None if it says nothing new."""
         refuse_a_misfit(self.state, given)
@@ -71,10 +74,10 @@ class Intake:
         if given.serial:
             refuse_shared_serials(self.state.connection, self.state.evidence, [given.serial])
             watched.add(text.lookup(given.serial))
-            if self._before.units <= _MOST_BY_HAND:
+            if self._before.units <= _MOST_BY_HAND and not self._more_units:
                 known = results.serials(self.state.connection, self.state.key)
-                if twin := self._other_spellings([given.serial], known).get(given.serial):
-                    raise RefusedError(f"The {_about_another_spelling(given.serial, twin)}")
+                if pair := next(twins([given.serial], known), None):
+                    raise RefusedError(f"The {_about_another_spelling(*pair)} {_IF_ANOTHER}")
         block = self._take_block({**as_block([given]), "line": [None], "other_columns": [other_columns]}, watched, None)
         return next(rows_of(block)) if block else None
 
@@ -83,10 +86,7 @@ class Intake:
         refuse_the_wrong_unit(self.state, lambda: file.longest_bare_time, "Give the file's --time-unit")
         refuse_shared_serials(self.state.connection, self.state.evidence, file.columns.get("serial", ()))
         known = results.serials(self.state.connection, self.state.key)
-        spellings = self._other_spellings(file.column("serial"), known)
-        for line, serial in zip(file.table.lines, file.column("serial"), strict=True) if spellings else ():
-            if serial in spellings:
-                file.table.refuse(line, _about_another_spelling(serial, spellings[serial]))
+        _refuse_other_spellings(file, known, self._more_units)
         if self.state.family.counts_trials and (lives := missions(self.state.plans)):
             file.refuse_shorter_trials(max(lives))
         watched = file.repeated_serials | known

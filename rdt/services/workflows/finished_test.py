@@ -38,7 +38,7 @@ ENDED = "The test had ended when it was judged"
 
 def _refuse_missing_units(file: ResultsFile) -> None:
     """With no plan, only the file's title tells how many units began. Of a part of a file it may not hold."""
-    if file.table.chosen_by or (stated := units_started(file.table)) is None:
+    if file.table.chosen_by or file.table.part or (stated := units_started(file.table)) is None:
         return
     line, started = stated
     named = set(text.lookups([*filter(None, file.column("serial"))]))
