@@ -125,7 +125,7 @@ def test_a_whole_verification_plan(founder, db):
     founder.tick("Approver")
     founder.press("Save")
     founder.press("Sign out")
-    founder.sign_in("quality.manager")
+    founder.sign_in("Quality Manager")
     founder.press("To do")
     founder.tick("Tick all")
     founder.inspect("queue")

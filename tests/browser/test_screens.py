@@ -76,6 +76,9 @@ def test_the_table_of_units(engineer, kwon):
     cells = {"Time (hours) of result 1": "500", "Time (hours) of result 2": "940"}
     engineer.type(**cells, **{"Serial of new row 1": "C", "Time (hours) of new row 1": "soon"})
     engineer.choose("Status of new row 1", "Failed")
+    engineer.press("Decide")
+    engineer.sees("The table has changes that are not saved")
+    assert not s.list_verdicts(kwon).items
     engineer.press("Save the table")
     engineer.sees("none was stored", "Say why", "'soon'")
     engineer.inspect("units-errors")

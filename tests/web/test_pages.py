@@ -61,6 +61,16 @@ def test_the_overview_names_no_approver_beside_a_verdict_that_no_longer_stands(k
     assert "pproved" not in text(browser.get("/")).partition("V-1")[2]
 
 
+def test_a_reject_leads_to_a_retest_that_asks_what_changed(kwon, browser):
+    s.add_result(kwon, "DV-1", time=100, status="failed", last_good=100)
+    s.decide_verdict(kwon, "DV-1")
+    for path in ("/verdicts/V-1", "/campaigns/DV-1"):
+        assert '"/new/campaign?plan=PLAN-1">Test a new build' in browser.get(path).text
+    form = browser.get("/new/campaign?plan=PLAN-1").text
+    assert "rejected in DV-1 (build" in form
+    assert form.index('name="design_change"') < form.index("<summary>More")
+
+
 def test_a_form_keeps_what_was_typed_and_names_its_own_fields(kwon, browser, location):
     before = everything(location)
     page = browser.send_form("/new/product", key="FAN", name=MARKUP, unit="hours", model="lognormal", rates="2 km/h")

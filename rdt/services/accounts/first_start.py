@@ -10,7 +10,7 @@ from rdt.errors import ForbiddenError
 from rdt.services.accounts.sessions import IDLE, begin
 from rdt.services.accounts.users import add_user
 from rdt.services.storage.database import Database, acting_as, one_transaction, reading, scratch
-from rdt.services.workflows.keys import key_from
+from rdt.services.workflows.keys import account_from
 
 _KIND = "first start"
 
@@ -39,7 +39,7 @@ def require_code(db: Database, code: str) -> None:
 
 def make_first_admin(db: Database, code: str, name: str, key: str, password: str) -> str:
     """The secret of their first session. With no `key`, they sign in with a form of their full name."""
-    key = text.new_key("account", key.strip() or key_from(name).casefold().replace("-", "."))
+    key = text.new_key("account", key.strip() or account_from(name))
     with (
         one_transaction(acting_as(db, Caller(key, "admin", "first-start link"))) as inner,
         reading(inner) as connection,

@@ -18,6 +18,7 @@ from rdt.files.source import Source
 from rdt.services.accounts.passwords import authenticate
 from rdt.services.accounts.users import revise_user
 from rdt.services.storage.database import Database, one_transaction, reading, scratch
+from rdt.services.workflows.keys import account_from
 
 IDLE, LONGEST = timedelta(hours=1), timedelta(hours=12)
 _TOUCH = timedelta(minutes=1)  # how stale a session's last use may be before it is written again
@@ -33,8 +34,8 @@ def begin(connection: Connection, user: str, kind: str, lasting: timedelta) -> s
 
 
 def sign_in(db: Database, name: str, password: str, address: str) -> str:
-    """The secret of a new session."""
-    user = authenticate(db, name, password, address)
+    """The secret of a new session. No account's name has a space, so one that does is taken as a full name."""
+    user = authenticate(db, account_from(name[:200]) if " " in name.strip() else name, password, address)
     with scratch(db) as connection:
         return begin(connection, user["key"], "session", IDLE)
 

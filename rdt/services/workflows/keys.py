@@ -68,3 +68,8 @@ def product_key(db: Database, given: str) -> tuple[str, str | None, bool]:
     with reading(db) as connection:
         key, name = product_called(connection, given)
         return key, name, revisions.latest(connection, products, key) is not None
+
+
+def account_from(full_name: str) -> str:
+    """Such as test.lead, for Test Lead."""
+    return key_from(full_name).casefold().replace("-", ".")

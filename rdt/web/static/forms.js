@@ -67,6 +67,25 @@ for (const form of forms) {
   });
 }
 
+// A verdict on the saved results would look like one on the table that is shown, so its edits are saved or dropped first.
+const table = document.querySelector("table.units")?.closest("form");
+if (table) {
+  const cells = () => JSON.stringify([...new FormData(table)].filter(([name]) => name.includes(".")));
+  const saved = cells();
+  let isSaving = false;
+  const guard = (event) => {
+    isSaving = event.target === table;
+    if (isSaving || cells() === saved) return;
+    event.preventDefault();
+    const words = "The table has changes that are not saved. Press \u201cSave the table\u201d first, or reload the page to drop them.";
+    const panel = Object.assign(document.createElement("p"), { className: "panel bad", role: "alert", tabIndex: -1, textContent: words });
+    table.querySelector(".trouble").replaceChildren(panel);
+    panel.focus();
+  };
+  document.addEventListener("submit", guard);
+  window.addEventListener("beforeunload", (event) => !isSaving && cells() !== saved && event.preventDefault());
+}
+
 // If the session had ended, what was typed is kept through the sign-in page, and put back on the first page after that.
 if (!location.pathname.endsWith("/sign-in")) {
   const kept = JSON.parse(sessionStorage.getItem(KEPT));

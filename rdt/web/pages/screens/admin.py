@@ -5,7 +5,7 @@ from typing import Any
 
 from rdt import services
 from rdt.reports import accounts, audit
-from rdt.services.workflows.keys import key_from
+from rdt.services.workflows.keys import account_from, key_from
 from rdt.web.pages.blocks import Content, answered
 from rdt.web.pages.forms.asking import ask
 from rdt.web.pages.forms.fields import Item
@@ -35,7 +35,7 @@ class NewUser(_ForAdmins):
     then = "/users/{key}"
 
     def arguments(self, given: Given) -> Given:
-        return {"key": key_from(given["name"]).casefold().replace("-", "."), **super().arguments(given)}
+        return {"key": account_from(given["name"]), **super().arguments(given)}
 
     def words(self, answer: services.User) -> Sequence[str]:
         return [f"{answer.name} signs in as {answer.key}."]

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from rdt import services
+from rdt.domain.display import listed
 from rdt.domain.lives.family import Family
 from rdt.domain.lives.registry import family_of
 from rdt.domain.planning.protocol import TAKEN_BY_A_CAMPAIGN
@@ -13,7 +14,7 @@ from rdt.reports.blocks import Part
 from rdt.services.output.files import Source
 from rdt.services.output.looking import sheet_of_sizes
 from rdt.services.workflows.keys import proposed_key
-from rdt.web.pages.blocks import Content, answered
+from rdt.web.pages.blocks import Content, answered, content, told
 from rdt.web.pages.forms.asking import ask
 from rdt.web.pages.forms.fields import Field, Group, Item
 from rdt.web.pages.forms.screen import Given
@@ -62,6 +63,30 @@ class StartCampaign(ServiceForm):
         if plan := self.sent.query.text("plan"):
             return _not_for(services.get_plan(self.db, plan).design.basis.life_model.family)
         return ()
+
+    @cached_property
+    def _rejected(self) -> list[services.Campaign]:
+        """The campaigns that this one would be a retest of."""
+        if not (plan := self.sent.query.text("plan")):
+            return []
+        earlier = services.list_campaigns(self.db, requirement=services.get_plan(self.db, plan).requirement)
+        return [each for each in earlier.items if each.rejected]
+
+    def about(self) -> Content | None:
+        if not self._rejected:
+            return None
+        named = listed([f"{each.key} (build {each.build or 'not recorded'})" for each in self._rejected])
+        words = (
+            f"This requirement was rejected in {named}. An accept will be qualified as a retest, unless both builds "
+            "are on record, they differ, and you say what changed in the design."
+        )
+        return content(told("", [words]))
+
+    def fields(self) -> list[Item]:
+        if not self._rejected:
+            return super().fields()
+        more = self.asked(self.more.replace("design_change", ""))
+        return [*self.asked(self.names.replace("build", "build design_change")), Group("More", more, folded=True)]
 
     def arguments(self, given: Given) -> Given:
         return {**given, "key": proposed_key(self.db, services.get_plan(self.db, given["plan"]).requirement, "T")}

@@ -18,6 +18,7 @@ from rdt.web.pages.forms.running import embedded
 from rdt.web.pages.forms.screen import Sent
 from rdt.web.pages.screens.units import Units
 from rdt.web.pages.views.signed import signing_of
+from rdt.web.pages.views.standings import retest
 from rdt.web.pages.views.view import PAGE, change, cursor_of, files_of, latest_verdicts, of_any, reports, view
 from rdt.web.paging import page_of
 from rdt.web.rendering import url
@@ -89,6 +90,7 @@ def _campaign(db: s.Database, sent: Sent, key: str) -> Content:
     first = [Section("", _charts(db, campaign)), *([] if may_edit else [listed("Units", records.results(found))])]
     actions = [change("Import results", "/campaigns/{key}/import", key=key, main=not found.items)] if is_open else []
     actions += [change("Revise", "/campaigns/{key}/revise", key=key)]
+    actions += retest(db, key) if campaign.rejected else []
     more = [change("Enter one result in full", "/campaigns/{key}/add", key=key)]
     more += [change("Close", "/campaigns/{key}/close", key=key)] if is_open else []
     more += [Link("Download the results", url(API + "/campaigns/{key}/sheet", key=key)), *of_any("campaign", key)]

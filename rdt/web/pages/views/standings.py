@@ -7,7 +7,8 @@ from rdt.reports import history, verdicts
 from rdt.reports.figures import in_a_text
 from rdt.services.verdicts.desk import Desk
 from rdt.services.verdicts.overview import Entry
-from rdt.web.pages.blocks import address_of
+from rdt.web.pages.blocks import Link, address_of
+from rdt.web.pages.views.view import change
 from rdt.web.rendering import url
 
 STATES = {
@@ -33,6 +34,14 @@ def look_of(verdict: services.VerdictSummary) -> tuple[str, str]:
     """Its outcome in words, and its tone."""
     tones = {"accept": "qualified" if verdict.caveats else "good", "reject": "bad"}
     return verdicts.outcome(verdict), tones.get(verdict.outcome, "open")
+
+
+def retest(db: services.Database, campaign: str) -> list[Link]:
+    """The way on from a rejected campaign: its plan again or, if it had none to run, a new file."""
+    served = services.get_campaign(db, campaign).plans[0]
+    if services.get_plan(db, served.plan).design.request.as_run:
+        return [change("Judge a new build", "/judge", {"requirement": served.requirement})]
+    return [change("Test a new build", "/new/campaign", {"plan": served.plan})]
 
 
 def next_step(standing: services.Standing, is_to_sign: bool) -> dict[str, Any] | None:

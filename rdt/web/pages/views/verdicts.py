@@ -21,6 +21,7 @@ from rdt.web.pages.forms.running import embedded
 from rdt.web.pages.forms.screen import Sent
 from rdt.web.pages.screens.deciding import Answer
 from rdt.web.pages.views.signed import signing_of
+from rdt.web.pages.views.standings import retest
 from rdt.web.pages.views.view import PAGE, change, cursor_of, filtered, of_any, reports, view
 from rdt.web.paging import page_of
 from rdt.web.rendering import url
@@ -60,7 +61,7 @@ def _verdicts(db: s.Database, sent: Sent) -> Content:
     )
 
 
-def _next_steps(verdict: s.Verdict | s.SystemVerdict) -> tuple[list[Link], list[Link]]:
+def _next_steps(db: s.Database, verdict: s.Verdict | s.SystemVerdict) -> tuple[list[Link], list[Link]]:
     """The links, and the buttons that act at once."""
     if later := verdict.superseded_by:
         return [Link(f"Go to {later}", address_of("verdict", later), main=True)], []
@@ -74,6 +75,8 @@ def _next_steps(verdict: s.Verdict | s.SystemVerdict) -> tuple[list[Link], list[
         )
     elif verdict.outcome == "continue":
         links.append(change("Enter results", "/campaigns/{key}", key=verdict.campaign, main=not verdict.questions))
+    elif verdict.outcome == "reject" and verdict.campaign:
+        links += retest(db, verdict.campaign)
     if "no_plan_on_record" in verdict.caveats and verdict.campaign:
         links.append(change("Name its protocol", "/verdicts/{key}/answer", key=verdict.id))
     return links, [change("Decide again", "/decide", again, main=True)] if verdict.stale else []
@@ -83,7 +86,7 @@ def _next_steps(verdict: s.Verdict | s.SystemVerdict) -> tuple[list[Link], list[
 def _verdict(db: s.Database, sent: Sent, key: str) -> Content:
     verdict = s.get_verdict(db, key)
     key, earlier, report = verdict.id, verdict.supersedes, verdict_report(db, key)
-    links, buttons = _next_steps(verdict)
+    links, buttons = _next_steps(db, verdict)
     more = [
         *reports(f"verdict:{key}", "Report", "html"),
         *([Link(f"Compare with {earlier}", f"/verdicts/{earlier}/diff/{key}")] if earlier else []),
