@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
 from rdt.domain import text
+from rdt.domain.display import number
+from rdt.errors import RefusedError
 from rdt.files.fields import Fields
 from rdt.files.table import Table
 
@@ -42,8 +44,26 @@ def _echoes(found: Fields, rows: Sequence[int], repairable: bool) -> Iterator[in
             kept = row
 
 
-def put_in_order(table: Table, found: Fields, repeated: Collection[str], *, repairable: bool) -> Fields:
-    """Let each unit's rows run from its shortest time to its longest, without those that say nothing new."""
+def _ask_about_a_restarted_clock(table: Table, found: Fields, rows: Sequence[int]) -> None:
+    """A repaired unit that ends sooner than it failed may have had its time counted from each repair."""
+    times, fates, last = found["time"], found["status"], rows[-1]
+    later = [row for row in rows if fates[row] == "failed" and (times[row] or 0) > (times[last] or 0)]
+    if later and fates[last] == "survived" and not any(found.get("date", ())):
+        raise RefusedError(
+            f"{table.source.name} has {found['serial'][last]!r} ending at {number(times[last] or 0)} on "
+            f"{table.where(table.lines[last])}, below its failure at {number(times[later[0]])}. rdt takes each time as "
+            "the unit's total since the start. If these are the times since each repair, add them up. If they are "
+            "totals, give --rows-are readings."
+        )
+
+
+def put_in_order(
+    table: Table, found: Fields, repeated: Collection[str], *, repairable: bool, are_readings: bool
+) -> Fields:
+    """Let each unit's rows run from its shortest time to its longest, without those that say nothing new.
+
+    If they `are_readings`, the user has said that each time is the unit's total.
+    """
     rows_of_unit: defaultdict[str, list[int]] = defaultdict(list)
     for row, serial in enumerate(text.lookups(found["serial"])):
         if serial in repeated:
@@ -51,6 +71,8 @@ def put_in_order(table: Table, found: Fields, repeated: Collection[str], *, repa
     order = list(range(len(table.lines)))
     echoes: set[int] = set()
     for rows in rows_of_unit.values():
+        if repairable and not are_readings and "time" in found:
+            _ask_about_a_restarted_clock(table, found, rows)
         ordered = _sorted(found, rows)
         for place, row in zip(rows, ordered, strict=True):
             order[place] = row

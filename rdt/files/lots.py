@@ -15,6 +15,11 @@ from rdt.files.topics import topic
 _COUNT = re.compile(r"\d{1,9}(?:[.,]00?)?", re.ASCII)
 _FRACTION = re.compile(r"(\d{1,9}) ?(?:/|of|out of|von) ?(\d{1,9})", re.ASCII)
 
+OF_A_REPAIRED_UNIT = (
+    "If a unit was repaired and ran on, give each failure a row with the unit's serial and its time in all by then, "
+    "and add a row for where it ended."
+)
+
 
 class Group(NamedTuple):
     """Units of one row of the table that fared alike."""
@@ -115,7 +120,8 @@ def counts_in(columns: Columns, layout: Layout, times: Sequence[float | None], s
 def checked(count: Count) -> Count:
     """The same, if it can be."""
     if not 0 <= count.failed <= count.tested:
-        raise RefusedError(f"{count.failed} of {count.tested} units cannot have failed. Check the counts.")
+        mend = OF_A_REPAIRED_UNIT if count.tested == 1 and count.time else "Check the counts."
+        raise RefusedError(f"{count.failed} of {count.tested} units cannot have failed. {mend}")
     return count
 
 

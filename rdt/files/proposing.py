@@ -10,7 +10,7 @@ from rdt.domain.layout import Certainty, CodeMeaning, ColumnUse, Layout
 from rdt.domain.options import choice, flag, refuse_with
 from rdt.domain.readings import parse_status
 from rdt.errors import RefusedError
-from rdt.files import dates, proposing_status, proposing_times
+from rdt.files import dates, lots, proposing_status, proposing_times
 from rdt.files.columns import FLAGGED, STATUSES, Columns, all_cells
 from rdt.files.grid import Column
 from rdt.files.header import NUMERIC
@@ -72,6 +72,12 @@ def _take_serial(columns: Columns) -> None:
         )
 
 
+def _counts_repairs(columns: Columns, column: Column) -> bool:
+    is_a_count_of_failures = topic(column.heading) == "failure" and all_cells(column, lots.is_count)
+    is_of_single_units = {"serial", "time"} <= columns.roles.keys() and "count" not in columns.roles
+    return is_a_count_of_failures and is_of_single_units and max(map(lots.whole, column.sample())) > 1
+
+
 def _refuse_telling(columns: Columns, options: Mapping[str, Any]) -> None:
     # Once the user has chosen among columns, the others are known not to be the status or the count.
     passed_by = columns.free(*STATUSES) if "status_column" in options or "failed_count" in columns.roles else []
@@ -83,6 +89,11 @@ def _refuse_telling(columns: Columns, options: Mapping[str, Any]) -> None:
         )
         has_values = any(NUMERIC.fullmatch(c) or is_code(c) or fate_of(c) or c in _CHANGES for c in column.sample())
         if is_telling and has_values and column not in passed_by and not found.is_of_failure:
+            if _counts_repairs(columns, column):
+                raise columns.refusal(
+                    f"counts several failures for one unit under {column.label}. {lots.OF_A_REPAIRED_UNIT} If the "
+                    f"column does not matter, give --ignore-column {column.argument}."
+                )
             raise columns.refusal(
                 f"has a column {column.label}, which may change what its rows mean. If it is the status, the count of "
                 "units or the count of failures, name it with --status-column, --count-column or "

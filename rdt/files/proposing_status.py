@@ -78,7 +78,10 @@ def _take_lots(columns: Columns, options: Mapping[str, Any]) -> None:
             and "serial" not in roles
             and not columns.free("serial")
         ):
-            raise columns.refusal("has a count of failures, but none of the units tested. Name it with --count-column.")
+            raise columns.refusal(
+                "has a count of failures, but none of the units tested. Name it with --count-column. "
+                + lots.OF_A_REPAIRED_UNIT
+            )
 
 
 def _has_counts_at_checkpoints(columns: Columns) -> bool:

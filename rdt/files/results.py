@@ -144,7 +144,13 @@ class ResultsFile:
         self._counted = surroundings.Counted(self._failed(), failed)
         surroundings.ask_about_loose_lines(table, self._counted, is_wary=not to_calculate)
         if self.repeated_serials:
-            self.columns = logs.put_in_order(table, self.columns, self.repeated_serials, repairable=repairable)
+            self.columns = logs.put_in_order(
+                table,
+                self.columns,
+                self.repeated_serials,
+                repairable=repairable,
+                are_readings=layout.rows_are == "readings",
+            )
             self.has_failed = failure_flags(self.columns)
         self.warnings += table.left_out
         self.layout = layout.model_copy(

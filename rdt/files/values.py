@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
-from rdt.domain.display import listed
+from rdt.domain.display import listed, number
 from rdt.domain.file_reading import SkippedResult
 from rdt.domain.known_units import NAMES
 from rdt.domain.layout import CodeMeaning, Layout
@@ -139,6 +139,18 @@ def _refuse_several_values(columns: Columns, found: Fields) -> None:
             )
 
 
+def _warn_of_a_slip(columns: Columns, values: Sequence[float | None]) -> None:
+    """A lost decimal point can reject a good product, and mending it once it is stored qualifies the accept."""
+    ranked = sorted((value, line) for value, line in zip(values, columns.table.lines, strict=True) if value is not None)
+    for (value, line), others in ((ranked[0], ranked[1:]), (ranked[-1], ranked[:-1])) if len(ranked) > 5 else ():
+        low, high = others[0][0], others[-1][0]
+        if max(low - value, value - high) > 5 * (high - low) > 0:
+            columns.table.warnings.append(
+                f"The value {number(value)} on {columns.table.where(line)} lies far from all the others, which run "
+                f"from {number(low)} to {number(high)}. Check that it is not mistyped."
+            )
+
+
 def _names_the_unit(column: Column) -> bool:
     """Under `Unit` may also stand the serials, or counts."""
     is_so_headed = words_of(column.heading) in ("unit", "units", "uom")
@@ -235,6 +247,7 @@ class ValuesFile(ResultsFile):
         fields.reconcile(columns, found, needs_time=False)
         if not table.has_faults:
             _refuse_several_values(columns, found)
+            _warn_of_a_slip(columns, found["value"])
         return found
 
     def limits_stated(self) -> dict[str, float]:

@@ -55,8 +55,10 @@ def progress(standing: Standing) -> str | None:
         if standing.units
         else plural(standing.units_on_record or 0, "unit")
     )
-    share = "" if standing.progress is None else f", {share_run(standing.progress)} run"
-    return f"{units}, {plural(standing.failures or 0, 'failure')}{share}{', rejected' if standing.rejected else ''}"
+    so_far = f"{units}, {plural(standing.failures or 0, 'failure')}"
+    if standing.rejected:
+        return f"{so_far}, rejected"
+    return so_far if standing.progress is None else f"{so_far}, {share_run(standing.progress)} run"
 
 
 def latest_verdict(standing: Standing) -> str | None:

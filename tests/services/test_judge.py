@@ -294,3 +294,57 @@ def test_a_claim_that_was_not_shown_is_not_plainly_shown_by_the_same_results_on_
     assert (again.outcome, again.caveats) == ("accept", caveats)
     assert all("these results did not show it" in each for each in again.caveat_reasons)
     assert s.audit_replay(db).faults == ()
+
+
+MTBF = {"product": "PSU", "mtbf": "1500h", "confidence": 0.9}
+
+
+@pytest.mark.parametrize(
+    ("file", "options"),
+    [
+        ("Unit,Operating hours,Failures\nA,3000,2\nB,3000,0\n", {}),
+        ("Unit,Operating hours,Failures\nA,3000,2\nB,3000,0\n", {"failed_count_column": "Failures"}),
+        ("Unit,Qty,Hours,Failures\nA,1,3000,2\nB,1,3000,0\n", {}),
+    ],
+)
+def test_a_count_of_repairs_is_told_how_to_be_entered(db, file, options):
+    with pytest.raises(RefusedError, match="repaired and ran on, give each failure a row"):
+        s.judge(db, write("psu.csv", file), **MTBF, **options)
+
+
+def test_times_since_each_repair_are_not_taken_for_totals(db):
+    file = write("psu.csv", "Serial,Hours,Status\nA,820,failed\nA,1490,failed\nA,690,survived\nB,3000,survived\n")
+    with pytest.raises(RefusedError, match=r"'A' ending at 690 on line 4, below its failure at 820.*add them up"):
+        s.judge(db, file, **MTBF)
+    assert s.judge(db, file, rows_are="readings", monitoring="continuous", **MTBF).total == 1490 + 3000
+
+
+def test_a_total_that_leaves_out_doubtful_hours_says_so(db):
+    file = write("psu.csv", "Hours,Status,Qty\n820,failed,1\n3000,survived,4\n")
+    assert "5 units ran at least 12000 hours in all" in s.judge(db, file, **MTBF).explanation[0]
+
+
+def test_a_mistyped_value_is_named_and_its_mending_is_called_no_failure(db):
+    rows = [f"S{n},{value}" for n, value in enumerate([52.1, 49.8, 51.3, 505, 48.9, 53.0, 50.2, 51.7, 49.4, 50.9])]
+    file = write("pull.csv", "\n".join(["Serial,Force (N)", *rows]))
+    verdict = s.judge(db, file, product="TAB", lower=40, reliability=0.99, confidence=0.95, protocol="TP-1")
+    assert verdict.outcome == "reject"
+    assert said(verdict, "505 on line 5 lies far from all the others, which run from 48.9 to 53")
+    assert said(verdict, "do not look normal")
+    s.correct_result(db, verdict.campaign, serial="S3", value=50.5, reason="a lost point")
+    again = s.decide_verdict(db, verdict.campaign)
+    assert (again.caveats, again.caveat) == (("failures_set_aside",), "with values changed or set aside")
+
+
+def test_a_failure_at_the_final_check_is_explained_and_says_nothing_of_the_shape(kwon):
+    s.revise_campaign(kwon, "DV-1", monitoring="continuous", reason="the rig logs")
+    s.add_result(kwon, "DV-1", time=944, status="survived", count=29)
+    s.add_result(kwon, "DV-1", time=940, status="failed")
+    verdict = s.decide_verdict(kwon, "DV-1")
+    words = " ".join(verdict.explanation)
+    assert (verdict.outcome, "up to 5% after the planned time" in words, "taken when logged" in words) == (
+        "reject",
+        True,
+        False,
+    )
+    assert not said(verdict, "contradict the assumed shape")

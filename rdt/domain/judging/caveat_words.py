@@ -12,7 +12,7 @@ from rdt.domain.monitoring import FIELDS, in_words
 from rdt.domain.readings import Reading
 from rdt.domain.result_columns import having
 from rdt.domain.rules.v2 import otherwise
-from rdt.domain.rules.v2.case import Case
+from rdt.domain.rules.v2.case import Case, builds_differ
 from rdt.domain.rules.v3 import caveats, measured
 from rdt.domain.rules.v3.counted import counted_test
 from rdt.domain.rules.v3.outcome import is_measured
@@ -37,9 +37,10 @@ HEADLINES: dict[Caveat, str] = {
 """The first release stored only these words for the last three, so those must stay as they are."""
 
 
-def headline(codes: Iterable[Caveat]) -> str | None:
-    """What must stand beside the word accept, wherever it is shown."""
-    return "; ".join(HEADLINES[code] for code in codes) or None
+def headline(codes: Iterable[Caveat], *, of_values: bool = False) -> str | None:
+    """What must stand beside the word accept, wherever it is shown. A measured value that was mended is no failure."""
+    words = {**HEADLINES, "failures_set_aside": "with values changed or set aside"} if of_values else HEADLINES
+    return "; ".join(words[code] for code in codes) or None
 
 
 def signed(stamp: Stamp) -> str:
@@ -85,10 +86,14 @@ def _retest(case: Case, _: Decision, __: Circumstances) -> str:
         for each in caveats.rejects_of_the_same_claim(case)
         if each.campaign != case.own.campaign.key
     ]
+    own = case.own.campaign
+    mend = "record each campaign's --build, and this one's --design-change"
+    earlier = caveats.earlier_tries(case)
+    if earlier and not own.design_change and all(builds_differ(own.build, each.campaign.build) for each in earlier):
+        mend = f"say how with `rdt campaign revise {own.key} --design-change TEXT --reason TEXT`"
     return (
         f"This is not the only try at the requirement: {listed(tries)}. A product that falls short passes one of "
-        "several tries more often than the confidence allows. If the design has changed, record each campaign's "
-        "--build, and this one's --design-change."
+        f"several tries more often than the confidence allows. If the design has changed, {mend}."
     )
 
 

@@ -13,6 +13,8 @@ from rdt.domain.judging.findings import unexplained_removals
 from rdt.domain.judging.shape_check import contradictions
 from rdt.domain.judging.tallies import by_mode
 from rdt.domain.kinds.registry import kind_of
+from rdt.domain.measured import wording as values
+from rdt.domain.measured.findings import SIGNIFICANT
 from rdt.domain.result_columns import distinct, having
 from rdt.domain.rules.v1.timeline import timeline
 from rdt.domain.rules.v2.case import Case, Tested
@@ -40,10 +42,16 @@ def _about_failures(case: Case, decision: Decision) -> Iterator[str]:
     own, is_accept = counted_test(case.own), decision.outcome == "accept"
     if decision.failures_at_final_inspection and not is_accept:
         yield (
-            f"Taken as found at the final inspection, and so as within the planned time: "
-            f"{plural(decision.failures_at_final_inspection, 'failure')} logged no more than 5% after it. If you know "
-            f"when a unit last worked, give it with `rdt result correct {own.campaign.key} ... --last-good TIME`."
+            f"Taken as found at the final inspection: {plural(decision.failures_at_final_inspection, 'failure')}. If "
+            f"you know when a unit last worked, give it with `rdt result correct {own.campaign.key} ... --last-good "
+            "TIME`."
         )
+    if (
+        decision.decided_by == "limits_missed"
+        and decision.normality_p is not None
+        and decision.normality_p < SIGNIFICANT
+    ):
+        yield values.about_the_distribution(decision, own.plan.basis.goal.limits)
     if decision.order_was_assumed:
         yield (
             "The dates do not show whether the unfailed results came before the failures, so the failures were taken "

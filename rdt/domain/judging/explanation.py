@@ -36,13 +36,16 @@ def _progress(plan: PlanInput, amount: float | None) -> str:
     return duration(float(f"{(amount or 0) * size:.10g}"), unit)
 
 
-def _what_happened(plan: PlanInput, decision: Decision, readings: Sequence[Reading]) -> str:
+def _what_happened(test: Tested, decision: Decision) -> str:
+    plan, readings = test.plan, test.readings
     unit, parts = plan.basis.unit, []
     asked = f" ({plan.key} asked for {size_in_words(plan.schedule, unit)})." if not plan.request.as_run else "."
     if plan.basis.life_model.family.takes_values:
         return values.sample(decision, plan.basis.goal.limits, unit) + asked
     if decision.total is not None and readings:
         ran = "" if plan.basis.is_pass_fail else f"{plural(decision.units_on_record, 'unit')} ran "
+        if ran and decision.outcome == "accept" and leaves_a_time_in_doubt(test):
+            ran += "at least "
         parts.append(f"{ran}{_progress(plan, decision.total)} in all, with {plural(decision.failures, 'failure')}")
     if decision.shortest_time is not None and decision.longest_time is not None:
         span = duration(decision.longest_time, unit)
@@ -211,8 +214,13 @@ def _how_failures_are_taken(test: Tested, decision: Decision) -> list[str]:
         )
     elif campaign.monitoring == "inspection":
         lines.append("Failures were found at inspections, so each is taken at its unit's last unfailed reading.")
-    elif campaign.monitoring == "continuous":
+    elif campaign.monitoring == "continuous" and not decision.failures_at_final_inspection:
         lines.append("The rig logs each failure as it happens, so one with no last-good time is taken when logged.")
+    if decision.failures_at_final_inspection:
+        lines.append(
+            "A failure that is logged up to 5% after the planned time counts as within it, however the rig is "
+            "monitored, since the final check may have found it."
+        )
     if decision.outcome == "accept" and leaves_a_time_in_doubt(test):
         lines.append(
             "Where the record does not show when a failure happened, the accept and its figures take it as early as "
@@ -326,7 +334,7 @@ def explain(test: Tested, decision: Decision) -> list[str]:
     if test.plan.schedule.to_failure:
         return _of_a_test_to_failure(test, decision)
     return [
-        _what_happened(test.plan, decision, test.readings),
+        _what_happened(test, decision),
         *_what_it_shows(test.plan, decision),
         *_contributions(test.plan, decision, test.readings),
         *_how_failures_are_taken(test, decision),

@@ -62,6 +62,15 @@ def _p(value: float | None) -> str:
     return "p < 0.001" if (value or 0) < 0.001 else f"p = {number(float(f'{value:.2g}'))}"
 
 
+def about_the_distribution(found: ValueFigures, limits: Limits) -> str:
+    """That the values do not fit it."""
+    return (
+        f"The values do not look {limits.distribution} (Anderson-Darling {_p(found.normality_p)}), and the tolerance "
+        "limit assumes that they are. Look at their plot for a mistyped value, two humps, a long tail or a coarse "
+        "gauge."
+    )
+
+
 def caveat(code: Caveat, found: ValueFigures, limits: Limits, unit: str | None) -> str:
     """What the figures lean on."""
     if code == "unit_outside_limit":
@@ -71,11 +80,7 @@ def caveat(code: Caveat, found: ValueFigures, limits: Limits, unit: str | None) 
             "the cause before relying on it."
         )
     if code == "distribution_in_doubt":
-        return (
-            f"The values do not look {limits.distribution} (Anderson-Darling {_p(found.normality_p)}), and the "
-            "tolerance limit assumes that they are. Look at their plot for two humps, a long tail or a coarse gauge. "
-            "Enough units to pass by count alone need no distribution."
-        )
+        return f"{about_the_distribution(found, limits)} Enough units to pass by count alone need no distribution."
     short = [each.lot or "the units with no lot" for each in found.lots if not each.meets]
     return (
         f"The lots differ (analysis of variance {_p(found.lots_p)}), and on its own mean {listed(short)} would not "

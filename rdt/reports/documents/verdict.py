@@ -174,7 +174,7 @@ def verdict_report(db: Database, key: str) -> Document:
             Section("What was required", [Facts(required)]),
             Section("What was done", [Facts(done)]),
             Section("What happened", [" ".join(happened)]),
-            Section("What the answer leans on", [" ".join(assumed), Cautions(cautions)]),
+            Section("Assumptions and cautions", [" ".join(assumed), Cautions(cautions)]),
         ],
         front_is_a_page=True,
         sections=[

@@ -194,7 +194,8 @@ def start_campaign(
         refuse_a_milder_stress(CampaignState(change.connection, key))
         change.record("campaign.start", key, summary, text.optional("reason", reason))
         blank = [flag(name) for name in ("build", "conditions", "failure_definition") if not tested.get(name)]
-        caution = f"An auditor will ask what was tested. Give {listed([*blank, '--reason'])} to `rdt campaign revise`."
+        flags = " ".join(f"{each} TEXT" for each in (*blank, "--reason"))
+        caution = f"An auditor will ask what was tested. Add that with `rdt campaign revise {key} {flags}`."
         return _in_full(connection, key, None, [caution] if blank else [])
 
 

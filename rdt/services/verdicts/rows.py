@@ -70,7 +70,10 @@ def store_verdict(
         "versions": software_versions(),
     }
     row |= {name: canonical(each) for name, each in {**documents, "caveats": caveats}.items()}
-    row |= {"supersedes": supersedes, "caveat": headline(caveats), "rule_version": inputs.rule_version}
+    caveat = headline(
+        caveats, of_values=isinstance(inputs, VerdictInputs) and bool(inputs.plan.basis.goal.distribution)
+    )
+    row |= {"supersedes": supersedes, "caveat": caveat, "rule_version": inputs.rule_version}
     verdict = f"V-{change.insert(verdicts, row)}"
     summary = f"Decided {verdict} on {subject} for {inputs.requirement.key}: {row['outcome']}"
     if caveats:

@@ -13,7 +13,6 @@ from rdt.db.tables import plans, products
 from rdt.domain import options, text
 from rdt.domain.display import plural
 from rdt.domain.file_reading import FileOptions
-from rdt.domain.judging.caveat_words import headline
 from rdt.domain.kinds.registry import in_brief
 from rdt.domain.numbers import Number
 from rdt.domain.planning.protocol import TAKEN_BY_A_CAMPAIGN
@@ -302,7 +301,7 @@ def _decide(work: _Work, row: RequirementRow, campaign: str | None) -> None:
     verdict = (
         decide_verdict(work.db, campaign, requirement=row["key"]) if campaign else decide_system(work.db, row["key"])
     )
-    summary = headline(verdict.caveats) or ("it has a question" if verdict.questions else "")
+    summary = verdict.caveat or ("it has a question" if verdict.questions else "")
     step = Step(
         requirement=row["key"], record=verdict.id, summary=summary, outcome=verdict.outcome, caveats=verdict.caveats
     )
