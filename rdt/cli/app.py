@@ -69,6 +69,13 @@ def build(first_word: str | None = None, second_word: str | None = None) -> type
     return app
 
 
+def _first_words(arguments: Sequence[str]) -> Sequence[str]:
+    """The two that follow any options which stand before the command."""
+    while arguments and arguments[0].partition("=")[0] in ("--db", "--user", "--json"):
+        arguments = arguments[2:] if arguments[0] in ("--db", "--user") else arguments[1:]
+    return arguments[:2]
+
+
 def _complain(message: str) -> None:
     # A URL typed in the wrong place comes back in a message, so its password is masked here too.
     masked = _PASSWORD.sub(lambda match: f"{match[1] or match[2]}***", message)
@@ -78,7 +85,7 @@ def _complain(message: str) -> None:
 def run(arguments: Sequence[str]) -> int:
     """Run one command line, and return its exit code."""
     try:
-        code = build(*arguments[:2])(list(arguments), prog_name="rdt", standalone_mode=False)
+        code = build(*_first_words(arguments))(list(arguments), prog_name="rdt", standalone_mode=False)
     except RdtError as error:
         _complain(f"Error: {error}")
         return 2 if isinstance(error, RefusedError) else 1
@@ -92,11 +99,9 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
-    """The entry point."""
-    # A command is mostly imports. Pydantic's search for plugins, and the collector's passes, only add to them.
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
+    """Run the process's command line, and exit."""
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # the search for them only slows the start
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrix here is large enough to repay starting threads
-    gc.set_threshold(50_000, 100)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Windows would write a pipe or a file in its own code page, which lacks most scripts.

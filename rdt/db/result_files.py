@@ -3,11 +3,14 @@
 import json
 from collections import Counter
 from collections.abc import Collection
+from functools import cache
 from typing import Any, cast
 
 from sqlalchemy import (
     Connection,
     ScalarSelect,
+    Select,
+    bindparam,
     func,
     or_,
     select,
@@ -79,13 +82,20 @@ def fingerprints(connection: Connection, campaign: str) -> set[str]:
     return {mark for file in files_of(connection, campaign) for mark in marks_of(file)}
 
 
-def files_of(connection: Connection, campaign: str) -> list[Row]:
-    """The name, marks, unused columns and reading of each file whose results a campaign counts."""
-    own = results.alias("own")
+@cache
+def _files_of(*, is_large: bool) -> "Select[*tuple[Any, ...]]":
+    own, campaign = results.alias("own"), bindparam("campaign", type_=results.c.campaign.type)
     query = select(files.c.id, files.c.name, *MARKS, files.c.sha256, files.c.unused_columns, files.c.reading)
-    if has_more_rows(connection, campaign, _MANY_ROWS):  # there are then fewer files since its first to look through
-        query = query.where(files.c.entry >= first_entry(connection, campaign), _counting_campaign() == campaign)
+    if is_large:  # there are then fewer files since its first to look through
+        query = query.where(files.c.entry >= bindparam("first"), _counting_campaign() == campaign)
     else:
         its_own = files.c.id.in_(select(own.c.file).where(own.c.campaign == campaign))
         query = query.where(its_own, _counting_campaign().is_not(None))
-    return list(connection.execute(query.order_by(files.c.id)).mappings())
+    return query.order_by(files.c.id)
+
+
+def files_of(connection: Connection, campaign: str) -> list[Row]:
+    """The name, marks, unused columns and reading of each file whose results a campaign counts."""
+    is_large = has_more_rows(connection, campaign, _MANY_ROWS)
+    values = {"campaign": campaign, "first": first_entry(connection, campaign) if is_large else None}
+    return list(connection.execute(_files_of(is_large=is_large), values).mappings())

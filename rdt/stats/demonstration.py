@@ -13,7 +13,7 @@ from rdt.stats.lives import Life, Weibull
 from rdt.stats.many_times import ManyTimes
 from rdt.stats.search import crossing, reaches
 
-_MANY, _FAR_FROM_OVERFLOW = 1000, 1e100
+_MANY, _FAR_FROM_OVERFLOW = 8, 1e100
 Times = Sequence[tuple[float, int]] | ManyTimes
 """Units on test, as (time, count)."""
 

@@ -317,6 +317,7 @@ print(*sys.modules, file=sys.stderr)
     ("lines", "unwanted"),
     [
         (["--help", "plan create --help", f"{PLAN} --prior-test 25:800"], {"sqlalchemy", "scipy", "numpy"}),
+        ([f"--db rdt.db --json --user=lab {PLAN}"], {"rdt.cli.verdict", "sqlalchemy"}),
         (["result add DV-1 --time 940 --status survived --count 30", "verdict decide DV-1"], {"scipy", "numpy"}),
         (EVERY_COMMAND[: EVERY_COMMAND.index("db backup backup.db")], {"scipy.stats", "alembic"}),
     ],

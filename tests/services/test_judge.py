@@ -338,7 +338,8 @@ def test_a_mistyped_value_is_named_and_its_mending_is_called_no_failure(db):
 
 def test_a_failure_at_the_final_check_is_explained_and_says_nothing_of_the_shape(kwon):
     s.revise_campaign(kwon, "DV-1", monitoring="continuous", reason="the rig logs")
-    s.add_result(kwon, "DV-1", time=944, status="survived", count=29)
+    s.add_result(kwon, "DV-1", time=944, status="survived", count=28)
+    s.add_result(kwon, "DV-1", time=939, status="survived")
     s.add_result(kwon, "DV-1", time=940, status="failed")
     verdict = s.decide_verdict(kwon, "DV-1")
     words = " ".join(verdict.explanation)

@@ -38,7 +38,9 @@ def _chances(model: LifeModel, af: float, readings: Sequence[Reading]) -> tuple[
     if model.family.repairable:
         is_last = is_timed & np.array(_are_last(readings))
     factor, units = filled(results.af, af), results.units.astype(float)
-    is_at_the_end = results.time >= 0.99 * results.time[is_timed].max()  # the stations' meters differ a little
+    longest = results.time[is_timed].max()
+    came_off_last = ~results.is_failure & (results.time >= 0.99 * longest)  # the stations' meters differ a little
+    is_at_the_end = results.time >= results.time[came_off_last].min(initial=longest)
 
     def chance(logged: Array, shape: float) -> float | None:
         on_test, failures = (grouped(logged[rows] * factor[rows], units[rows]) for rows in (is_last, is_failure))

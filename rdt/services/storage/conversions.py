@@ -41,10 +41,13 @@ def loaded(kind: type[Value], text: str | None) -> Value | None:
     return value
 
 
+_installed = cache(version)  # each look reads the package's whole description
+
+
 def software_versions() -> dict[str, str]:
     """The versions that a computed record carries."""
     own = {"rdt": rdt.__version__, "python": platform.python_version()}
-    return own | {name: version(name) for name in ("numpy", "scipy")}
+    return own | {name: _installed(name) for name in ("numpy", "scipy")}
 
 
 def product_of(connection: Connection, row: Row) -> ProductRow:

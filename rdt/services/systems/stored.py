@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, Unpack
 
 from sqlalchemy import Connection
@@ -144,15 +145,21 @@ def decide_system(db: Database, requirement: str) -> SystemVerdict:
         return as_system_verdict(connection, row)
 
 
+@lru_cache(maxsize=64)
+def _outlook_from(document: str) -> Outlook:
+    """The rule is a pure function of its inputs, and can take seconds. Lists ask again and again."""
+    inputs = SystemInputs.model_validate_json(document)
+    decision = verdict.decide(inputs, Assembly(inputs.basis))
+    asks = decision.decided_by == "needs_information"
+    return Outlook(outcome=decision.outcome, asks=asks, caveats=decision.caveats, plan_is_stale=False)
+
+
 def outlook_of_system(connection: Connection, requirement: str) -> Outlook:
     """What deciding again would give."""
     try:
-        inputs = system_inputs(connection, requirement)
-        decision = verdict.decide(inputs, Assembly(inputs.basis))
+        return _outlook_from(system_inputs(connection, requirement).model_dump_json())
     except RefusedError:
         return Outlook(outcome="continue", asks=False, caveats=(), plan_is_stale=False)
-    asks = decision.decided_by == "needs_information"
-    return Outlook(outcome=decision.outcome, asks=asks, caveats=decision.caveats, plan_is_stale=False)
 
 
 def _store_plans(change: Change, inputs: SystemInputs, tests: Sequence[FurtherTest], prefix: str) -> list[FurtherTest]:
