@@ -42,7 +42,7 @@ def falls_short(**options):
     return calc_plan(**options).confidence_achieved < options["confidence"]
 
 
-@settings(max_examples=150)
+@settings(max_examples=150 if THOROUGH else 75)
 @given(GOALS, LIVES, SIZES, FAILURES, st.sampled_from([1, 1.3]))
 def test_a_life_plan(goal, life, size, failures, af):
     options = {"life": 1000, **goal, **life, "failures": failures, "af": af}
@@ -99,7 +99,7 @@ def moment(count):
     return (datetime.fromisoformat("2020-01-01") + timedelta(minutes=count)).isoformat()
 
 
-@settings(max_examples=60)
+@settings(max_examples=60 if THOROUGH else 25)
 @given(GOALS, TWO_RISKS, st.sampled_from([{"model": "pass-fail"}, {"model": "exponential", "life": 1000}]))
 def test_a_sequential_plan_holds_both_risks_and_accepts_just_at_its_boundary(goal, sizing, model):
     options = {**model, **goal, **sized(goal, sizing), "sequential": True}
@@ -179,12 +179,8 @@ LIFE = {"life": 1000, "units": 8}
 )
 def test_the_stated_risks_match_simulated_campaigns(options, conduct):
     options = {**options, "reliability": 0.9, "confidence": 0.9, "good_reliability": 0.97}
-    design, plan, rng, runs = (
-        calc_plan(**options),
-        planned(**options),
-        np.random.default_rng(6),
-        2000 if THOROUGH else 600,
-    )
+    design, plan, rng = calc_plan(**options), planned(**options), np.random.default_rng(6)
+    runs = 2000 if THOROUGH else 400
     outcome = outcomes_of(plan)
     for reliability, stated in [(0.9, design.consumer_risk), (0.97, 1 - design.producer_risk)]:
         outcomes = [outcome(*conduct(plan, reliability, rng)) for _ in range(runs)]

@@ -11,7 +11,7 @@ from rdt.domain.units import Clock
 from rdt.errors import NotFoundError, RefusedError
 from rdt.files.results import ResultsFile
 from tests.dialects import as_workbook
-from tests.helpers import everything, said, sampled, write
+from tests.helpers import everything, said, write
 
 LAB = Path(__file__).parent / "lab_files"
 ONE_OF_FOUR = "A1 S1000, A2 F640, A3 S1000, A4 S1000"
@@ -298,7 +298,7 @@ def as_file(pick, rows, other_sheets=None):
     return "\n".join(map(pick.choice([",", ";", "\t"]).join, rows)).encode()
 
 
-@pytest.mark.parametrize("seed", sampled(range(8), every=2))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_hidden_failure_or_shorter_time_is_counted_or_asked_about(seed):
     pick = random.Random(seed)
     for _ in range(60):

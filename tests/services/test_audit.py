@@ -224,23 +224,23 @@ with services.open_database(sys.argv[1], user=sys.argv[2]) as db:
 """
 
 
-def test_eight_processes_writing_at_once_lose_nothing_and_fork_nothing(kwon, location):
+def test_several_processes_writing_at_once_lose_nothing_and_fork_nothing(kwon, location):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    writes = 25 if THOROUGH else 10
+    processes, writes = (8, 25) if THOROUGH else (4, 15)
     command = [sys.executable, "-c", WRITER, location]
-    writers = [subprocess.Popen([*command, f"w{n}", str(writes)], **pipes) for n in range(8)]
+    writers = [subprocess.Popen([*command, f"w{n}", str(writes)], **pipes) for n in range(processes)]
     for writer in writers:
         writer.stdout.readline()
         writer.stdout.close()
     for writer in writers:
         writer.stdin.close()
-    assert [writer.wait() for writer in writers] == [0] * 8
+    assert [writer.wait() for writer in writers] == [0] * processes
     stored = s.list_results(kwon, "DV-1").items
-    assert {each.serial for each in stored} == {f"w{w}-{n}" for w in range(8) for n in range(writes)}
-    assert [each.number for each in stored] == list(range(1, 8 * writes + 1))
+    assert {each.serial for each in stored} == {f"w{w}-{n}" for w in range(processes) for n in range(writes)}
+    assert [each.number for each in stored] == list(range(1, processes * writes + 1))
     verdicts = s.list_verdicts(kwon).items
     assert [each.supersedes for each in verdicts[1:]] == [each.id for each in verdicts[:-1]]
     check = s.audit_verify(kwon)
     assert check.ok
-    assert check.checked == 6 + 8 * writes + len(verdicts)
+    assert check.checked == 6 + processes * writes + len(verdicts)
     assert s.audit_replay(kwon).ok

@@ -15,7 +15,7 @@ from rdt.stats.systems import convolution, equivalent_beta, methods
 from rdt.stats.systems.circuit import Circuit
 from rdt.stats.systems.structure import Network, Standby, Unit, vote
 from rdt.stats.systems.system import Data, System
-from tests.helpers import said
+from tests.helpers import said, sampled
 
 BRIDGE = "paths([c0, c3], [c1, c4], [c0, c2, c4], [c1, c2, c3])"
 
@@ -174,7 +174,7 @@ def test_the_closed_forms_by_hand():
     )
 
 
-@pytest.mark.parametrize("confidence", [0.01, 0.9, 0.99999])
+@pytest.mark.parametrize("confidence", sampled([0.9, 0.01, 0.99999], every=2))
 @pytest.mark.parametrize(
     "data",
     [

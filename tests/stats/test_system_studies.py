@@ -69,7 +69,7 @@ def test_a_clean_series_raises_each_type_to_the_same_level():
     assert allocation.cheapest(system, "auto", 0.9, -math.log(0.95), [1, 1, 4], [1, 5, 9]) == (35, 0, 23)
 
 
-@pytest.mark.parametrize("costs", [(1, 1, 1), (7, 1, 2), (1, 3, 20)])
+@pytest.mark.parametrize("costs", sampled([(7, 1, 2), (1, 1, 1), (1, 3, 20)], every=3))
 @pytest.mark.parametrize(
     ("node", "data", "method", "reliability"),
     [

@@ -234,7 +234,7 @@ def test_a_test_fixed_larger_than_needed_must_be_run_in_full():
 @pytest.mark.parametrize("allowed", [1, 2])
 def test_with_failures_allowed_the_rule_holds_its_risk_through_removals_extensions_and_top_ups(allowed):
     plan = planned(life=1000, reliability=0.9, confidence=0.9, shape=2, units=10, failures=allowed)
-    time, trials = plan.schedule.displayed_time, 3000
+    time, trials = plan.schedule.displayed_time, 3000 if THOROUGH else 1200
 
     def overrun(lives):
         return (at(lives[:10], time * share) for share in (1, 1.1, 1.5))

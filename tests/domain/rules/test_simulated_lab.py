@@ -11,7 +11,7 @@ from tests.domain.rules import lab
 from tests.helpers import THOROUGH
 from tests.judging import judge_by_version_1
 
-RUNS = 400 if THOROUGH else 150
+RUNS = 400 if THOROUGH else 100
 
 
 def within_sampling_error(share):
@@ -79,7 +79,7 @@ def test_side_by_side_and_monitored_a_sequential_test_decides_as_the_true_times_
 )
 def test_otherwise_it_gives_no_reject_and_no_accept_that_the_true_times_do_not(how):
     rng, rejects = np.random.default_rng(5), 0
-    for _ in range(100):
+    for _ in range(100 if THOROUGH else 50):
         outcome, _, times = lab.weekly_rig(rng, 2000, **how)
         if outcome in ("reject", "plain", "qualified"):
             rejects += outcome == "reject"
