@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any, cast
 
-from sqlalchemy import Connection, Select, and_, bindparam, exists, or_, select
+from sqlalchemy import Connection, Select, and_, bindparam, exists, func, or_, select
 
 from rdt.db.ledger import STAMP, Change
 from rdt.db.postgresql import prepared
@@ -106,12 +106,30 @@ def rejects(connection: Connection, campaign: str, requirement: str) -> list[Row
     return [row for row in rows if (row["requirement"], row["state"]) == (requirement, "rejected")]
 
 
+@cache
+def _rejects_elsewhere() -> Select[Any]:
+    c, on_product = rejections.c, select(campaigns.c.key).where(campaigns.c.product == bindparam("product"))
+    elsewhere = c.campaign.in_(on_product), c.requirement != bindparam("requirement")
+    return select(rejections).where(*elsewhere, c.entry < bindparam("before")).order_by(c.id)
+
+
 def rejects_elsewhere(connection: Connection, product: str, requirement: str, before_entry: int) -> list[Row]:
     """The rejects that stood on the product's other requirements, before a ledger entry."""
-    c, on_product = rejections.c, select(campaigns.c.key).where(campaigns.c.product == product)
-    query = select(rejections).where(c.campaign.in_(on_product), c.requirement != requirement, c.entry < before_entry)
-    latest = {(row["campaign"], row["requirement"]): row for row in connection.execute(query.order_by(c.id)).mappings()}
+    values = {"product": product, "requirement": requirement, "before": before_entry}
+    rows = connection.execute(_rejects_elsewhere(), values).mappings()
+    latest = {(row["campaign"], row["requirement"]): row for row in rows}
     return [row for row in latest.values() if row["state"] == "rejected"]
+
+
+@cache
+def _plans_offered() -> Select[Any]:
+    made = plans.c.requirement == bindparam("requirement"), plans.c.entry < bindparam("before")
+    return select(func.count(plans.c.key.distinct())).where(*made)
+
+
+def plans_offered(connection: Connection, requirement: str, before_entry: int) -> int:
+    """How many plans a campaign that was started at a ledger entry had to choose from."""
+    return int(connection.scalar(_plans_offered(), {"requirement": requirement, "before": before_entry}) or 0)
 
 
 def set_rejected(change: Change, campaign: Row, plan: Row, is_rejected: bool) -> None:

@@ -77,11 +77,16 @@ def failures(given: Sequence[Units]) -> int:
     return sum(each.units for each in given if each.status != "survived")
 
 
+@cache
+def _failures_by_revision() -> "Select[*tuple[Any, ...]]":
+    c = evidence_units.c
+    failed = c.evidence == bindparam("key"), c.status != "survived"
+    return select(c.evidence_revision, func.sum(c["count"])).where(*failed).group_by(c.evidence_revision)
+
+
 def failures_by_revision(connection: Connection, key: str) -> dict[int, int]:
     """The failures in each revision of a piece of evidence that has any."""
-    c = evidence_units.c
-    query = select(c.evidence_revision, func.sum(c["count"])).where(c.evidence == key, c.status != "survived")
-    return {revision: int(count) for revision, count in connection.execute(query.group_by(c.evidence_revision))}
+    return {revision: int(count) for revision, count in connection.execute(_failures_by_revision(), {"key": key})}
 
 
 def last_change(connection: Connection, product: str) -> int:

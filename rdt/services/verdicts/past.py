@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import groupby, pairwise
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from rdt.db import campaigns as campaign_store
 from rdt.db import result_files, results, revisions
@@ -190,10 +190,7 @@ def start_of(state: CampaignState, plan: PlanRow, readings: Sequence[Reading]) -
     intervals = [row["inspected_every"] for row in rows if row["inspected_every"] and monitoring == "inspection"]
     plan_day = first["recorded_at"][:10]
     # Where there were several plans to choose from, the choice was made when the campaign was recorded.
-    offered = select(func.count(plans.c.key.distinct())).where(
-        plans.c.requirement == plan["requirement"], plans.c.entry < rows[0]["entry"]
-    )
-    if connection.execute(offered).scalar_one() > 1:
+    if campaign_store.plans_offered(connection, plan["requirement"], rows[0]["entry"]) > 1:
         plan_day = max(plan_day, rows[0]["recorded_at"][:10])
     days = [results.first_day_before(connection, key, plan_day, readings), rows[-1]["started_on"]]
     days += [

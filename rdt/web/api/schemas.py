@@ -4,6 +4,7 @@ import inspect
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import Annotated, Any, Generic, TypeVar, get_args, get_type_hints
 
 from fastapi import UploadFile
@@ -71,6 +72,7 @@ def is_listing(operation: Operation) -> bool:
     return isinstance(answer := get_type_hints(operation.function)["return"], type) and issubclass(answer, Listing)
 
 
+@cache
 def request_model(operation: Operation) -> type[BaseModel]:
     """The body, the form or the query. What is in the path is not among its fields."""
     in_path, fields = set(re.findall(r"{(\w+)}", operation.path)), dict[str, Any]()
