@@ -90,7 +90,8 @@ def _campaign(db: s.Database, sent: Sent, key: str) -> Content:
     first = [Section("", _charts(db, campaign)), *([] if may_edit else [listed("Units", records.results(found))])]
     actions = [change("Import results", "/campaigns/{key}/import", key=key, main=not found.items)] if is_open else []
     actions += [change("Revise", "/campaigns/{key}/revise", key=key)]
-    actions += retest(db, key) if campaign.rejected else []
+    if campaign.rejected and len(campaign.plans) == 1:
+        actions.append(retest(db, campaign.plans[0].plan))
     more = [change("Enter one result in full", "/campaigns/{key}/add", key=key)]
     more += [change("Close", "/campaigns/{key}/close", key=key)] if is_open else []
     more += [Link("Download the results", url(API + "/campaigns/{key}/sheet", key=key)), *of_any("campaign", key)]

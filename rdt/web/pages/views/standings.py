@@ -36,12 +36,12 @@ def look_of(verdict: services.VerdictSummary) -> tuple[str, str]:
     return verdicts.outcome(verdict), tones.get(verdict.outcome, "open")
 
 
-def retest(db: services.Database, campaign: str) -> list[Link]:
-    """The way on from a rejected campaign: its plan again or, if it had none to run, a new file."""
-    served = services.get_campaign(db, campaign).plans[0]
-    if services.get_plan(db, served.plan).design.request.as_run:
-        return [change("Judge a new build", "/judge", {"requirement": served.requirement})]
-    return [change("Test a new build", "/new/campaign", {"plan": served.plan})]
+def retest(db: services.Database, plan: str) -> Link:
+    """The way on from a reject: its plan again or, if the test was judged as it was run, a new file."""
+    found = services.get_plan(db, plan)
+    if found.design.request.as_run:
+        return change("Judge a new build", "/judge", {"requirement": found.requirement})
+    return change("Test a new build", "/new/campaign", {"plan": found.key})
 
 
 def next_step(standing: services.Standing, is_to_sign: bool) -> dict[str, Any] | None:

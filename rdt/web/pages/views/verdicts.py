@@ -75,8 +75,8 @@ def _next_steps(db: s.Database, verdict: s.Verdict | s.SystemVerdict) -> tuple[l
         )
     elif verdict.outcome == "continue":
         links.append(change("Enter results", "/campaigns/{key}", key=verdict.campaign, main=not verdict.questions))
-    elif verdict.outcome == "reject" and verdict.campaign:
-        links += retest(db, verdict.campaign)
+    elif verdict.outcome == "reject" and isinstance(verdict, s.Verdict):
+        links.append(retest(db, verdict.inputs.plan.key))
     if "no_plan_on_record" in verdict.caveats and verdict.campaign:
         links.append(change("Name its protocol", "/verdicts/{key}/answer", key=verdict.id))
     return links, [change("Decide again", "/decide", again, main=True)] if verdict.stale else []
