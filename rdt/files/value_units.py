@@ -46,8 +46,8 @@ def other_unit_in_a_heading(heading: str, unit: str) -> str | None:
     words = _WORD.findall(heading.replace("_", " "))
     if len(words) > 1 and _spelt_alike("-".join(words[-2:]), unit):  # such as `ft lbs`
         return None
-    # Anywhere but at the end, a letter is more often a name, and `in` no inch.
-    found = [word for word in words if len(word) > 1 and word.casefold() != "in"]
+    # Before the end, a letter or capitals are more often a name, and `in` no inch. The first word is the quantity.
+    found = [word for word in words[1:] or words if len(word) > 1 and word.casefold() != "in" and not word.isupper()]
     if len(words) > 1 and words[-2].casefold() not in _TAKES_A_LETTER:
         found.append(words[-1])
     return next((word for word in found if is_another_unit(word, unit)), None)

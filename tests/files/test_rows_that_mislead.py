@@ -292,6 +292,8 @@ def test_values_in_another_unit_are_refused_however_it_is_named(top, unit, other
         ("Specimen weight (g): 12 // Sample,Peel force", "N"),
         ("Unit A results // Sample,Current", "mA"),
         ("Sample,Torque ft lbs", "ft-lb"),
+        ("Sample,Bar pressure", "psi"),
+        ("Sample,Thickness MIL spec", "um"),
         ("Gauge reads in lbf // Sample,Force (N)", "N"),
     ],
 )
